@@ -1,0 +1,102 @@
+"""How draws agree with each other and with an estimate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.jit import Array, kernel
+from kernels.links import u
+from kernels.trace import rename
+
+
+@kernel
+def renumber(draws: Array) -> Array:
+    """Each draw's labels, which must not be negative, from 0 in order of first appearance."""
+    out = np.empty(draws.shape, np.int32)
+    names = np.full(draws.max() + 1, -1)
+    for d in range(len(draws)):
+        rename(draws[d], names, 0, out[d])
+        for label in draws[d]:
+            names[label] = -1
+    return out
+
+
+@kernel
+def count_together(rows: Array, columns: Array, counts: Array) -> None:
+    """counts[i, j] += the number of draws d with rows[d, i] == columns[d, j]."""
+    for i in range(rows.shape[1]):
+        total = counts[i]
+        for d in range(len(rows)):
+            label, others = rows[d, i], columns[d]
+            for j in range(len(total)):
+                total[u(j)] += others[u(j)] == label
+
+
+@kernel
+def best_assignment(table: Array) -> Array:
+    """For each row a different column, with the largest sum: the Hungarian method. Rows ≤ columns."""
+    rows, columns = table.shape
+    row_price, column_price = np.zeros(rows), np.zeros(columns + 1)
+    owner, previous = np.full(columns + 1, -1), np.zeros(columns, np.int64)
+    slack, reached = np.empty(columns), np.empty(columns + 1, np.bool_)
+    for row in range(rows):
+        owner[columns], column = row, columns  # A dummy column holds the row to be placed.
+        slack[:], reached[:] = np.inf, False
+        while owner[column] >= 0:
+            reached[column], i, step, nearest = True, owner[column], np.inf, -1
+            for j in range(columns):
+                if not reached[j]:
+                    cost = -table[i, j] - row_price[i] - column_price[j]
+                    if cost < slack[j]:
+                        slack[j], previous[j] = cost, column
+                    if slack[j] < step or (slack[j] == step and owner[j] < 0):
+                        step, nearest = slack[j], j
+            for j in range(columns + 1):
+                if reached[j]:
+                    row_price[owner[j]] += step
+                    column_price[j] -= step
+                elif j < columns:
+                    slack[j] -= step
+            column = nearest
+        while column != columns:
+            owner[column], column = owner[previous[column]], previous[column]
+    return owner[:columns]
+
+
+class Agreement(NamedTuple):
+    """Sums over draws. The first three are by item, the last two by scope."""
+
+    matched: Array  # it is in its estimated group, once the labels are matched
+    company: Array  # the size of its group in the draw
+    shared: Array  # how many of those are in its estimated group too
+    vi: Array  # in bits, times the number of items
+    binder: Array  # disagreeing ordered pairs
+
+
+@kernel
+def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: Agreement) -> None:
+    """Compare draws with an estimate, apart in each scope of items bounds[i]:bounds[i + 1]."""
+    names, labels = np.full(draws.max() + 1, -1), np.empty(len(estimate), np.int64)
+    for scope in range(len(bounds) - 1):
+        start, stop = bounds[scope], bounds[scope + 1]
+        sizes = np.bincount(estimate[start:stop])
+        for draw in draws:
+            used = rename(draw[start:stop], names, 0, labels[start:stop])
+            table, company = (
+                np.zeros((len(sizes), max(used, len(sizes))), np.int64),
+                np.zeros(used, np.int64),
+            )
+            for item in range(start, stop):
+                names[u(draw[u(item)])] = -1
+                table[u(estimate[u(item)]), u(labels[u(item)])] += 1
+                company[u(labels[u(item)])] += 1
+            for counts, times in ((sizes, 1), (company, 1), (table.ravel(), -2)):
+                for n in counts:
+                    out.vi[scope] += times * x_log_x[n]
+                    out.binder[scope] += times * n * n
+            owner = best_assignment(table)
+            for item in range(start, stop):
+                k, label = estimate[u(item)], u(labels[u(item)])
+                out.matched[u(item)] += owner[label] == k
+                out.company[u(item)] += company[label]
+                out.shared[u(item)] += table[u(k), label]

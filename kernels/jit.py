@@ -1,0 +1,59 @@
+"""The one place that says how kernels are compiled.
+
+`kernel` is for functions that Python calls. `jit` and `inline` are for functions that only other
+kernels call: they get no Python wrapper, which halves the compile time, and no reference counting,
+which makes passing a tuple of arrays free and allocating an array a compile error. So is
+returning a slice, except from a `view`, which is pasted into its callers.
+
+There is no `fastmath`: with it the last bits of a sum would depend on what was inlined where, and
+one seed would no longer give one set of draws.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba import types
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_HERE = Path(__file__).parent
+_SOURCES = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
+_CONFIG: Any = numba.config
+_OURS = _HERE / "__pycache__" if os.access(_HERE, os.W_OK) else Path.home() / ".cache/netclust-dist"
+# numba notices a change in a kernel's own file only, so the folder is named after all of them.
+CACHE = Path(_CONFIG.CACHE_DIR or _OURS) / hashlib.sha256(_SOURCES).hexdigest()[:16]
+
+
+def _widen(argument: types.Type) -> types.Type:
+    plain = types.unliteral(argument)
+    return types.int64 if isinstance(plain, types.Integer) and plain.signed else plain
+
+
+def _compiler(**options: bool | str) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        theirs, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(CACHE)
+        try:
+            compiled: Any = numba.njit(
+                cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+            )(function)
+        finally:
+            _CONFIG.CACHE_DIR = theirs
+        if not _CONFIG.DISABLE_JIT:
+            # Otherwise each constant and each integer width at a call site compiles a new copy.
+            resolve = compiled.get_call_template
+            compiled.get_call_template = lambda args, kws: resolve(tuple(map(_widen, args)), kws)
+        return cast(Function, compiled)
+
+    return decorate
+
+
+kernel = _compiler(_nrt=True)
+jit = _compiler(_nrt=False, no_cpython_wrapper=True)
+inline = _compiler(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+view = _compiler(_nrt=False, no_cpython_wrapper=True, inline="always")

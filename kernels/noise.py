@@ -1,0 +1,129 @@
+"""The one integral of the centred Erdős–Rényi model: over a cluster's noise level α.
+
+A cluster's networks and the prior graph are its `voters`, and histogram[h] counts the pairs that h
+of them have. The integral runs over t = logit α in (−∞, 0], where the likelihood has one peak.
+"""
+
+from math import exp, log, log1p, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.jit import Array, inline, jit, kernel
+from kernels.variates import draw_from_logs, log_sum, log_uniform
+
+POINTS, WEIGHTS = np.polynomial.legendre.leggauss(12)
+PANELS = 128
+NEGLIGIBLE = 30.0  # nats under the peak
+STEEPEST = 25.0  # nats across one panel
+
+
+class Noise(NamedTuple):
+    """The Beta(a, b) prior cut at ½, and room for one quadrature."""
+
+    a: float
+    b: float
+    log_mass: float  # log ∫ α^(a−1) (1−α)^(b−1) up to ½
+    t: Array
+    logs: Array  # the log of the integrand times the point's weight
+    weights: Array
+    panels: Array  # rows of (one end, the other)
+
+
+@inline
+def _margins(histogram: Array, voters: int, h: int) -> int:
+    """How many pairs are won by voters − 2h votes, either way."""
+    return int(histogram[h] + (2 * h != voters) * histogram[voters - h])
+
+
+@jit
+def log_integrand(noise: Noise, histogram: Array, voters: int, t: float) -> float:
+    pairs, total = 0, noise.a * t
+    for h in range(voters // 2 + 1):
+        n, lead = _margins(histogram, voters, h), (voters - 2 * h) * t
+        pairs += n
+        total += n * (h * t + (log1p(exp(lead)) if n and lead > -37.0 else 0.0))
+    return total - (noise.a + noise.b + voters * pairs) * log1p(exp(t))
+
+
+@jit
+def _derivatives(noise: Noise, histogram: Array, voters: int, t: float) -> tuple[float, float]:
+    pairs, slope, bend = 0, noise.a, 0.0
+    for h in range(voters // 2 + 1):
+        n, lead = _margins(histogram, voters, h), voters - 2 * h
+        upset = 1.0 / (1.0 + exp(-lead * t)) if n else 0.0
+        pairs += n
+        slope += n * (h + lead * upset)
+        bend += n * lead * lead * upset * (1.0 - upset)
+    trials, alpha = noise.a + noise.b + voters * pairs, 1.0 / (1.0 + exp(-t))
+    return slope - trials * alpha, bend - trials * alpha * (1.0 - alpha)
+
+
+@jit
+def _peak(noise: Noise, histogram: Array, voters: int) -> tuple[float, float]:
+    """Its place and its scale, by Newton's method within a bracket."""
+    flips, trials = noise.a, noise.a + noise.b
+    for h in range(voters + 1):
+        flips += histogram[h] * min(h, voters - h)
+        trials += histogram[h] * voters
+    t = low = min(log(flips / (trials - flips)), 0.0)  # The majority's own noise is a lower bound.
+    high, scale = 0.0, 1.0
+    for _ in range(60):
+        slope, bend = _derivatives(noise, histogram, voters, t)
+        low, high = (t, high) if slope > 0 else (low, t)
+        scale = 1.0 / sqrt(max(-bend, 1.0))
+        step = -slope / bend if bend < 0 else np.inf
+        if (abs(step) < 1e-4 * scale and t + step < 0) or high - low < 1e-7:
+            break
+        t = t + step if low < t + step < high else 0.5 * (low + high)
+    return t, scale
+
+
+@kernel
+def lay_points(noise: Noise, histogram: Array, voters: int) -> int:
+    """Gauss–Legendre panels outward from the peak. Returns the number of points."""
+    peak, scale = _peak(noise, histogram, voters)
+    top, panel = log_integrand(noise, histogram, voters, peak), 0
+    for direction in (1.0, -1.0):
+        here, level, width = peak, top, 4.0 * scale
+        while level > top - NEGLIGIBLE and (direction < 0 or here < 0) and panel < PANELS:
+            there = min(here + direction * min(width, max(2.0, -0.5 * here)), 0.0)
+            next_level = log_integrand(noise, histogram, voters, there)
+            width = abs(there - here)
+            if level - next_level > STEEPEST:
+                width /= 2
+                continue
+            noise.panels[panel, 0], noise.panels[panel, 1] = here, there
+            for i in range(len(POINTS)):
+                t = noise.t[panel * len(POINTS) + i] = 0.5 * (here + there + width * POINTS[i])
+                value = log_integrand(noise, histogram, voters, t) + log(0.5 * width * WEIGHTS[i])
+                noise.logs[panel * len(POINTS) + i] = value
+            here, level, width, panel = there, next_level, 2 * width, panel + 1
+    return panel * len(POINTS)
+
+
+@kernel
+def log_marginal(noise: Noise, histogram: Array, voters: int) -> float:
+    return log_sum(noise.logs, lay_points(noise, histogram, voters)) - noise.log_mass
+
+
+def make_noise(a: float, b: float) -> Noise:
+    t, logs, weights = np.zeros((3, PANELS * len(POINTS)))
+    noise = Noise(float(a), float(b), 0.0, t, logs, weights, np.zeros((PANELS, 2)))
+    return noise._replace(log_mass=log_marginal(noise, np.zeros(1, np.int64), 0))
+
+
+@jit
+def draw_logit(noise: Noise, histogram: Array, voters: int, rng: Generator) -> float:
+    """Draw t from its posterior: a panel by its mass, then by rejection under its higher end."""
+    point = draw_from_logs(noise.logs, noise.weights, lay_points(noise, histogram, voters), rng)
+    here, there = noise.panels[point // len(POINTS), 0], noise.panels[point // len(POINTS), 1]
+    roof = max(
+        log_integrand(noise, histogram, voters, here),
+        log_integrand(noise, histogram, voters, there),
+    )
+    while True:
+        t = here + rng.random() * (there - here)
+        if log_uniform(rng) < log_integrand(noise, histogram, voters, t) - roof:
+            return float(t)
