@@ -1,0 +1,1 @@
+"""Segments, the pool that runs them, and the embedded Ray."""

@@ -1,0 +1,1 @@
+"""A module per model, each of the shape that `base.Model` sets."""

@@ -1,0 +1,114 @@
+"""The nested stochastic block model of Josephs, Amini, Paez and Lin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels import jump, truncated
+from kernels.cluster_search import regroup_clusters, reseat_networks
+from kernels.community_search import search_communities
+from kernels.given import make_eta
+from kernels.priors import Urn
+from kernels.state import State
+from kernels.trace import Trace
+from netclust_dist.models.base import (
+    Chains,
+    Checkpoint,
+    Estimate,
+    Findings,
+    Model,
+    beta_prior,
+    concentration,
+    samplers,
+)
+from netclust_dist.models.core import Core, Slots, cap, community_concentration
+from netclust_dist.networks.collection import Networks
+
+TRUNCATED = {"g": truncated.G, "cg": truncated.CG, "bg": truncated.BG, "ibg": truncated.IBG}
+ROUNDS = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class NSBM(Model[Core]):
+    """Which networks are alike, and what are their communities? Node sets may differ.
+
+    The sampler `ibg` is not exact: its draws do not come from the posterior.
+    """
+
+    name = "nsbm"
+    title = "Nested stochastic block model"
+    clusters_networks = True
+    scope = "cluster"
+
+    sampler: str = samplers("jump", *TRUNCATED)
+    cluster_concentration: float = concentration("clusters")
+    community_concentration: float = community_concentration()
+    edge_prior: tuple[float, float] = beta_prior("edge probabilities")
+    max_clusters: int = cap("clusters", 15)
+    max_communities: int = cap("communities", 15)
+
+    @property
+    def moves(self) -> tuple[str, ...]:
+        return jump.MOVES if self.sampler == "jump" else ()
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        inexact = "The sampler ibg is not exact: its draws do not come from the posterior."
+        return (inexact,) if self.sampler == "ibg" else ()
+
+    def prepare(self, networks: Networks, rng: Generator) -> Core:
+        urns = Urn(self.community_concentration), Urn(self.cluster_concentration)
+        return Core(networks, self.edge_prior, *urns)
+
+    def start(self, data: Core, chain: int, rng: Generator) -> Checkpoint:
+        if self.sampler == "jump":
+            return search_jointly(data, True, rng)
+        alone = data.search(data.apart(), rng)["community"]
+        return {
+            "cluster": rng.integers(self.max_clusters, size=data.networks),
+            "community": np.minimum(alone, self.max_communities - 1),
+        }
+
+    def advance(
+        self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
+    ) -> tuple[Trace, Checkpoint]:
+        if self.sampler == "jump":
+            schedule = jump.Schedule(True, data.effort, data.networks, int(data.networks > 1))
+            return data.jump(checkpoint, schedule, True, draws, thin, rng)
+
+        def step(state: State, _: Slots) -> Trace:
+            trace, eta = data.trace(draws, ()), make_eta(state, self.max_clusters)
+            sticks = truncated.make_sticks(self.max_clusters, self.max_communities)
+            truncated.advance(state, eta, sticks, TRUNCATED[self.sampler], thin, trace, rng)
+            return trace
+
+        return data.run(step, checkpoint, rng, Slots(self.max_clusters, self.max_communities))
+
+    def describe(
+        self, data: Core, networks: Networks, estimate: Estimate, chains: Chains
+    ) -> Findings:
+        cluster, community = estimate["cluster"].labels, estimate["community"].labels
+        key = {"cluster": np.arange(len(networks))}
+        return Findings(tables=data.block_tables(cluster, community, key))
+
+
+def search_jointly(core: Core, roam: bool, rng: Generator) -> Checkpoint:
+    """Fit each network alone, seat them in random order, and improve until nothing moves.
+
+    Unless they may `roam`, all share one cluster.
+    """
+    alone = core.search(core.apart(), rng)["community"]
+
+    def step(state: State, _: Slots) -> int:
+        changes = reseat_networks(state, alone, roam, rng)
+        search_communities(state, 10, 1, False, rng)
+        return changes + (regroup_clusters(state, rng) if roam else 0)
+
+    labels, idle = {"cluster": np.full(core.networks, -1), "community": alone}, 0
+    for _ in range(ROUNDS):
+        changes, labels = core.run(step, labels, rng, Slots(63, int(alone.max()) + 24))
+        labels, idle = core.tidy(labels), 0 if changes else idle + 1
+        if idle == 2:
+            break
+    return labels

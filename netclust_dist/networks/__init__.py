@@ -1,0 +1,1 @@
+"""Collections of networks, and reading them from users' files and objects."""

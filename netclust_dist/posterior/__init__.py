@@ -1,0 +1,1 @@
+"""From draws to answers: similarity matrices, point estimates, diagnostics and scores."""

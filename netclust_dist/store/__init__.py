@@ -1,0 +1,1 @@
+"""A run's files. The only code that knows their layout."""

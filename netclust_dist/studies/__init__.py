@@ -1,0 +1,1 @@
+"""Simulators, comparison methods, and grids of runs."""

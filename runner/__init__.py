@@ -1,0 +1,1 @@
+"""The `netclust` command. Each subcommand imports the library only once it runs."""
