@@ -22,6 +22,12 @@ def quoted(text: object) -> str:
     return json.dumps(short, ensure_ascii=not short.isprintable())
 
 
+def one_line(error: object, most: int = 400) -> str:
+    """Another library's message, made safe to put into ours."""
+    text = "".join(c if c.isprintable() else " " for c in str(error) or type(error).__name__)
+    return " ".join(text.split())[:most].rstrip(".")
+
+
 def listed(items: Iterable[object], most: int = 6) -> str:
     names = list(items)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
