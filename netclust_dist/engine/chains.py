@@ -1,0 +1,81 @@
+"""A chain as a strand: its missing segments in order, each tried a bounded number of times."""
+
+import time
+from collections.abc import Callable, Generator
+from typing import Any, NamedTuple
+
+from netclust_dist.engine.base import Strand, Task, WorkerLostError
+from netclust_dist.engine.segments import Job, run_segment
+from netclust_dist.errors import InputError, RunError, log, one_line
+from netclust_dist.store.claims import Claim, NoLeaseError
+from netclust_dist.store.folder import DiskFullError, StoreError
+from netclust_dist.store.trace import DamageError, Done
+
+ATTEMPTS = 5
+
+
+class Progress(NamedTuple):
+    chain: int
+    chains: int
+    sweeps: int
+    total: int
+    log_joint: float | None
+
+
+def retried(
+    what: str, attempt: Callable[[], Task], give_up: Callable[[], None] = lambda: None
+) -> Generator[Task, Any, Any]:
+    """A task's result. `give_up` makes a failed attempt harmless, should it still be running."""
+    for tried in range(1, ATTEMPTS + 1):
+        task = attempt()
+        try:
+            return (yield task)
+        except (InputError, DiskFullError, DamageError, NoLeaseError):
+            raise
+        except MemoryError as error:
+            raise RunError(f"{what} ran out of memory. Use fewer --workers.") from error
+        except Exception as error:
+            give_up()
+            cause = one_line(error)
+            if not isinstance(error, WorkerLostError | RunError):
+                cause = f"{type(error).__name__}: {cause}"
+            if tried == ATTEMPTS:
+                raise RunError(f"{what} failed {ATTEMPTS} times: {cause}.") from error
+            log.info(f"{what} failed, and is run again: {cause}.")
+            if isinstance(error, StoreError):
+                time.sleep(0.1 * 3 ** (tried - 1))
+
+
+def missing(job: Job, done: Done) -> list[int]:
+    plan = job.store.manifest.plan
+    return [segment for segment in plan.segments if done.get(segment) != plan.rows(segment)]
+
+
+def chain_strand(
+    job: Job, chain: int, done: Done, claim: Claim, report: Callable[[Progress], None]
+) -> Strand:
+    plan, lease = job.store.manifest.plan, claim.grant()
+
+    def renew() -> None:
+        nonlocal lease
+        lease.revoke()
+        lease = claim.grant()
+
+    for segment in missing(job, done):
+
+        def attempt(segment: int = segment) -> Task:
+            return Task(run_segment, job, (chain, segment, lease))
+
+        try:
+            log_joint = yield from retried(f"Chain {chain}, segment {segment}", attempt, renew)
+        except NoLeaseError as error:
+            claim.confirm()
+            raise InputError(
+                f"A worker on {error} cannot see {job.store.folder}. On a Ray cluster, put the run "
+                "on a disk that all nodes share, or at a URL such as s3://bucket/run."
+            ) from None
+        if segment in done:  # It was shorter, before the run was extended.
+            job.store.drop_checkpoint(chain, segment, done[segment])
+        total = plan.sweeps_through(plan.segments[-1])
+        report(Progress(chain, plan.chains, plan.sweeps_through(segment), total, log_joint))
+    lease.revoke()

@@ -1,0 +1,125 @@
+"""A Ray of our own, which listens on loopback, contacts nothing, and leaves nothing behind."""
+
+import logging
+import os
+import secrets
+import signal
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from netclust_dist.errors import RunError, one_line
+
+
+@contextmanager
+def environment(values: Mapping[str, str]) -> Iterator[None]:
+    """Set these, and afterwards undo that and whatever Ray has set."""
+    before = dict(os.environ)
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
+
+
+def private_settings() -> dict[str, str]:
+    return {
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # else Ray swaps loopback for the outside address
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+    }
+
+
+def private_home(folder: Path) -> dict[str, str]:
+    """Without this file in its home, a Ray head asks the clouds' metadata addresses where it is."""
+    (folder / "ray_bootstrap_config.yaml").write_text("{}")
+    return {"HOME": str(folder)}
+
+
+def connect(**arguments: Any) -> None:
+    """`ray.init`, quietly, and leaving this process its own handlers."""
+    import ray
+
+    handler, hook = signal.getsignal(signal.SIGTERM), sys.excepthook
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            ray.init(logging_level=logging.ERROR, log_to_driver=False, **arguments)
+    finally:
+        sys.excepthook = hook
+        if threading.current_thread() is threading.main_thread() and handler is not None:
+            signal.signal(signal.SIGTERM, handler)
+
+
+def _reread_settings() -> None:
+    """Ray reads these from the environment once, and it may have been imported before."""
+    from ray import _raylet
+    from ray._private import ray_constants
+
+    flag = ray_constants.env_bool
+    ray_constants.ENABLE_RAY_CLUSTER = flag(
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", not ray_constants.IS_WINDOWS_OR_OSX
+    )
+    ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = flag("RAY_ENABLE_UV_RUN_RUNTIME_ENV", True)
+    _raylet.Config.initialize("")
+    _raylet.AuthenticationTokenLoader.instance().reset_cache()
+
+
+def _stop(folder: str) -> None:
+    """Ray's own shutdown can leave workers for a while. They are our descendants, and name `folder`."""
+    import ray
+
+    ours = []
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if any(folder in word for word in child.cmdline()):
+                ours += [child, *child.children(recursive=True)]
+    try:
+        ray.shutdown()
+    finally:
+        for process in ours:
+            with suppress(psutil.Error):
+                process.kill()
+
+
+@contextmanager
+def embedded_ray(most_cpus: int | None) -> Iterator[int]:
+    """Gives its number of CPUs."""
+    # Ray's sockets lie in this folder, and their paths may have about 100 characters.
+    short = None if len(tempfile.gettempdir()) < 20 else "/tmp"
+    with ExitStack() as stack:
+        scratch = tempfile.TemporaryDirectory(prefix="nc", dir=short, ignore_cleanup_errors=True)
+        folder = stack.enter_context(scratch)
+        stack.callback(_reread_settings)
+        stack.enter_context(environment(private_settings()))
+        from ray._private.utils import get_num_cpus
+
+        _reread_settings()
+        cpus = max(1, min(int(get_num_cpus()), most_cpus or sys.maxsize))
+        home = {"HOME": str(Path.home())}
+        stack.callback(_stop, folder)
+        os.environ.update(private_home(Path(folder)))
+        try:
+            connect(
+                address="local",
+                num_cpus=cpus,
+                num_gpus=0,
+                include_dashboard=False,
+                runtime_env={"env_vars": home},
+                _node_ip_address="127.0.0.1",
+                _temp_dir=folder,
+            )
+        except Exception as error:
+            raise RunError(f"Ray did not start: {one_line(error)}. Try --engine inline.") from error
+        os.environ.update(home)
+        yield cpus

@@ -1,0 +1,89 @@
+"""`estimate`: a point estimate for anyone's draws."""
+
+import os
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kernels.agreement import renumber
+from netclust_dist.engine.launch import Machines, launched
+from netclust_dist.errors import InputError, log
+from netclust_dist.networks.collection import Array
+from netclust_dist.options import Options, option
+from netclust_dist.posterior.draws import HeldDraws
+from netclust_dist.posterior.estimates import Estimator, feasible_loss
+from netclust_dist.settings import loss_option
+
+
+class PointEstimate(NamedTuple):
+    labels: Array  # from 0, largest group first
+    confidence: Array
+    expected_loss: float
+    loss: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Searching(Options):
+    loss: str = loss_option()
+    restarts: int = option(16, "Of the search.", at_least=1, at_most=10**5)
+    seed: int = option(0, "Of the search.", at_least=0)
+
+
+def read_draws(path: str | os.PathLike[str]) -> Array:
+    """A table with a row a draw, and no header. Labels may be any text."""
+    from netclust_dist.networks.edge_tables import encode
+    from netclust_dist.networks.options import Reading
+    from netclust_dist.networks.table import NUMBER, matches
+    from netclust_dist.networks.tabular import read_table
+
+    table = read_table(os.fspath(path), Reading(), "draws")
+    table = table[1:] if table.named else table
+    if not len(table):
+        raise InputError(f"{path} is empty. It needs a row of labels for each draw.")
+    width = int(table.widths[0])
+    table.require_width(width)
+    text = table.names(range(width), [f"label of item {j}" for j in range(width)])
+    numeric = matches(text[: 50 * width], NUMBER)
+    if len(table) > 1 and not numeric[:width].any() and numeric[width:].all():
+        raise table.error(0, "this looks like a header. Remove it: every row must be a draw.")
+    if (unknown := matches(text, r"^(NA|NaN|nan)$")).any():
+        raise table.error(int(unknown.argmax()) // width, "a label is missing. Remove the draw.")
+    return encode(text)[0].reshape(-1, width)
+
+
+def _as_labels(draws: Any) -> Array:
+    try:
+        values = read_draws(draws) if isinstance(draws, str | os.PathLike) else np.asarray(draws)
+    except ValueError as error:
+        raise (
+            error if isinstance(error, InputError) else InputError("Draws differ in length.")
+        ) from None
+    if values.ndim not in (2, 3) or not values.size:
+        raise InputError(f"Draws must be draw × item, or chain × draw × item, not {values.shape}.")
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        raise InputError("Some labels are missing (NaN). Remove those draws.")
+    if values.dtype.kind not in "iu" or values.min() < 0 or values.max() > values.size:
+        comparable = values.astype(str) if values.dtype == object else values
+        values = np.unique(comparable, return_inverse=True)[1].reshape(values.shape)
+    return renumber(np.array(values.reshape(-1, values.shape[-1]), np.int32, order="C"))
+
+
+def estimate(draws: Any, loss: str = "vi", **options: Any) -> PointEstimate:
+    """The partition of least expected loss, from an array or a file with a row a draw.
+
+    Options: `restarts`, `seed`, and those of the machines. The engine is inline unless Ray is
+    asked for, since starting it takes longer than most searches.
+    """
+    options.setdefault("engine", "ray" if options.get("address") else "inline")
+    machines = Machines.take(options)
+    searching, warnings = Searching.of(options | {"loss": loss}, "estimate"), list[str]()
+    labels = _as_labels(draws)
+    scopes = np.zeros(labels.shape[1], np.int64)
+    loss = feasible_loss(loss, scopes, warnings)
+    for warning in warnings:
+        log.warning(warning)
+    with launched(machines) as engine:
+        estimator = Estimator(HeldDraws(labels), scopes, loss, searching.seed)
+        found = estimator.estimate(engine.gather, searching.restarts)
+        return PointEstimate(found, *estimator.assess(engine.gather, found), loss)

@@ -1,0 +1,83 @@
+"""Draws of one partition, wherever they are kept. They are small to send to a worker."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from netclust_dist.networks.collection import Array
+from netclust_dist.store.chains import StoredChains, spread
+
+Gather = Callable[[Iterable[Callable[[], Any]]], list[Any]]  # runs calls side by side
+BLOCK = 2**22  # labels
+
+
+class Draws(Protocol):
+    """Two items are together in a draw if their labels, which are not negative, are equal."""
+
+    @property
+    def chains(self) -> list[int]: ...
+
+    def only(self, chains: Sequence[int]) -> Self: ...
+
+    def blocks(self) -> Iterator[Array]: ...
+
+    def sample(self, most: int) -> Array: ...
+
+
+@dataclass(frozen=True)
+class HeldDraws:
+    labels: Array
+
+    @property
+    def chains(self) -> list[int]:
+        return [0]
+
+    def only(self, chains: Sequence[int]) -> Self:
+        return self
+
+    def blocks(self) -> Iterator[Array]:
+        step = max(1, BLOCK // self.labels.shape[1])
+        for start in range(0, len(self.labels), step):
+            yield np.array(self.labels[start : start + step], np.int32)
+
+    def sample(self, most: int) -> Array:
+        return self.labels[spread(len(self.labels), most)].astype(np.int32, copy=False)
+
+
+@dataclass(frozen=True)
+class StoredDraws:
+    """Given networks' `sizes`, nodes are together only within one `scope`: a cluster or a network."""
+
+    stored: StoredChains
+    variable: str
+    scope: str | None = None
+    sizes: Array | None = None
+
+    @property
+    def chains(self) -> list[int]:
+        return [chain for chain, count in self.stored.counts.items() if count]
+
+    def only(self, chains: Sequence[int]) -> Self:
+        return replace(self, stored=self.stored.only(chains))
+
+    def _joined(self, labels: Array, cluster: Array | None) -> Array:
+        joined = labels.astype(np.int32)
+        if self.sizes is not None and self.scope != "all":
+            cluster = np.arange(len(self.sizes)) if cluster is None else cluster
+            joined += np.repeat(cluster.astype(np.int32) * (joined.max() + 1), self.sizes, axis=-1)
+        return joined
+
+    def blocks(self) -> Iterator[Array]:
+        clusters = self.stored.blocks("cluster") if self.scope == "cluster" else iter(())
+        for labels in self.stored.blocks(self.variable):
+            yield self._joined(labels, next(clusters, None))
+
+    def sample(self, most: int) -> Array:
+        cluster = self.stored.sample("cluster", most) if self.scope == "cluster" else None
+        return self._joined(self.stored.sample(self.variable, most), cluster)
+
+
+def in_groups(items: Sequence[int], most: int) -> list[Sequence[int]]:
+    return [items[i::most] for i in range(min(most, len(items)))]

@@ -1,0 +1,89 @@
+"""A stored run, as users hold it."""
+
+import os
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.models.base import Model
+from netclust_dist.models.catalog import make_model
+from netclust_dist.networks.collection import Networks
+from netclust_dist.posterior.draws import StoredDraws
+from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.folder import Folder, open_folder
+from netclust_dist.store.outputs import from_csv, read_summary
+from netclust_dist.store.trace import Store
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from xarray import DataTree
+
+
+class Run:
+    """Each part is read when it is first asked for. Get one from `fit` or `open_run`."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._store = Store.open(folder)
+
+    def __repr__(self) -> str:
+        return f"<{self._store.manifest.model} run in {self._store.folder}>"
+
+    def __fspath__(self) -> str:
+        return self._store.folder.url
+
+    @cached_property
+    def model(self) -> Model[Any]:
+        return make_model(self._store.manifest.model, self._store.manifest.options)
+
+    @cached_property
+    def input(self) -> Networks:
+        return self._store.networks()
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        if not (summary := read_summary(folder := self._store.folder)):
+            raise InputError(f"{folder} has no results yet. Resume it, or summarize it.")
+        return summary
+
+    @cached_property
+    def networks(self) -> "DataFrame | None":
+        """network, cluster, confidence. None if the model does not cluster networks."""
+        return self.table("networks") if "cluster" in self.model.variables else None
+
+    @cached_property
+    def nodes(self) -> "DataFrame | None":
+        """network, node, community, confidence. None if the model has no communities."""
+        return self.table("nodes") if "community" in self.model.variables else None
+
+    @cached_property
+    def trace(self) -> "DataTree":
+        """The draws, read lazily. Those not yet drawn are −1, or NaN."""
+        return self._store.tree()
+
+    def table(self, name: str) -> "DataFrame":
+        """One of the run's CSV files, such as "edge_probabilities"."""
+        names = [file[:-4] for file in self.summary["files"] if file.endswith(".csv")]
+        if name not in names:
+            raise InputError(f"The run has no table {quoted(name)}. It has {listed(names, 20)}.")
+        if (content := self._store.folder.read(f"{name}.csv")) is None:
+            raise InputError(
+                f"{self._store.folder}/{name}.csv is missing. Summarize the run again."
+            )
+        return from_csv(content)
+
+
+def open_run(run: str | os.PathLike[str]) -> Run:
+    """A run, by its folder or URL. It may be partial, or still going."""
+    return Run(open_folder(run))
+
+
+def chains_of(run: Run) -> StoredChains:
+    return StoredChains.of(run._store)
+
+
+def draws_of(
+    chains: StoredChains, variable: str, model: Model[Any], networks: Networks
+) -> StoredDraws:
+    nodes = (model.scope, networks.sizes) if variable == "community" else ()
+    return StoredDraws(chains, variable, *nodes)

@@ -1,0 +1,84 @@
+"""From a user's request to a new run's manifest and folder."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any
+
+from netclust_dist import __version__
+from netclust_dist.errors import InputError
+from netclust_dist.models.base import Model
+from netclust_dist.networks.collection import Networks
+from netclust_dist.options import flag
+from netclust_dist.settings import Settings
+from netclust_dist.store.claims import WORK, Claim
+from netclust_dist.store.folder import Folder
+from netclust_dist.store.layout import TRACE, Manifest, Plan
+from netclust_dist.store.outputs import REPORT, SUMMARY, results_in, taken
+from netclust_dist.store.trace import ROOT
+
+SEGMENT_COST = 4e6  # node updates: around a second
+
+
+def versions() -> dict[str, str]:
+    libraries = ("numba", "numpy", "ray", "dask", "zarr")
+    return {"netclust-dist": __version__} | {name: version(name) for name in libraries}
+
+
+def seed_or_new(seed: int | None) -> int:
+    return secrets.randbits(32) if seed is None else seed
+
+
+def checked(model: Model[Any], networks: Networks) -> Networks:
+    """The networks, with the model's notes on them."""
+    for kind in networks.marked.keys() - model.marks:
+        raise InputError(f"{model.name} has no use for {flag(kind)}. Leave it out.")
+    return replace(networks, notes=(*networks.notes, *model.check(networks)))
+
+
+def manifest_for(
+    model: Model[Any], networks: Networks, settings: Settings, replicate: int = 0
+) -> Manifest:
+    sweeps = min(max(int(SEGMENT_COST / model.sweep_cost(networks)), 10), 1000)
+    length = settings.segment or max(sweeps // settings.thin, 1)
+    parts, seed = model.parts(networks), seed_or_new(settings.seed)
+    plan = Plan(
+        settings.chains * parts,
+        settings.warmup,
+        settings.draws,
+        settings.thin,
+        seed,
+        length,
+        replicate,
+    )
+    if model.greedy:
+        plan = replace(plan, warmup=0, draws=1, thin=1, length=1)
+    sizes = {"cluster": len(networks), "community": len(networks.nodes)}
+    return Manifest(
+        model.name,
+        model.to_dict(),
+        plan,
+        {variable: sizes[variable] for variable in model.variables},
+        list(model.moves),
+        parts,
+        settings.loss,
+        settings.similarity_limit,
+        versions=versions(),
+    )
+
+
+@contextmanager
+def new_run(folder: Folder, overwrite: bool) -> Iterator[Claim]:
+    root = folder.read(f"{TRACE}/{ROOT}")
+    entries = set(folder.list(deep=False))
+    is_run = root is not None and b'"format_version"' in root and b'"plan"' in root
+    # A fit that died before it had stored its input has no draws to lose.
+    stillborn = (
+        root is None and entries == {WORK, TRACE} and not folder.list(f"{TRACE}/checkpoints")
+    )
+    ours = [*results_in(folder), REPORT, SUMMARY, f"{TRACE}/checkpoints", f"{TRACE}/{ROOT}", TRACE]
+    hint = f"To finish or extend it, run `netclust resume {folder}`. "
+    with taken(folder, ours if is_run or stillborn else [], overwrite or stillborn, hint) as claim:
+        yield claim

@@ -1,0 +1,66 @@
+"""A run's draws as they stood at one moment."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netclust_dist.networks.collection import Array
+from netclust_dist.store.trace import Done, Store
+
+
+@dataclass(frozen=True)
+class StoredChains:
+    store: Store
+    done: dict[int, Done]  # by chain
+
+    @classmethod
+    def of(cls, store: Store) -> "StoredChains":
+        return cls(store, dict(enumerate(store.done())))
+
+    def only(self, chains: Sequence[int]) -> "StoredChains":
+        return replace(self, done={chain: self.done[chain] for chain in chains})
+
+    def _segments(self) -> Iterator[tuple[int, int, int]]:
+        """(chain, segment, rows). One without a checkpoint, before one with, fails when read."""
+        plan = self.store.manifest.plan
+        for chain, done in self.done.items():
+            for segment in range(plan.first_kept, (last := max(done, default=0)) + 1):
+                yield chain, segment, done[last] if segment == last else plan.length
+
+    @property
+    def counts(self) -> dict[int, int]:
+        """How many draws each chain has."""
+        counts = dict.fromkeys(self.done, 0)
+        for chain, _, rows in self._segments():
+            counts[chain] += rows
+        return counts
+
+    def blocks(self, variable: str) -> Iterator[Array]:
+        for place in self._segments():
+            yield self.store.draws(variable, *place)
+
+    def sample(self, variable: str, most: int) -> Array:
+        """Draws spread evenly over all chains."""
+        wanted, start, found = spread(sum(self.counts.values()), most), 0, []
+        for chain, segment, rows in self._segments():
+            own = wanted[slice(*np.searchsorted(wanted, [start, start + rows]))] - start
+            if len(own):
+                found.append(self.store.draws(variable, chain, segment, rows)[own])
+            start += rows
+        return np.concatenate(found)
+
+    def series(self, variable: str) -> dict[int, Array]:
+        """By chain, of those that have draws."""
+        started = [chain for chain, count in self.counts.items() if count]
+        return {c: np.concatenate(list(self.only([c]).blocks(variable))) for c in started}
+
+    def checkpoints(self) -> Iterator[dict[str, Array]]:
+        for chain, done in self.done.items():
+            if done:
+                yield self.store.checkpoint(chain, max(done), done[max(done)])
+
+
+def spread(total: int, most: int) -> Array:
+    n = min(total, most)
+    return (2 * np.arange(n) + 1) * total // (2 * n)

@@ -1,0 +1,136 @@
+"""What a trace holds: its manifest, and each array's name, dimensions and chunks."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numcodecs import Zstd
+
+from netclust_dist.networks.collection import Array
+
+FORMAT_VERSION = 1
+TRACE = "trace.zarr"
+TILE = 2048
+LEVEL = 1
+_CODEC = Zstd(LEVEL, checksum=True)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A chain's segments: number 0 finds its start, then come warm-up and then draws.
+
+    Only the last segment's length depends on `draws`, so a run can be extended.
+    """
+
+    chains: int
+    warmup: int
+    draws: int
+    thin: int
+    seed: int
+    length: int  # draws in a segment
+    replicate: int = 0
+
+    @property
+    def first_kept(self) -> int:
+        return 1 + -(-self.warmup // (self.length * self.thin))
+
+    @property
+    def segments(self) -> range:
+        return range(self.first_kept + -(-self.draws // self.length))
+
+    def rows(self, segment: int) -> int:
+        """How many draws a segment keeps."""
+        kept = segment - self.first_kept
+        return min(self.length, self.draws - kept * self.length) if kept >= 0 else 0
+
+    def sweeps_through(self, segment: int) -> int:
+        """How many sweeps a chain has made once this segment is done."""
+        kept = min(self.draws, (segment + 1 - self.first_kept) * self.length)
+        if kept > 0:
+            return self.warmup + kept * self.thin
+        return min(self.warmup, max(segment, 0) * self.length * self.thin)
+
+
+class Variable(NamedTuple):
+    path: str
+    dimensions: tuple[str, ...]
+    shape: tuple[int, ...]
+    chunks: tuple[int, ...]
+    dtype: np.dtype[Any]
+
+    @property
+    def fill(self) -> float:
+        """What stands where nothing was drawn. It is no label and no count."""
+        return np.nan if self.dtype.kind == "f" else -1
+
+    def key(self, *index: int) -> str:
+        padded = (*index, *[0] * (len(self.shape) - len(index)))
+        return f"{self.path}/c/" + "/".join(map(str, padded))
+
+    @property
+    def _block(self) -> tuple[int, ...]:
+        return self.chunks[1:] if self.dimensions[0] == "chain" else self.chunks
+
+    def encode(self, values: Array) -> bytes:
+        block = np.full(self._block, self.fill, self.dtype)
+        block[tuple(map(slice, values.shape))] = values
+        return bytes(_CODEC.encode(block))
+
+    def decode(self, content: bytes) -> Array:
+        return np.frombuffer(_CODEC.decode(content), self.dtype).reshape(self._block)
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """The attributes of the trace's root. With the input, all that `resume` needs."""
+
+    model: str
+    options: dict[str, Any]
+    plan: Plan
+    items: dict[str, int]  # for "cluster", "community" or both: how many are labelled
+    moves: list[str]
+    parts: int
+    loss: str
+    similarity_limit: int
+    input: dict[str, Any] = field(default_factory=dict)
+    similarity: list[str] = field(default_factory=list)  # which matrices are complete
+    versions: dict[str, str] = field(default_factory=dict)
+    format_version: int = FORMAT_VERSION
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def of(cls, attributes: dict[str, Any]) -> "Manifest":
+        known = {key: attributes[key] for key in cls.__dataclass_fields__}
+        return cls(**known | {"plan": Plan(**known["plan"])})
+
+    @property
+    def variables(self) -> dict[str, Variable]:
+        """By the name of their field in a kernel's trace."""
+        plan = self.plan
+
+        def variable(path: str, dtype: Any, **more: int) -> Variable:
+            sizes = tuple(more.values())
+            shape, chunks = (plan.chains, plan.draws, *sizes), (1, plan.length, *sizes)
+            little = np.dtype(dtype).newbyteorder("<")
+            return Variable(path, ("chain", "draw", *more), shape, chunks, little)
+
+        found = {
+            name: variable(f"posterior/{name}", np.min_scalar_type(-n), **{ITEMS[name]: n})
+            for name, n in self.items.items()
+        }
+        found["log_joint"] = variable("sample_stats/log_joint", "f8")
+        for name in ("n_clusters", "n_communities", "at_cap"):
+            found[name] = variable(f"sample_stats/{name}", "i4")
+        for name in ("proposed", "accepted") if self.moves else ():
+            found[name] = variable(f"sample_stats/{name}", "i4", move=len(self.moves))
+        return found
+
+    def matrix(self, name: str) -> Variable:
+        n, item = self.items[name], ITEMS[name]
+        sides = (item, f"other_{item}"), (n, n), (min(n, TILE),) * 2
+        return Variable(f"similarity/{name}", *sides, np.dtype("<f4"))
+
+
+ITEMS = {"cluster": "network", "community": "node"}

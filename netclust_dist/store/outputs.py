@@ -1,0 +1,101 @@
+"""Tables and summaries as files, and taking a folder to put them in."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+
+from netclust_dist.errors import InputError, listed
+from netclust_dist.store.claims import WORK, Claim, claimed
+from netclust_dist.store.folder import Folder, StoreError
+
+SUMMARY, REPORT = "summary.json", "report.html"
+TEXT_COLUMNS = "network node source target covariate level scenario method error".split()  # noqa: SIM905
+# What a spreadsheet would take for a formula, also behind apostrophes, so that this can be undone.
+_FORMULA = re.compile(r"'*(?![+-]\d+(\.\d+)?\Z)[=+\-@\t\r]")
+
+
+def to_csv(columns: Mapping[str, Any]) -> bytes:
+    def cells(column: Any) -> list[Any]:
+        if (values := np.asarray(column)).dtype.kind == "f":
+            return [f"{x:.10g}" if x == x else "" for x in values.tolist()]
+        if values.dtype.kind in "iub":
+            return values.tolist()
+        return [f"'{text}" if _FORMULA.match(text) else text for text in map(str, column)]
+
+    out, body = io.StringIO(), [cells(column) for column in columns.values()]
+    # The writer quotes a carriage return only if its lines end in one.
+    returns = any(
+        "\r" in cell for column in body if column and type(column[0]) is str for cell in column
+    )
+    writer = csv.writer(out, lineterminator="\r\n" if returns else "\n")
+    writer.writerow(columns)
+    writer.writerows(zip(*body, strict=True))
+    return out.getvalue().encode()
+
+
+def unescaped(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def from_csv(content: bytes) -> Any:
+    """A DataFrame, with the names as the user gave them."""
+    import pandas as pd
+
+    converters = dict.fromkeys(TEXT_COLUMNS, unescaped)
+    return pd.read_csv(io.BytesIO(content), converters=converters, engine="c")
+
+
+def to_json(value: Any) -> bytes:
+    def plain(item: Any) -> Any:
+        return item.tolist()
+
+    return json.dumps(value, indent=2, default=plain, ensure_ascii=False).encode() + b"\n"
+
+
+def read_summary(folder: Folder) -> dict[str, Any]:
+    """Empty if there is none."""
+    with suppress(ValueError):
+        summary = json.loads(folder.read(SUMMARY) or b"")
+        if isinstance(summary, dict):
+            return summary
+    return {}
+
+
+def results_in(folder: Folder) -> list[str]:
+    """The files that a summary of ours lists."""
+    summary = read_summary(folder)
+    if "netclust-dist" not in str(summary.get("versions")):
+        return []
+    return [name for name in summary.get("files", ()) if re.fullmatch(r"\w+\.\w+", name)]
+
+
+@contextmanager
+def taken(folder: Folder, ours: list[str], overwrite: bool, hint: str = "") -> Iterator[Claim]:
+    """Claim a new or empty folder, or to `overwrite` one that has the entries `ours`.
+
+    Only those are removed, in their order. `hint` is another way out for the user.
+    """
+    try:
+        entries = [entry for entry in folder.list(deep=False) if entry != WORK]
+        if entries and not ours:
+            holds = f"holds {listed(entries, 3)}" if entries != [""] else "is a file"
+            raise InputError(
+                f"{folder} {holds}, which this command did not write and will not replace or "
+                "resume. Choose another folder."
+            )
+        if entries and not overwrite:
+            raise InputError(f"{folder} exists. {hint}To replace it, give --overwrite.")
+        folder.write({f"{WORK}/probe": b""})
+    except StoreError as error:
+        raise InputError(str(error)) from None
+    with claimed(folder) as claim:
+        if not overwrite and set(folder.list(deep=False)) - {WORK}:
+            raise InputError(f"{folder} was just written by another process. Choose another.")
+        folder.remove(ours)
+        yield claim
