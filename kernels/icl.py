@@ -32,6 +32,8 @@ from kernels.state import EDGES, GAPS, State
 from kernels.trace import Trace, record
 from kernels.variates import argmax, log_sum
 
+FIRST = 1e10  # more than any gain
+
 
 @kernel
 def _parameters(s: State, c: int) -> tuple[Array, Array, Array]:
@@ -101,12 +103,22 @@ def _merge(s: State, source: int, target: int, vectors: Array, rng: Generator) -
         improve(s, networks, True, vectors, rng)
 
 
+@jit
+def _priority(
+    s: State, one: int, other: int, home: Array, evidence: Array, mapping: Array, rng: Generator
+) -> float:
+    if home[one] != home[other]:
+        return merge_gain(s, one, other, evidence, mapping, rng)
+    return FIRST + weigh_cluster(s, one, other) - evidence[one]
+
+
 @kernel
 def agglomerate(
-    s: State, wanted: int, merges: Array, path: Array, rng: Generator
+    s: State, home: Array, wanted: int, merges: Array, path: Array, rng: Generator
 ) -> tuple[Array, Array]:
     """Merge lone networks down to one cluster, the pair with the largest gain first.
 
+    Networks with the same `home` have matching labels already, and merge before any others.
     Fills `merges` with (cluster that ended, cluster that took it in) and `path` with the ICL after
     0, 1, … merges. Returns the labels at `wanted` clusters, or if that is 0 at the highest ICL.
     """
@@ -116,7 +128,7 @@ def agglomerate(
     for c in range(n):
         evidence[c] = log_evidence(s, c)
         for other in range(c):
-            gains[c, other] = gains[other, c] = merge_gain(s, c, other, evidence, mapping, rng)
+            gains[c, other] = gains[other, c] = _priority(s, c, other, home, evidence, mapping, rng)
     for c in range(n):
         partner[c] = argmax(gains[c], n)
     path[0] = top = log_joint(s, True)
@@ -126,7 +138,11 @@ def agglomerate(
         for c in range(n):
             one = c if gains[c, partner[c]] > gains[one, partner[one]] else one
         source, target = _by_size(b.members, one, partner[one])
-        _merge(s, source, target, vectors, rng)
+        if home[source] == home[target]:
+            for network in networks_of(s, source, source):
+                shift(s.graph, b, network, target)
+        else:
+            _merge(s, source, target, vectors, rng)
         merges[step, 0], merges[step, 1] = source, target
         path[step + 1], evidence[target] = log_joint(s, True), log_evidence(s, target)
         if n - step - 1 == wanted or (wanted == 0 and path[step + 1] > top):
@@ -134,8 +150,8 @@ def agglomerate(
         for c in range(n):
             gains[c, source] = gains[source, c] = -inf
             if b.members[c] and c != target:
-                gains[c, target] = gains[target, c] = merge_gain(
-                    s, c, target, evidence, mapping, rng
+                gains[c, target] = gains[target, c] = _priority(
+                    s, c, target, home, evidence, mapping, rng
                 )
         for c in range(n):
             if c == target or partner[c] == source or partner[c] == target:

@@ -29,6 +29,7 @@ from kernels.nodes import update_nodes
 from kernels.priors import census, log_union
 from kernels.state import State
 from kernels.trace import Trace, count_move, record
+from kernels.trades import trade_nodes
 from kernels.variates import below, choose_side, log_uniform, two_below
 
 MOVES = ("community_split", "community_merge", "network", "cluster_split", "cluster_merge")
@@ -42,6 +43,7 @@ class Schedule(NamedTuple):
     communities: float  # the share of nodes that splits and merges reallocate
     networks: int = 0  # attempts
     clusters: int = 0  # attempts
+    trades: bool = True
 
 
 @jit
@@ -150,6 +152,8 @@ def sweep(s: State, schedule: Schedule, trace: Trace, draw: int, rng: Generator)
         if b.members[c]:
             networks = roster[first[c] : first[c + 1]]
             split_or_merge_communities(s, networks, schedule.communities, trace, draw, rng)
+            if schedule.trades:
+                trade_nodes(s, networks, rng)
     for _ in range(schedule.networks):
         move_network(s, below(len(b.cluster), rng), trace, draw, rng)
     for _ in range(schedule.clusters):

@@ -5,21 +5,22 @@ a constant, with f(n) = n log n or n². So one search serves both, from the draw
 bound replaces the second sum by one over the similarity matrix.
 """
 
-from math import log, log1p
+from math import inf, log, log1p
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, inline, jit, kernel
+from kernels.jit import Array, jit, kernel
 from kernels.links import u
 from kernels.variates import shuffle
 
-UNIT = (
-    2.0**28
-)  # `step` is in fixed point, so that sums are exact and the compiler may reorder them.
+# `step` is in fixed point, so that sums are exact and the compiler may reorder them.
+UNIT = 2.0**28
 GAIN = 1e-7  # Smaller gains are rounding.
 DISSOLVED = 10
+SCREEN, SHORTLIST = 24, 5  # Among many groups, so many draws pick so many to be weighed in full.
+NONE, BEST = -1, -2
 
 
 class Search(NamedTuple):
@@ -54,50 +55,76 @@ def _put(p: Search, item: int, k: int) -> None:
     p.label[item] = k
 
 
-@inline
-def _agreement(p: Search, item: int, k: int, own: int) -> int:
-    table, rows, total = p.table[k], p.rows[item], 0
-    for d in range(len(rows)):
-        total += p.repeats[u(d)] * p.step[u(table[rows[u(d)]] - own)]
-    return total
+@jit
+def _price_bound(p: Search, item: int, width: int) -> None:
+    """Fill `costs` with what the item adds to VI's lower bound in each group."""
+    home, costs = p.label[item], p.costs
+    for k in range(width):
+        costs[k] = p.pull[k] = 0.0
+    for other in range(len(p.label)):
+        k, shared = p.label[other], p.similarity[item, other]
+        if 0 <= k < width and shared > 0 and other != item:
+            costs[k] += log1p(shared / (p.mass[other] - (k == home) * shared))
+            p.pull[k] += shared
+    for k in range(width):
+        own = p.step[p.sizes[k] - (k == home)] / UNIT
+        costs[k] = own - 2 * (costs[k] + log(1.0 + p.pull[k])) / log(2.0)
 
 
 @jit
-def _price(p: Search, item: int) -> int:
-    """Fill `costs` with what the item adds to the loss in each group. Returns the cheapest."""
-    home, costs, width = p.label[item], p.costs, len(p.sizes)
-    while width > 0 and p.sizes[width - 1] == 0:
-        width -= 1
-    width = min(width + 1, len(p.sizes))
+def _cost(p: Search, item: int, k: int, draws: int) -> float:
+    """What the item adds to the loss in group k, going by the first draws."""
+    if k == NONE:
+        return 0.0
     if len(p.similarity):
-        costs[:width] = p.pull[:width] = 0.0
-        for other in range(len(p.label)):
-            k, shared = p.label[other], p.similarity[item, other]
-            if k >= 0 and shared > 0 and other != item:
-                costs[k] += log1p(shared / (p.mass[other] - (k == home) * shared))
-                p.pull[k] += shared
-    best = max(home, 0)
+        _price_bound(p, item, k + 1)
+        return float(p.costs[k])
+    own = int(k == p.label[item])
+    table, rows, shared, weight = p.table[k], p.rows[item], 0, 0
+    for d in range(draws if p.sizes[k] > own else 0):
+        shared += p.repeats[u(d)] * p.step[u(table[rows[u(d)]] - own)]
+        weight += p.repeats[u(d)]
+    return float(p.step[p.sizes[k] - own] - 2 * (shared / weight if weight else p.step[0])) / UNIT
+
+
+@jit
+def _best_group(p: Search, item: int, may_open: bool) -> int:
+    costs, draws, best = p.costs, len(p.repeats), p.label[item]
+    width, fresh = 0, NONE
+    for k in range(len(p.sizes) - 1, -1, -1):
+        width, fresh = max(width, (k + 1) * (p.sizes[k] > 0)), fresh if p.sizes[k] else k
+    least = _cost(p, item, best, draws) if best != NONE else inf
+    if may_open and fresh != NONE and -p.step[0] / UNIT < least - GAIN:
+        best, least = fresh, -p.step[0] / UNIT
+    screened = draws > 2 * SCREEN and width > 2 * SHORTLIST
+    if len(p.similarity):
+        _price_bound(p, item, width)
     for k in range(width):
-        others = p.sizes[k] - (k == home)
-        if len(p.similarity):
-            costs[k] = p.step[others] / UNIT - 2 * (costs[k] + log(1.0 + p.pull[k])) / log(2.0)
-        else:
-            shared = _agreement(p, item, k, int(k == home)) / p.draws if others else p.step[0]
-            costs[k] = (p.step[others] - 2 * shared) / UNIT
-    for k in range(width):
-        best = k if costs[k] < costs[best] - GAIN else best
-    return best
+        # At best all of a group is with the item in every draw.
+        if k == p.label[item] or p.sizes[k] == 0 or -p.step[p.sizes[k]] / UNIT >= least:
+            costs[k] = inf
+        elif not len(p.similarity):
+            costs[k] = _cost(p, item, k, SCREEN if screened else draws)
+    for _ in range(SHORTLIST if screened else min(width, 1)):
+        k = 0
+        for other in range(width):
+            k = other if costs[other] < costs[k] else k
+        cost = _cost(p, item, k, draws) if screened and costs[k] < inf else costs[k]
+        if cost < least - GAIN:
+            best, least = k, cost
+        costs[k] = inf
+    return int(best)
 
 
 @jit
 def _shift(p: Search, item: int, k: int) -> float:
-    """Move an item to group k, to none (−1) or to its best (−2). Returns the change in loss."""
-    best, home = _price(p, item), p.label[item]
-    k = best if k == -2 else k
+    """Move an item to group k, to NONE or to its BEST. Returns the change in loss."""
+    k, home = _best_group(p, item, True) if k == BEST else k, p.label[item]
     if k == home:
         return 0.0
+    change = _cost(p, item, k, len(p.repeats)) - _cost(p, item, home, len(p.repeats))
     _put(p, item, k)
-    return float((p.costs[k] if k >= 0 else 0.0) - (p.costs[home] if home >= 0 else 0.0))
+    return change
 
 
 @jit
@@ -106,7 +133,7 @@ def _sweeten(p: Search, order: Array, rng: Generator) -> None:
     shuffle(order, rng)
     idle = i = 0
     while idle < len(order):
-        idle = 1 if _shift(p, order[i], -2) != 0.0 else idle + 1
+        idle = 1 if _shift(p, order[i], BEST) != 0.0 else idle + 1
         i = (i + 1) % len(order)
 
 
@@ -118,21 +145,18 @@ def _dissolve(p: Search, k: int, items: Array, rng: Generator) -> bool:
         if p.label[item] == k:
             items[n] = item
             n += 1
-    members, emptied, neighbour, nearest = items[:n], 0.0, -1, np.inf
+    members, emptied = items[:n], 0.0
     shuffle(members, rng)
     for item in members:
-        emptied += _shift(p, item, -1)
-    for other in range(len(p.sizes)):
-        if p.sizes[other] and p.costs[other] < nearest:
-            neighbour, nearest = other, p.costs[other]
-    for target in (-2, neighbour):
+        emptied += _shift(p, item, NONE)
+    for target in (BEST, _best_group(p, members[0], False)):
         change = emptied
-        for item in members if target != -1 else members[:0]:
+        for item in members:
             change += _shift(p, item, target)
-        if target != -1 and change < -GAIN:
+        if target != NONE and change < -GAIN:
             return True
         for item in members:
-            _put(p, item, -1)
+            _put(p, item, NONE)
     for item in members:
         _put(p, item, k)
     return False
@@ -147,7 +171,7 @@ def search(p: Search, start: Array, dissolve: bool, rng: Generator) -> None:
     shuffle(order, rng)
     for item in order:
         if start[item] < 0:
-            _shift(p, item, -2)
+            _shift(p, item, BEST)
     _sweeten(p, order, rng)
     shuffle(groups, rng)
     tries, gained, items = DISSOLVED * dissolve, False, np.empty_like(order)

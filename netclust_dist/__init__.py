@@ -18,13 +18,16 @@ if TYPE_CHECKING:
     from netclust_dist.models.catalog import BCDC, CER, DPSBM, HSBM, ICL, NSBM
     from netclust_dist.networks.collection import Networks
     from netclust_dist.networks.reading import read_networks
+    from netclust_dist.predicting import predict
     from netclust_dist.report import plots
     from netclust_dist.run import Run, open_run
+    from netclust_dist.scoring import score
 
 __version__ = "0.1.0"
 __all__ = [
     "BCDC", "CER", "DPSBM", "HSBM", "ICL", "NSBM", "InputError", "Networks", "Run", "RunError",
-    "estimate", "fit", "open_run", "plots", "read_networks", "resume", "summarize",
+    "estimate", "fit", "open_run", "plots", "predict", "read_networks", "resume", "score",
+    "summarize",
 ]  # fmt: skip
 
 # Loaded on first use: a worker needs few of them, and `netclust --help` none.
@@ -34,6 +37,8 @@ _HOMES = {
     "models.catalog": ("BCDC", "CER", "DPSBM", "HSBM", "ICL", "NSBM"),
     "networks.collection": ("Networks",),
     "networks.reading": ("read_networks",),
+    "predicting": ("predict",),
+    "scoring": ("score",),
     "run": ("Run", "open_run"),
 }
 

@@ -117,9 +117,9 @@ def _finish(
 ) -> Run:
     report, plan = progress or (lambda _: None), job.store.manifest.plan
     todo = {chain: gaps[0] for chain in range(plan.chains) if (gaps := missing(job, done[chain]))}
-    total = plan.sweeps_through(plan.segments[-1])
-    for chain, segment in todo.items():
-        report(Progress(chain, plan.chains, plan.sweeps_through(segment - 1), total, None))
+    for chain in range(plan.chains):
+        sweeps = plan.sweeps_through(todo[chain] - 1) if chain in todo else plan.sweeps
+        report(Progress(chain, plan.chains, sweeps, plan.sweeps))
     with launched(machines) as engine:
         started = time.perf_counter()
         engine.drive((chain_strand(job, c, done[c], claim, report) for c in todo), len(todo))

@@ -37,10 +37,10 @@ class Results:
 
     def scopes(self, variable: str) -> Array:
         """By item: the set within which its label has a meaning."""
-        if variable == "cluster" or self.model.scope == "all":
-            return np.zeros(self.manifest.items[variable], np.int64)
-        owner = self.networks.owner
-        return self.estimate["cluster"].labels[owner] if self.model.scope == "cluster" else owner
+        if variable == "cluster":
+            return np.zeros(len(self.networks), np.int64)
+        cluster = self.estimate["cluster"].labels if "cluster" in self.estimate else None
+        return self.model.node_scopes(self.networks, cluster)
 
     def _estimate(self, variable: str) -> None:
         draws, scopes = (

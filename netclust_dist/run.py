@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
-from netclust_dist.networks.collection import Networks
+from netclust_dist.networks.collection import Array, Networks
 from netclust_dist.posterior.draws import StoredDraws
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.folder import Folder, open_folder
@@ -87,3 +87,13 @@ def draws_of(
 ) -> StoredDraws:
     nodes = (model.scope, networks.sizes) if variable == "community" else ()
     return StoredDraws(chains, variable, *nodes)
+
+
+def labels_of(run: Run) -> tuple[Array | None, Array | None]:
+    """The estimate's clusters and communities."""
+    cluster = None if run.networks is None else run.networks["cluster"].to_numpy()
+    return cluster, None if run.nodes is None else run.nodes["community"].to_numpy()
+
+
+def node_scopes(run: Run) -> Array:
+    return run.model.node_scopes(run.input, labels_of(run)[0])

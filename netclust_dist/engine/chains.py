@@ -1,11 +1,11 @@
 """A chain as a strand: its missing segments in order, each tried a bounded number of times."""
 
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from typing import Any, NamedTuple
 
 from netclust_dist.engine.base import Strand, Task, WorkerLostError
-from netclust_dist.engine.segments import Job, run_segment
+from netclust_dist.engine.segments import Job, Receipt, run_segment
 from netclust_dist.errors import InputError, RunError, log, one_line
 from netclust_dist.store.claims import Claim, NoLeaseError
 from netclust_dist.store.folder import DiskFullError, StoreError
@@ -19,7 +19,12 @@ class Progress(NamedTuple):
     chains: int
     sweeps: int
     total: int
-    log_joint: float | None
+    log_joint: float | None = None
+    seconds: float = 0.0  # that the last segment took
+
+
+class UnseenError(InputError):
+    pass
 
 
 def retried(
@@ -46,6 +51,31 @@ def retried(
                 time.sleep(0.1 * 3 ** (tried - 1))
 
 
+def leased(claim: Claim, tasks: Iterable[tuple[str, Task]], then: Callable[[Any], None]) -> Strand:
+    """Run named tasks that write, each with a lease as its last argument. `then` gets each result."""
+    lease = claim.grant()
+
+    def renew() -> None:
+        nonlocal lease
+        lease.revoke()
+        lease = claim.grant()
+
+    for what, task in tasks:
+
+        def attempt(task: Task = task) -> Task:
+            return task._replace(arguments=(*task.arguments, lease))
+
+        try:
+            then((yield from retried(what, attempt, renew)))
+        except NoLeaseError as error:
+            claim.confirm()
+            raise UnseenError(
+                f"A worker on {error} cannot see {claim.folder}. On a Ray cluster, write to a "
+                "disk that all nodes share, or to a URL such as s3://bucket/run."
+            ) from None
+    lease.revoke()
+
+
 def missing(job: Job, done: Done) -> list[int]:
     plan = job.store.manifest.plan
     return [segment for segment in plan.segments if done.get(segment) != plan.rows(segment)]
@@ -54,28 +84,17 @@ def missing(job: Job, done: Done) -> list[int]:
 def chain_strand(
     job: Job, chain: int, done: Done, claim: Claim, report: Callable[[Progress], None]
 ) -> Strand:
-    plan, lease = job.store.manifest.plan, claim.grant()
+    plan = job.store.manifest.plan
 
-    def renew() -> None:
-        nonlocal lease
-        lease.revoke()
-        lease = claim.grant()
-
-    for segment in missing(job, done):
-
-        def attempt(segment: int = segment) -> Task:
-            return Task(run_segment, job, (chain, segment, lease))
-
-        try:
-            log_joint = yield from retried(f"Chain {chain}, segment {segment}", attempt, renew)
-        except NoLeaseError as error:
-            claim.confirm()
-            raise InputError(
-                f"A worker on {error} cannot see {job.store.folder}. On a Ray cluster, put the run "
-                "on a disk that all nodes share, or at a URL such as s3://bucket/run."
-            ) from None
+    def finished(receipt: Receipt) -> None:
+        segment, log_joint, seconds = receipt
         if segment in done:  # It was shorter, before the run was extended.
             job.store.drop_checkpoint(chain, segment, done[segment])
-        total = plan.sweeps_through(plan.segments[-1])
-        report(Progress(chain, plan.chains, plan.sweeps_through(segment), total, log_joint))
-    lease.revoke()
+        sweeps = plan.sweeps_through(segment)
+        report(Progress(chain, plan.chains, sweeps, plan.sweeps, log_joint, seconds))
+
+    tasks = (
+        (f"Chain {chain}, segment {segment}", Task(run_segment, job, (chain, segment)))
+        for segment in missing(job, done)
+    )
+    return leased(claim, tasks, finished)

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from time import perf_counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,17 +39,24 @@ class Job:
         )
 
 
-def run_segment(job: Job, chain: int, segment: int, lease: Lease) -> float | None:
-    """Sample and store it. Returns only the last log joint, so no draw passes the driver."""
+class Receipt(NamedTuple):
+    """All that goes back to the driver, which sees no draws."""
+
+    segment: int
+    log_joint: float | None
+    seconds: float
+
+
+def run_segment(job: Job, chain: int, segment: int, lease: Lease) -> Receipt:
     lease.confirm()  # First, so that a worker that cannot see the store writes nowhere.
-    store, model, plan = job.store, job.model, job.store.manifest.plan
+    store, model, plan, started = job.store, job.model, job.store.manifest.plan, perf_counter()
     rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment)
     if segment == 0:
         store.write_segment(lease, chain, segment, {}, model.start(job.data, chain, rng))
-        return None
+        return Receipt(segment, None, perf_counter() - started)
     state = store.checkpoint(chain, segment - 1, plan.rows(segment - 1))
     sweeps = plan.sweeps_through(segment) - plan.sweeps_through(segment - 1)
     draws = plan.rows(segment) or 1
     trace, state = model.advance(job.data, state, draws, sweeps // draws, rng)
     store.write_segment(lease, chain, segment, trace._asdict(), state)
-    return float(trace.log_joint[-1])
+    return Receipt(segment, float(trace.log_joint[-1]), perf_counter() - started)

@@ -74,6 +74,11 @@ class Model(Options, ABC, Generic[Data]):
         """What anyone who reads the results must be told."""
         return ()
 
+    def node_scopes(self, networks: Networks, cluster: Array | None) -> Array:
+        """By node: the cluster or network within which its community number has a meaning."""
+        owner = networks.owner
+        return owner * (self.scope == "network") if cluster is None else cluster[owner]
+
     def check(self, networks: Networks) -> list[str]:
         """Refuse what cannot be fitted, before any work starts. Returns notes for the user."""
         return []

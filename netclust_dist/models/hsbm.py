@@ -31,7 +31,7 @@ from netclust_dist.models.core import (
     community_concentration,
     starts,
 )
-from netclust_dist.models.nsbm import search_jointly
+from netclust_dist.models.search import search_jointly
 from netclust_dist.networks.collection import Networks
 from netclust_dist.posterior.scores import Contingency
 

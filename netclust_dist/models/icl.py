@@ -26,6 +26,7 @@ from netclust_dist.models.base import (
     samplers,
 )
 from netclust_dist.models.core import Core, Slots
+from netclust_dist.models.search import reseat
 from netclust_dist.networks.collection import Networks
 from netclust_dist.options import option
 
@@ -61,15 +62,12 @@ class ICL(Model[Core]):
 
     def start(self, data: Core, chain: int, rng: Generator) -> Checkpoint:
         alone = data.search(data.apart(), rng, greedy=True)["community"]
-        merges, path = np.zeros((data.networks - 1, 2), np.int64), np.zeros(data.networks)
-
-        def step(state: State, _: Slots) -> tuple[Array, Array]:
-            return icl.agglomerate(state, self.clusters or 0, merges, path, rng)
-
-        (cluster, community), _ = data.run(step, data.apart(alone), rng, Slots(communities=63))
-        labels = data.tidy({"cluster": cluster, "community": community})
-        labels = data.search(labels, rng, patience=4, greedy=True)
-        return labels | {"merges": merges, "path": path, "icl": _record(data, labels).log_joint}
+        merged = _agglomerate(data, data.apart(alone), 0, rng)
+        # An early merge cannot be undone, so networks are offered the other clusters afterwards.
+        reseated = data.search(reseat(data, merged, alone, True, rng), rng, 4, greedy=True)
+        best = max(merged, reseated, key=lambda labels: float(_record(data, labels).log_joint[0]))
+        labels = _agglomerate(data, best, self.clusters or 0, rng)
+        return labels | {"icl": _record(data, labels).log_joint}
 
     def advance(
         self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
@@ -96,6 +94,19 @@ class ICL(Model[Core]):
         tables["distances"] = _distances(data, *labels)
         restarts = [float(checkpoint["icl"][0]) for checkpoint in chains.checkpoints()]
         return Findings({"icl": float(best["icl"][0]), "icl_by_restart": restarts}, tables)
+
+
+def _agglomerate(core: Core, start: Checkpoint, wanted: int, rng: Generator) -> Checkpoint:
+    """Build the whole tree, through the clusters of `start`, and cut it."""
+    merges, path = np.zeros((core.networks - 1, 2), np.int64), np.zeros(core.networks)
+
+    def step(state: State, _: Slots) -> tuple[Array, Array]:
+        return icl.agglomerate(state, start["cluster"], wanted, merges, path, rng)
+
+    lone = core.apart(start["community"])
+    (cluster, community), _ = core.run(step, lone, rng, Slots(communities=47))
+    labels = core.tidy({"cluster": cluster, "community": community})
+    return core.search(labels, rng, patience=4, greedy=True) | {"merges": merges, "path": path}
 
 
 def _record(core: Core, labels: Checkpoint) -> Trace:

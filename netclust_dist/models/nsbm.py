@@ -6,8 +6,6 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels import jump, truncated
-from kernels.cluster_search import regroup_clusters, reseat_networks
-from kernels.community_search import search_communities
 from kernels.given import make_eta
 from kernels.priors import Urn
 from kernels.state import State
@@ -23,10 +21,10 @@ from netclust_dist.models.base import (
     samplers,
 )
 from netclust_dist.models.core import Core, Slots, cap, community_concentration
+from netclust_dist.models.search import search_jointly
 from netclust_dist.networks.collection import Networks
 
 TRUNCATED = {"g": truncated.G, "cg": truncated.CG, "bg": truncated.BG, "ibg": truncated.IBG}
-ROUNDS = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,24 +89,3 @@ class NSBM(Model[Core]):
         cluster, community = estimate["cluster"].labels, estimate["community"].labels
         key = {"cluster": np.arange(len(networks))}
         return Findings(tables=data.block_tables(cluster, community, key))
-
-
-def search_jointly(core: Core, roam: bool, rng: Generator) -> Checkpoint:
-    """Fit each network alone, seat them in random order, and improve until nothing moves.
-
-    Unless they may `roam`, all share one cluster.
-    """
-    alone = core.search(core.apart(), rng)["community"]
-
-    def step(state: State, _: Slots) -> int:
-        changes = reseat_networks(state, alone, roam, rng)
-        search_communities(state, 10, 1, False, rng)
-        return changes + (regroup_clusters(state, rng) if roam else 0)
-
-    labels, idle = {"cluster": np.full(core.networks, -1), "community": alone}, 0
-    for _ in range(ROUNDS):
-        changes, labels = core.run(step, labels, rng, Slots(63, int(alone.max()) + 24))
-        labels, idle = core.tidy(labels), 0 if changes else idle + 1
-        if idle == 2:
-            break
-    return labels

@@ -52,9 +52,12 @@ class Networks:
         start, stop = self.edge_starts[network : network + 2]
         return self.edges[start:stop] - self.starts[network]
 
+    def nodes_of(self, networks: Sequence[int] | Array) -> Array:
+        return np.concatenate([np.arange(self.starts[j], self.starts[j + 1]) for j in networks])
+
     def select(self, networks: Sequence[int] | Array) -> "Networks":
         """Some of the networks, in this order, without marked pairs."""
-        nodes = np.concatenate([np.arange(self.starts[j], self.starts[j + 1]) for j in networks])
+        nodes = self.nodes_of(networks)
         starts = np.concatenate([[0], self.sizes[networks].cumsum()])
         edges = np.concatenate([self.edges_of(j) + starts[i] for i, j in enumerate(networks)])
         covariates = {name: column[nodes] for name, column in self.covariates.items()}

@@ -19,6 +19,7 @@ ALIASES = {
     "receiver v2 v j",
     "weight": "weight weights edgeweight value strength w",
     "node": "node nodeid nodename vertex id name",
+    "sample": "sample",
     "label": "label cluster community class group truth",
 }
 

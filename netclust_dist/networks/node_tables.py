@@ -86,3 +86,15 @@ def read_labels(source: Any, of: str, options: Reading) -> dict[str, Array]:
             found = _keys(layout.body, layout.roles) | {"label": mask(layout.body.columns(column))}
             return {name: cells[found["label"] != ""] for name, cells in found.items()}
     raise InputError(f"{table.where} needs a header with the columns {of} and label.")
+
+
+def read_samples(source: Any) -> list[list[str]]:
+    """The networks of each sample, from a table `sample,network`."""
+    table, options = read_table(source, Reading(), "samples"), Reading()
+    if (row := find_header(table, ["sample", "network"], options)) is None or row == len(table) - 1:
+        raise InputError(f"{table.where} needs the columns sample and network, and some rows.")
+    layout = lay_out(table, row, ["sample", "network"], options)
+    keys, samples = _keys(layout.body, layout.roles), dict[str, list[str]]()
+    for sample, network in zip(keys["sample"], keys["network"], strict=True):
+        samples.setdefault(sample, []).append(network)
+    return list(samples.values())

@@ -29,7 +29,7 @@ class Effort(NamedTuple):
         return max(self.labels // items, self.draws)
 
 
-RESTARTING, POLISHING, OWN = Effort(10**6, 48), Effort(10**7, 200), Effort(10**5, 24)
+RESTARTING, POLISHING, OWN = Effort(200_000, 48), Effort(2_000_000, 256), Effort(50_000, 24)
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Estimator:
             self.draws.sample(POLISHING.of(len(self.scopes))),
             stream(self.seed, SUMMARISING),
         )
-        keep, polished = 3 if len(self.scopes) <= 2000 else 1, []
+        keep, polished = 3 if len(self.scopes) <= 500 else 1, []
         for members, found in zip(self._members, candidates, strict=True):
             problem = Problem(sample[:, members], self.loss)
             distinct = {round(candidate.objective, 6): candidate.labels for candidate in found}

@@ -34,6 +34,8 @@ class Problem:
         self._groups = min(n, 2 * int(draws.max()) + 100)
         draws = draws[:: 1 + self._groups * int(draws.max(axis=1).sum()) // MOST_CELLS]
         _, first, repeats = np.unique(draws.view(f"V{4 * n}")[:, 0], True, False, True)
+        order = np.random.default_rng(0).permutation(len(first))  # The kernel screens by the first.
+        first, repeats = first[order], repeats[order]
         self._draws, self._total = draws[first], len(draws)
         counted = self._draws[: 0 if loss == "vi-lb" else None]
         self._repeats, widths = repeats[: len(counted)], counted.max(axis=1) + 1

@@ -148,12 +148,13 @@ class Lease:
         if not self.stands():
             raise NoLeaseError(socket.gethostname())
 
-    def commit(self, files: Mapping[str, bytes]) -> None:
-        """Put the files in place, in their order."""
-        aside = {f"{self._aside}/{i}": name for i, name in enumerate(files)}
-        self.folder.write({draft: files[name] for draft, name in aside.items()})
+    def commit(self, into: Folder, files: Mapping[str, bytes]) -> None:
+        """Put the files, in their order, into a folder within the claimed one."""
+        inner = into.url.removeprefix(f"{self.folder.url}/")
+        drafts = {f"{self._aside}/{i}": name for i, name in enumerate(files)}
+        self.folder.write({draft: files[name] for draft, name in drafts.items()})
         self.confirm()
-        self.folder.move(aside)
+        self.folder.move({draft: f"{inner}/{name}" for draft, name in drafts.items()})
 
     def revoke(self) -> None:
         self.folder.remove([self.name, self._aside])

@@ -10,6 +10,7 @@ from netclust_dist.networks.collection import Array
 
 FORMAT_VERSION = 1
 TRACE = "trace.zarr"
+STUDY = "study.json"  # what marks a folder as a study
 TILE = 2048
 LEVEL = 1
 _CODEC = Zstd(LEVEL, checksum=True)
@@ -37,6 +38,10 @@ class Plan:
     @property
     def segments(self) -> range:
         return range(self.first_kept + -(-self.draws // self.length))
+
+    @property
+    def sweeps(self) -> int:
+        return self.warmup + self.draws * self.thin
 
     def rows(self, segment: int) -> int:
         """How many draws a segment keeps."""

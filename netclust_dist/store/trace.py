@@ -24,6 +24,14 @@ class DamageError(RunError):
     pass
 
 
+def require_known(folder: Folder, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has format_version {version}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade netclust-dist."
+        )
+
+
 @dataclass(frozen=True)
 class Store:
     folder: Folder  # the run's
@@ -37,16 +45,12 @@ class Store:
             )
         try:
             attributes = json.loads(content)["attributes"]
-            if (version := attributes["format_version"]) <= FORMAT_VERSION:
-                return cls(folder, Manifest.of(attributes))
-        except (ValueError, KeyError, TypeError):
+            require_known(folder, attributes["format_version"])
+            return cls(folder, Manifest.of(attributes))
+        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
             raise InputError(
                 f"{folder}/{TRACE}/{ROOT} is damaged, or not netclust's. Restore it from a copy."
             ) from None
-        raise InputError(
-            f"{folder} has format_version {version}, and this release reads up to "
-            f"{FORMAT_VERSION}. Upgrade netclust-dist."
-        )
 
     @classmethod
     def create(cls, folder: Folder, manifest: Manifest, networks: Networks) -> "Store":
@@ -122,7 +126,7 @@ class Store:
         np.savez_compressed(archive, allow_pickle=False, **small, **sums)
         # Last, so that a crash in between leaves draws that nothing counts.
         files[_checkpoint_key(chain, segment, rows)] = archive.getvalue()
-        lease.commit({f"{TRACE}/{key}": content for key, content in files.items()})
+        lease.commit(self.folder / TRACE, files)
 
     def drop_checkpoint(self, chain: int, segment: int, rows: int) -> None:
         self.folder.remove([f"{TRACE}/{_checkpoint_key(chain, segment, rows)}"])

@@ -1,0 +1,37 @@
+"""The greedy search that finds a good mode of clusters and communities together."""
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.cluster_search import regroup_clusters, reseat_networks
+from kernels.community_search import search_communities
+from kernels.jit import Array
+from kernels.state import State
+from netclust_dist.models.base import Checkpoint
+from netclust_dist.models.core import Core, Slots
+
+ROUNDS = 12
+
+
+def reseat(core: Core, labels: Checkpoint, alone: Array, roam: bool, rng: Generator) -> Checkpoint:
+    """Improve until nothing moves. `alone` has each network's communities when fitted by itself."""
+
+    def step(state: State, _: Slots) -> int:
+        changes = reseat_networks(state, alone, roam, rng)
+        search_communities(state, 10, 1, False, rng)
+        return changes + (regroup_clusters(state, rng) if roam else 0)
+
+    idle = 0
+    for _ in range(ROUNDS):
+        changes, labels = core.run(step, labels, rng, Slots(63, int(alone.max()) + 24))
+        labels, idle = core.tidy(labels), 0 if changes else idle + 1
+        if idle == 2:
+            break
+    return labels
+
+
+def search_jointly(core: Core, roam: bool, rng: Generator) -> Checkpoint:
+    """Fit each network alone, and seat them in random order. Unless they may `roam`, together."""
+    alone = core.search(core.apart(), rng)["community"]
+    unseated = {"cluster": np.full(core.networks, -1), "community": alone}
+    return reseat(core, unseated, alone, roam, rng)

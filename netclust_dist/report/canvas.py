@@ -1,0 +1,54 @@
+"""Figures that touch none of pyplot's state, and users' text made safe for them."""
+
+import io
+import warnings
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#7a5195", "#8c6d31", "#444444", "#b5bd00")  # fmt: skip
+WIDTH = 9.0
+
+
+def label(text: object, most: int = 26) -> str:
+    """Short, and never read as a formula."""
+    plain = "".join(c if c.isprintable() else " " for c in str(text))
+    short = plain if len(plain) <= most else f"{plain[: most - 9]}…{plain[-8:]}"
+    return short.replace("$", r"\$")
+
+
+def grid(
+    panels: int, columns: int, height: float, width: float = WIDTH, **sharing: Any
+) -> tuple[Figure, list[Any]]:
+    """`height` is that of a row."""
+    columns = min(columns, panels)
+    rows = -(-panels // columns)
+    figure = Figure(figsize=(width, height * rows), layout="constrained")
+    every = list(figure.subplots(rows, columns, squeeze=False, **sharing).ravel())
+    for axes in every:
+        axes.tick_params(labelsize=9)
+        axes.title.set_size(10)
+        axes.spines[["top", "right"]].set_visible(False)
+    for axes in every[panels:]:
+        axes.remove()
+    return figure, every[:panels]
+
+
+def squares(panels: int) -> tuple[Figure, list[Any]]:
+    """For matrices: the fewer, the larger."""
+    columns = panels if panels <= 3 else 3 if panels in (5, 6, 9) else 4
+    side = min(WIDTH / columns, 5.5)
+    return grid(panels, columns, side + 0.2, side * columns + 0.7)
+
+
+def whole_ticks(*axes: Any) -> None:
+    for axis in axes:
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+
+
+def png(figure: Figure) -> bytes:
+    out = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # of names in scripts that the font lacks
+        figure.savefig(out, format="png", dpi=110, metadata={"Software": None})
+    return out.getvalue()

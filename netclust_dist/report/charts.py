@@ -1,0 +1,133 @@
+"""Pictures of chains and counts, and those that belong to one model."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from netclust_dist.errors import InputError
+from netclust_dist.posterior.diagnostics import COUNTS, WORDS
+from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
+from netclust_dist.run import Run, chains_of
+from netclust_dist.store.chains import spread
+
+MOST_POINTS, MOST_LEAVES, MOST_ROWS, MOST_COVARIATES = 600, 48, 40, 6
+
+
+def _quantity(name: str) -> str:
+    return WORDS[name].removeprefix("the ").removeprefix("number of ")
+
+
+def traces(run: Run) -> Figure:
+    """The log joint and the numbers of groups, chain by chain."""
+    chains, names = chains_of(run), ["log_joint", *(COUNTS[v] for v in run.model.variables)]
+    chains = chains.only(list(chains.done)[:: chains.store.manifest.parts][: len(COLOURS)])
+    figure, panels = grid(len(names), 1, 1.8, sharex=True)
+    for axes, name in zip(panels, names, strict=True):
+        for colour, (chain, values) in zip(COLOURS, chains.series(name).items(), strict=False):
+            at = spread(len(values), MOST_POINTS)
+            axes.plot(
+                at, values[at], color=colour, linewidth=0.8, alpha=0.8, label=f"chain {chain}"
+            )
+        axes.set_ylabel(_quantity(name))
+        axes.ticklabel_format(useOffset=False, style="plain")
+    whole_ticks(*(axes.yaxis for axes in panels[1:]))
+    panels[-1].set_xlabel("draw")
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False
+    )
+    return figure
+
+
+def group_counts(run: Run) -> Figure:
+    """The posterior of the number of clusters and of communities."""
+    chains, names = chains_of(run), [COUNTS[variable] for variable in run.model.variables]
+    figure, panels = grid(len(names), 2, 2.4, 4.5 * len(names))
+    for axes, name in zip(panels, names, strict=True):
+        values, times = np.unique(np.concatenate(list(chains.blocks(name))), return_counts=True)
+        axes.bar(values, times / times.sum(), color=COLOURS[0])
+        axes.set(xlabel=f"{_quantity(name)} in a draw", ylabel="share of draws")
+        axes.set_xlim(values[0] - 1.5, values[-1] + 1.5)
+        whole_ticks(axes.xaxis)
+    return figure
+
+
+def dendrogram(run: Run) -> Figure:
+    """The merges of `icl`, and the ICL along them."""
+    from scipy.cluster import hierarchy
+
+    linkage, path, names = (
+        run.table("linkage").to_numpy(float),
+        run.table("icl_path"),
+        run.input.names,
+    )
+    if not len(linkage):
+        raise InputError("One network has no dendrogram.")
+    n, clusters = len(names), run.summary["counts"]["clusters"]
+    height = 1.6 + 0.16 * min(n, MOST_LEAVES)
+    figure, (tree, curve) = grid(2, 2, max(height, 3.2), width_ratios=[2, 1])
+
+    def name(leaf: int) -> str:
+        return label(names[leaf], 30) if leaf < n else f"({linkage[leaf - n, 3]:.0f} networks)"
+
+    hierarchy.dendrogram(
+        linkage, MOST_LEAVES, "lastp", orientation="right", leaf_label_func=name, leaf_font_size=8,
+        link_color_func=lambda k: COLOURS[0] if k - n < n - clusters else "0.6", ax=tree,
+    )  # fmt: skip
+    tree.axvline(n - clusters + 0.5, color=COLOURS[4], linestyle="--", linewidth=1)
+    tree.set(xlabel="merges so far", xlim=(max(n - MOST_LEAVES, 0), n))
+    near = path[path["clusters"] <= max(3 * clusters, 12)]
+    curve.plot(near["clusters"], near["icl"], ".-", color=COLOURS[0])
+    curve.axvline(clusters, color=COLOURS[4], linestyle="--", linewidth=1)
+    curve.set(xlabel="clusters", ylabel="ICL")
+    whole_ticks(tree.xaxis, curve.xaxis)
+    return figure
+
+
+def layer_shares(run: Run) -> Figure:
+    """Each community's share of each layer of `hsbm`."""
+    names = run.input.names
+    shares = run.table("layer_shares")["share"].to_numpy().reshape(len(names), -1)
+    rows, most = spread(len(names), MOST_ROWS), len(COLOURS)
+    figure, (axes,) = grid(1, 1, max(1.0 + 0.25 * len(rows), 2.8))
+    parts = [(str(x), shares[rows, x], COLOURS[x]) for x in range(min(shares.shape[1], most))]
+    parts += [("others", shares[rows, most:].sum(axis=1), "0.85")] * (shares.shape[1] > most)
+    left = np.zeros(len(rows))
+    for name, widths, colour in parts:
+        axes.barh(range(len(rows)), widths, left=left, color=colour, label=name)
+        left = left + widths
+    axes.set_yticks(range(len(rows)), [label(name) for name in names[rows]])
+    axes.set(xlabel="share of the layer's nodes", xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5))
+    figure.legend(title="community", loc="outside right upper", frameon=False, fontsize=8)
+    return figure
+
+
+def covariates(run: Run) -> Figure:
+    """The covariates of `bcdc` by community: each node's number, or each category's share."""
+    from netclust_dist.models.covariates import read_column
+
+    table, community = run.table("covariates"), run.table("nodes")["community"].to_numpy()
+    parts = list(table[table["community"] < MOST_ROWS].groupby("covariate", sort=False))[
+        :MOST_COVARIATES
+    ]
+    figure, panels = grid(len(parts), 2, 3.0)
+    for axes, (name, part) in zip(panels, parts, strict=True):
+        if name in run.summary["numeric_covariates"]:
+            shown = np.flatnonzero(community < MOST_ROWS)
+            shown = shown[spread(len(shown), 3000)]
+            jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(shown))
+            values = read_column(run.input, name).values[shown]
+            axes.plot(community[shown] + jitter, values, ".", color=COLOURS[0], alpha=0.45)
+            axes.hlines(part["mean"], part["community"] - 0.4, part["community"] + 0.4, COLOURS[4])
+        else:
+            shares = part.pivot(index="community", columns="level", values="mean")
+            levels, below = shares.sum().nlargest(len(COLOURS)).index, np.zeros(len(shares))
+            bars = []
+            for colour, level in zip(COLOURS, levels, strict=False):
+                bars.append(axes.bar(shares.index, shares[level], bottom=below, color=colour))
+                below = below + shares[level].to_numpy()
+            names = [label(level, 14) for level in levels]
+            axes.legend(
+                bars, names, fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
+            )
+        axes.set(xlabel="community", ylabel=label(name))
+        whole_ticks(axes.xaxis)
+    return figure

@@ -1,0 +1,85 @@
+"""One method on one replicate, as workers do it."""
+
+import json
+import time
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from netclust_dist.engine.segments import SIMULATING, stream
+from netclust_dist.errors import InputError
+from netclust_dist.results import Results
+from netclust_dist.scoring import compare
+from netclust_dist.starting import checked, manifest_for
+from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.claims import Lease
+from netclust_dist.store.folder import Folder
+from netclust_dist.store.layout import TRACE
+from netclust_dist.store.trace import ROOT, Store
+from netclust_dist.studies.comparisons import COMPARISONS
+from netclust_dist.studies.grid import Cell, Study
+from netclust_dist.studies.sampling import Sample
+
+RUNS, OUTCOMES = "runs", "outcomes"
+Outcome = dict[str, Any]  # "scores" by level and some figures, or an "error"
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    study: Study
+    folder: Folder
+
+    def sample(self, cell: Cell) -> Sample:
+        """The same for every method, and whatever else is in the grid."""
+        label = zlib.crc32(self.study.spec["scenarios"][cell.scenario]["label"].encode())
+        rng = stream(self.study.size.seed, SIMULATING, label, cell.replicate)
+        return self.study.scenarios[cell.scenario].replicate(cell.replicate, rng)
+
+    def run(self, cell: Cell) -> Folder:
+        return self.folder / RUNS / str(cell)
+
+    def record(self, cell: Cell, outcome: Outcome) -> None:
+        self.folder.write({f"{OUTCOMES}/{cell}.json": json.dumps(outcome).encode()})
+
+    def outcome(self, cell: Cell) -> Outcome:
+        """Empty if there is none yet."""
+        try:
+            return dict(json.loads(self.folder.read(f"{OUTCOMES}/{cell}.json") or b"{}"))
+        except ValueError:
+            return {}
+
+
+def begin(bench: Bench, cell: Cell, lease: Lease) -> Outcome | int:
+    """A comparison method's outcome. For a model, make its run and say how many chains it has."""
+    lease.confirm()
+    (name, model, settings), folder = bench.study.methods[cell.method], bench.run(cell)
+    if model is None:
+        return _compare(name, bench.sample(cell), cell.replicate)
+    if folder.read(f"{TRACE}/{ROOT}") is None:
+        networks = checked(model, bench.sample(cell).networks)
+        Store.create(folder, manifest_for(model, networks, settings, cell.replicate), networks)
+    return Store.open(folder).manifest.plan.chains
+
+
+def _compare(name: str, sample: Sample, seed: int) -> Outcome:
+    method, started = COMPARISONS[name], time.perf_counter()
+    if (truth := getattr(sample, method.variable)) is None:
+        raise InputError(f"{name} needs each true {method.variable}, which the scenario lacks.")
+    labels = method.label(sample.networks, len(set(np.asarray(truth).astype(str)) - {""}), seed)
+    found = (labels, None) if method.variable == "cluster" else (None, labels)
+    return {"scores": compare(sample, *found), "seconds": time.perf_counter() - started}
+
+
+def conclude(bench: Bench, cell: Cell) -> Outcome:
+    store = Store.open(bench.run(cell))
+    results = Results(StoredChains.of(store), store.networks(), lambda calls: [f() for f in calls])
+    found = [results.estimate.get(variable) for variable in ("cluster", "community")]
+    counts = results.summary["counts"]
+    return {
+        "scores": compare(bench.sample(cell), *(None if f is None else f.labels for f in found)),
+        "clusters": counts.get("clusters"),
+        "communities": counts.get("communities"),
+        "r_hat": results.diagnostics["log_joint"]["r_hat"],
+    }

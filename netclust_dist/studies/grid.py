@@ -1,0 +1,158 @@
+"""A study's TOML file, checked and spread out into scenarios × methods × replicates."""
+
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.models.base import Model
+from netclust_dist.models.catalog import MODELS, make_model
+from netclust_dist.networks.files import open_text, read_bytes
+from netclust_dist.options import Options, option
+from netclust_dist.settings import Settings
+from netclust_dist.studies.comparisons import COMPARISONS
+from netclust_dist.studies.real import PATHS, Files
+from netclust_dist.studies.sampling import Scenario
+from netclust_dist.studies.scenarios import SCENARIOS
+
+SHIPPED = Path(__file__).with_name("shipped")
+SOURCES = SCENARIOS | {"files": Files}
+Entry = dict[str, Any]  # name, label and options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Size(Options):
+    replicates: int = option(20, "Samples of each scenario.", at_least=1, at_most=10**6)
+    seed: int = option(1, "Of the samples and the chains.", at_least=0)
+
+
+class Method(NamedTuple):
+    name: str
+    model: Model[Any] | None  # None for a comparison method
+    settings: Settings
+
+
+class Cell(NamedTuple):
+    scenario: int
+    method: int
+    replicate: int
+
+    def __str__(self) -> str:
+        return f"s{self.scenario}-m{self.method}-r{self.replicate}"
+
+
+class Study:
+    """`spec` is plain data with no grids left, and is stored with the results."""
+
+    def __init__(self, spec: dict[str, Any]) -> None:
+        self.spec, self.size = spec, Size(replicates=spec["replicates"], seed=spec["seed"])
+        self.scenarios: list[Scenario] = [
+            SOURCES[entry["name"]].of(entry["options"], entry["name"])
+            for entry in spec["scenarios"]
+        ]
+        self.methods = [self._method(entry["name"], entry["options"]) for entry in spec["methods"]]
+
+    def _method(self, name: str, options: dict[str, Any]) -> Method:
+        if name in COMPARISONS:
+            Options.of(options, name)
+            return Method(name, None, Settings())
+        own = dict(options)
+        Settings.of(self.spec["settings"], "[settings]")
+        settings = Settings.take(own := self.spec["settings"] | {"seed": self.size.seed} | own)
+        return Method(name, make_model(name, own), settings)
+
+    def cells(self) -> Iterator[Cell]:
+        """A replicate at a time, so that a study that is cut short is still balanced."""
+        sizes = self.size.replicates, len(self.scenarios), len(self.methods)
+        return (Cell(s, m, r) for r, s, m in product(*map(range, sizes)))
+
+    def files(self) -> list[Path]:
+        scenarios = [s for s in self.scenarios if isinstance(s, Files)]
+        return [Path(getattr(s, key)) for s in scenarios for key in PATHS if getattr(s, key)]
+
+
+def shipped() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.toml"))
+
+
+def _spread(table: Any, kinds: dict[str, list[type[Options]]]) -> list[Entry]:
+    """An entry for each combination of the values that are given as lists."""
+    if not isinstance(table, dict) or str(table.get("name")) not in kinds:
+        raise InputError(f"each scenario and method needs a name, here one of {', '.join(kinds)}.")
+    options = {key.replace("-", "_"): value for key, value in table.items()}
+    name, label = options.pop("name"), str(options.pop("label", table["name"]))
+    several = {spec.name for kind in kinds[name] for spec in kind.declared() if spec.count != 1}
+    axes = {
+        key: values
+        for key, values in options.items()
+        if isinstance(values, list)
+        and values
+        and (key not in several or isinstance(values[0], list))
+    }
+    points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    return [
+        {
+            "name": name,
+            "label": " ".join([label, *(f"{k}={v}" for k, v in point.items())]),
+            "options": options | point,
+        }
+        for point in points
+    ]
+
+
+def _spec(
+    document: dict[str, Any], folder: Path, quick: bool, sizes: dict[str, Any]
+) -> dict[str, Any]:
+    tables = {key: document.pop(key, {}) for key in ("settings", "quick")}
+    if not all(isinstance(table, dict) for table in tables.values()):
+        raise InputError("write settings and quick as tables: [settings] and [quick].")
+    kinds: dict[str, dict[str, list[type[Options]]]] = {
+        "scenarios": {name: [kind] for name, kind in SOURCES.items()},
+        "methods": {name: [kind, Settings] for name, kind in MODELS.items()}
+        | {name: [] for name in COMPARISONS},
+    }
+    spec = {}
+    for key, known in kinds.items():
+        if not isinstance(given := document.pop(key, None), list) or not given:
+            raise InputError(f"there are no [[{key}]]. Add at least one, with its name.")
+        spec[key] = [entry for table in given for entry in _spread(table, known)]
+        labels = [entry["label"] for entry in spec[key]]
+        if twice := {label for label in labels if labels.count(label) > 1}:
+            raise InputError(f"two {key} are both {listed(twice)}. Give each a label.")
+    for options in (entry["options"] for entry in spec["scenarios"] if entry["name"] == "files"):
+        options |= {
+            key: str((folder / str(options[key])).resolve()) for key in PATHS if key in options
+        }
+    smaller = dict(tables["quick"] or {"replicates": 2}) if quick else {}
+    size = (
+        document
+        | {key: smaller.pop(key) for key in ("replicates", "seed") if key in smaller}
+        | sizes
+    )
+    return (
+        Size.of(size, "the top level").to_dict() | {"settings": tables["settings"] | smaller} | spec
+    )
+
+
+def read_study(source: str, quick: bool = False, **sizes: Any) -> Study:
+    """From a path, or the name of a study that ships. Paths in it start from its own folder."""
+    path = (
+        SHIPPED / f"{source}.toml"
+        if source in shipped() and not Path(source).is_file()
+        else Path(source)
+    )
+    if not path.is_file():
+        raise InputError(
+            f"No study is at {quoted(source)}. Give a file, or one of {', '.join(shipped())}."
+        )
+    text = open_text(source, read_bytes(path), None, []).read()
+    try:
+        study = Study(_spec(tomllib.loads(text), path.parent, quick, sizes))
+    except (InputError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"{source}: {str(error).replace(' --', ' ')}") from None
+    for scenario in study.scenarios:
+        scenario.check()
+    return study

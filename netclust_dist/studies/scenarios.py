@@ -1,0 +1,249 @@
+"""The papers' simulation designs, by name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from netclust_dist.errors import InputError, quoted
+from netclust_dist.networks.collection import Array, numbered
+from netclust_dist.networks.options import within_limit
+from netclust_dist.options import option
+from netclust_dist.studies.sampling import (
+    Sample,
+    Scenario,
+    at_degree,
+    block_sample,
+    evenly,
+    how_many,
+    redrawn,
+    share,
+    symmetric,
+    two_level,
+    with_covariates,
+)
+
+PERSONALITIES = np.array([
+    [[0.9, 0.75, 0.5], [0.75, 0.6, 0.25], [0.5, 0.25, 0.1]],
+    [[0.8, 0.1, 0.3], [0.1, 0.9, 0.2], [0.3, 0.2, 0.7]],
+    [[0.1, 0.4, 0.6], [0.4, 0.3, 0.1], [0.6, 0.1, 0.5]],
+])  # fmt: skip
+PERSONALITY_SHARES = np.array([[0.4, 0.35, 0.25], [0.7, 0.15, 0.15], [0.2, 0.4, 0.4]])
+
+
+def _communities(*default: int) -> Any:
+    return option(default, "Each cluster's number of communities.", at_least=1, at_most=1000)
+
+
+def _degree(default: float) -> Any:
+    return option(default, "The expected degree.", above=0)
+
+
+def _sizes(*default: int) -> Any:
+    return option(default, "The fewest and most nodes.", at_least=2, at_most=10**6, metavar="A B")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nested(Scenario):
+    """Assortative networks in clusters (NSBM paper, 4.2)."""
+
+    name = "nested"
+    networks: int = how_many(60, "networks")
+    nodes: int = how_many(200, "nodes in a network")
+    communities: tuple[int, ...] = _communities(2, 3, 5)
+    gamma: float = share(0.1, "From 0, purely assortative, to 1, a random η.")
+    degree: float = _degree(30.0)
+    tau: float = share(0.0, "The chance that a node's label is redrawn in a network.")
+
+    def sample(self, rng: Generator) -> Sample:
+        within_limit("The simulation", self.networks * self.nodes, "nodes")
+        etas, bases = [], []
+        for k in self.communities:
+            eta = (1 - self.gamma) * np.eye(k) + self.gamma * symmetric(rng.random((k, k)))
+            etas.append(at_degree(eta, self.nodes, self.degree))
+            bases.append((rng.integers(k, size=self.nodes), np.full(k, 1 / k)))
+        cluster = evenly(self.networks, len(etas), rng)
+        return block_sample(
+            [redrawn(*bases[c], self.tau, rng) for c in cluster], etas, rng, cluster
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class NestedHard(Nested):
+    """The same with fewer, sparser and less assortative networks (NSBM paper, 4.3)."""
+
+    name = "nested_hard"
+    networks: int = how_many(30, "networks")
+    gamma: float = share(0.4, "From 0, purely assortative, to 1, a random η.")
+    degree: float = _degree(20.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schools(Scenario):
+    """Friendships among three personalities, in three kinds of school (NSBM paper, 4.5)."""
+
+    name = "schools"
+    networks: int = how_many(120, "networks")
+    sizes: tuple[int, int] = _sizes(20, 100)
+
+    def sample(self, rng: Generator) -> Sample:
+        cluster = evenly(self.networks, 3, rng)
+        sizes = rng.integers(*sorted(self.sizes), size=self.networks, endpoint=True)
+        labels = [
+            rng.choice(3, n, p=PERSONALITY_SHARES[c]) for n, c in zip(sizes, cluster, strict=True)
+        ]
+        return block_sample(labels, list(PERSONALITIES), rng, cluster)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Multiplex(Scenario):
+    """Layers whose labels follow a Markov chain (HSBM paper, Table 2)."""
+
+    name = "multiplex"
+    networks: int = how_many(5, "layers")
+    nodes: int = how_many(200, "nodes in a network")
+    tau: float = share(0.57, "The chance that a node's label is redrawn in a network.")
+    eta: str = option("random", "The edge probabilities.", choices=("random", "personality"))
+
+    def sample(self, rng: Generator) -> Sample:
+        eta, shares = symmetric(rng.uniform(0.1, 0.9, (3, 3))), np.full(3, 1 / 3)
+        if self.eta == "personality":
+            eta, shares = PERSONALITIES[0], PERSONALITY_SHARES[0]
+        labels = [rng.choice(3, self.nodes, p=shares)]
+        for _ in range(self.networks - 1):
+            labels.append(redrawn(labels[-1], shares, self.tau, rng))
+        return block_sample(labels, [eta], rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Planted(Scenario):
+    """One sparse network with communities of equal size."""
+
+    name = "planted"
+    nodes: int = how_many(1000, "nodes in a network", 2)
+    groups: int = option(10, "How many communities.", at_least=2, at_most=1000)
+    degree: float = _degree(20.0)
+    mixing: float = share(0.3, "The share of a node's edges that leave its community.")
+
+    def sample(self, rng: Generator) -> Sample:
+        eta = two_level(self.groups, 1 - self.mixing, self.mixing / (self.groups - 1))
+        labels = evenly(self.nodes, self.groups, rng)
+        return block_sample([labels], [at_degree(eta, self.nodes, self.degree)], rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Continuous(Scenario):
+    """Communities of two to one, with a numeric signal and a numeric noise (BCDC paper)."""
+
+    name = "continuous"
+    nodes: int = how_many(150, "nodes in a network", 3)
+    within: float = share(0.1, "The edge probability within a community.")
+    ratio: float = share(0.3, "The edge probability between communities, over that within.")
+    signal: float = option(1.0, "The communities' centres lie at ± this.", at_least=0)
+
+    def _network(self, labels: Array, rng: Generator) -> Sample:
+        eta = two_level(labels.max() + 1, self.within, self.ratio * self.within)
+        return block_sample([labels], [eta], rng)
+
+    def sample(self, rng: Generator) -> Sample:
+        labels = evenly(self.nodes, 3, rng) // 2
+        signal, noise = rng.standard_normal((2, self.nodes))
+        signal += self.signal * (1 - 2 * labels)
+        return with_covariates(self._network(labels, rng), signal=signal, noise=noise)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Categorical(Continuous):
+    """Three communities, one category that tells them and one that is noise (BCDC paper)."""
+
+    name = "categorical"
+    signal: float = share(1.0, "The chance that the first category is not redrawn.")
+
+    def sample(self, rng: Generator) -> Sample:
+        labels, noise = evenly(self.nodes, 3, rng), rng.integers(3, size=self.nodes)
+        signal = redrawn(labels, np.full(3, 1 / 3), 1 - self.signal, rng)
+        return with_covariates(self._network(labels, rng), signal=signal, noise=noise)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sparse(Scenario):
+    """Communities that neither the edges nor 100 covariates tell apart alone (BCDC paper)."""
+
+    name = "sparse"
+    nodes: int = how_many(800, "nodes in a network", 3)
+
+    def sample(self, rng: Generator) -> Sample:
+        labels = np.repeat([0, 1, 2], [3, 4, 5])[evenly(self.nodes, 12, rng)]
+        eta = 0.01 * np.array([[1.6, 1.2, 0.16], [1.2, 1.6, 0.02], [0.16, 0.02, 1.2]])
+        values = rng.standard_normal((100, self.nodes))
+        values[:2] += np.array([[0, -1, 1], [2, -0.8, -0.8]])[:, labels]
+        columns = {f"x{j}": column for j, column in enumerate(values)}
+        return with_covariates(block_sample([labels], [eta], rng), **columns)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Modes(Scenario):
+    """Noisy copies of scale-free, small-world, two-block and random graphs (CER paper)."""
+
+    name = "modes"
+    networks: int = how_many(40, "networks")
+    nodes: int = option(20, "How many nodes in a network.", at_least=12, at_most=5000)
+    modes: int = how_many(4, "mode graphs, of the four kinds in turn")
+    noise: float = option(0.25, "The chance that a pair is flipped.", at_least=0, at_most=0.5)
+
+    def _mode(self, kind: int, rng: Generator) -> Array:
+        n, (i, j) = self.nodes, np.triu_indices(self.nodes, 1)
+        if kind == 0:  # Weights of 1 / rank give degrees a power law with exponent 2.
+            weight = 1 / (1 + rng.permutation(n))
+            keys = rng.exponential(size=len(i)) / (weight[i] * weight[j])
+            return keys <= np.quantile(keys, 0.2)
+        if kind == 1:
+            ring = np.minimum(j - i, n - j + i) <= 5
+            kept = ring & (rng.random(len(i)) >= 0.2)
+            kept[rng.choice(np.flatnonzero(~kept), ring.sum() - kept.sum(), replace=False)] = True
+            return kept
+        side = rng.integers(2, size=n)
+        return rng.random(len(i)) < (np.where(side[i] == side[j], 0.9, 0.1) if kind == 2 else 0.3)
+
+    def sample(self, rng: Generator) -> Sample:
+        pairs = np.column_stack(np.triu_indices(self.nodes, 1))
+        within_limit("The simulation", max(self.networks, self.modes) * len(pairs) // 2, "edges")
+        modes = [self._mode(c % 4, rng) for c in range(self.modes)]
+        cluster = evenly(self.networks, self.modes, rng)
+        edges = [pairs[modes[c] ^ (rng.random(len(pairs)) < self.noise)] for c in cluster]
+        return Sample(numbered([self.nodes] * self.networks, edges), cluster)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Directed(Scenario):
+    """A mixture of directed block models with random η (after the ICL paper)."""
+
+    name = "directed"
+    networks: int = how_many(40, "networks")
+    sizes: tuple[int, int] = _sizes(30, 60)
+    communities: tuple[int, ...] = _communities(2, 3, 3, 4)
+
+    def sample(self, rng: Generator) -> Sample:
+        etas = [rng.uniform(0.02, 0.7, (k, k)) for k in self.communities]
+        cluster = evenly(self.networks, len(etas), rng)
+        sizes = rng.integers(*sorted(self.sizes), size=self.networks, endpoint=True)
+        labels = [rng.integers(len(etas[c]), size=n) for n, c in zip(sizes, cluster, strict=True)]
+        return block_sample(labels, etas, rng, cluster, directed=True)
+
+
+SCENARIOS: dict[str, type[Scenario]] = {
+    scenario.name: scenario
+    for scenario in (
+        Nested, NestedHard, Schools, Multiplex, Continuous, Categorical, Sparse, Modes, Directed, Planted,
+    )
+}  # fmt: skip
+
+
+def make_scenario(name: str, options: Mapping[str, Any]) -> Scenario:
+    if name not in SCENARIOS:
+        raise InputError(
+            f"No scenario is named {quoted(name)}. Choose from {', '.join(SCENARIOS)}."
+        )
+    return SCENARIOS[name].of(options, name)

@@ -1,0 +1,24 @@
+"""One sample of a scenario, as files."""
+
+from netclust_dist.engine.segments import SIMULATING, stream
+from netclust_dist.starting import seed_or_new, versions
+from netclust_dist.store.folder import Folder
+from netclust_dist.store.outputs import SUMMARY, results_in, taken, to_csv, to_json
+from netclust_dist.studies.sampling import Sample, Scenario
+
+
+def simulated(scenario: Scenario, seed: int) -> Sample:
+    return scenario.sample(stream(seed, SIMULATING))
+
+
+def simulate_into(
+    folder: Folder, scenario: Scenario, seed: int | None, overwrite: bool
+) -> tuple[Sample, int]:
+    seed, before = seed_or_new(seed), results_in(folder)
+    sample = simulated(scenario, seed)
+    files = {f"{name}.csv": to_csv(table) for name, table in sample.tables().items()}
+    settings = {"scenario": scenario.name, "seed": seed} | scenario.to_dict()
+    with taken(folder, [*before, SUMMARY] if "edges.csv" in before else [], overwrite):
+        summary = {"settings": settings, "versions": versions(), "files": list(files)}
+        folder.write({SUMMARY: to_json(summary)} | files)
+    return sample, seed

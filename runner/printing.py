@@ -1,0 +1,50 @@
+"""Results on standard output."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import click
+
+from netclust_dist.posterior.scores import SCORES
+from netclust_dist.report import words
+from netclust_dist.run import Run
+from runner.progress import printable
+
+WIDEST = 60
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[Any]], more: int = 0) -> None:
+    def cell(value: Any) -> str:
+        text = f"{value:.3f}" if isinstance(value, float) else printable(str(value))
+        return text if len(text) <= WIDEST else text[: WIDEST - 3] + "..."
+
+    lines = [list(header), *([cell(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        click.echo("  ".join(map(str.ljust, line, widths)).rstrip())
+    if more:
+        click.echo(f"and {more:,} more")
+
+
+def results(run: Run, place: object) -> None:
+    click.echo(f"{words.headline(run)}.\n")
+    table(*words.groups(run, 10, 2))
+    if not run.model.greedy:
+        click.echo()
+        table(*words.convergence(run.summary["diagnostics"]))
+    click.echo("\n" + "".join(f"{name}: {value}. " for name, value in words.figures(run)).strip())
+    click.echo(f"Seed {run.summary['settings']['seed']}. Open {place}/report.html.")
+
+
+def scores(by_level: Mapping[str, Mapping[str, float]]) -> None:
+    table(
+        ["level", *SCORES], [[level, *(own[s] for s in SCORES)] for level, own in by_level.items()]
+    )
+
+
+def means(summary: Mapping[str, Sequence[Any]], place: object) -> None:
+    names = "scenario", "method", "level", "replicates", "mean", "q1", "q3"
+    rows = zip(summary["metric"], *(summary[name] for name in names), strict=True)
+    click.echo("NMI over the joint entropy:\n")
+    table(names, [row for metric, *row in rows if metric == "nmi_joint"])
+    click.echo(f"\nAll scores are in {place}/summary.csv and results.csv.")

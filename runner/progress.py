@@ -1,0 +1,80 @@
+"""Progress and notices on standard error: live bars on a terminal, sparse lines in a log."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from runner import interruption
+
+MOST_BARS = 16
+PAUSE = 5.0  # seconds between a log's lines, at least
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        click.echo(prefix + printable(record.getMessage()), file=sys.stderr)
+
+
+def show_log() -> None:
+    log = logging.getLogger("netclust_dist")
+    log.handlers, log.propagate = [_Handler()], False
+    log.setLevel(logging.INFO)
+
+
+class Meter:
+    """Work in several named parts."""
+
+    def __init__(self, unit: str, bars: Any) -> None:
+        self._unit, self._bars = unit, bars
+        self._done: dict[str, int] = {}
+        self._rows: dict[str, Any] = {}
+        self._sum, self._said, self._said_at = 0, 0.0, time.monotonic()
+
+    def update(self, part: str, parts: int, done: int, total: int, note: str = "") -> None:
+        interruption.check()
+        self._sum += done - self._done.get(part, 0)
+        self._done[part], whole = done, parts * total
+        if self._bars:
+            if parts > MOST_BARS:
+                part, done, total, note = f"all {parts:,}", self._sum, whole, ""
+            if part not in self._rows:
+                self._rows[part] = self._bars.add_task(part, note="")
+            self._bars.update(self._rows[part], completed=done, total=total, note=note)
+            self._bars.start()
+            if self._sum == whole:
+                self._bars.stop()
+            return
+        share, waited = self._sum / whole, time.monotonic() - self._said_at
+        if share > self._said and (
+            share == 1 or waited > (PAUSE if share >= self._said + 0.1 else 300)
+        ):
+            self._said, self._said_at = share, time.monotonic()
+            click.echo(f"{share:4.0%}  {self._sum:,} of {whole:,} {self._unit}", err=True)
+
+
+@contextmanager
+def meter(unit: str) -> Iterator[Meter]:
+    if not sys.stderr.isatty():
+        yield Meter(unit, None)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), unit, TimeRemainingColumn()
+    bars = Progress(
+        *columns, "{task.fields[note]}", console=Console(stderr=True), redirect_stdout=False
+    )
+    try:
+        yield Meter(unit, bars)
+    finally:
+        bars.stop()
