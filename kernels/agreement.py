@@ -34,7 +34,7 @@ def count_together(rows: Array, columns: Array, counts: Array) -> None:
 
 @kernel
 def best_assignment(table: Array) -> Array:
-    """For each row a different column, with the largest sum: the Hungarian method. Rows ≤ columns."""
+    """For each row a different column, with the largest sum, by the Hungarian method."""
     rows, columns = table.shape
     row_price, column_price = np.zeros(rows), np.zeros(columns + 1)
     owner, previous = np.full(columns + 1, -1), np.zeros(columns, np.int64)

@@ -81,7 +81,7 @@ def _scatter(s: State, network: int, c: int, rng: Generator) -> None:
 def _audition(
     s: State, one: Array, c: int, seed: Array, afresh: bool, mapping: Array, rng: Generator
 ) -> float:
-    """Fit one network to cluster c, from random labels or by matching the seed's. Returns its score.
+    """Fit one network to cluster c, from random labels or the seed's, and return its score.
 
     The network is in no cluster before and after, and ends with the labels that it was fitted.
     """

@@ -11,9 +11,7 @@ from kernels.jit import Array, jit
 
 
 class Covariates(NamedTuple):
-    values: (
-        Array  # node × column, numeric ones first. A category is its row of `sums`; NaN: missing
-    )
+    values: Array  # node × column, numbers first. A category is its row of `sums`. NaN: missing
     rows: Array  # column c owns the rows rows[c]:rows[c + 1] of `sums`
     numeric: int
     spread: float

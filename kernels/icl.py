@@ -184,7 +184,7 @@ def _node_confidence(s: State, c: int, node: int) -> float:
 
 @kernel
 def confidences(s: State, of_networks: Array, of_nodes: Array, rng: Generator) -> None:
-    """Each label's probability given all others. A network meets a cluster under its best matching."""
+    """Each label's probability given all others. A network meets a cluster as best matched."""
     b, own, urn = s.blocks, spare(s.blocks, 0), s.prior.clusters
     mapping, logs = np.empty_like(s.scratch.mapping), np.empty(cluster_slots(b) + 1)
     for network in range(len(b.cluster)):

@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba import types
+from numba.core.caching import _CacheLocator
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -25,9 +26,30 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
 _SOURCES = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
 _CONFIG: Any = numba.config
-_OURS = _HERE / "__pycache__" if os.access(_HERE, os.W_OK) else Path.home() / ".cache/netclust-dist"
-# numba notices a change in a kernel's own file only, so the folder is named after all of them.
+# Ray unpacks a job's packages into "runtime_resources", and removes them afterwards.
+_LASTING = os.access(_HERE, os.W_OK) and "runtime_resources" not in _HERE.parts
+_OURS = _HERE / "__pycache__" if _LASTING else Path.home() / ".cache/netclust-dist"
 CACHE = Path(_CONFIG.CACHE_DIR or _OURS) / hashlib.sha256(_SOURCES).hexdigest()[:16]
+
+
+class Locator(_CacheLocator):  # type: ignore[misc]
+    """numba would look only at the date of a kernel's own file. CACHE is named after all."""
+
+    def __init__(self, function: Any, file: str) -> None:
+        self._py_file, self._line = file, function.__code__.co_firstlineno
+
+    def get_cache_path(self) -> str:
+        return str(CACHE)
+
+    def get_source_stamp(self) -> str:
+        return CACHE.name
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "Locator":
+        return cls(function, file)
 
 
 def _widen(argument: types.Type) -> types.Type:
@@ -37,13 +59,13 @@ def _widen(argument: types.Type) -> types.Type:
 
 def _compiler(**options: bool | str) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
-        theirs, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(CACHE)
+        theirs, _CONFIG.CACHE_LOCATOR_CLASSES = _CONFIG.CACHE_LOCATOR_CLASSES, "kernels.jit.Locator"
         try:
             compiled: Any = numba.njit(
                 cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
             )(function)
         finally:
-            _CONFIG.CACHE_DIR = theirs
+            _CONFIG.CACHE_LOCATOR_CLASSES = theirs
         if not _CONFIG.DISABLE_JIT:
             # Otherwise each constant and each integer width at a call site compiles a new copy.
             resolve = compiled.get_call_template

@@ -24,16 +24,18 @@ from kernels.clusters import (
 )
 from kernels.communities import DRAW, REPLAY, anchor, split_or_merge_communities
 from kernels.jit import Array, jit, kernel, view
-from kernels.matching import match
+from kernels.matching import match, rank
 from kernels.nodes import update_nodes
 from kernels.priors import census, log_union
 from kernels.state import State
 from kernels.trace import Trace, count_move, record
-from kernels.trades import trade_nodes
+from kernels.twins import rescan_twins
 from kernels.variates import below, choose_side, log_uniform, two_below
 
-MOVES = ("community_split", "community_merge", "network", "cluster_split", "cluster_merge")
-NETWORK, CLUSTER_SPLIT, CLUSTER_MERGE = 2, 3, 4
+COMMUNITY_MOVES = ("community_split", "community_merge", "rescan")
+MOVES = (*COMMUNITY_MOVES, "network", "swap", "cluster_split", "cluster_merge")
+NETWORK, SWAP, CLUSTER_SPLIT, CLUSTER_MERGE = range(3, 7)
+SWAPS = 6
 
 
 class Schedule(NamedTuple):
@@ -41,9 +43,10 @@ class Schedule(NamedTuple):
 
     nodes: bool
     communities: float  # the share of nodes that splits and merges reallocate
-    networks: int = 0  # attempts
-    clusters: int = 0  # attempts
-    trades: bool = True
+    twins: int  # the fewest nodes in a twin that gets extra scans; 0 for no scans
+    networks: int = 0  # attempts, as are the next two
+    swaps: int = 0
+    clusters: int = 0
 
 
 @jit
@@ -70,6 +73,38 @@ def move_network(s: State, network: int, trace: Trace, draw: int, rng: Generator
         shift_mapped(s.graph, b, network, target, s.scratch.mapping)
     else:
         place(b, network, home)
+
+
+@jit
+def swap_labels(s: State, network: int, trace: Trace, draw: int, rng: Generator) -> None:
+    """Offer a network swaps of two communities that the rest of its cluster uses."""
+    b, own, mapping, ranked = s.blocks, spare(s.blocks, 0), s.scratch.mapping, s.scratch.ranked
+    home, changed = b.cluster[network], False
+    shift(s.graph, b, network, -1)
+    k = rank(b.sizes[home, : b.width[home]], s.scratch.weights, ranked, 0.0, rng)
+    for x in range(b.width[own]):
+        mapping[x] = x
+    level = weigh_cluster(s, own, home)
+    for _ in range(min(k * (k - 1) // 2, SWAPS)):
+        i, j = two_below(k, rng)
+        _swap(mapping[: b.width[own]], ranked[i], ranked[j])
+        proposed = weigh_mapped(s, own, home, mapping)
+        accepted = log_uniform(rng) < proposed - level
+        count_move(trace, draw, SWAP, accepted)
+        if accepted:
+            level, changed = proposed, True
+        else:
+            _swap(mapping[: b.width[own]], ranked[i], ranked[j])
+    if changed:
+        shift_mapped(s.graph, b, network, home, mapping)
+    else:
+        place(b, network, home)
+
+
+@jit
+def _swap(labels: Array, x: int, y: int) -> None:
+    for i in range(len(labels)):
+        labels[i] = y if labels[i] == x else x if labels[i] == y else labels[i]
 
 
 @view
@@ -152,10 +187,12 @@ def sweep(s: State, schedule: Schedule, trace: Trace, draw: int, rng: Generator)
         if b.members[c]:
             networks = roster[first[c] : first[c + 1]]
             split_or_merge_communities(s, networks, schedule.communities, trace, draw, rng)
-            if schedule.trades:
-                trade_nodes(s, networks, rng)
+            if schedule.twins:
+                rescan_twins(s, networks, schedule.twins, trace, draw, rng)
     for _ in range(schedule.networks):
         move_network(s, below(len(b.cluster), rng), trace, draw, rng)
+    for _ in range(schedule.swaps):
+        swap_labels(s, below(len(b.cluster), rng), trace, draw, rng)
     for _ in range(schedule.clusters):
         split_or_merge_clusters(s, trace, draw, rng)
 

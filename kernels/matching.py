@@ -4,7 +4,7 @@ from math import inf, log
 
 from numpy.random import Generator
 
-from kernels.communities import BEST, DRAW, REPLAY
+from kernels.communities import BEST, DRAW
 from kernels.jit import Array, jit
 from kernels.links import cell, weigh_unit
 from kernels.nodes import vacancy

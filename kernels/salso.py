@@ -1,7 +1,7 @@
 """SALSO: a search for the partition of least expected loss (Dahl, Johnson and Müller, 2022).
 
-VI and Binder's loss are both Σ f(group sizes) − 2 · mean over draws of Σ f(contingency table), up to
-a constant, with f(n) = n log n or n². So one search serves both, from the draws alone. VI's lower
+VI and Binder's loss are both Σ f(group sizes) − 2 · mean over draws of Σ f(contingency table), up
+to a constant, with f(n) = n log n or n². So one search serves both, from the draws alone. VI's lower
 bound replaces the second sum by one over the similarity matrix.
 """
 

@@ -75,7 +75,7 @@ def take_histogram(v: Votes, c: int) -> int:
     depth, counted = _depth(voters), 0
     v.stack[depth, :] = ~u(0)
     for h in range(1, voters + 1):
-        # stack[p] marks the pairs that agree with h from bit p up; only the changed bits are redone.
+        # stack[p] marks the pairs that agree with h from bit p up; only changed bits are redone.
         found = 0
         for p in range((depth if h == 1 else _depth(h ^ (h - 1))) - 1, -1, -1):
             flip = u(0) if h >> p & 1 else ~u(0)

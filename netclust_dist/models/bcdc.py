@@ -8,7 +8,7 @@ from numpy.random import Generator
 from kernels import bcdc
 from kernels.given import make_eta
 from kernels.jit import Array
-from kernels.jump import Schedule
+from kernels.jump import COMMUNITY_MOVES, Schedule
 from kernels.priors import Urn
 from kernels.state import State
 from kernels.trace import Trace
@@ -23,7 +23,7 @@ from netclust_dist.models.base import (
     beta_prior,
     samplers,
 )
-from netclust_dist.models.core import COMMUNITY_MOVES, Core, Slots, community_concentration, starts
+from netclust_dist.models.core import Core, Slots, community_concentration, starts
 from netclust_dist.models.covariates import Column, encode, read_column, refuse_names
 from netclust_dist.networks.collection import Networks
 from netclust_dist.options import option
@@ -107,7 +107,7 @@ class BCDC(Model[Core]):
         self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "collapsed":
-            return data.jump(checkpoint, Schedule(True, data.effort), False, draws, thin, rng)
+            return data.jump(checkpoint, Schedule(True, data.effort, data.twins), False, draws, thin, rng)
 
         def step(state: State, _: Slots) -> Trace:
             trace, centres = data.trace(draws, ()), np.zeros_like(state.covariates.sums)

@@ -19,7 +19,6 @@ from netclust_dist.networks.collection import NO_PAIRS, Networks, count_pairs
 from netclust_dist.options import option
 
 Result = TypeVar("Result")
-COMMUNITY_MOVES = jump.MOVES[:2]
 HEADROOM = 8  # free slots of each kind at the start of a kernel
 
 
@@ -67,6 +66,7 @@ class Core:
         self.covariates = covariates or Covariates(none, rows, 0, 1.0, 1.0, 0.0, none, none)
         # Splits and merges reallocate this share of the nodes in a sweep: more where that is cheap.
         self.effort = float(np.clip(200 / self.nodes, 0.15, 2.0))
+        self.twins = 5  # Smaller ones come and go quickly enough in ordinary sweeps.
 
     def state(self, labels: Checkpoint, slots: Slots | None = None) -> State:
         slots = slots or self.slots_for(labels)
@@ -139,7 +139,7 @@ class Core:
         """Collapsed sweeps. Only a `nested` model has a prior on its clusters, and moves of them."""
 
         def step(state: State, _: Slots) -> Trace:
-            trace = self.trace(draws, jump.MOVES if nested else COMMUNITY_MOVES)
+            trace = self.trace(draws, jump.MOVES if nested else jump.COMMUNITY_MOVES)
             jump.advance(state, schedule, nested, thin, trace, rng)
             return trace
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jump import Schedule
+from kernels.jump import COMMUNITY_MOVES, Schedule
 from kernels.priors import Urn
 from kernels.trace import Trace
 from netclust_dist.models.base import (
@@ -17,7 +17,7 @@ from netclust_dist.models.base import (
     beta_prior,
     samplers,
 )
-from netclust_dist.models.core import COMMUNITY_MOVES, Core, community_concentration
+from netclust_dist.models.core import Core, community_concentration
 from netclust_dist.networks.collection import Networks
 
 
@@ -46,7 +46,7 @@ class DPSBM(Model[Core]):
     def advance(
         self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
-        return data.jump(checkpoint, Schedule(True, data.effort), False, draws, thin, rng)
+        return data.jump(checkpoint, Schedule(True, data.effort, data.twins), False, draws, thin, rng)
 
     def describe(
         self, data: Core, networks: Networks, estimate: Estimate, chains: Chains

@@ -24,7 +24,6 @@ from netclust_dist.models.base import (
     samplers,
 )
 from netclust_dist.models.core import (
-    COMMUNITY_MOVES,
     Core,
     Slots,
     cap,
@@ -57,7 +56,7 @@ class HSBM(Model[Core]):
 
     @property
     def moves(self) -> tuple[str, ...]:
-        return COMMUNITY_MOVES if self.sampler == "collapsed" else ()
+        return ("community_split", "community_merge") if self.sampler == "collapsed" else ()
 
     @property
     def caveats(self) -> tuple[str, ...]:

@@ -72,7 +72,8 @@ class NSBM(Model[Core]):
         self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "jump":
-            schedule = jump.Schedule(True, data.effort, data.networks, int(data.networks > 1))
+            n = data.networks
+            schedule = jump.Schedule(True, data.effort, data.twins, n, n // 2, int(n > 1))
             return data.jump(checkpoint, schedule, True, draws, thin, rng)
 
         def step(state: State, _: Slots) -> Trace:
