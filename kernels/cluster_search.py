@@ -22,13 +22,15 @@ from kernels.communities import BEST, DRAW
 from kernels.community_search import settle, try_merges
 from kernels.jit import Array, jit, kernel
 from kernels.jump import deal_networks, networks_of
-from kernels.matching import match
+from kernels.matching import match, rank, swap
 from kernels.priors import log_union
 from kernels.state import State
 from kernels.variates import argmax, below, draw_index, shuffle
 
 SHORTLIST = 3
 SWEEPS = 4
+CLOSE = 0.5  # nats a node
+SWAPPED = 7  # of a cluster's largest communities
 
 
 @jit
@@ -47,6 +49,28 @@ def best_matching(
             for x in range(b.width[source]):
                 best[x] = s.scratch.mapping[x]
     return top
+
+
+@jit
+def _swap_uphill(s: State, source: int, target: int, mapping: Array, rng: Generator) -> bool:
+    """Swap pairs of the source's labels while that gains. Returns whether it clearly did."""
+    b, ranked = s.blocks, s.scratch.ranked
+    k = min(rank(b.sizes[target, : b.width[target]], s.scratch.weights, ranked, 0.0, rng), SWAPPED)
+    for x in range(b.width[source]):
+        mapping[x] = x
+    first = top = weigh_mapped(s, source, target, mapping)
+    before = -inf
+    while top > before:
+        before = top
+        for i in range(k):
+            for j in range(i):
+                swap(mapping[: b.width[source]], ranked[i], ranked[j])
+                weight = weigh_mapped(s, source, target, mapping)
+                if weight > top + 1e-6:
+                    top = weight
+                else:
+                    swap(mapping[: b.width[source]], ranked[i], ranked[j])
+    return top > first + 1.0
 
 
 @jit
@@ -93,8 +117,13 @@ def _audition(
         set_labels(s, network, seed, -1)
         best_matching(s, spare(b, 0), c, 4, mapping, rng)
         shift_mapped(s.graph, b, network, c, mapping)
-    score = settle(s, one, 3 * SWEEPS if afresh else SWEEPS, False, rng) - before
-    shift(s.graph, b, network, -1)
+    score = -inf
+    for turn in range(3):  # A fit tends to find the right communities under the wrong names.
+        score = settle(s, one, 3 * SWEEPS if afresh and turn == 0 else SWEEPS, False, rng) - before
+        shift(s.graph, b, network, -1)
+        if turn == 2 or not _swap_uphill(s, spare(b, 0), c, mapping, rng):
+            break
+        shift_mapped(s.graph, b, network, c, mapping)
     return score
 
 
@@ -110,10 +139,11 @@ def _shortlist(
 
 
 @kernel
-def reseat_networks(s: State, alone: Array, roam: bool, rng: Generator) -> int:
+def reseat_networks(s: State, alone: Array, roam: bool, tries: int, rng: Generator) -> int:
     """Give each network the best cluster and labels that a few fits find. Returns how many moved.
 
     `alone` has each network's labels when fitted by itself. Unless `roam`, all join cluster 0.
+    A cluster that comes close gets `tries` fits from random labels.
     """
     b, moved = s.blocks, 0
     order = np.arange(len(b.cluster))
@@ -123,7 +153,7 @@ def reseat_networks(s: State, alone: Array, roam: bool, rng: Generator) -> int:
     for i in range(len(order)):
         one, network = order[i : i + 1], order[i]
         home = best = b.cluster[network]
-        top = -inf
+        top, size = -inf, s.graph.starts[network + 1] - s.graph.starts[network]
         if home >= 0:
             top = settle(s, one, 1, False, rng)
             shift(s.graph, b, network, -1)
@@ -140,10 +170,12 @@ def reseat_networks(s: State, alone: Array, roam: bool, rng: Generator) -> int:
             else:
                 c = argmax(weights, len(weights))
                 c, weights[c] = c if weights[c] > -inf else -1, -inf
-            for way in range(0 if c < 0 else 3 if b.members[c] else 1):
-                if way == 1 and home < 0:
+            nearest = -inf
+            for way in range(0 if c < 0 else 2 + tries if b.members[c] else 1):
+                if (way == 1 and home < 0) or (way > 2 and nearest < top - CLOSE * size):
                     continue
-                score = _audition(s, one, c, held if way == 1 else alone, way == 2, mapping, rng)
+                score = _audition(s, one, c, held if way == 1 else alone, way > 1, mapping, rng)
+                nearest = max(nearest, score)
                 if score > top:
                     best, top = c, score
                     keep_labels(s, network, kept)

@@ -24,7 +24,7 @@ from kernels.clusters import (
 )
 from kernels.communities import DRAW, REPLAY, anchor, split_or_merge_communities
 from kernels.jit import Array, jit, kernel, view
-from kernels.matching import match, rank
+from kernels.matching import match, rank, swap
 from kernels.nodes import update_nodes
 from kernels.priors import census, log_union
 from kernels.state import State
@@ -87,24 +87,18 @@ def swap_labels(s: State, network: int, trace: Trace, draw: int, rng: Generator)
     level = weigh_cluster(s, own, home)
     for _ in range(min(k * (k - 1) // 2, SWAPS)):
         i, j = two_below(k, rng)
-        _swap(mapping[: b.width[own]], ranked[i], ranked[j])
+        swap(mapping[: b.width[own]], ranked[i], ranked[j])
         proposed = weigh_mapped(s, own, home, mapping)
         accepted = log_uniform(rng) < proposed - level
         count_move(trace, draw, SWAP, accepted)
         if accepted:
             level, changed = proposed, True
         else:
-            _swap(mapping[: b.width[own]], ranked[i], ranked[j])
+            swap(mapping[: b.width[own]], ranked[i], ranked[j])
     if changed:
         shift_mapped(s.graph, b, network, home, mapping)
     else:
         place(b, network, home)
-
-
-@jit
-def _swap(labels: Array, x: int, y: int) -> None:
-    for i in range(len(labels)):
-        labels[i] = y if labels[i] == x else x if labels[i] == y else labels[i]
 
 
 @view

@@ -30,6 +30,12 @@ def rank(sizes: Array, keys: Array, ranked: Array, jitter: float, rng: Generator
 
 
 @jit
+def swap(labels: Array, x: int, y: int) -> None:
+    for i in range(len(labels)):
+        labels[i] = y if labels[i] == x else x if labels[i] == y else labels[i]
+
+
+@jit
 def match(
     s: State, source: int, target: int, how: int, shared: bool, jitter: float, rng: Generator
 ) -> float:

@@ -31,7 +31,7 @@ class _Lock(event.Listener):
 
     def __init__(self) -> None:
         CACHE.mkdir(parents=True, exist_ok=True)
-        self._lock = FileLock(CACHE / "lock")
+        self._lock = FileLock(CACHE / "lock", is_singleton=True)
 
     def on_start(self, _: Any) -> None:
         self._lock.acquire()

@@ -4,7 +4,7 @@ import os
 import socket
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -23,21 +23,27 @@ class Machines(Options):
         super().__post_init__()
         if self.address and self.engine == "inline":
             raise InputError("--address is for --engine ray. Leave one of them out.")
+        if self.address not in (None, "auto", "local"):
+            _host_and_port(self.address)
+
+
+def _host_and_port(address: str) -> tuple[str, int]:
+    with suppress(ValueError):
+        place = urlsplit(address if "://" in address else f"//{address}")
+        if place.hostname and place.port and not place.scheme.startswith("http"):
+            return place.hostname, place.port
+    raise InputError(
+        f"The Ray address {quoted(address)} is not HOST:PORT. For a Jobs server, use `netclust submit`."
+    )
 
 
 def _join(address: str) -> None:
     from netclust_dist.engine.embedded import connect
 
-    if address.startswith("http"):
-        raise InputError(
-            f"{quoted(address)} is a Jobs server. Use `netclust submit`, or give HOST:6379."
-        )
+    place = None if address == "auto" else _host_and_port(address)
     try:
-        if address != "auto":  # Ray itself would try for minutes.
-            place = urlsplit(address if "://" in address else f"//{address}")
-            if not place.hostname or not place.port:
-                raise ValueError("it is not HOST:PORT")
-            socket.create_connection((place.hostname, place.port), timeout=10).close()
+        if place:  # Ray itself would try for minutes.
+            socket.create_connection(place, timeout=10).close()
         connect(address=address)
     except Exception as error:
         raise InputError(

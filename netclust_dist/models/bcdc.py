@@ -107,7 +107,9 @@ class BCDC(Model[Core]):
         self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "collapsed":
-            return data.jump(checkpoint, Schedule(True, data.effort, data.twins), False, draws, thin, rng)
+            return data.jump(
+                checkpoint, Schedule(True, data.effort, data.twins), False, draws, thin, rng
+            )
 
         def step(state: State, _: Slots) -> Trace:
             trace, centres = data.trace(draws, ()), np.zeros_like(state.covariates.sums)

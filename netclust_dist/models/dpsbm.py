@@ -46,7 +46,9 @@ class DPSBM(Model[Core]):
     def advance(
         self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
-        return data.jump(checkpoint, Schedule(True, data.effort, data.twins), False, draws, thin, rng)
+        return data.jump(
+            checkpoint, Schedule(True, data.effort, data.twins), False, draws, thin, rng
+        )
 
     def describe(
         self, data: Core, networks: Networks, estimate: Estimate, chains: Chains

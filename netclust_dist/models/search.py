@@ -11,21 +11,22 @@ from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.core import Core, Slots
 
 ROUNDS = 12
+THOROUGH_ROUNDS, TRIES = 3, 10  # once hardly any network moves
 
 
 def reseat(core: Core, labels: Checkpoint, alone: Array, roam: bool, rng: Generator) -> Checkpoint:
     """Improve until nothing moves. `alone` has each network's communities when fitted by itself."""
 
     def step(state: State, _: Slots) -> int:
-        changes = reseat_networks(state, alone, roam, rng)
+        changes = reseat_networks(state, alone, roam, TRIES if calm else 1, rng)
         search_communities(state, 10, 1, False, rng)
         return changes + (regroup_clusters(state, rng) if roam else 0)
 
-    idle = 0
+    calm = 0
     for _ in range(ROUNDS):
         changes, labels = core.run(step, labels, rng, Slots(63, int(alone.max()) + 24))
-        labels, idle = core.tidy(labels), 0 if changes else idle + 1
-        if idle == 2:
+        labels, calm = core.tidy(labels), calm + 1 if changes <= core.networks / 50 else 0
+        if calm > THOROUGH_ROUNDS:
             break
     return labels
 

@@ -1,0 +1,57 @@
+# A Ray cluster on AWS, for `ray up cluster.yaml` from the top of a checkout. See docs/clusters.md.
+# It has not been run on AWS.
+cluster_name: netclust
+max_workers: 16
+idle_timeout_minutes: 3
+
+# Ray's own security group admits SSH, and traffic among these machines. Jobs go through the SSH
+# tunnel of `ray dashboard`, so no Ray port is open to the world.
+provider:
+  type: aws
+  region: us-east-1
+  cache_stopped_nodes: false
+
+auth:
+  ssh_user: ubuntu
+
+head_node_type: head
+available_node_types:
+  head:
+    resources: {CPU: 0}  # It holds the driver, and samples nothing.
+    node_config:
+      InstanceType: m6i.large
+      # Ray makes this profile on first use, with access to S3. To narrow that, see the docs.
+  worker:
+    min_workers: 0
+    max_workers: 16
+    resources: {CPU: 8}
+    node_config:
+      InstanceType: m6i.2xlarge
+      InstanceMarketOptions: {MarketType: spot}
+      # Workers write their own chunks, and by default get no profile at all.
+      IamInstanceProfile: {Name: ray-autoscaler-v1}
+
+file_mounts:
+  ~/netclust-dist/kernels: kernels
+  ~/netclust-dist/netclust_dist: netclust_dist
+  ~/netclust-dist/runner: runner
+  ~/netclust-dist/pyproject.toml: pyproject.toml
+  ~/netclust-dist/README.md: README.md
+  ~/netclust-dist/LICENSE: LICENSE
+rsync_exclude: ["**/__pycache__"]
+
+setup_commands:
+  - test -d ~/venv || (python3 -m pip install --user uv && python3 -m uv venv --seed --python 3.11 ~/venv)
+  - grep -q venv/bin ~/.bashrc || echo 'export PATH="$HOME/venv/bin:$PATH"' >> ~/.bashrc
+  - ~/venv/bin/pip install "$HOME/netclust-dist[s3]" boto3
+head_setup_commands: []
+worker_setup_commands: []
+
+head_start_ray_commands:
+  - ray stop
+  - >-
+    ulimit -n 65536; ray start --head --port=6379 --dashboard-host=127.0.0.1
+    --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+worker_start_ray_commands:
+  - ray stop
+  - ulimit -n 65536; ray start --address=$RAY_HEAD_IP:6379

@@ -1,0 +1,134 @@
+from collections import Counter
+from math import log2
+
+import numpy as np
+import pytest
+import xarray
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn import metrics
+
+import netclust_dist as nc
+from netclust_dist.posterior import similarity
+from netclust_dist.posterior.diagnostics import concerns, convergence
+from netclust_dist.posterior.draws import HeldDraws
+from netclust_dist.posterior.scores import Contingency
+from tests.enumeration import partitions, together
+from tests.reference import data
+
+
+def bits(labels):
+    return -sum(n / len(labels) * log2(n / len(labels)) for n in Counter(labels).values())
+
+
+def plain_loss(labels, draws, loss):
+    if loss == "vi":
+        return np.mean(
+            [2 * bits(list(zip(labels, d, strict=True))) - bits(labels) - bits(d) for d in draws]
+        )
+    same, shared = together([labels]), together(draws)
+    if loss == "binder":
+        return np.abs(same - shared).mean()
+    return np.log2(same.sum(1) * shared.sum(1) / (same * shared).sum(1) ** 2).mean()
+
+
+def rows(width):
+    return st.lists(
+        st.lists(st.integers(0, 3), min_size=width, max_size=width), min_size=1, max_size=8
+    )
+
+
+@settings(max_examples=40)
+@given(st.integers(1, 6).flatmap(rows), st.sampled_from(["vi", "vi-lb", "binder"]))
+def test_estimate_is_the_best_of_all_partitions(draws, loss):
+    found = nc.estimate(draws, loss)
+    best = min(plain_loss(labels, draws, loss) for labels in partitions(len(draws[0])))
+    assert found.expected_loss == pytest.approx(best, abs=1e-9)
+    assert found.expected_loss == pytest.approx(
+        plain_loss(found.labels.tolist(), draws, loss), abs=1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    ("loss", "value"), [("vi", 1.646647), ("vi-lb", 1.324556), ("binder", 0.310503)]
+)
+def test_estimate_reaches_the_losses_of_salso(loss, value):
+    assert nc.estimate(data("iris_draws/draws.csv.gz"), loss).expected_loss < value + 1e-6
+
+
+def test_estimate_finds_many_groups_through_noise():
+    rng, truth = np.random.default_rng(1), np.arange(400) % 40
+    draws = np.where(rng.random((300, 400)) < 0.2, rng.integers(40, size=(300, 400)), truth)
+    assert Contingency(truth, nc.estimate(draws).labels).ari == 1
+
+
+def test_confidence_is_counted_after_matching_labels_and_largest_group_is_first():
+    found = nc.estimate([list("aabbb"), list("xxyyy"), list("bbaaa"), list("aaabb")])
+    assert found.labels.tolist() == [1, 1, 0, 0, 0]
+    assert found.confidence.tolist() == [1, 1, 0.75, 1, 1]
+
+
+def test_tiles_make_up_the_plain_similarity_matrix(monkeypatch):
+    monkeypatch.setattr(similarity, "TILE", 4)
+    draws, matrix = np.random.default_rng(1).integers(3, size=(150, 10)), np.zeros((10, 10))
+
+    def write(row, column, tile):
+        matrix[row : row + 4, column : column + 4] = tile
+
+    for call in similarity.tiles(HeldDraws(draws), 10, write):
+        call()
+    assert np.triu(matrix) == pytest.approx(np.triu(together(draws)))
+
+
+def test_xarray_opens_the_trace_and_arviz_agrees_with_the_summary(fitted):
+    import arviz_stats
+
+    run = fitted()
+    tree = xarray.open_datatree(f"{run.__fspath__()}/trace.zarr")
+    r_hat = arviz_stats.rhat(tree, group="sample_stats", var_names=["log_joint"])["log_joint"]
+    assert float(r_hat) == pytest.approx(run.summary["diagnostics"]["log_joint"]["r_hat"], abs=0.02)
+    cluster, community = (
+        tree.posterior[v].values.reshape(50, -1) for v in ("cluster", "community")
+    )
+    assert (cluster.dtype, community.dtype) == (np.int8, np.int16)
+    assert tree.similarity.cluster.values == pytest.approx(together(cluster))
+    joint = community * 10 + cluster[:, run.input.owner]
+    assert tree.similarity.community.values == pytest.approx(together(joint))
+    assert run.trace.posterior.community.equals(tree.posterior.community)
+
+
+def judged(*chains):
+    found = {"log_joint": convergence(list(map(np.array, chains))), "at_cap": 0}
+    return found["log_joint"], " ".join(concerns(found, len(chains)))
+
+
+def test_chains_that_disagree_are_told_apart_from_those_that_agree():
+    one, other = np.random.default_rng(1).normal(size=(2, 500))
+    assert judged(one, other)[1] == ""
+    assert "The chains disagree" in judged(one, other + 2)[1]
+    assert "has not settled" in judged(one + np.arange(500) / 100)[1]
+
+
+def test_constant_traces_are_named_and_not_nan():
+    assert judged([3] * 20, [3] * 20) == (
+        {"mean": 3, "chain_means": [3, 3], "r_hat": None, "ess": None, "state": "constant"},
+        "",
+    )
+    found, said = judged([3] * 20, [4] * 20)
+    assert found["state"] == "stuck apart"
+    assert "disagree" in said
+
+
+@given(st.integers(2, 12).flatmap(rows))
+def test_scores_agree_with_scikit_learn(labels):
+    truth, estimate = labels[0], labels[-1]
+    scores, joint = Contingency(truth, estimate), bits(list(zip(truth, estimate, strict=True)))
+    assert scores.nmi == pytest.approx(metrics.normalized_mutual_info_score(truth, estimate))
+    assert scores.ari == pytest.approx(metrics.adjusted_rand_score(truth, estimate))
+    assert scores.nmi_joint * joint == pytest.approx(
+        metrics.mutual_info_score(truth, estimate) / np.log(2)
+    )
+    assert scores.purity == metrics.cluster.contingency_matrix(truth, estimate).max(
+        axis=0
+    ).sum() / len(truth)
+    assert scores.entropy * log2(len(set(truth))) == pytest.approx(joint - bits(estimate))

@@ -1,0 +1,170 @@
+"""A Ray cluster and an S3 server on loopback, started as processes of our own."""
+
+import os
+import random
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+import netclust_dist as nc
+from kernels.jit import CACHE
+from netclust_dist.engine.embedded import private_home, private_settings
+from netclust_dist.run import chains_of
+from tests.samples import finish, spawn
+
+BIN = Path(sys.executable).parent
+
+
+def free_port():
+    """Below the range that the system hands out by itself, and above that of Ray's workers."""
+    while True:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port := random.randrange(20_000, 32_000)))
+            return port
+
+
+def wait_for(condition, what, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return result
+
+
+def listens(port, host="127.0.0.1"):
+    with socket.socket() as probe:
+        return probe.connect_ex((host, port)) == 0
+
+
+def stored_draws(run):
+    with suppress(nc.InputError):
+        return sum(chains_of(nc.open_run(run)).counts.values())
+    return 0
+
+
+def kill_tree(process):
+    """As when a machine is lost: all at once, and with no chance to clean up."""
+    with suppress(psutil.Error):
+        for each in [parent := psutil.Process(process.pid), *parent.children(recursive=True)]:
+            with suppress(psutil.Error):
+                each.kill()
+    process.wait()
+
+
+class RayCluster(ExitStack):
+    """With token authentication. A `prefix` runs a node's command, say in a namespace."""
+
+    def __init__(self, **variables):
+        super().__init__()
+        self.folder = Path(
+            self.enter_context(
+                tempfile.TemporaryDirectory(prefix="nc", dir="/tmp", ignore_cleanup_errors=True)
+            )
+        )
+        self.env = os.environ | private_settings() | private_home(self.folder)
+        self.env |= {"PATH": f"{BIN}:{os.environ['PATH']}", "NUMBA_CACHE_DIR": str(CACHE.parent)}
+        self.env |= {"RAY_health_check_period_ms": "500", "RAY_health_check_initial_delay_ms": "0"}
+        self.env |= variables
+
+    def _start(self, cpus, host, prefix, *arguments):
+        command = [*prefix, BIN / "ray", "start", "--block", f"--num-cpus={cpus}", "--num-gpus=0"]
+        command += [f"--node-ip-address={host}", "--object-store-memory=100000000"]
+        command += [
+            "--dashboard-agent-listen-port",
+            free_port(),
+            "--min-worker-port=0",
+            "--max-worker-port=0",
+        ]
+        with tempfile.NamedTemporaryFile(dir=self.folder, delete=False) as log:
+            env = self.env | {"PYTHONUNBUFFERED": "1"}
+            node = subprocess.Popen(
+                list(map(str, [*command, *arguments])), env=env, stdout=log, stderr=log
+            )
+        self.callback(kill_tree, node)
+        said = Path(log.name).read_text
+        wait_for(lambda: "runtime started" in said() or node.poll() is not None, "a Ray node")
+        assert node.poll() is None, said()
+        return node
+
+    def head(self, cpus, *arguments, jobs=False, host="127.0.0.1", prefix=()):
+        port, dashboard = free_port(), free_port()
+        self.address, self.url = f"{host}:{port}", f"http://127.0.0.1:{dashboard}"
+        own = [f"--port={port}", f"--temp-dir={self.folder}", f"--include-dashboard={jobs}"]
+        own += [f"--dashboard-port={dashboard}", f"--ray-client-server-port={free_port()}"]
+        self._start(cpus, host, prefix, "--head", "--disable-usage-stats", *own, *arguments)
+        return self
+
+    def node(self, cpus=1, host="127.0.0.1", prefix=()):
+        return self._start(cpus, host, prefix, f"--address={self.address}")
+
+    def netclust(self, *arguments):
+        process = spawn(*arguments, "--address", self.address, env=self.env)
+        self.callback(process.kill)
+        return process
+
+
+@contextmanager
+def s3_server(host="127.0.0.1"):
+    """Gives the variables by which a process finds it. It has one bucket, named "bucket"."""
+    port, quiet = free_port(), subprocess.DEVNULL
+    command = [BIN / "moto_server", "-H", host, "-p", str(port)]
+    server = subprocess.Popen(command, stdout=quiet, stderr=quiet)
+    variables = dict.fromkeys(("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"), "testing") | {
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_DEFAULT_REGION": "us-east-1",
+        "AWS_ENDPOINT_URL": f"http://{host}:{port}",
+        "NO_PROXY": "*",
+    }
+    try:
+        wait_for(lambda: listens(port, host), "the S3 server")
+        bucket_at(variables).mkdir("bucket")
+        yield variables
+    finally:
+        kill_tree(server)
+
+
+def bucket_at(variables):
+    from s3fs import S3FileSystem
+
+    keys = {"key": "testing", "secret": "testing", "use_listings_cache": False}
+    place = {"region_name": "us-east-1", "endpoint_url": variables["AWS_ENDPOINT_URL"]}
+    return S3FileSystem(**keys, client_kwargs=place)
+
+
+def lose_and_gain_a_node(cluster, s3, fit, victim, newcomer, copy):
+    """Run `fit` to S3 meanwhile, and copy the run. Returns how the command ended."""
+    bucket = bucket_at(s3)
+    driver = cluster.netclust(*fit, "-o", "s3://bucket/run")
+
+    def checkpoints():
+        return len(bucket.find("bucket/run/trace.zarr/checkpoints"))
+
+    wait_for(lambda: checkpoints() >= 12 or driver.poll() is not None, "the first segments")
+    kill_tree(victim)
+    before = checkpoints()
+    newcomer()
+    ended = finish(driver)
+    assert checkpoints() > before, ended.err
+    bucket.get("bucket/run", str(copy), recursive=True)
+    return ended
+
+
+def kill_repeatedly(start, fit, out, moments):
+    """Kill the driver so many seconds after each start. Returns the draws stored after each."""
+    counts = []
+    for seconds in moments:
+        exists = Path(out, "trace.zarr", "zarr.json").exists()
+        driver = start("resume", out) if exists else start(*fit, "-o", out)
+        with suppress(subprocess.TimeoutExpired):
+            driver.wait(seconds)
+        driver.kill()
+        assert (ended := finish(driver)).code in (0, -9), ended.err
+        counts.append(stored_draws(out))
+    assert counts == sorted(counts)
+    return counts
