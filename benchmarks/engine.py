@@ -1,0 +1,89 @@
+"""What the engine costs, and what it survives."""
+
+import pickle
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+
+import netclust_dist as nc
+from benchmarks.measure import main, netclust, scratch, show
+from netclust_dist.engine.launch import Machines, launched
+from netclust_dist.studies.scenarios import make_scenario
+from netclust_dist.studies.simulating import simulated
+from tests.samples import finish, flags, quick_fit, sample, sampled_files
+from tests.services import RayCluster, kill_repeatedly
+
+BARE = """
+import pickle, sys, time, numpy
+model, networks, sweeps = pickle.load(sys.stdin.buffer)
+rng = numpy.random.default_rng(int(sys.argv[1]))
+data = model.prepare(networks, rng)
+state = model.advance(data, model.start(data, 0, rng), 1, 1, rng)[1]
+started = time.perf_counter()
+model.advance(data, state, 1, sweeps, rng)
+print(sweeps / (time.perf_counter() - started))
+"""
+
+
+def overhead(sweeps=20_000):
+    """Both sides are timed from after the search for a start."""
+    networks, model = simulated(make_scenario("nested", {}), 1).networks, nc.NSBM()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    processes = [subprocess.Popen([sys.executable, "-c", BARE, seed], **pipes) for seed in "12"]
+    for process in processes:
+        pickle.dump((model, networks, sweeps), process.stdin)
+        process.stdin.close()
+    bare, marks = sum(float(process.stdout.read()) for process in processes), {0: [], 1: []}
+
+    def mark(progress):
+        if progress.sweeps:
+            marks[progress.chain].append((time.perf_counter(), progress.sweeps))
+
+    nc.fit(networks, model, scratch(), chains=2, workers=2, warmup=0, draws=sweeps, progress=mark)
+    spans = np.array([np.subtract(own[-1], own[0]) for own in marks.values()])
+    ours = (spans[:, 1] / spans[:, 0]).sum()
+    show("sweeps a second: Ray, bare, share, seconds", ours, bare, ours / bare, spans[:, 0].max())
+
+
+def chains():
+    memory = []
+
+    def mark(progress):
+        if progress.sweeps == progress.total:
+            memory.append(round(psutil.Process().memory_info().rss / 2**20))
+
+    quick_fit(scratch(), chains=500, engine="ray", progress=mark)
+    show("the driver's MB after 50, 250 and 500 chains", memory[49], memory[249], memory[499])
+
+
+def segments(count=1000):
+    """Segments that sample next to nothing, so that all their cost is the engine's."""
+    marks = []
+
+    def mark(progress):
+        marks.append((time.perf_counter(), time.process_time(), progress.seconds))
+
+    with launched(Machines()):
+        nc.fit(sample().networks, nc.NSBM(), scratch(), warmup=0, draws=count // 4, segment=1, progress=mark)
+    wall, cpu, _ = np.subtract(marks[-1], marks[-501]) * 1000 / 500
+    show("ms a segment: driver's CPU, worker's, elapsed", cpu, np.median(marks[-500:], axis=0)[2] * 1000, wall)
+
+
+def crashes(kills=50):
+    netclust("simulate", "nested", "--networks", 6, "--nodes", 40, "--degree", 12, "-o", source := scratch())
+    fit = ["fit", "nsbm", source, *flags(draws=2500, thin=100, segment=10, seed=1)]
+    with RayCluster() as cluster:
+        cluster.head(2)
+        assert finish(cluster.netclust(*fit, "-o", whole := scratch())).code == 0
+        moments, out = np.random.default_rng(1).uniform(0.5, 7, kills), scratch()
+        counts = kill_repeatedly(cluster.netclust, fit, out, moments)
+        assert finish(cluster.netclust("resume", out)).code == 0
+    assert sampled_files(out) == sampled_files(whole)
+    show(f"the same bytes after {kills} kills; draws at the last", counts[-1], "of 10000")
+
+
+if __name__ == "__main__":
+    main(overhead, chains, segments, crashes)
