@@ -20,7 +20,9 @@ available_node_types:
     resources: {CPU: 0}  # It holds the driver, and samples nothing.
     node_config:
       InstanceType: m6i.large
-      # Ray makes this profile on first use, with access to S3. To narrow that, see the docs.
+      ImageId: &ubuntu resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
+      BlockDeviceMappings: &disk [{DeviceName: /dev/sda1, Ebs: {VolumeSize: 40}}]
+      IamInstanceProfile: {Name: netclust-head}  # the bucket, and starting workers
   worker:
     min_workers: 0
     max_workers: 16
@@ -28,8 +30,9 @@ available_node_types:
     node_config:
       InstanceType: m6i.2xlarge
       InstanceMarketOptions: {MarketType: spot}
-      # Workers write their own chunks, and by default get no profile at all.
-      IamInstanceProfile: {Name: ray-autoscaler-v1}
+      ImageId: *ubuntu
+      BlockDeviceMappings: *disk
+      IamInstanceProfile: {Name: netclust-worker}  # the bucket: workers write their own chunks
 
 file_mounts:
   ~/netclust-dist/kernels: kernels
@@ -41,7 +44,9 @@ file_mounts:
 rsync_exclude: ["**/__pycache__"]
 
 setup_commands:
-  - test -d ~/venv || (python3 -m pip install --user uv && python3 -m uv venv --seed --python 3.11 ~/venv)
+  - sudo apt-get -o DPkg::Lock::Timeout=300 update
+  - sudo apt-get -o DPkg::Lock::Timeout=300 install -y python3-venv
+  - test -d ~/venv || python3 -m venv ~/venv
   - grep -q venv/bin ~/.bashrc || echo 'export PATH="$HOME/venv/bin:$PATH"' >> ~/.bashrc
   - ~/venv/bin/pip install "$HOME/netclust-dist[s3]" boto3
 head_setup_commands: []

@@ -67,13 +67,37 @@ def segments(count=1000):
         marks.append((time.perf_counter(), time.process_time(), progress.seconds))
 
     with launched(Machines()):
-        nc.fit(sample().networks, nc.NSBM(), scratch(), warmup=0, draws=count // 4, segment=1, progress=mark)
+        nc.fit(
+            sample().networks,
+            nc.NSBM(),
+            scratch(),
+            warmup=0,
+            draws=count // 4,
+            segment=1,
+            progress=mark,
+        )
     wall, cpu, _ = np.subtract(marks[-1], marks[-501]) * 1000 / 500
-    show("ms a segment: driver's CPU, worker's, elapsed", cpu, np.median(marks[-500:], axis=0)[2] * 1000, wall)
+    show(
+        "ms a segment: driver's CPU, worker's, elapsed",
+        cpu,
+        np.median(marks[-500:], axis=0)[2] * 1000,
+        wall,
+    )
 
 
 def crashes(kills=50):
-    netclust("simulate", "nested", "--networks", 6, "--nodes", 40, "--degree", 12, "-o", source := scratch())
+    netclust(
+        "simulate",
+        "nested",
+        "--networks",
+        6,
+        "--nodes",
+        40,
+        "--degree",
+        12,
+        "-o",
+        source := scratch(),
+    )
     fit = ["fit", "nsbm", source, *flags(draws=2500, thin=100, segment=10, seed=1)]
     with RayCluster() as cluster:
         cluster.head(2)

@@ -37,14 +37,26 @@ def planted():
     show("seconds and NMI: one short chain; graph-tool; ratio; a default fit's seconds")
     for nodes in (1000, 10_000):
         for seed in range(3):
-            networks, _, truth = simulated(make_scenario("planted", {"nodes": nodes, "mixing": 0.45}), seed)
+            networks, _, truth = simulated(
+                make_scenario("planted", {"nodes": nodes, "mixing": 0.45}), seed
+            )
             _ours(networks)  # Loads the kernels.
             seconds, labels = timed(_ours, networks)
             graph = json.dumps([nodes, networks.edges.tolist()])
-            theirs, blocks = json.loads(subprocess.check_output(["/usr/bin/python3", "-c", THEIRS], input=graph, text=True))
+            theirs, blocks = json.loads(
+                subprocess.check_output(["/usr/bin/python3", "-c", THEIRS], input=graph, text=True)
+            )
             scores = [Contingency(truth, found).nmi_joint for found in (labels, blocks)]
             whole = "" if seed else timed(nc.fit, networks, nc.DPSBM(), scratch())[0]
-            show(f"{nodes:,} nodes, seed {seed}", seconds, scores[0], theirs, scores[1], seconds / theirs, whole)
+            show(
+                f"{nodes:,} nodes, seed {seed}",
+                seconds,
+                scores[0],
+                theirs,
+                scores[1],
+                seconds / theirs,
+                whole,
+            )
 
 
 if __name__ == "__main__":

@@ -35,11 +35,29 @@ def machine(cluster, number):
 
 
 def main():
-    if any(name in ("eth0", "switch") or name[:2] in ("en", "wl") for _, name in socket.if_nameindex()):
+    if any(
+        name in ("eth0", "switch") or name[:2] in ("en", "wl") for _, name in socket.if_nameindex()
+    ):
         sys.exit(__doc__)
-    for words in ("link set lo up", "link add switch type bridge", f"addr add {HEAD}/24 dev switch", "link set switch up"):
+    for words in (
+        "link set lo up",
+        "link add switch type bridge",
+        f"addr add {HEAD}/24 dev switch",
+        "link set switch up",
+    ):
         ip(words)
-    netclust("simulate", "nested", "--networks", 6, "--nodes", 40, "--degree", 12, "-o", source := scratch())
+    netclust(
+        "simulate",
+        "nested",
+        "--networks",
+        6,
+        "--nodes",
+        40,
+        "--degree",
+        12,
+        "-o",
+        source := scratch(),
+    )
     fit = ["fit", "nsbm", source, *flags(draws=400, thin=100, segment=10, seed=1)]
     netclust(*fit, "--engine", "inline", "-o", whole := scratch())
     with s3_server(HEAD) as s3, RayCluster(RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="1", **s3) as cluster:
@@ -47,7 +65,9 @@ def main():
         victim, _, copy = machine(cluster, 2), machine(cluster, 3), scratch() / "run"
         ended = lose_and_gain_a_node(cluster, s3, fit, victim, lambda: machine(cluster, 4), copy)
         print(ended.err)
-        assert ended.code == 0 and finish(cluster.netclust("summarize", "s3://bucket/run")).code == 0
+        assert (
+            ended.code == 0 and finish(cluster.netclust("summarize", "s3://bucket/run")).code == 0
+        )
     assert sampled_files(copy) == sampled_files(whole)
     show("files equal to an undisturbed run's", len(sampled_files(whole)))
 

@@ -77,7 +77,8 @@ def merge_gain(
     members, urn = s.blocks.members, s.prior.clusters
     source, target = _by_size(members, one, other)
     sizes = log_group(urn, members[one]) + log_group(urn, members[other])
-    gain = best_matching(s, source, target, 2, mapping, rng) - evidence[source]
+    tries = min(members[target], 2)  # Most pairs are of lone networks.
+    gain = best_matching(s, source, target, tries, mapping, rng) - evidence[source]
     return float(gain + log_group(urn, members[one] + members[other]) - sizes)
 
 
@@ -107,9 +108,13 @@ def _merge(s: State, source: int, target: int, vectors: Array, rng: Generator) -
 def _priority(
     s: State, one: int, other: int, home: Array, evidence: Array, mapping: Array, rng: Generator
 ) -> float:
-    if home[one] != home[other]:
-        return merge_gain(s, one, other, evidence, mapping, rng)
-    return FIRST + weigh_cluster(s, one, other) - evidence[one]
+    """`home` has each network's home, and that home's size."""
+    members = s.blocks.members
+    if home[0, one] == home[0, other]:
+        return FIRST + weigh_cluster(s, one, other) - evidence[one]
+    if members[one] < home[1, one] or members[other] < home[1, other]:
+        return -inf
+    return merge_gain(s, one, other, evidence, mapping, rng)
 
 
 @kernel
@@ -118,7 +123,7 @@ def agglomerate(
 ) -> tuple[Array, Array]:
     """Merge lone networks down to one cluster, the pair with the largest gain first.
 
-    Networks with the same `home` have matching labels already, and merge before any others.
+    Networks with the same `home[0]` have matching labels already, and merge before any others.
     Fills `merges` with (cluster that ended, cluster that took it in) and `path` with the ICL after
     0, 1, … merges. Returns the labels at `wanted` clusters, or if that is 0 at the highest ICL.
     """
@@ -138,7 +143,7 @@ def agglomerate(
         for c in range(n):
             one = c if gains[c, partner[c]] > gains[one, partner[one]] else one
         source, target = _by_size(b.members, one, partner[one])
-        if home[source] == home[target]:
+        if home[0, source] == home[0, target]:
             for network in networks_of(s, source, source):
                 shift(s.graph, b, network, target)
         else:

@@ -26,13 +26,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
 _SOURCES = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
 _CONFIG: Any = numba.config
+_njit: Any = numba.njit  # Its stubs lack the options below.
 # Ray unpacks a job's packages into "runtime_resources", and removes them afterwards.
 _LASTING = os.access(_HERE, os.W_OK) and "runtime_resources" not in _HERE.parts
 _OURS = _HERE / "__pycache__" if _LASTING else Path.home() / ".cache/netclust-dist"
 CACHE = Path(_CONFIG.CACHE_DIR or _OURS) / hashlib.sha256(_SOURCES).hexdigest()[:16]
 
 
-class Locator(_CacheLocator):  # type: ignore[misc]
+class Locator(_CacheLocator):
     """numba would look only at the date of a kernel's own file. CACHE is named after all."""
 
     def __init__(self, function: Any, file: str) -> None:
@@ -52,16 +53,16 @@ class Locator(_CacheLocator):  # type: ignore[misc]
         return cls(function, file)
 
 
-def _widen(argument: types.Type) -> types.Type:
-    plain = types.unliteral(argument)
-    return types.int64 if isinstance(plain, types.Integer) and plain.signed else plain
+def _widen(argument: Any) -> Any:
+    plain: Any = types.unliteral(argument)
+    return types.int64 if plain in types.signed_domain else plain
 
 
-def _compiler(**options: bool | str) -> Callable[[Function], Function]:
+def _compiler(**options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         theirs, _CONFIG.CACHE_LOCATOR_CLASSES = _CONFIG.CACHE_LOCATOR_CLASSES, "kernels.jit.Locator"
         try:
-            compiled: Any = numba.njit(
+            compiled = _njit(
                 cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
             )(function)
         finally:

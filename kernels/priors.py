@@ -50,12 +50,38 @@ def _log_beta_of_large(prior: Beta, edges: int, gaps: int) -> float:
 
 
 @inline
+def _rise(z: float, n: int) -> float:
+    """log Γ(z + n) − log Γ(z) − n log z, for a large z and n under a hundredth of it."""
+    r = n / z
+    outer = 1 / 2 - r * (1 / 6 - r * (1 / 12 - r * (1 / 20 - r * (1 / 30 - r * (1 / 42)))))
+    return r * (n * outer - (1 / 2 - r * (1 / 4 - r * (1 / 6 - r * (1 / 8)))))
+
+
+@jit
+def _log_predictive_of_large(
+    prior: Beta, edges: int, gaps: int, new_edges: int, new_gaps: int
+) -> float:
+    a, b, table = prior
+    if 100 * (new_edges + new_gaps) > gaps or 2 * gaps < _LARGEST_TABLE:
+        after = _log_beta_of_large(prior, edges + new_edges, gaps + new_gaps)
+        return after - _log_beta_of_large(prior, edges, gaps)
+    # One node against a large block, which is the usual case, needs one or two logs.
+    pairs, share = a + b + edges + gaps, (a + edges) / (b + gaps)
+    total = _rise(b + gaps, new_gaps) - _rise(pairs, new_edges + new_gaps)
+    total -= new_gaps * log(1.0 + share)
+    if new_edges:
+        total += _log_gamma(table, 0, a, edges + new_edges) - _log_gamma(table, 0, a, edges)
+        total -= new_edges * log(pairs)
+    return total
+
+
+@inline
 def log_predictive(prior: Beta, edges: int, gaps: int, new_edges: int, new_gaps: int) -> float:
     """log p of further edges and gaps (pairs with no edge) in a block that has these already."""
     e, g = edges + new_edges, gaps + new_gaps
     t, u = prior.table, np.uint64  # Unsigned, an index needs no check for wrapping around.
     if e + g >= t.shape[1]:
-        return _log_beta_of_large(prior, e, g) - _log_beta_of_large(prior, edges, gaps)
+        return _log_predictive_of_large(prior, edges, gaps, new_edges, new_gaps)
     after = t[0, u(e)] + t[1, u(g)] - t[2, u(e + g)]
     return float(after - (t[0, u(edges)] + t[1, u(gaps)] - t[2, u(edges + gaps)]))
 

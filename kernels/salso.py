@@ -1,8 +1,8 @@
 """SALSO: a search for the partition of least expected loss (Dahl, Johnson and Müller, 2022).
 
 VI and Binder's loss are both Σ f(group sizes) − 2 · mean over draws of Σ f(contingency table), up
-to a constant, with f(n) = n log n or n². So one search serves both, from the draws alone. VI's lower
-bound replaces the second sum by one over the similarity matrix.
+to a constant, with f(n) = n log n or n². So one search serves both, from the draws alone. VI's
+lower bound replaces the second sum by one over the similarity matrix.
 """
 
 from math import inf, log, log1p
@@ -165,7 +165,8 @@ def _dissolve(p: Search, k: int, items: Array, rng: Generator) -> bool:
 @kernel
 def search(p: Search, start: Array, dissolve: bool, rng: Generator) -> None:
     """One restart, into `label`. Items that `start` labels −1 are allocated in random order."""
-    order, groups = np.arange(len(start)), np.arange(len(p.sizes))
+    order: Array = np.arange(len(start))
+    groups: Array = np.arange(len(p.sizes))
     for item in order:
         _put(p, item, start[item])
     shuffle(order, rng)

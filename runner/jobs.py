@@ -58,7 +58,7 @@ def _local_inputs(job: click.Context) -> list[Path]:
 def _ship(paths: list[Path], folder: Path) -> dict[Path, str]:
     """Copy the inputs, each where it was among the others. Returns their paths for the job."""
     whole = {path: Path(os.path.abspath(path)) for path in paths}  # noqa: PTH100
-    top = os.path.commonpath([path.parent for path in whole.values()] or ["/"])
+    top = os.path.commonpath([path.parent for path in whole.values()] or [Path("/")])
     there = {path: Path("inputs", absolute.relative_to(top)) for path, absolute in whole.items()}
     for path, target in there.items():
         (folder / target).parent.mkdir(parents=True, exist_ok=True)

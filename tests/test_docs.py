@@ -20,15 +20,22 @@ def examples(page):
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.stem)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for module in ("fitting", "studies.running"):  # Ray gives the same draws, and has its own tests.
-        monkeypatch.setattr(f"netclust_dist.{module}.launched", lambda _: nullcontext(InlineEngine()))
+    for module in (
+        "fitting",
+        "studies.running",
+    ):  # Ray gives the same draws, and has its own tests.
+        monkeypatch.setattr(
+            f"netclust_dist.{module}.launched", lambda _: nullcontext(InlineEngine())
+        )
     for language, code in examples(page):
         if language == "python":
             exec(code, {})
         elif language == "toml":
             (tmp_path / "study.toml").write_text(code)
         else:
-            for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
+            for program, *arguments in (
+                shlex.split(line, comments=True) for line in code.splitlines()
+            ):
                 ended = netclust(*arguments)
                 assert (program, ended.code) == ("netclust", 0), ended.err
 

@@ -52,7 +52,7 @@ def retried(
 
 
 def leased(claim: Claim, tasks: Iterable[tuple[str, Task]], then: Callable[[Any], None]) -> Strand:
-    """Run named tasks that write, each with a lease as its last argument. `then` gets each result."""
+    """Run named tasks, each with a lease as its last argument. `then` gets each result."""
     lease = claim.grant()
 
     def renew() -> None:

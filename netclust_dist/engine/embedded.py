@@ -63,7 +63,6 @@ def connect(**arguments: Any) -> None:
 
 def _reread_settings() -> None:
     """Ray reads these from the environment once, and it may have been imported before."""
-    from ray import _raylet
     from ray._private import ray_constants
 
     flag = ray_constants.env_bool
@@ -71,12 +70,13 @@ def _reread_settings() -> None:
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", not ray_constants.IS_WINDOWS_OR_OSX
     )
     ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = flag("RAY_ENABLE_UV_RUN_RUNTIME_ENV", True)
-    _raylet.Config.initialize("")
-    _raylet.AuthenticationTokenLoader.instance().reset_cache()
+    core: Any = sys.modules["ray._raylet"]
+    core.Config.initialize("")
+    core.AuthenticationTokenLoader.instance().reset_cache()
 
 
 def _stop(folder: str) -> None:
-    """Ray's own shutdown can leave workers for a while. They are our descendants, and name `folder`."""
+    """Ray's shutdown can leave workers for a while. Its processes are those that name `folder`."""
     import ray
 
     ours = []

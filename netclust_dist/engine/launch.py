@@ -33,7 +33,7 @@ def _host_and_port(address: str) -> tuple[str, int]:
         if place.hostname and place.port and not place.scheme.startswith("http"):
             return place.hostname, place.port
     raise InputError(
-        f"The Ray address {quoted(address)} is not HOST:PORT. For a Jobs server, use `netclust submit`."
+        f"The Ray address {quoted(address)} is not HOST:PORT. For a Jobs server, use submit."
     )
 
 

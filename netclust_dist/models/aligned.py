@@ -84,9 +84,7 @@ def check_shared(networks: Networks) -> list[str]:
             f"and at most {MOST_BITS:,} pairs in all. Use nsbm."
         )
     if absent := int((holders < len(networks)).sum()):
-        return [
-            f"{absent:,} of the {n:,} nodes are absent from some networks, and count as isolated there."
-        ]
+        return [f"{absent:,} of the {n:,} nodes are absent from some networks, so isolated there."]
     return []
 
 

@@ -25,7 +25,7 @@ from netclust_dist.models.base import (
 )
 from netclust_dist.models.core import Core, Slots, community_concentration, starts
 from netclust_dist.models.covariates import Column, encode, read_column, refuse_names
-from netclust_dist.networks.collection import Networks
+from netclust_dist.networks.collection import NO_PAIRS, Networks
 from netclust_dist.options import option
 
 ONE_CLUSTER = np.zeros(1, np.int64)
@@ -125,7 +125,7 @@ class BCDC(Model[Core]):
         tables = data.block_tables(ONE_CLUSTER, community, {})
         if columns:
             tables["covariates"] = _profiles(columns, community)
-        if len(pairs := networks.marked.get("unobserved", ())):
+        if len(pairs := networks.marked.get("unobserved", NO_PAIRS)):
             draws = chains.sample("community", PREDICTION_DRAWS)
             tables["predicted_edges"] = {
                 "source": networks.nodes[pairs[:, 0]],

@@ -136,7 +136,7 @@ class Core:
         thin: int,
         rng: Generator,
     ) -> tuple[Trace, Checkpoint]:
-        """Collapsed sweeps. Only a `nested` model has a prior on its clusters, and moves of them."""
+        """Collapsed sweeps. Only a `nested` model has a prior on its clusters, and moves them."""
 
         def step(state: State, _: Slots) -> Trace:
             trace = self.trace(draws, jump.MOVES if nested else jump.COMMUNITY_MOVES)

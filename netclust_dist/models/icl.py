@@ -99,9 +99,10 @@ class ICL(Model[Core]):
 def _agglomerate(core: Core, start: Checkpoint, wanted: int, rng: Generator) -> Checkpoint:
     """Build the whole tree, through the clusters of `start`, and cut it."""
     merges, path = np.zeros((core.networks - 1, 2), np.int64), np.zeros(core.networks)
+    home = np.array([start["cluster"], np.bincount(start["cluster"])[start["cluster"]]])
 
     def step(state: State, _: Slots) -> tuple[Array, Array]:
-        return icl.agglomerate(state, start["cluster"], wanted, merges, path, rng)
+        return icl.agglomerate(state, home, wanted, merges, path, rng)
 
     lone = core.apart(start["community"])
     (cluster, community), _ = core.run(step, lone, rng, Slots(communities=47))

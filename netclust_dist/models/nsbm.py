@@ -73,7 +73,8 @@ class NSBM(Model[Core]):
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "jump":
             n = data.networks
-            schedule = jump.Schedule(True, data.effort, data.twins, n, n // 2, int(n > 1))
+            offers = min(-(-n // 2), 100 + n // 8)  # They are dear, and few are accepted.
+            schedule = jump.Schedule(True, data.effort, data.twins, offers, offers, int(n > 1))
             return data.jump(checkpoint, schedule, True, draws, thin, rng)
 
         def step(state: State, _: Slots) -> Trace:

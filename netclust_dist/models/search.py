@@ -10,7 +10,7 @@ from kernels.state import State
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.core import Core, Slots
 
-ROUNDS = 12
+VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 12
 THOROUGH_ROUNDS, TRIES = 3, 10  # once hardly any network moves
 
 
@@ -23,8 +23,10 @@ def reseat(core: Core, labels: Checkpoint, alone: Array, roam: bool, rng: Genera
         return changes + (regroup_clusters(state, rng) if roam else 0)
 
     calm = 0
-    for _ in range(ROUNDS):
-        changes, labels = core.run(step, labels, rng, Slots(63, int(alone.max()) + 24))
+    for _ in range(min(max(VISITS // core.nodes, 3), 12)):
+        changes, labels = core.run(
+            step, labels, rng, Slots(63, int(labels["community"].max()) + 24)
+        )
         labels, calm = core.tidy(labels), calm + 1 if changes <= core.networks / 50 else 0
         if calm > THOROUGH_ROUNDS:
             break

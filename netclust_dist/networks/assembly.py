@@ -72,7 +72,7 @@ def declare(raw: Raw, table: NodeTable) -> Raw:
         i, absent = int(found.argmin()), list(dict.fromkeys(raw.nodes[found < 0]))
         raise InputError(
             f"{table.where} lacks the node {listed(absent, 3)}, first met in the network "
-            f"{quoted(raw.names[raw.owner[i]])} of {raw.where}. Add it, or fix its spelling."
+            f"{quoted(raw.names[int(raw.owner[i])])} of {raw.where}. Add it, or fix its spelling."
         )
     covariates = {name: column[rows] for name, column in table.covariates.items()}
     pairs = found[raw.pairs]
@@ -91,7 +91,7 @@ def _lend_nodes(raw: Raw) -> Raw:
     everyone = texts(dict.fromkeys(raw.nodes))
     within_limit(raw.where, len(empty) * len(everyone), "nodes")
     nodes = np.tile(everyone, len(empty))
-    note = f"{listed(raw.names[j] for j in empty)}: empty, so kept with all nodes and no edges."
+    note = f"{listed(raw.names[j] for j in empty.tolist())}: empty, so kept with all nodes and no edges."
     return replace(
         raw,
         owner=np.concatenate([raw.owner, np.repeat(empty, len(everyone))]),
@@ -151,7 +151,7 @@ def _strongest(
         short += len(order) < wanted
     if tied:
         notes.append(
-            f"In {counted(tied, 'network')}, --density cut among equal weights, by the nodes' order."
+            f"In {counted(tied, 'network')}, --density cut among equal weights, by node order."
         )
     if short:
         notes.append(f"In {counted(short, 'network')}, too few weights are positive for --density.")

@@ -49,7 +49,7 @@ def _has_unknown_header(table: Table) -> bool:
         return False
     for j, cell in enumerate(first[:4]):
         if not re.match(NUMBER, cell) and matches(rest.columns([j]), NUMBER).all():
-            return j == len(first) - 1 > 1 or not _recurs(table, 0) and len(rest) >= 10
+            return j == len(first) - 1 > 1 or (not _recurs(table, 0) and len(rest) >= 10)
     shapes = set(map(_shape, rest.columns([0, 1]).to_pylist()))
     familiar = {_shape(cell) for cell in first[:2]} & shapes or re.match(NUMBER, first[-1])
     if familiar or len(rest) < 10 or _recurs(table, 0):

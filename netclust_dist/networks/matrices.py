@@ -112,7 +112,7 @@ def read_matlab(where: str, name: str, content: bytes) -> list[Raw]:
     with read_as(where, "a MATLAB file"):
         listing = whosmat(io.BytesIO(content))
         within_limit(where, sum(prod(s) for _, s, kind in listing if kind != "sparse"), "cells")
-        variables = {}
+        variables: dict[str, Any] = {}
         for key, value in loadmat(io.BytesIO(content), spmatrix=False).items():
             if not key.startswith("__") and value.dtype == object:  # a cell array
                 variables |= {f"{key}/{j}": cell for j, cell in enumerate(value.ravel("F"))}
@@ -163,11 +163,13 @@ def is_labelled(table: Table) -> bool:
 
 def _small_square_is_matrix(table: Table) -> bool:
     n, text = len(table), table.columns(range(len(table)))
-    if not matches(text, NUMBER).all():
+    if n < 2 or not matches(text, NUMBER).all():
         return False
     cells = np.array([float(cell.replace(",", ".")) for cell in text.to_pylist()]).reshape(n, n)
     ends = cells[:, 1:3] if n == 4 else cells[:, :2]
-    links = {(row[0] * (n == 4), *sorted(pair)) for row, pair in zip(cells, ends, strict=True)}
+    links = {
+        (row[0] if n == 4 else 0, *sorted(pair)) for row, pair in zip(cells, ends, strict=True)
+    }
     as_edges = (ends == ends.round()).all() and (ends[:, 0] != ends[:, 1]).all() and len(links) == n
     as_matrix = (
         not cells.diagonal().any() or (cells == cells.T).all() or np.isin(cells, (0, 1)).all()
@@ -203,7 +205,7 @@ def matrix_in(table: Table, name: str, options: Reading) -> Raw | None:
             return _read(table[1:], name, texts(table.row(0)), np.arange(width))
     if n == width - 1 and sure and len(pc.unique(table.columns([0]))) == n:
         return _read(table, name, texts(table.columns([0]).to_pylist()), np.arange(1, width))
-    if n == width and (sure or (n > 1 and _small_square_is_matrix(table))):
+    if n == width and (sure or _small_square_is_matrix(table)):
         return _read(table, name, None, np.arange(n))
     if options.format == "matrix":
         raise InputError(f"{table.where} has {n} rows of up to {width} cells. It must be square.")

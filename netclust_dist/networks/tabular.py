@@ -72,7 +72,7 @@ def _sniff(head: list[str], options: Reading) -> str:
     known = {name for role in ALIASES for name in spellings(role, options) if len(name) > 1}
 
     def merit(delimiter: str) -> tuple[int, float]:
-        rows = [next(_reader([line], delimiter, False), []) for line in lines]
+        rows: list[list[str]] = [next(_reader([line], delimiter, False), []) for line in lines]
         counts = Counter(map(len, rows))
         width = max(counts, key=lambda width: (width > 1, counts[width], width), default=0)
         even = [row for row in rows if len(row) in (width, width - 1)]

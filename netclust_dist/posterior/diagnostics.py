@@ -39,7 +39,7 @@ def convergence(chains: list[Array]) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore"):
         r_hats = [float(array_stats.rhat(several, method=m)) for m in ("rank", "z_scale")]
         ess = float(array_stats.ess(values, method="bulk"))
-    if not np.isfinite(r_hat := np.fmax(*r_hats)) or r_hat > 1e6:
+    if not np.isfinite(r_hat := np.fmax.reduce(r_hats)) or r_hat > 1e6:
         return found | {"state": "constant" if np.isnan(r_hat) else "stuck apart"}
     return found | {"r_hat": float(r_hat), "ess": ess, "state": "varies"}
 

@@ -48,7 +48,7 @@ class HeldDraws:
 
 @dataclass(frozen=True)
 class StoredDraws:
-    """Given networks' `sizes`, nodes are together only within one `scope`: a cluster or a network."""
+    """Given networks' `sizes`, nodes are together only within a cluster or network: `scope`."""
 
     stored: StoredChains
     variable: str

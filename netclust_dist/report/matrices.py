@@ -86,7 +86,7 @@ def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
     if not len(chosen):
         raise InputError("The run has none of these networks.")
     figure, panels = squares(len(chosen))
-    for axes, j in zip(panels, chosen, strict=True):
+    for axes, j in zip(panels, chosen.tolist(), strict=True):
         own, edges = community[whole.starts[j] : whole.starts[j + 1]], whole.edges_of(j)
         order = np.lexsort((-np.bincount(edges.ravel(), minlength=len(own)), own))
         image = _binned(np.argsort(order)[edges], None, len(own), whole.directed)

@@ -21,6 +21,7 @@ OWN = {
     "edge_probabilities": (plots.edge_probabilities, "The chance of an edge between communities."),
 }
 SIMILARITY = "Dark blocks with pale surroundings mean that the draws agree on which {} go together."
+COUNTS = "The number of groups. Draws often have a few tiny ones that the estimate leaves out."
 
 
 def _picture(plot: Callable[..., Any], caption: str, *arguments: Any) -> dict[str, str]:
@@ -39,13 +40,7 @@ def render(run: Run) -> str:
     ]
     if not model.greedy:
         trust.append(_picture(plots.traces, "Chains that agree overlap, and do not drift.", run))
-        trust.append(
-            _picture(
-                plots.group_counts,
-                "The number of groups. Draws often have a few tiny ones that the estimate leaves out.",
-                run,
-            )
-        )
+        trust.append(_picture(plots.group_counts, COUNTS, run))
     template = Environment(autoescape=True).from_string(
         Path(__file__).with_name("page.html").read_text("utf-8")
     )

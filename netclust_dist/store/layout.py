@@ -108,7 +108,8 @@ class Manifest:
     @classmethod
     def of(cls, attributes: dict[str, Any]) -> "Manifest":
         known = {key: attributes[key] for key in cls.__dataclass_fields__}
-        return cls(**known | {"plan": Plan(**known["plan"])})
+        known["plan"] = Plan(**known["plan"])
+        return cls(**known)
 
     @property
     def variables(self) -> dict[str, Variable]:

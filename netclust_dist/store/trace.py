@@ -121,7 +121,7 @@ class Store:
         for name, variable in self.manifest.variables.items() if rows else ():
             values = draws[name].astype(variable.dtype)
             files[variable.key(chain, segment - plan.first_kept)] = variable.encode(values)
-            sums[f"crc_{name}"] = np.array(zlib.crc32(values))
+            sums[f"crc_{name}"] = np.array(zlib.crc32(values.data))
         archive, small = io.BytesIO(), {name: _narrowed(values) for name, values in state.items()}
         np.savez_compressed(archive, allow_pickle=False, **small, **sums)
         # Last, so that a crash in between leaves draws that nothing counts.
@@ -156,7 +156,7 @@ class Store:
             values = variable.decode(content or b"")[:rows]
         except (RuntimeError, ValueError, MemoryError):
             raise self._damage(key) from None
-        if zlib.crc32(values) != expected:
+        if zlib.crc32(values.data) != expected:
             raise self._damage(key)
         return values
 

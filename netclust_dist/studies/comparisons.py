@@ -39,7 +39,7 @@ def _leading(matrix: Any, k: int) -> tuple[Array, Array]:
     """The k eigenvalues of largest size, and their vectors."""
     n = matrix.shape[0]
     if n > 500 and k < n // 2:
-        return eigsh(matrix, k, v0=np.linspace(1, 2, n))  # type: ignore[no-any-return]
+        return eigsh(matrix, k, v0=np.linspace(1, 2, n))
     values, vectors = np.linalg.eigh(matrix @ np.eye(n))
     top = np.argsort(-np.abs(values))[:k]
     return values[top], vectors[:, top]
@@ -115,7 +115,7 @@ def spectral_mean(networks: Networks, k: int, seed: int) -> Array:
 
 
 def spectral_omnibus(networks: Networks, k: int, seed: int) -> Array:
-    """Levin and others: one embedding of the matrix whose block (s, t) is the mean of A_s and A_t."""
+    """Levin and others: embed the matrix whose block (s, t) is the mean of A_s and A_t."""
     layers, row = _aligned(networks)
     t, n, stacked = len(layers), layers[0].shape[0], sparse.vstack(layers).tocsr()
 
@@ -131,7 +131,7 @@ def kmeans(networks: Networks, k: int, seed: int) -> Array:
 
 
 def casc(networks: Networks, k: int, seed: int) -> Array:
-    """Binkiewicz, Vogelstein and Rohe: L + τXXᵀ, with τ giving both terms one leading eigenvalue."""
+    """Binkiewicz, Vogelstein and Rohe: L + τXXᵀ, with both terms scaled alike."""
     x, n = _features(networks), len(networks.nodes)
     laplacian = _laplacian(_adjacency(networks.edges, n))
     tau = abs(_leading(laplacian, 1)[0][0]) / np.linalg.norm(x, 2) ** 2

@@ -59,7 +59,7 @@ class Files(Scenario):
     def sample(self, rng: Generator) -> Sample:
         if not self.networks:
             return self._whole
-        size = rng.integers(*sorted(self.networks), endpoint=True)
+        size = rng.integers(min(self.networks), max(self.networks) + 1)
         return self._select(np.sort(rng.choice(len(self._whole.networks), size, replace=False)))
 
     def replicate(self, number: int, rng: Generator) -> Sample:

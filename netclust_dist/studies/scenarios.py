@@ -59,14 +59,15 @@ class Nested(Scenario):
 
     def sample(self, rng: Generator) -> Sample:
         within_limit("The simulation", self.networks * self.nodes, "nodes")
-        etas, bases = [], []
+        etas = []
+        bases: list[tuple[Array, Array]] = []
         for k in self.communities:
             eta = (1 - self.gamma) * np.eye(k) + self.gamma * symmetric(rng.random((k, k)))
             etas.append(at_degree(eta, self.nodes, self.degree))
             bases.append((rng.integers(k, size=self.nodes), np.full(k, 1 / k)))
         cluster = evenly(self.networks, len(etas), rng)
         return block_sample(
-            [redrawn(*bases[c], self.tau, rng) for c in cluster], etas, rng, cluster
+            [redrawn(*bases[int(c)], self.tau, rng) for c in cluster], etas, rng, cluster
         )
 
 
@@ -90,7 +91,7 @@ class Schools(Scenario):
 
     def sample(self, rng: Generator) -> Sample:
         cluster = evenly(self.networks, 3, rng)
-        sizes = rng.integers(*sorted(self.sizes), size=self.networks, endpoint=True)
+        sizes = rng.integers(min(self.sizes), max(self.sizes) + 1, self.networks)
         labels = [
             rng.choice(3, n, p=PERSONALITY_SHARES[c]) for n, c in zip(sizes, cluster, strict=True)
         ]
@@ -228,7 +229,7 @@ class Directed(Scenario):
     def sample(self, rng: Generator) -> Sample:
         etas = [rng.uniform(0.02, 0.7, (k, k)) for k in self.communities]
         cluster = evenly(self.networks, len(etas), rng)
-        sizes = rng.integers(*sorted(self.sizes), size=self.networks, endpoint=True)
+        sizes = rng.integers(min(self.sizes), max(self.sizes) + 1, self.networks)
         labels = [rng.integers(len(etas[c]), size=n) for n, c in zip(sizes, cluster, strict=True)]
         return block_sample(labels, etas, rng, cluster, directed=True)
 
@@ -236,7 +237,8 @@ class Directed(Scenario):
 SCENARIOS: dict[str, type[Scenario]] = {
     scenario.name: scenario
     for scenario in (
-        Nested, NestedHard, Schools, Multiplex, Continuous, Categorical, Sparse, Modes, Directed, Planted,
+        Nested, NestedHard, Schools, Multiplex, Continuous, Categorical, Sparse, Modes,
+        Directed, Planted,
     )
 }  # fmt: skip
 

@@ -2,15 +2,24 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba import njit
 from scipy.optimize import linear_sum_assignment
 
 import netclust_dist as nc
 from kernels.agreement import best_assignment
 from kernels.jump import Schedule
+from kernels.priors import log_predictive, tabulate_beta
 from netclust_dist.models.core import Slots
 from netclust_dist.networks.collection import numbered
 from tests.enumeration import nested_density
 from tests.samples import sample
+
+BETA = tabulate_beta(0.5, 2.0, 10**9)
+
+
+@njit
+def predictive(prior, edges, gaps, new_edges, new_gaps):
+    return log_predictive(prior, edges, gaps, new_edges, new_gaps)
 
 
 @st.composite
@@ -43,6 +52,13 @@ def test_blocks_too_large_for_the_table_have_the_same_density():
     assert trace.log_joint[0] == pytest.approx(
         nested_density(networks, model, [0], labels["community"].tolist()), abs=1e-6
     )
+
+
+@given(st.integers(0, 10**7), st.integers(0, 10**8), st.integers(0, 40), st.integers(0, 2000))
+def test_predictive_of_a_large_block_is_the_product_of_its_pairs(edges, gaps, new_edges, new_gaps):
+    ups = np.concatenate([0.5 + edges + np.arange(new_edges), 2.0 + gaps + np.arange(new_gaps)])
+    plain = np.log(ups / (2.5 + edges + gaps + np.arange(len(ups)))).sum()
+    assert predictive(BETA, edges, gaps, new_edges, new_gaps) == pytest.approx(plain, abs=2e-6)
 
 
 def test_draws_do_not_depend_on_the_number_of_slots(monkeypatch):

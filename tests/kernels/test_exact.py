@@ -42,7 +42,8 @@ MODELS = {
 EXACT = [
     *(("nsbm", sampler) for sampler in ("jump", "g", "cg", "bg")),
     *(("hsbm", sampler) for sampler in ("collapsed", "slice", "truncated")),
-    ("dpsbm", "collapsed"), ("bcdc", "collapsed"), ("bcdc", "gibbs"), ("cer", "collapsed"), ("cer", "urn"),
+    ("dpsbm", "collapsed"), ("bcdc", "collapsed"), ("bcdc", "gibbs"),
+    ("cer", "collapsed"), ("cer", "urn"),
 ]  # fmt: skip
 
 

@@ -73,7 +73,7 @@ def test_real_error_comes_back_from_a_worker(tmp_path):
 
 
 def test_store_that_workers_cannot_see_is_refused_before_sampling():
-    with pytest.raises(nc.InputError, match="cannot see memory://run.*s3://"):
+    with pytest.raises(nc.InputError, match=r"cannot see memory://run.*s3://"):
         quick_fit("memory://run", engine="ray")
 
 

@@ -128,9 +128,10 @@ def test_stacks_and_objects_give_the_same_networks(read):
 @pytest.mark.parametrize(
     ("name", "size"),
     [
-        ("airports", (12, 12 * 343)), ("films", (15, 1110)), ("foodwebs", (8, 636)), ("lawyers", (3, 213)),
-        ("mexican", (1, 35)), ("mice", (32, 32 * 332)), ("social", (2400, 166_330)),
-        ("tumblr_ct1", (373, 19_811)), ("weddell", (1, 487)), ("simulated/nested", (60, 12_000)),
+        ("airports", (12, 12 * 343)), ("films", (15, 1110)), ("foodwebs", (8, 636)),
+        ("lawyers", (3, 213)), ("mexican", (1, 35)), ("mice", (32, 32 * 332)),
+        ("social", (2400, 166_330)), ("tumblr_ct1", (373, 19_811)), ("weddell", (1, 487)),
+        ("simulated/nested", (60, 12_000)),
     ],
 )  # fmt: skip
 def test_reference_folder_is_read_as_it_is(name, size):
@@ -183,7 +184,7 @@ def test_columns_can_be_named_or_numbered(read):
     )
 
 
-ENTITY = '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY e "x">]><graphml><graph><node id="&e;"/></graph></graphml>'
+ENTITY = '<!DOCTYPE g [<!ENTITY e "x">]><graphml><graph><node id="&e;"/></graph></graphml>'
 REFUSED = [
     ("a.csv", "source,target,weight\na,b,1\n\nb,c,n/a\n", 'line 4: weight "n/a" is not a number'),
     ("a.csv", "source,target\na,b\nc\n", "line 3: the target is missing"),

@@ -123,7 +123,7 @@ def test_whole_chunk_in_the_wrong_place_is_damage(copy):
 
 def test_damaged_input_is_not_fitted(copy):
     (copy / "trace.zarr/constant_data/edges/c/0/0").unlink()
-    with pytest.raises(nc.RunError, match="input in .* is damaged"):
+    with pytest.raises(nc.RunError, match=r"input in .* is damaged"):
         nc.resume(copy, draws=30, **INLINE)
 
 
@@ -220,7 +220,7 @@ def test_newer_format_is_refused_and_a_run_cannot_shrink(copy):
         nc.resume(copy, draws=24)
     root = copy / "trace.zarr/zarr.json"
     root.write_text(root.read_text().replace('"format_version": 1', '"format_version": 2'))
-    with pytest.raises(nc.InputError, match="format_version 2.*Upgrade"):
+    with pytest.raises(nc.InputError, match=r"format_version 2.*Upgrade"):
         nc.open_run(copy)
 
 

@@ -112,7 +112,7 @@ def test_terminal_shows_a_bar_for_each_chain(edges, tmp_path):
         b"",
     )
     os.close(theirs)
-    with open(ours, "rb", 0) as screen, suppress(OSError):
+    with os.fdopen(ours, "rb", 0) as screen, suppress(OSError):
         while more := screen.read(4096):
             shown += more
     assert finish(process).code == 0

@@ -11,6 +11,7 @@ import jsonschema
 import psutil
 import pytest
 import yaml
+from ray import autoscaler
 
 from tests.reference import DATA, ROOT
 from tests.samples import QUICK, finish, flags, netclust, sampled_files, spawn
@@ -33,9 +34,8 @@ def fit(edges):
 
 @pytest.fixture(scope="module")
 def undisturbed(fit, tmp_path_factory):
-    assert (
-        netclust(*fit, "--engine", "inline", "-o", out := tmp_path_factory.mktemp("run")).code == 0
-    )
+    out = tmp_path_factory.mktemp("run")
+    assert netclust(*fit, "--engine", "inline", "-o", out).code == 0
     return sampled_files(out)
 
 
@@ -88,14 +88,12 @@ def test_workers_go_from_zero_to_several_and_back(fit, undisturbed, tmp_path):
         resources = {"CPU": cpus, "object_store_memory": 10**8}
         return {"resources": resources, "node_config": {}, "min_workers": 0, "max_workers": most}
 
-    config = {
-        "cluster_name": "fake", "max_workers": 2, "idle_timeout_minutes": 0.1, "upscaling_speed": 5,
-        "provider": {"type": "fake_multinode", "use_node_id_as_ip": True, "disable_node_updaters": True,
-                     "disable_launch_config_check": True},
+    example = Path(autoscaler.__file__).parent / "_private/fake_multi_node/example.yaml"
+    config = yaml.safe_load(example.read_text()) | {
         "available_node_types": {"ray.head.default": kind(0, 0), "worker": kind(1, 2)},
-        "head_node_type": "ray.head.default", "auth": {}, "docker": {}, "file_mounts": {},
-        "file_mounts_sync_continuously": False, "cluster_synced_files": [], "rsync_exclude": [], "rsync_filter": [],
-    } | {f"{when}_commands": [] for when in ("initialization", "setup", "head_setup", "worker_setup", "head_start_ray", "worker_start_ray")}  # fmt: skip
+        "max_workers": 2,
+        "idle_timeout_minutes": 0.1,
+    }
     (path := tmp_path / "fake.yaml").write_text(json.dumps(config))
     with RayCluster(RAY_FAKE_CLUSTER="1", AUTOSCALER_UPDATE_INTERVAL_S="1") as cluster:
         cluster.head(0, f"--autoscaling-config={path}")
@@ -154,8 +152,6 @@ def test_jobs_ship_awkward_paths_return_exit_codes_and_need_the_token(edges, tmp
 
 
 def test_cluster_file_passes_rays_schema_and_opens_no_ray_port():
-    from ray import autoscaler
-
     config = yaml.safe_load((ROOT / "cluster.yaml").read_text())
     jsonschema.validate(
         config, json.loads(Path(autoscaler.__file__).with_name("ray-schema.json").read_text())
