@@ -4,7 +4,7 @@ import logging
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 import click
@@ -65,15 +65,14 @@ class Meter:
 @contextmanager
 def meter(unit: str) -> Iterator[Meter]:
     if not sys.stderr.isatty():
-        yield Meter(unit, None)
+        with redirect_stdout(sys.stderr):  # Ray prints its news of nodes there.
+            yield Meter(unit, None)
         return
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
     columns = "{task.description}", BarColumn(), MofNCompleteColumn(), unit, TimeRemainingColumn()
-    bars = Progress(
-        *columns, "{task.fields[note]}", console=Console(stderr=True), redirect_stdout=False
-    )
+    bars = Progress(*columns, "{task.fields[note]}", console=Console(stderr=True))
     try:
         yield Meter(unit, bars)
     finally:

@@ -54,7 +54,7 @@ def status(run: str) -> int:
 def score(run: str, truth: str, json: bool) -> None:
     """Compare a run with truth_networks.csv and truth_nodes.csv in a folder."""
     scores = nc.score(nc.open_run(run), truth)
-    click.echo(to_json(scores), nl=False) if json else printing.scores(scores)
+    click.echo(to_json(scores).decode(), nl=False) if json else printing.scores(scores)
 
 
 @click.command()
@@ -75,7 +75,7 @@ def predict(run: str, inputs: tuple[str, ...], steps: int, **values: Any) -> Non
         )
         for note in new.notes:
             log.info(note)
-    click.echo(to_csv(dict(nc.predict(opened, new, steps=steps).items())), nl=False)
+    click.echo(to_csv(dict(nc.predict(opened, new, steps=steps).items())).decode(), nl=False)
 
 
 @click.command()

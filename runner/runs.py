@@ -21,8 +21,8 @@ from runner.progress import meter
 
 
 @contextmanager
-def following(place: str) -> Iterator[fitting.Observer]:
-    with meter("sweeps") as shown:
+def following(place: str, unit: str = "sweeps") -> Iterator[fitting.Observer]:
+    with meter(unit) as shown:
 
         def observe(p: Progress) -> None:
             interruption.can_resume(place)
@@ -53,7 +53,7 @@ def fit(model: str, inputs: tuple[str, ...], out: str, overwrite: bool, **values
     reading |= {name: values.pop(name, None) for name in ("nodes", "unobserved", "prior_graph")}
     chosen = make_model(model, values)
     networks = read_networks(inputs, same_nodes=chosen.same_nodes, **reading)
-    with following(out) as progress:
+    with following(out, "restarts" if chosen.greedy else "sweeps") as progress:
         run = fitting.fit(networks, chosen, out, overwrite=overwrite, progress=progress, **options)
     printing.results(run, out)
 

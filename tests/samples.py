@@ -18,7 +18,7 @@ QUICK = {"chains": 2, "warmup": 10, "draws": 25, "segment": 10, "seed": 3, "engi
 COMMAND = [sys.executable, "-m", "runner"]
 SCENARIOS = {
     "nsbm": ("nested", {"networks": 6, "nodes": 40, "degree": 12, "communities": (2, 3)}),
-    "hsbm": ("multiplex", {"networks": 3, "nodes": 40}),
+    "hsbm": ("multiplex", {"networks": 3, "nodes": 120}),
     "bcdc": ("continuous", {"nodes": 45, "within": 0.6, "ratio": 0.1}),
     "dpsbm": ("planted", {"nodes": 60, "groups": 3, "degree": 12, "mixing": 0.1}),
     "cer": ("modes", {"networks": 12, "noise": 0.1}),

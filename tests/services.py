@@ -16,9 +16,20 @@ import netclust_dist as nc
 from kernels.jit import CACHE
 from netclust_dist.engine.embedded import private_home, private_settings
 from netclust_dist.run import chains_of
-from tests.samples import finish, spawn
+from tests.samples import finish, flags, spawn
 
 BIN = Path(sys.executable).parent
+# `ray start --address` is not for a Ray that is confined to loopback. Ray's own tests do this.
+NODE = """
+import signal, sys
+from ray._private.node import Node
+from ray._private.parameter import RayParams
+address, host, cpus = sys.argv[1:]
+Node(RayParams(gcs_address=address, node_ip_address=host, num_cpus=int(cpus), num_gpus=0,
+    object_store_memory=10**8, dashboard_agent_listen_port=0, min_worker_port=0, max_worker_port=0))
+print("Ray runtime started")
+signal.pause()
+"""
 
 
 def free_port():
@@ -29,7 +40,7 @@ def free_port():
             return port
 
 
-def wait_for(condition, what, seconds=300):
+def wait_for(condition, what, seconds=200):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -72,36 +83,30 @@ class RayCluster(ExitStack):
         self.env |= {"RAY_health_check_period_ms": "500", "RAY_health_check_initial_delay_ms": "0"}
         self.env |= variables
 
-    def _start(self, cpus, host, prefix, *arguments):
-        command = [*prefix, BIN / "ray", "start", "--block", f"--num-cpus={cpus}", "--num-gpus=0"]
-        command += [f"--node-ip-address={host}", "--object-store-memory=100000000"]
-        command += [
-            "--dashboard-agent-listen-port",
-            free_port(),
-            "--min-worker-port=0",
-            "--max-worker-port=0",
-        ]
+    def _start(self, command):
         with tempfile.NamedTemporaryFile(dir=self.folder, delete=False) as log:
             env = self.env | {"PYTHONUNBUFFERED": "1"}
-            node = subprocess.Popen(
-                list(map(str, [*command, *arguments])), env=env, stdout=log, stderr=log
-            )
+            node = subprocess.Popen(list(map(str, command)), env=env, stdout=log, stderr=log)
         self.callback(kill_tree, node)
         said = Path(log.name).read_text
         wait_for(lambda: "runtime started" in said() or node.poll() is not None, "a Ray node")
         assert node.poll() is None, said()
         return node
 
-    def head(self, cpus, *arguments, jobs=False, host="127.0.0.1", prefix=()):
-        port, dashboard = free_port(), free_port()
+    def head(self, cpus, *arguments, jobs=False, host="127.0.0.1", port=None):
+        port, dashboard = port or free_port(), free_port()
         self.address, self.url = f"{host}:{port}", f"http://127.0.0.1:{dashboard}"
-        own = [f"--port={port}", f"--temp-dir={self.folder}", f"--include-dashboard={jobs}"]
-        own += [f"--dashboard-port={dashboard}", f"--ray-client-server-port={free_port()}"]
-        self._start(cpus, host, prefix, "--head", "--disable-usage-stats", *own, *arguments)
+        options = {
+            "num-cpus": cpus, "num-gpus": 0, "object-store-memory": 10**8, "temp-dir": self.folder,
+            "node-ip-address": host, "port": port, "min-worker-port": 0, "max-worker-port": 0,
+            "include-dashboard": jobs, "dashboard-port": dashboard,
+            "dashboard-agent-listen-port": free_port(), "ray-client-server-port": free_port(),
+        }  # fmt: skip
+        self._start([BIN / "ray", "start", "--head", "--block", *flags(**options), *arguments])
         return self
 
     def node(self, cpus=1, host="127.0.0.1", prefix=()):
-        return self._start(cpus, host, prefix, f"--address={self.address}")
+        return self._start([*prefix, sys.executable, "-c", NODE, self.address, host, cpus])
 
     def netclust(self, *arguments):
         process = spawn(*arguments, "--address", self.address, env=self.env)
@@ -123,7 +128,7 @@ def s3_server(host="127.0.0.1"):
     }
     try:
         wait_for(lambda: listens(port, host), "the S3 server")
-        bucket_at(variables).mkdir("bucket")
+        bucket_at(variables).call_s3("create_bucket", Bucket="bucket")
         yield variables
     finally:
         kill_tree(server)

@@ -108,8 +108,7 @@ class RayEngine(Engine):
         try:
             outcome = ray.get(answer)
         except RayTaskError as error:
-            outcome = error.cause
-            outcome.__cause__ = RunError(error.traceback_str)
+            outcome = _real(error)
         except RayError as error:
             ray.kill(actor)
             return turns.answer(strand, _lost(error))
@@ -134,11 +133,17 @@ class RayEngine(Engine):
             for start in range(0, len(delayed), step):
                 results += compute(*delayed[start : start + step], scheduler=ray_dask_get)
         except RayTaskError as error:
-            raise error.cause from RunError(error.traceback_str)
+            raise _real(error)  # noqa: B904
         except RayError as error:
             raise RunError(f"The summaries kept losing workers: {_lost(error)}.") from error
         self.notice.check()
         return results
+
+
+def _real(error: RayTaskError) -> BaseException:
+    """The worker's own exception, with its traceback there as the cause."""
+    error.cause.__cause__ = RunError(str(error))
+    return error.cause
 
 
 def _lost(error: RayError) -> WorkerLostError:

@@ -21,7 +21,7 @@ from netclust_dist.networks.tabular import from_frame, read_table
 
 SUFFIXES = {"net": "pajek", "paj": "pajek", "xml": "graphml", "mm": "mtx"}
 NOT_READ = ("pkl", "pickle", "gpickle", "rds", "rda", "rdata")
-NOT_NETWORKS = r"(?i)([.~].*|readme.*|licen[cs]e.*|truth_.*|thumbs\.db|.*\.(md|ini|pdf|png|py|r))"
+NOT_NETWORKS = r"(?i)([.~].*|readme.*|licen[cs]e.*|truth_.*|summary\.json|thumbs\.db|.*\.(md|ini|pdf|png|py|r))"
 
 
 def visible_files(folder: Path) -> list[Path]:
@@ -131,7 +131,9 @@ class Sources:
         if not files:
             raise InputError(f"{folder} holds no network files. Name the folder that does.")
         used = {*files, nodes}
-        if rest := [p.name for p in paths if p not in used and not p.name.startswith("truth_")]:
+        if rest := [
+            p.name for p in paths if p not in used and not re.fullmatch(NOT_NETWORKS, p.name)
+        ]:
             self.notes.append(f"{folder}: did not read {listed(rest)}.")
         for path in files:
             self._file(path, None)

@@ -27,7 +27,7 @@ def grid(
     """`height` is that of a row."""
     columns = min(columns, panels)
     rows = -(-panels // columns)
-    figure = Figure(figsize=(width, height * rows), layout="constrained")
+    figure = Figure(figsize=(width, height * rows), layout="compressed")
     every = list(figure.subplots(rows, columns, squeeze=False, **sharing).ravel())
     for axes in every:
         axes.tick_params(labelsize=9)
@@ -42,7 +42,7 @@ def squares(panels: int) -> tuple[Figure, list[Any]]:
     """For matrices: the fewer, the larger."""
     columns = panels if panels <= 3 else 3 if panels in (5, 6, 9) else 4
     side = min(WIDTH / columns, 5.5)
-    return grid(panels, columns, side + 0.2, side * columns + 0.7)
+    return grid(panels, columns, side + 0.5, side * columns + 0.7)
 
 
 def whole_ticks(*axes: Any) -> None:

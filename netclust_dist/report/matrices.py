@@ -20,6 +20,7 @@ SIMILARITY_LABELS = 2 * 10**7
 
 def _heat(axes: Any, matrix: Array, top: float = 1.0, gamma: float = 1.0) -> Any:
     axes.spines[:].set(visible=True, color="0.7")
+    axes.set_facecolor("0.9")  # where there are no pairs
     return axes.imshow(matrix, cmap="Blues", norm=PowerNorm(gamma, 0, top), interpolation="nearest")
 
 
@@ -29,7 +30,14 @@ def _borders(axes: Any, groups: Array, scale: float = 1.0) -> None:
     sizes = np.diff(cuts, prepend=0, append=len(groups))
     cuts = cuts[np.maximum(sizes[:-1], sizes[1:]) > len(groups) / 60] * scale - 0.5
     for draw in (axes.hlines, axes.vlines):
-        draw(cuts, -0.5, len(groups) * scale - 0.5, color="#d55e00", linewidth=0.6)
+        draw(
+            cuts,
+            -0.5,
+            len(groups) * scale - 0.5,
+            color="#d55e00",
+            linewidth=0.6,
+            alpha=0.8 if len(cuts) < 8 else 0.35,
+        )
 
 
 def _labels(run: Run, of: str) -> Any:

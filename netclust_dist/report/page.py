@@ -18,7 +18,10 @@ OWN = {
     "layer_shares": (plots.layer_shares, "How each layer divides among the communities."),
     "covariates": (plots.covariates, "The covariates by community. A line marks a mean."),
     "nodes": (plots.adjacency, "Edges, with the nodes sorted by community."),
-    "edge_probabilities": (plots.edge_probabilities, "The chance of an edge between communities."),
+    "edge_probabilities": (
+        plots.edge_probabilities,
+        "Edge probabilities. Grey blocks have no pairs.",
+    ),
 }
 SIMILARITY = "Dark blocks with pale surroundings mean that the draws agree on which {} go together."
 COUNTS = "The number of groups. Draws often have a few tiny ones that the estimate leaves out."
@@ -39,7 +42,7 @@ def render(run: Run) -> str:
         if of in tables and len(getattr(run, of)) > 1 and not (model.greedy and of == "nodes")
     ]
     if not model.greedy:
-        trust.append(_picture(plots.traces, "Chains that agree overlap, and do not drift.", run))
+        trust.append(_picture(plots.traces, "If the chains agree, these lines overlap.", run))
         trust.append(_picture(plots.group_counts, COUNTS, run))
     template = Environment(autoescape=True).from_string(
         Path(__file__).with_name("page.html").read_text("utf-8")

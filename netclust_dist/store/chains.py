@@ -1,12 +1,17 @@
 """A run's draws as they stood at one moment."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from netclust_dist.networks.collection import Array
 from netclust_dist.store.trace import Done, Store
+
+Place = tuple[int, int, int]  # chain, segment, and its number of draws
+AT_ONCE = 6
 
 
 @dataclass(frozen=True)
@@ -21,8 +26,8 @@ class StoredChains:
     def only(self, chains: Sequence[int]) -> "StoredChains":
         return replace(self, done={chain: self.done[chain] for chain in chains})
 
-    def _segments(self) -> Iterator[tuple[int, int, int]]:
-        """(chain, segment, rows). One without a checkpoint, before one with, fails when read."""
+    def _segments(self) -> Iterator[Place]:
+        """One without a checkpoint, before one with, fails when read."""
         plan = self.store.manifest.plan
         for chain, done in self.done.items():
             for segment in range(plan.first_kept, (last := max(done, default=0)) + 1):
@@ -36,19 +41,25 @@ class StoredChains:
             counts[chain] += rows
         return counts
 
+    def _read(self, variable: str, places: Iterator[Place]) -> Iterator[Array]:
+        """A few at once, which hides an object store's latency."""
+        with ThreadPoolExecutor(AT_ONCE) as threads:
+            while batch := list(islice(places, AT_ONCE)):
+                yield from threads.map(lambda place: self.store.draws(variable, *place), batch)
+
     def blocks(self, variable: str) -> Iterator[Array]:
-        for place in self._segments():
-            yield self.store.draws(variable, *place)
+        return self._read(variable, self._segments())
 
     def sample(self, variable: str, most: int) -> Array:
         """Draws spread evenly over all chains."""
-        wanted, start, found = spread(sum(self.counts.values()), most), 0, []
-        for chain, segment, rows in self._segments():
-            own = wanted[slice(*np.searchsorted(wanted, [start, start + rows]))] - start
-            if len(own):
-                found.append(self.store.draws(variable, chain, segment, rows)[own])
-            start += rows
-        return np.concatenate(found)
+        wanted, start = spread(sum(self.counts.values()), most), 0
+        rows: dict[Place, Array] = {}
+        for place in self._segments():
+            own = wanted[slice(*np.searchsorted(wanted, [start, start + place[2]]))] - start
+            rows |= {place: own} if len(own) else {}
+            start += place[2]
+        blocks = zip(self._read(variable, iter(rows)), rows.values(), strict=True)
+        return np.concatenate([block[own] for block, own in blocks])
 
     def series(self, variable: str) -> dict[int, Array]:
         """By chain, of those that have draws."""

@@ -48,7 +48,7 @@ def from_csv(content: bytes) -> Any:
     import pandas as pd
 
     converters = dict.fromkeys(TEXT_COLUMNS, unescaped)
-    return pd.read_csv(io.BytesIO(content), converters=converters, engine="c")
+    return pd.read_csv(io.BytesIO(content), converters=converters, keep_default_na=False)
 
 
 def to_json(value: Any) -> bytes:

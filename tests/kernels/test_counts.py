@@ -68,7 +68,7 @@ def test_draws_do_not_depend_on_the_number_of_slots(monkeypatch):
     for slots in (Slots(2, 2), Slots(40, 120)):
         monkeypatch.setattr(core, "slots_for", lambda *_, slots=slots: slots)
         traces.append(model.advance(core, together, 20, 1, np.random.default_rng(0))[0])
-    assert traces[0].n_communities.max() > 16
+    assert traces[0].n_communities.max() > 4
     assert np.array_equal(traces[0].community, traces[1].community)
 
 

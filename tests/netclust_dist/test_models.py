@@ -153,7 +153,7 @@ def test_marginal_of_one_cluster_is_the_reference_value():
 
 def test_cer_matches_nodes_by_name_and_refuses_strangers():
     def table(*rows):
-        return pd.DataFrame(rows, columns=["network", "source", "target"])
+        return pd.DataFrame(map(list, rows), columns=["network", "source", "target"])
 
     graphs = nc.CER().prepare(nc.read_networks(table("xab", "xbc", "ycb", "yba", "zcb")), None)
     assert graphs.bits[:3, 0].tolist() == [0b101, 0b101, 0b100]

@@ -17,6 +17,7 @@ from tests.reference import DATA, ROOT
 from tests.samples import QUICK, finish, flags, netclust, sampled_files, spawn
 from tests.services import (
     RayCluster,
+    free_port,
     kill_repeatedly,
     lose_and_gain_a_node,
     s3_server,
@@ -24,7 +25,7 @@ from tests.services import (
     wait_for,
 )
 
-LONG = flags(chains=4, warmup=400, draws=200, thin=40, segment=10, seed=3)
+LONG = flags(chains=4, warmup=400, draws=80, thin=80, segment=10, seed=3)
 
 
 @pytest.fixture(scope="module")
@@ -88,15 +89,32 @@ def test_workers_go_from_zero_to_several_and_back(fit, undisturbed, tmp_path):
         resources = {"CPU": cpus, "object_store_memory": 10**8}
         return {"resources": resources, "node_config": {}, "min_workers": 0, "max_workers": most}
 
-    example = Path(autoscaler.__file__).parent / "_private/fake_multi_node/example.yaml"
-    config = yaml.safe_load(example.read_text()) | {
+    port = free_port()
+    switches = ("use_node_id_as_ip", "disable_node_updaters", "disable_launch_config_check")
+    config = {
+        "cluster_name": "fake",
+        "provider": {"type": "fake_multinode", "gcs_address": f"127.0.0.1:{port}"}
+        | dict.fromkeys(switches, True),
+        "head_node_type": "ray.head.default",
+        "auth": {},
+        "docker": {},
+        "file_mounts": {},
+        "file_mounts_sync_continuously": False,
+        "cluster_synced_files": [],
+        "upscaling_speed": 1.0,
         "available_node_types": {"ray.head.default": kind(0, 0), "worker": kind(1, 2)},
         "max_workers": 2,
         "idle_timeout_minutes": 0.1,
     }
+    for (
+        stage
+    ) in "initialization setup head_setup worker_setup head_start_ray worker_start_ray".split():  # noqa: SIM905
+        config[f"{stage}_commands"] = []
     (path := tmp_path / "fake.yaml").write_text(json.dumps(config))
-    with RayCluster(RAY_FAKE_CLUSTER="1", AUTOSCALER_UPDATE_INTERVAL_S="1") as cluster:
-        cluster.head(0, f"--autoscaling-config={path}")
+    with RayCluster(
+        RAY_FAKE_CLUSTER="1", RAY_enable_autoscaler_v2="0", AUTOSCALER_UPDATE_INTERVAL_S="1"
+    ) as cluster:
+        cluster.head(0, f"--autoscaling-config={path}", port=port)
 
         def workers():
             ours = (p for p in psutil.Process().children(recursive=True) if alive(p))
