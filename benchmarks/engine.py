@@ -9,11 +9,11 @@ import numpy as np
 import psutil
 
 import netclust_dist as nc
-from benchmarks.measure import main, netclust, scratch, show
+from benchmarks.measure import long_fit, main, scratch, show
 from netclust_dist.engine.launch import Machines, launched
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
-from tests.samples import finish, flags, quick_fit, sample, sampled_files
+from tests.samples import finish, quick_fit, sample, sampled_files
 from tests.services import RayCluster, kill_repeatedly
 
 BARE = """
@@ -28,7 +28,7 @@ print(sweeps / (time.perf_counter() - started))
 """
 
 
-def overhead(sweeps=20_000):
+def overhead(sweeps=18_000):
     """Both sides are timed from after the search for a start."""
     networks, model = simulated(make_scenario("nested", {}), 1).networks, nc.NSBM()
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -86,19 +86,7 @@ def segments(count=1000):
 
 
 def crashes(kills=50):
-    netclust(
-        "simulate",
-        "nested",
-        "--networks",
-        6,
-        "--nodes",
-        40,
-        "--degree",
-        12,
-        "-o",
-        source := scratch(),
-    )
-    fit = ["fit", "nsbm", source, *flags(draws=2500, thin=100, segment=10, seed=1)]
+    fit = long_fit(2000)
     with RayCluster() as cluster:
         cluster.head(2)
         assert finish(cluster.netclust(*fit, "-o", whole := scratch())).code == 0
@@ -106,7 +94,7 @@ def crashes(kills=50):
         counts = kill_repeatedly(cluster.netclust, fit, out, moments)
         assert finish(cluster.netclust("resume", out)).code == 0
     assert sampled_files(out) == sampled_files(whole)
-    show(f"the same bytes after {kills} kills; draws at the last", counts[-1], "of 10000")
+    show(f"the same bytes after {kills} kills; draws at the last", counts[-1], "of 8000")
 
 
 if __name__ == "__main__":

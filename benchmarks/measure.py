@@ -70,6 +70,17 @@ def netclust(*arguments) -> Cost:
     return Cost(time.perf_counter() - started, max(peaks.values()), peaks[process.pid])
 
 
+def simulate(*arguments) -> Path:
+    netclust("simulate", *arguments, "--seed", 1, "-o", folder := scratch())
+    return folder
+
+
+def long_fit(draws):
+    """A small input, in many segments."""
+    source = simulate("nested", "--networks", 6, "--nodes", 40, "--degree", 12)
+    return ["fit", "nsbm", source, "--draws", draws, "--thin", 100, "--segment", 10, "--seed", 1]
+
+
 def show(what, *values):
     cells = (f"{v:.3f}" if isinstance(v, float) else str(v) for v in values)
     print(f"{what:<52}", *(f"{cell:>10}" for cell in cells), flush=True)

@@ -9,8 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.measure import netclust, scratch, show
-from tests.samples import finish, flags, sampled_files
+from benchmarks.measure import long_fit, netclust, scratch, show
+from tests.samples import finish, sampled_files
 from tests.services import RayCluster, kill_tree, lose_and_gain_a_node, s3_server, wait_for
 
 HEAD = "10.77.0.1"
@@ -46,19 +46,7 @@ def main():
         "link set switch up",
     ):
         ip(words)
-    netclust(
-        "simulate",
-        "nested",
-        "--networks",
-        6,
-        "--nodes",
-        40,
-        "--degree",
-        12,
-        "-o",
-        source := scratch(),
-    )
-    fit = ["fit", "nsbm", source, *flags(draws=400, thin=100, segment=10, seed=1)]
+    fit = long_fit(150)
     netclust(*fit, "--engine", "inline", "-o", whole := scratch())
     with s3_server(HEAD) as s3, RayCluster(RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="1", **s3) as cluster:
         cluster.head(0, host=HEAD)

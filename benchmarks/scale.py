@@ -4,15 +4,10 @@ import numpy as np
 import pandas as pd
 
 import netclust_dist as nc
-from benchmarks.measure import main, netclust, scratch, show
+from benchmarks.measure import main, netclust, scratch, show, simulate
 from netclust_dist.store.outputs import to_csv
 from netclust_dist.studies.sampling import Sample
 from tests.reference import DATA
-
-
-def _simulated(*arguments):
-    netclust("simulate", *arguments, "--seed", 1, "-o", folder := scratch())
-    return folder
 
 
 def _fit(what, model, source, *options, truth=None):
@@ -20,7 +15,7 @@ def _fit(what, model, source, *options, truth=None):
     scores = nc.score(nc.open_run(out), truth or source)
     level = "networks" if "networks" in scores and model != "dpsbm" else "nodes_overall"
     show(what, cost, f"NMI {scores[level]['nmi_joint']:.3f}", nc.open_run(out).summary["times"])
-    return cost
+    return np.array([cost.seconds, sum(nc.open_run(out).summary["times"].values())])
 
 
 def films():
@@ -32,7 +27,7 @@ def mice():
 
 
 def brains():
-    source = _simulated("modes", "--networks", 300, "--nodes", 200, "--modes", 30, "--noise", 0.1)
+    source = simulate("modes", "--networks", 300, "--nodes", 200, "--modes", 30, "--noise", 0.1)
     _fit("cer, 300 networks on 200 nodes, 30 modes", "cer", source)
 
 
@@ -48,27 +43,25 @@ def social():
 
 
 def planted():
-    _fit(
-        "dpsbm, 100,000 nodes, a million edges", "dpsbm", _simulated("planted", "--nodes", 100_000)
-    )
+    _fit("dpsbm, 100,000 nodes, a million edges", "dpsbm", simulate("planted", "--nodes", 100_000))
 
 
 def similarity():
-    source = _simulated("planted", "--nodes", 20_000)
+    source = simulate("planted", "--nodes", 20_000)
     _fit("dpsbm with a similarity matrix of 20,000", "dpsbm", source, "--similarity-limit", 20_000)
 
 
 def growth():
     """Inline and with one chain, so that starting Ray does not flatter the ratios."""
     cases = {
-        "networks": ("nsbm", lambda x: (_simulated("nested", "--networks", 30 * x),)),
-        "nodes": ("dpsbm", lambda x: (_simulated("planted", "--nodes", 6000 * x),)),
-        "draws": ("nsbm", lambda x: (_simulated("nested"), "--warmup", 0, "--draws", 1000 * x)),
+        "networks": ("nsbm", lambda x: (simulate("nested", "--networks", 20 * x),)),
+        "nodes": ("dpsbm", lambda x: (simulate("planted", "--nodes", 10_000 * x),)),
+        "draws": ("nsbm", lambda x: (simulate("nested"), "--warmup", 0, "--draws", 600 * x)),
     }
     for name, (model, arguments) in cases.items():
         options = "--engine", "inline", "--chains", 1
         small, large = (_fit(f"{name} × {x}", model, *arguments(x), *options) for x in (1, 10))
-        show(f"ten times the {name}: ratio of times", large.seconds / small.seconds)
+        show(f"ten times the {name}: ratio in all, of work", *(large / small))
 
 
 def reading():

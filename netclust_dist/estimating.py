@@ -10,6 +10,7 @@ from kernels.agreement import renumber
 from netclust_dist.engine.launch import Machines, launched
 from netclust_dist.errors import InputError, log
 from netclust_dist.networks.collection import Array
+from netclust_dist.networks.draw_tables import read_draws
 from netclust_dist.options import Options, option
 from netclust_dist.posterior.draws import HeldDraws
 from netclust_dist.posterior.estimates import Estimator, feasible_loss
@@ -28,28 +29,6 @@ class Searching(Options):
     loss: str = loss_option()
     restarts: int = option(16, "Of the search.", at_least=1, at_most=10**5)
     seed: int = option(0, "Of the search.", at_least=0)
-
-
-def read_draws(path: str | os.PathLike[str]) -> Array:
-    """A table with a row a draw, and no header. Labels may be any text."""
-    from netclust_dist.networks.edge_tables import encode
-    from netclust_dist.networks.options import Reading
-    from netclust_dist.networks.table import NUMBER, matches
-    from netclust_dist.networks.tabular import read_table
-
-    table = read_table(os.fspath(path), Reading(), "draws")
-    table = table[1:] if table.named else table
-    if not len(table):
-        raise InputError(f"{path} is empty. It needs a row of labels for each draw.")
-    width = int(table.widths[0])
-    table.require_width(width)
-    text = table.names(range(width), [f"label of item {j}" for j in range(width)])
-    numeric = matches(text[: 50 * width], NUMBER)
-    if len(table) > 1 and not numeric[:width].any() and numeric[width:].all():
-        raise table.error(0, "this looks like a header. Remove it: every row must be a draw.")
-    if (unknown := matches(text, r"^(NA|NaN|nan)$")).any():
-        raise table.error(int(unknown.argmax()) // width, "a label is missing. Remove the draw.")
-    return encode(text)[0].reshape(-1, width)
 
 
 def _as_labels(draws: Any) -> Array:

@@ -81,4 +81,9 @@ def new_run(folder: Folder, overwrite: bool) -> Iterator[Claim]:
     ours = [*results_in(folder), REPORT, SUMMARY, f"{TRACE}/checkpoints", f"{TRACE}/{ROOT}", TRACE]
     hint = f"To finish or extend it, run `netclust resume {folder}`. "
     with taken(folder, ours if is_run or stillborn else [], overwrite or stillborn, hint) as claim:
-        yield claim
+        try:
+            yield claim
+        except InputError:  # A run that was refused before its first segment is not in the way.
+            if not folder.list(f"{TRACE}/checkpoints"):
+                folder.remove([TRACE])
+            raise

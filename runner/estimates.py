@@ -8,6 +8,7 @@ import numpy as np
 from netclust_dist import estimating
 from netclust_dist.engine.launch import Machines
 from netclust_dist.errors import counted
+from netclust_dist.networks.draw_tables import read_draws
 from netclust_dist.starting import versions
 from netclust_dist.store.folder import open_folder
 from netclust_dist.store.outputs import SUMMARY, results_in, taken, to_csv, to_json
@@ -28,7 +29,7 @@ def estimate(draws: str, out: str, overwrite: bool, **values: Any) -> None:
     values, folder = flags.given(values), open_folder(out)
     searching = estimating.Searching.take(values).to_dict()
     Machines(**values)
-    labels = estimating.read_draws(draws)
+    labels = read_draws(draws)
     with taken(folder, [LABELS, SUMMARY] if results_in(folder) == [LABELS] else [], overwrite):
         found = estimating.estimate(labels, **searching, **values)
         sizes, items = np.bincount(found.labels), np.arange(len(found.labels))

@@ -1,7 +1,10 @@
 """From what the inputs say to simple graphs: which nodes, in what order, and which edges."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
+from unicodedata import normalize
 
 import numpy as np
 
@@ -101,6 +104,14 @@ def _lend_nodes(raw: Raw) -> Raw:
     )
 
 
+def _look_alikes(names: Iterable[str]) -> list[str]:
+    seen: dict[str, str] = {}
+    for name in islice(dict.fromkeys(names), 200_000):
+        if (other := seen.setdefault(normalize("NFKC", name).casefold(), name)) != name:
+            return [f"Names that look alike are kept apart, such as {listed([other, name])}."]
+    return []
+
+
 def _merge(keys: Array, weights: Array | None) -> tuple[Array, Array]:
     """Each key once, in order, with its largest weight."""
     if weights is None:
@@ -163,6 +174,7 @@ def assemble(raw: Raw, options: Reading, same_nodes: bool = False) -> Networks:
     raw = _lend_nodes(raw)
     n, notes, order = len(raw.nodes), list(raw.notes), np.argsort(raw.owner, kind="stable")
     within_limit(raw.where, n, "nodes")
+    notes += _look_alikes(raw.names) + _look_alikes(raw.nodes)
     within_limit(raw.where, len(raw.pairs), "edges")
     starts = np.searchsorted(raw.owner[order], np.arange(len(raw.names) + 1))
     place = np.argsort(order).astype(np.int32)

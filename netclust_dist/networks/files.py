@@ -84,7 +84,9 @@ def _evident_encoding(content: bytes) -> str | None:
 def open_text(where: str, content: bytes, encoding: str | None, notes: list[str]) -> io.TextIOBase:
     encoding = _evident_encoding(content) or encoding
     line = _bad_line(content, encoding or "utf-8")
-    if line and not encoding and not _bad_line(content, "cp1252"):
+    # A file with some UTF-8 letters in it is damaged, and not in a code page.
+    legacy = line and not encoding and content.decode(errors="ignore").isascii()
+    if legacy and not _bad_line(content, "cp1252"):
         notes.append(
             f"{where} is not UTF-8 (line {line}), and was read as Windows-1252. "
             "If names look wrong, give --encoding."

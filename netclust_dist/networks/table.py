@@ -91,10 +91,12 @@ class Table:
         if commas.any() and self.decimal == "point":
             plain = pc.replace_substring_regex(text, r",(\d{3})\b", r"\1")
         elif commas.any():
-            require(~mask(pc.match_substring(text, ".")), "has a point, where others have a comma")
+            plain = pc.replace_substring_regex(text, r"\.(\d{3}),", r"\1,")
+            points = mask(pc.match_substring(plain, "."))
+            require(~points, "has a point, where others have a comma, which --decimal settles")
             if self.decimal is None and matches(text, _GROUPED).sum() == commas.sum():
                 require(~commas, "may have a decimal comma or not, which --decimal settles")
-            plain = pc.replace_substring(text, ",", ".")
+            plain = pc.replace_substring(plain, ",", ".")
         try:
             values = pc.cast(plain, pa.float64()).to_numpy()
         except pa.ArrowInvalid:

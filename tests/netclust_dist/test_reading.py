@@ -156,6 +156,7 @@ def test_what_is_merged_or_dropped_is_said(read):
         "1 edge with a weight of 0",
     ):
         assert words in " ".join(networks.notes)
+    assert '"Ann", "ANN"' in read("source,target\nAnn,ANN\n").notes[0]
     assert "not symmetric" in nc.read_networks(np.triu(MATRICES[0])).notes[0]
 
 
@@ -197,6 +198,7 @@ REFUSED = [
     ("a.csv", ",a,b\na,0,1\nc,1,0\n", "labels differ"),
     ("a.csv", "", "no edges"),
     ("a.csv", b"source,target\n\x81,b\n", "line 2: this is not UTF-8"),
+    ("a.csv", "source,target\né,b\n".encode() + b"\xe9,b\n", "line 3: this is not UTF-8"),
     ("a.npy", pickle.dumps(MATRICES), "pickles are not read"),
     ("a.npy", saved(np.save, np.array([{}], object)), "allow_pickle"),
     ("a.npy", saved(np.save, np.ones((3, 2))), "must be square"),
