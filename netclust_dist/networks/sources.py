@@ -21,7 +21,9 @@ from netclust_dist.networks.tabular import from_frame, read_table
 
 SUFFIXES = {"net": "pajek", "paj": "pajek", "xml": "graphml", "mm": "mtx"}
 NOT_READ = ("pkl", "pickle", "gpickle", "rds", "rda", "rdata")
-NOT_NETWORKS = r"(?i)([.~].*|readme.*|licen[cs]e.*|truth_.*|summary\.json|thumbs\.db|.*\.(md|ini|pdf|png|py|r))"
+NOT_NETWORKS = (
+    r"(?i)[.~].*|(readme|licen[cs]e|truth_).*|summary\.json|thumbs\.db|.*\.(md|ini|pdf|png|py|r)"
+)
 
 
 def visible_files(folder: Path) -> list[Path]:
