@@ -8,7 +8,7 @@ demo: $(VENV)/ready
 	$(BIN)/netclust demo
 
 test: $(VENV)/ready
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/ready
 	$(BIN)/ruff check .

@@ -83,7 +83,9 @@ def new_run(folder: Folder, overwrite: bool) -> Iterator[Claim]:
     with taken(folder, ours if is_run or stillborn else [], overwrite or stillborn, hint) as claim:
         try:
             yield claim
-        except InputError:  # A run that was refused before its first segment is not in the way.
-            if not folder.list(f"{TRACE}/checkpoints"):
+        except BaseException as error:
+            # A run that was refused, or cut off before it could be resumed, is not left in the way.
+            void = isinstance(error, InputError) or folder.read(f"{TRACE}/{ROOT}") is None
+            if void and not folder.list(f"{TRACE}/checkpoints"):
                 folder.remove([TRACE])
             raise
