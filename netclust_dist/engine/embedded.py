@@ -4,6 +4,7 @@ import logging
 import os
 import secrets
 import signal
+import subprocess
 import sys
 import tempfile
 import threading
@@ -36,7 +37,6 @@ def private_settings() -> dict[str, str]:
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # else Ray swaps loopback for the outside address
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
-        "RAY_enable_pipe_based_agent_to_parent_health_check": "1",  # else they outlast a kill -9
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }
@@ -76,21 +76,41 @@ def _reread_settings() -> None:
     core.AuthenticationTokenLoader.instance().reset_cache()
 
 
-def _stop(folder: str) -> None:
-    """Ray's shutdown can leave workers for a while. Its processes are those that name `folder`."""
-    import ray
-
+def _processes(folder: str) -> list[psutil.Process]:
+    """Ray's: our children that name `folder`, and their own."""
     ours = []
     for child in psutil.Process().children():
         with suppress(psutil.Error):
             if any(folder in word for word in child.cmdline()):
                 ours += [child, *child.children(recursive=True)]
+    return ours
+
+
+def _stop(folder: str) -> None:
+    """Ray's shutdown can leave workers for a while."""
+    import ray
+
+    ours = _processes(folder)
     try:
         ray.shutdown()
     finally:
         for process in ours:
             with suppress(psutil.Error):
                 process.kill()
+
+
+@contextmanager
+def _sweeper(folder: str) -> Iterator[None]:
+    pids = (str(process.pid) for process in _processes(folder))
+    command = [sys.executable, "-P", str(Path(__file__).with_name("sweeper.py")), folder, *pids]
+    quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, start_new_session=True, **quiet
+    ) as sweeper:
+        try:
+            yield
+        finally:
+            sweeper.kill()
 
 
 @contextmanager
@@ -123,4 +143,5 @@ def embedded_ray(most_cpus: int | None) -> Iterator[int]:
         except Exception as error:
             raise RunError(f"Ray did not start: {one_line(error)}. Try --engine inline.") from error
         os.environ.update(home)
-        yield cpus
+        with _sweeper(folder):
+            yield cpus

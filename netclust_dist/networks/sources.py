@@ -144,6 +144,5 @@ class Sources:
 def _is_matrix(rows: Any) -> bool:
     """Whether nested lists are the rows of one square matrix."""
     return bool(rows) and all(
-        isinstance(row, list) and len(row) == len(rows) and np.isscalar(row[0])
-        for row in rows
+        isinstance(row, list) and len(row) == len(rows) and np.isscalar(row[0]) for row in rows
     )

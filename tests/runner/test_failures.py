@@ -64,7 +64,7 @@ def test_signals_stop_the_embedded_ray_and_lose_nothing(fit, undisturbed, tmp_pa
         if number != signal.SIGKILL:
             assert ended.code == 130 and f"netclust resume '{out}'" in ended.err
             assert "Traceback" not in ended.err
-        wait_for(lambda started=started: not any(map(alive, started)), "Ray's processes to end", 90)
+        wait_for(lambda started=started: not any(map(alive, started)), "Ray's processes to end", 45)
     assert netclust(*command, "--engine", "inline").code == 0
     assert sampled_files(out) == undisturbed
 
