@@ -6,7 +6,6 @@ from sklearn.metrics import roc_auc_score
 
 import netclust_dist as nc
 from benchmarks.measure import main, scratch, show, timed
-from netclust_dist.engine.launch import Machines, launched
 from netclust_dist.models.bcdc import information_criteria
 from netclust_dist.networks.node_tables import read_samples
 from netclust_dist.posterior.scores import Contingency
@@ -16,7 +15,7 @@ from tests.reference import DATA
 
 def _fit(name, model, networks=None, **reading):
     networks = networks or nc.read_networks(DATA / name, **reading)
-    run = nc.fit(networks, model, scratch(), seed=1)
+    run = nc.fit(networks, model, scratch(), seed=1, engine="inline")
     return run, nc.score(run, DATA / name)
 
 
@@ -98,10 +97,15 @@ def icl():
             scores["networks"]["nmi_joint"],
             seconds,
         )
-    run = nc.fit(nc.read_networks(DATA / "foodwebs", directed=True), nc.ICL(), scratch(), seed=1)
+    run = nc.fit(
+        nc.read_networks(DATA / "foodwebs", directed=True),
+        nc.ICL(),
+        scratch(),
+        seed=1,
+        engine="inline",
+    )
     show("foodwebs: ICL, clusters", run.summary["icl"], run.summary["counts"]["clusters"])
 
 
 if __name__ == "__main__":
-    with launched(Machines()):  # One Ray for all the fits.
-        main(nsbm, social, hsbm, bcdc, cer, icl)
+    main(nsbm, social, hsbm, bcdc, cer, icl)

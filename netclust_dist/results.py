@@ -19,6 +19,11 @@ from netclust_dist.starting import versions
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.outputs import REPORT, SUMMARY, to_csv, to_json
 
+MENDED = (
+    "The draws are surer of each network's communities than of how they match across networks. "
+    "So some were estimated within networks, and then given their likeliest match."
+)
+
 
 class Results:
     def __init__(self, chains: StoredChains, networks: Networks, gather: Gather) -> None:
@@ -26,6 +31,7 @@ class Results:
         self.store, self.manifest = chains.store, chains.store.manifest
         self.model = make_model(self.manifest.model, self.manifest.options)
         self.warnings, self.diagnostics = list(self.model.caveats), diagnose(chains)
+        self.notes = list(networks.notes)
         self.losses: dict[str, float] = {}
         data = prepared(self.model, networks, self.manifest.plan)
         self.estimate: Estimate = self.model.choose(data, chains) or {}
@@ -51,6 +57,10 @@ class Results:
         estimator = Estimator(draws, scopes, loss, self.manifest.plan.seed)
         chosen = self.estimate.get(variable)
         labels = chosen.labels if chosen else estimator.estimate(self.gather)
+        if not chosen and variable == "community" and scopes.max() + 1 < len(self.networks):
+            (mended,) = self.gather([partial(estimator.mended, labels, self.networks.starts)])
+            self.notes += [] if np.array_equal(mended, labels) else [MENDED]
+            labels = mended
         confidence, self.losses[variable] = estimator.assess(self.gather, labels)
         self.estimate[variable] = chosen or Labelling(labels, confidence)
         alike = [chain for chain in draws.chains if chain % self.manifest.parts == 0]
@@ -100,7 +110,7 @@ class Results:
             **figures,
             "diagnostics": self.diagnostics,
             "warnings": self.warnings,
-            "notes": list(self.networks.notes),
+            "notes": self.notes,
             "versions": versions(),
             "files": [*(f"{name}.csv" for name in self.tables), REPORT],
         }

@@ -11,6 +11,7 @@ from netclust_dist.engine.segments import SUMMARISING, stream
 from netclust_dist.models.base import by_size
 from netclust_dist.networks.collection import Array
 from netclust_dist.posterior.draws import Draws, Gather, in_groups
+from netclust_dist.posterior.linking import mend
 from netclust_dist.posterior.salso import Candidate, Problem, x_log_x
 from netclust_dist.posterior.scores import Contingency
 
@@ -81,6 +82,11 @@ class Estimator:
         found = gather(partial(self._restarts, self.draws, RESTARTING, list(s)) for s in shares)
         pooled = [[c for own in scope for c in own] for scope in zip(*found, strict=True)]
         return gather([partial(self._polish, pooled)])[0]
+
+    def mended(self, labels: Array, starts: Array) -> Array:
+        """For the nodes of several networks that share communities: see `linking`."""
+        sample = self.draws.sample(min(POLISHING.of(len(labels)), 256))
+        return mend(sample, labels, self.scopes, starts, self.loss, stream(self.seed, SUMMARISING))
 
     def _own_estimate(self, chain: int) -> Array:
         return self._best(self._restarts(self.draws.only([chain]), OWN, [0, 1]))

@@ -107,7 +107,7 @@ def assert_is_posterior(trace, name, directed):
 def chain(model, networks, draws=30_000, thin=2):
     rng = np.random.default_rng(1)
     data = model.prepare(networks, rng)
-    thin *= 4 if model.sampler in ("g", "cg", "bg", "slice", "truncated") else 1
+    thin *= 3 if model.sampler in ("g", "cg", "bg", "slice", "truncated") else 1
     return model.advance(data, model.start(data, 0, rng), draws, thin, rng)[0]
 
 

@@ -12,6 +12,7 @@ import netclust_dist as nc
 from netclust_dist.posterior import similarity
 from netclust_dist.posterior.diagnostics import concerns, convergence
 from netclust_dist.posterior.draws import HeldDraws
+from netclust_dist.posterior.linking import mend
 from netclust_dist.posterior.scores import Contingency
 from tests.enumeration import partitions, together
 from tests.reference import data
@@ -66,6 +67,18 @@ def test_confidence_is_counted_after_matching_labels_and_largest_group_is_first(
     found = nc.estimate([list("aabbb"), list("xxyyy"), list("bbaaa"), list("aaabb")])
     assert found.labels.tolist() == [1, 1, 0, 0, 0]
     assert found.confidence.tolist() == [1, 1, 0.75, 1, 1]
+
+
+@pytest.mark.parametrize("flipped", [0.0, 0.3, 0.5])
+def test_communities_stay_apart_however_unsure_their_match_across_networks(flipped):
+    rng, truth = np.random.default_rng(1), np.tile(np.arange(30) % 2, 12)
+    draws = (truth ^ np.repeat(rng.random((200, 12)) < flipped, 30, axis=1)).astype(np.int32)
+    least_loss, starts = nc.estimate(draws).labels, np.arange(13) * 30
+    assert least_loss.max() == (flipped == 0)
+    found = mend(draws, least_loss, np.zeros(360, int), starts, "vi", rng)
+    assert found.max() == 1
+    assert all(Contingency(truth[:30], own).ari == 1 for own in found.reshape(12, 30))
+    assert flipped == 0.5 or Contingency(truth, found).ari == 1
 
 
 def test_tiles_make_up_the_plain_similarity_matrix(monkeypatch):

@@ -1,0 +1,72 @@
+"""Mending an estimate where the draws are sure within networks, but not across them.
+
+If η is nearly symmetric, nothing says which community of one network is which of another. The
+partition of least loss over all nodes then merges communities that every draw keeps apart. Where
+that has happened, each network is estimated alone, and its communities are linked to the others'.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.agreement import Agreement, best_assignment, compare, renumber
+from netclust_dist.models.base import by_size
+from netclust_dist.networks.collection import Array
+from netclust_dist.posterior.salso import Problem, x_log_x
+
+CLEARLY = 0.85  # of the VI within networks: what estimating them alone must bring it down to
+LEAST_GAIN = 0.005  # bits a node
+MOST_LINKED = 128  # groups
+LEAST_TIE = 0.05  # the share of draws in which a community is with the group that it joins
+
+
+def _vi_by_network(sample: Array, labels: Array, starts: Array) -> Array:
+    sums = Agreement(*np.zeros((3, len(labels))), *np.zeros((2, len(starts) - 1)))
+    compare(sample, labels, starts, x_log_x(len(labels)), sums)
+    return sums.vi / len(sample)
+
+
+def _link(draws: list[Array], communities: list[Array]) -> Array:
+    """Match each network's communities, one to one, to the groups of the networks before it."""
+    cuts = np.cumsum([len(own) for own in communities])[:-1]
+    joined = renumber(np.ascontiguousarray(np.hstack(draws)))
+    rows, width = np.arange(len(joined))[:, None], joined.max() + 1
+    held = np.zeros((len(joined), width, MOST_LINKED))  # draw × label × group: its nodes there
+    linked, groups = [], 0
+    for labels, own in zip(np.split(joined, cuts, axis=1), communities, strict=True):
+        sizes, known = np.bincount(own), min(groups, MOST_LINKED)
+        table = np.zeros((len(joined), width, len(sizes)))
+        np.add.at(table, (rows, labels, own), 1)
+        together = np.tensordot(table, held[..., :known], ([0, 1], [0, 1]))
+        together /= held[0, :, :known].sum(axis=0) * len(joined)
+        alone = np.repeat(LEAST_TIE * sizes[:, None], len(sizes), axis=1)
+        owner = best_assignment((1e6 * np.hstack([together, alone])).astype(np.int64))
+        target = np.argsort(owner)[-len(sizes) :]
+        fresh = target >= known
+        target[fresh] = groups + np.arange(fresh.sum())
+        groups += int(fresh.sum())
+        held[..., target[target < MOST_LINKED]] += table[..., target < MOST_LINKED]
+        linked.append(target[own])
+    return np.concatenate(linked)
+
+
+def mend(
+    sample: Array, labels: Array, scopes: Array, starts: Array, loss: str, rng: Generator
+) -> Array:
+    """The labels, with those of any scope that needs it estimated network by network."""
+    spans = [slice(*span) for span in pairwise(starts)]
+    draws, alone = [sample[:, span] for span in spans], []
+    for problem in (Problem(own, loss) for own in draws):
+        found = problem.restart(0, rng), problem.restart(2, rng)
+        alone.append(min(found, key=lambda candidate: candidate.objective).labels)
+    owner, home = np.repeat(np.arange(len(spans)), np.diff(starts)), scopes[starts[:-1]]
+    before, after = (
+        np.bincount(home, _vi_by_network(sample, by_size(own, owner), starts))
+        for own in (labels, np.concatenate(alone))
+    )
+    mended, needed = labels.copy(), after < CLEARLY * before - LEAST_GAIN * np.bincount(scopes)
+    for scope in np.flatnonzero(needed & (np.bincount(home) > 1)):
+        members = np.flatnonzero(home == scope)
+        mended[scopes == scope] = _link([draws[j] for j in members], [alone[j] for j in members])
+    return by_size(mended, scopes)
