@@ -34,7 +34,7 @@ def overhead(sweeps=18_000):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     processes = [subprocess.Popen([sys.executable, "-c", BARE, seed], **pipes) for seed in "12"]
     for process in processes:
-        pickle.dump((model, networks, sweeps), process.stdin)
+        pickle.dump((model, networks, sweeps // 3), process.stdin)
         process.stdin.close()
     bare, marks = sum(float(process.stdout.read()) for process in processes), {0: [], 1: []}
 

@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 
 import netclust_dist as nc
-from benchmarks.measure import main, scratch, show, timed
+from benchmarks.measure import main, show, timed
 from netclust_dist.posterior.scores import Contingency
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
@@ -34,9 +34,9 @@ def _ours(networks):
 
 
 def planted():
-    show("seconds and NMI: one short chain; graph-tool; ratio; a default fit's seconds")
+    show("seconds and NMI: one short chain; graph-tool; ratio")
     for nodes in (1000, 10_000):
-        for seed in range(3):
+        for seed in range(2):
             networks, _, truth = simulated(
                 make_scenario("planted", {"nodes": nodes, "mixing": 0.45}), seed
             )
@@ -47,7 +47,6 @@ def planted():
                 subprocess.check_output(["/usr/bin/python3", "-c", THEIRS], input=graph, text=True)
             )
             scores = [Contingency(truth, found).nmi_joint for found in (labels, blocks)]
-            whole = "" if seed else timed(nc.fit, networks, nc.DPSBM(), scratch())[0]
             show(
                 f"{nodes:,} nodes, seed {seed}",
                 seconds,
@@ -55,7 +54,6 @@ def planted():
                 theirs,
                 scores[1],
                 seconds / theirs,
-                whole,
             )
 
 

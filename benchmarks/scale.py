@@ -48,19 +48,20 @@ def planted():
 
 def similarity():
     source = simulate("planted", "--nodes", 20_000)
-    _fit("dpsbm with a similarity matrix of 20,000", "dpsbm", source, "--similarity-limit", 20_000)
+    options = "--similarity-limit", 20_000, "--chains", 2, "--warmup", 50, "--draws", 200
+    _fit("dpsbm with a similarity matrix of 20,000", "dpsbm", source, *options)
 
 
 def growth():
     """Inline and with one chain, so that starting Ray does not flatter the ratios."""
     cases = {
-        "networks": ("nsbm", lambda x: (simulate("nested", "--networks", 20 * x),)),
-        "nodes": ("dpsbm", lambda x: (simulate("planted", "--nodes", 10_000 * x),)),
-        "draws": ("nsbm", lambda x: (simulate("nested"), "--warmup", 0, "--draws", 600 * x)),
+        "networks": lambda x: ("nsbm", simulate("nested", "--networks", 20 * x), "--draws", 300),
+        "nodes": lambda x: ("dpsbm", simulate("planted", "--nodes", 10_000 * x), "--draws", 300),
+        "draws": lambda x: ("nsbm", simulate("nested"), "--draws", 300 * x),
     }
-    for name, (model, arguments) in cases.items():
-        options = "--engine", "inline", "--chains", 1
-        small, large = (_fit(f"{name} × {x}", model, *arguments(x), *options) for x in (1, 10))
+    for name, arguments in cases.items():
+        options = "--engine", "inline", "--chains", 1, "--warmup", 0
+        small, large = (_fit(f"{name} × {x}", *arguments(x), *options) for x in (1, 10))
         show(f"ten times the {name}: ratio in all, of work", *(large / small))
 
 
