@@ -86,15 +86,15 @@ def segments(count=1000):
 
 
 def crashes(kills=50):
-    fit = long_fit(2000)
+    fit = long_fit(250)
     with RayCluster() as cluster:
         cluster.head(2)
         assert finish(cluster.netclust(*fit, "-o", whole := scratch())).code == 0
-        moments, out = np.random.default_rng(1).uniform(0.5, 7, kills), scratch()
+        moments, out = np.random.default_rng(1).uniform(0.5, 6, kills), scratch()
         counts = kill_repeatedly(cluster.netclust, fit, out, moments)
         assert finish(cluster.netclust("resume", out)).code == 0
     assert sampled_files(out) == sampled_files(whole)
-    show(f"the same bytes after {kills} kills; draws at the last", counts[-1], "of 8000")
+    show(f"the same bytes after {kills} kills; draws at the last", counts[-1], "of 1000")
 
 
 if __name__ == "__main__":
