@@ -5,8 +5,8 @@ import pandas as pd
 
 import netclust_dist as nc
 from benchmarks.measure import main, netclust, scratch, show, simulate
+from netclust_dist.networks.truth import Sample
 from netclust_dist.store.outputs import to_csv
-from netclust_dist.studies.sampling import Sample
 from tests.reference import DATA
 
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, kernel
-from kernels.links import u
+from kernels.jit import Array, kernel, u
 from kernels.trace import rename
 
 
@@ -82,10 +81,8 @@ def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: A
         sizes = np.bincount(estimate[start:stop])
         for draw in draws:
             used = rename(draw[start:stop], names, 0, labels[start:stop])
-            table, company = (
-                np.zeros((len(sizes), max(used, len(sizes))), np.int64),
-                np.zeros(used, np.int64),
-            )
+            table = np.zeros((len(sizes), max(used, len(sizes))), np.int64)
+            company = np.zeros(used, np.int64)
             for item in range(start, stop):
                 names[u(draw[u(item)])] = -1
                 table[u(estimate[u(item)]), u(labels[u(item)])] += 1

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from kernels.communities import MERGE, SPLIT, anchor
-from kernels.jit import Array, jit, kernel
-from kernels.links import u
+from kernels.jit import Array, jit, kernel, u
 from kernels.noise import Noise, draw_logit, log_marginal
 from kernels.priors import Urn, log_partition, log_union
+from kernels.proposals import MERGE, SPLIT, anchor, choose_side
 from kernels.trace import Trace, count_move, rename
-from kernels.variates import choose_side, draw_from_logs, log_uniform, shuffle, two_below
+from kernels.variates import draw_from_logs, log_uniform, shuffle, two_below
 from kernels.votes import Votes, count, distance, make_votes, take_histogram, votes_for
 
 SPARE = 2  # The last slots hold proposals.

@@ -18,12 +18,12 @@ from kernels.clusters import (
     vacant_cluster,
     weigh_mapped,
 )
-from kernels.communities import BEST, DRAW
 from kernels.community_search import settle, try_merges
-from kernels.jit import Array, jit, kernel
+from kernels.jit import Array, jit, kernel, pasted
 from kernels.jump import deal_networks, networks_of
 from kernels.matching import match, rank, swap
 from kernels.priors import log_union
+from kernels.proposals import BEST, DRAW
 from kernels.state import State
 from kernels.variates import argmax, below, draw_index, shuffle
 
@@ -101,7 +101,7 @@ def _scatter(s: State, network: int, c: int, rng: Generator) -> None:
     set_labels(s, network, s.scratch.saved, c)
 
 
-@jit
+@pasted
 def _audition(
     s: State, one: Array, c: int, seed: Array, afresh: bool, mapping: Array, rng: Generator
 ) -> float:

@@ -1,8 +1,8 @@
 """Block counts of whole networks and clusters: tallying, moving and weighing them."""
 
 from kernels.covariates import count_covariates, log_marginal
-from kernels.jit import Array, inline, jit, kernel
-from kernels.links import cell, u
+from kernels.jit import Array, inline, jit, kernel, u
+from kernels.links import cell
 from kernels.nodes import fit_width
 from kernels.priors import census, log_count, log_group, log_partition, log_predictive
 from kernels.state import EDGES, GAPS, SPARE_CLUSTERS, Blocks, Graph, OutOfSlotsError, State

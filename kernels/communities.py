@@ -9,16 +9,15 @@ from math import inf
 from numpy.random import Generator
 
 from kernels.covariates import add_log_predictives, log_marginal
-from kernels.jit import Array, jit, view
+from kernels.jit import Array, jit, pasted
 from kernels.links import cell, weigh_links
 from kernels.nodes import assign, move, vacancy, withdraw
 from kernels.priors import log_predictive, log_union
+from kernels.proposals import BEST, DRAW, MERGE, REPLAY, SPLIT, anchor, choose_side
 from kernels.state import EDGES, GAPS, State
 from kernels.trace import Trace, count_move
-from kernels.variates import below, choose_side, log_uniform, shuffle, two_below
+from kernels.variates import below, log_uniform, two_below
 
-SPLIT, MERGE = 0, 1  # their places among a trace's moves
-DRAW, REPLAY, BEST = 0, 1, 2  # how a proposal chooses: at random, as it was, or greedily
 ATTEMPTS = 8
 
 
@@ -51,7 +50,7 @@ def log_merge_ratio(s: State, c: int, x: int, y: int) -> float:
     return total + log_union(s.prior.communities, sizes, x, y) + log_sbm_union(s, c, x, y)
 
 
-@view
+@pasted
 def gather(s: State, networks: Array, x: int, y: int) -> Array:
     """These networks' nodes in communities x and y. Their labels are saved."""
     n = 0
@@ -105,16 +104,6 @@ def deal(
 
 
 @jit
-def anchor(items: Array, first: int, second: int, rng: Generator) -> None:
-    """Shuffle the items, with these two in front."""
-    for place, item in enumerate((first, second)):
-        for i in range(place, len(items)):
-            if items[i] == item:
-                items[i], items[place] = items[place], item
-    shuffle(items[2:], rng)
-
-
-@jit
 def nth_node(starts: Array, networks: Array, n: int) -> int:
     for network in networks:
         if n < starts[network + 1] - starts[network]:
@@ -123,7 +112,7 @@ def nth_node(starts: Array, networks: Array, n: int) -> int:
     return int(starts[network] + n)
 
 
-@jit
+@pasted
 def split_or_merge_communities(
     s: State, networks: Array, effort: float, trace: Trace, draw: int, rng: Generator
 ) -> None:

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.clusters import call_roll, cluster_slots, log_evidence
-from kernels.communities import BEST, DRAW, deal, gather, log_merge_ratio, move_all, scan
-from kernels.jit import Array, jit, kernel
+from kernels.communities import deal, gather, log_merge_ratio, move_all, scan
+from kernels.jit import Array, jit, kernel, pasted, u
 from kernels.nodes import move, update_nodes, vacancy
+from kernels.proposals import BEST, DRAW
 from kernels.state import Graph, State
 from kernels.variates import below, shuffle
 
@@ -47,7 +48,7 @@ def _contrast(graph: Graph, nodes: Array, vectors: Array, rng: Generator) -> Non
             total, degree = 0.0, 1.0
             for side in range(graph.sides):
                 for entry in range(graph.indptr[side, node], graph.indptr[side, node + 1]):
-                    value = vectors[0, graph.indices[np.uint64(entry)]]
+                    value = vectors[0, graph.indices[u(entry)]]
                     total, degree = total + value, degree + (value != 0.0)
             vectors[1, node] = total / degree
             mean += vectors[1, node] / len(nodes)
@@ -82,7 +83,7 @@ def _score_apart(
     return -log_merge_ratio(s, c, x, y) - (0.0 if greedy else log_q)
 
 
-@jit
+@pasted
 def try_split(
     s: State, networks: Array, x: int, greedy: bool, vectors: Array, rng: Generator
 ) -> bool:

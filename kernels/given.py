@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, inline, jit
-from kernels.links import cell, u
+from kernels.jit import Array, inline, jit, u
+from kernels.links import cell
 from kernels.state import EDGES, GAPS, State
 from kernels.variates import log_beta_variate
 

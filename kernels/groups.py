@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.clusters import log_sbm
-from kernels.jit import Array, inline, jit
-from kernels.links import u
+from kernels.jit import Array, inline, jit, u
 from kernels.nodes import move
 from kernels.priors import Urn, log_partition
 from kernels.state import State

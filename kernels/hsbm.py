@@ -4,15 +4,16 @@ from math import inf, log
 
 from numpy.random import Generator
 
-from kernels.communities import ATTEMPTS, DRAW, MERGE, REPLAY, SPLIT, anchor, log_sbm_union
+from kernels.communities import ATTEMPTS, log_sbm_union
 from kernels.groups import Groups, join_group, leave_group, link_group, log_joint, move_group
-from kernels.jit import Array, jit, kernel, view
-from kernels.links import count_links, u, weigh_unit
+from kernels.jit import Array, jit, kernel, pasted, u
+from kernels.links import count_links, weigh_unit
 from kernels.nodes import assign, draw_community, fresh_slot, vacancy, withdraw
 from kernels.priors import census, log_union
+from kernels.proposals import DRAW, MERGE, REPLAY, SPLIT, anchor, choose_side
 from kernels.state import EDGES, GAPS, OutOfSlotsError, State
 from kernels.trace import Trace, count_move, record
-from kernels.variates import choose_side, draw_from_logs, log_uniform, two_below
+from kernels.variates import draw_from_logs, log_uniform, two_below
 
 
 @jit
@@ -87,7 +88,7 @@ def update_groups(s: State, h: Groups, layer: int, order: Array, rng: Generator)
             move_group(s, h, layer, g, x)
 
 
-@view
+@pasted
 def _list_groups(h: Groups, x: int, y: int) -> Array:
     """The groups in communities x and y, or all if x is −1. Their communities are saved."""
     n, slots = 0, h.sizes.shape[1]

@@ -8,8 +8,7 @@ from numpy.random import Generator
 
 from kernels.given import Eta, block_likelihood, draw_block, focus, node_likelihoods, refocus
 from kernels.groups import Groups, join_group, leave_group, link_group, log_joint, move_group
-from kernels.jit import Array, jit, kernel
-from kernels.links import u
+from kernels.jit import Array, jit, kernel, u
 from kernels.nodes import move
 from kernels.priors import census
 from kernels.state import OutOfSlotsError, State

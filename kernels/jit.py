@@ -3,7 +3,8 @@
 `kernel` is for functions that Python calls. `jit` and `inline` are for functions that only other
 kernels call: they get no Python wrapper, which halves the compile time, and no reference counting,
 which makes passing a tuple of arrays free and allocating an array a compile error. So is
-returning a slice, except from a `view`, which is pasted into its callers.
+returning a slice, unless the function is `pasted` into its callers. LLVM optimises each function
+again with all that it calls, so pasting one that has a single caller saves compile time too.
 
 There is no `fastmath`: with it the last bits of a sum would depend on what was inlined where, and
 one seed would no longer give one set of draws.
@@ -16,12 +17,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba import types
 from numba.core.caching import _CacheLocator
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+u = np.uint64  # Unsigned, an index needs no check for wrapping around.
 
 _HERE = Path(__file__).parent
 _SOURCES = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
@@ -79,4 +82,4 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 kernel = _compiler(_nrt=True)
 jit = _compiler(_nrt=False, no_cpython_wrapper=True)
 inline = _compiler(_nrt=False, no_cpython_wrapper=True, forceinline=True)
-view = _compiler(_nrt=False, no_cpython_wrapper=True, inline="always")
+pasted = _compiler(_nrt=False, no_cpython_wrapper=True, inline="always")

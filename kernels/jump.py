@@ -22,20 +22,23 @@ from kernels.clusters import (
     weigh_cluster,
     weigh_mapped,
 )
-from kernels.communities import DRAW, REPLAY, anchor, split_or_merge_communities
-from kernels.jit import Array, jit, kernel, view
+from kernels.communities import split_or_merge_communities
+from kernels.jit import Array, jit, kernel, pasted
 from kernels.matching import match, rank, swap
 from kernels.nodes import update_nodes
 from kernels.priors import census, log_union
+from kernels.proposals import DRAW, REPLAY, anchor, choose_side
 from kernels.state import State
 from kernels.trace import Trace, count_move, record
 from kernels.twins import rescan_twins
-from kernels.variates import below, choose_side, log_uniform, two_below
+from kernels.uncollapsed import Parameters, sweep_given
+from kernels.variates import below, log_uniform, two_below
 
 COMMUNITY_MOVES = ("community_split", "community_merge", "rescan")
 MOVES = (*COMMUNITY_MOVES, "network", "swap", "cluster_split", "cluster_merge")
 NETWORK, SWAP, CLUSTER_SPLIT, CLUSTER_MERGE = range(3, 7)
 SWAPS = 6
+COLLAPSED = 1 / 8  # of a large cluster's sweeps
 
 
 class Schedule(NamedTuple):
@@ -47,9 +50,10 @@ class Schedule(NamedTuple):
     networks: int = 0  # attempts, as are the next two
     swaps: int = 0
     clusters: int = 0
+    large: int = 5000  # nodes in a cluster, from which most of its sweeps are given η
 
 
-@jit
+@pasted
 def move_network(s: State, network: int, trace: Trace, draw: int, rng: Generator) -> None:
     """Offer a network any cluster, its own and a new one included, under a new matching."""
     b, own, urn = s.blocks, spare(s.blocks, 0), s.prior.clusters
@@ -75,7 +79,7 @@ def move_network(s: State, network: int, trace: Trace, draw: int, rng: Generator
         place(b, network, home)
 
 
-@jit
+@pasted
 def swap_labels(s: State, network: int, trace: Trace, draw: int, rng: Generator) -> None:
     """Offer a network swaps of two communities that the rest of its cluster uses."""
     b, own, mapping, ranked = s.blocks, spare(s.blocks, 0), s.scratch.mapping, s.scratch.ranked
@@ -101,7 +105,7 @@ def swap_labels(s: State, network: int, trace: Trace, draw: int, rng: Generator)
         place(b, network, home)
 
 
-@view
+@pasted
 def networks_of(s: State, one: int, other: int) -> Array:
     """The networks in two clusters. Their clusters are saved in `scratch.saved`."""
     n = 0
@@ -134,7 +138,7 @@ def deal_networks(
     return log_q
 
 
-@jit
+@pasted
 def split_or_merge_clusters(s: State, trace: Trace, draw: int, rng: Generator) -> None:
     """A split keeps each node's label. A merge matches the second cluster to the first."""
     b, mapping = s.blocks, s.scratch.mapping
@@ -171,15 +175,29 @@ def split_or_merge_clusters(s: State, trace: Trace, draw: int, rng: Generator) -
             shift(s.graph, b, network, one)
 
 
-@jit
-def sweep(s: State, schedule: Schedule, trace: Trace, draw: int, rng: Generator) -> None:
+@pasted
+def sweep_nodes(s: State, p: Parameters, networks: Array, large: int, rng: Generator) -> None:
+    """Where blocks are large, a sweep given η mixes as well as a collapsed one, at a fraction of
+    the cost. Tiny communities do not, since η fits them too well, so some sweeps stay collapsed."""
+    nodes = census(s.blocks.sizes[s.blocks.cluster[networks[0]]])[1]
+    if nodes >= large and rng.random() >= COLLAPSED:
+        sweep_given(s, p, networks, rng)
+    else:
+        for network in networks:
+            update_nodes(s, network, False, rng)
+
+
+@pasted
+def sweep(
+    s: State, p: Parameters, schedule: Schedule, trace: Trace, draw: int, rng: Generator
+) -> None:
     b, roster, first = s.blocks, s.scratch.roster, s.scratch.first
-    for network in range(len(b.cluster) if schedule.nodes else 0):
-        update_nodes(s, network, False, rng)
     call_roll(b, roster, first)
     for c in range(cluster_slots(b)):
         if b.members[c]:
             networks = roster[first[c] : first[c + 1]]
+            if schedule.nodes:
+                sweep_nodes(s, p, networks, schedule.large, rng)
             split_or_merge_communities(s, networks, schedule.communities, trace, draw, rng)
             if schedule.twins:
                 rescan_twins(s, networks, schedule.twins, trace, draw, rng)
@@ -193,10 +211,16 @@ def sweep(s: State, schedule: Schedule, trace: Trace, draw: int, rng: Generator)
 
 @kernel
 def advance(
-    s: State, schedule: Schedule, nested: bool, thin: int, trace: Trace, rng: Generator
+    s: State,
+    p: Parameters,
+    schedule: Schedule,
+    nested: bool,
+    thin: int,
+    trace: Trace,
+    rng: Generator,
 ) -> None:
     """Fill the trace. With no moves of networks or clusters, this samples `dpsbm` and `bcdc`."""
     for draw in range(len(trace.log_joint)):
         for _ in range(thin):
-            sweep(s, schedule, trace, draw, rng)
+            sweep(s, p, schedule, trace, draw, rng)
         record(s, trace, draw, log_joint(s, nested))

@@ -6,13 +6,9 @@ all that the block model needs to weigh it against a community and to count it i
 
 from math import inf
 
-import numpy as np
-
-from kernels.jit import inline, jit
+from kernels.jit import inline, jit, u
 from kernels.priors import log_predictive
 from kernels.state import EDGES, GAPS, State
-
-u = np.uint64  # Unsigned, an index needs no check for wrapping around.
 
 
 @inline

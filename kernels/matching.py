@@ -4,11 +4,11 @@ from math import inf, log
 
 from numpy.random import Generator
 
-from kernels.communities import BEST, DRAW
 from kernels.jit import Array, jit
 from kernels.links import cell, weigh_unit
 from kernels.nodes import vacancy
 from kernels.priors import log_group
+from kernels.proposals import BEST, DRAW
 from kernels.state import EDGES, GAPS, State
 from kernels.variates import argmax, draw_from_logs, log_sum
 

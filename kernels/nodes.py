@@ -5,8 +5,8 @@ from math import exp, inf, log
 from numpy.random import Generator
 
 from kernels.covariates import add_log_predictives, count_covariates
-from kernels.jit import Array, inline, jit
-from kernels.links import bound_links, count_links, link_node, u, weigh_links
+from kernels.jit import Array, inline, jit, u
+from kernels.links import bound_links, count_links, link_node, weigh_links
 from kernels.priors import census, log_open
 from kernels.state import Blocks, Graph, OutOfSlotsError, State
 from kernels.variates import ENVELOPE, MARGIN, draw_index

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, inline, jit, kernel
+from kernels.jit import Array, inline, jit, kernel, u
 
 _LARGEST_TABLE = 1 << 20
 _HALF_LOG_TAU = 0.5 * log(2 * pi)
@@ -37,7 +37,7 @@ def tabulate_beta(a: float, b: float, pairs: int) -> Beta:
 @inline
 def _log_gamma(table: Array, row: int, shift: float, i: int) -> float:
     if i < table.shape[1]:
-        return float(table[row, np.uint64(i)])
+        return float(table[row, u(i)])
     z = shift + i  # Past the table, Stirling's next term is below rounding.
     return (z - 0.5) * log(z) - z + _HALF_LOG_TAU + 1.0 / (12.0 * z)
 
@@ -79,7 +79,7 @@ def _log_predictive_of_large(
 def log_predictive(prior: Beta, edges: int, gaps: int, new_edges: int, new_gaps: int) -> float:
     """log p of further edges and gaps (pairs with no edge) in a block that has these already."""
     e, g = edges + new_edges, gaps + new_gaps
-    t, u = prior.table, np.uint64  # Unsigned, an index needs no check for wrapping around.
+    t = prior.table
     if e + g >= t.shape[1]:
         return _log_predictive_of_large(prior, edges, gaps, new_edges, new_gaps)
     after = t[0, u(e)] + t[1, u(g)] - t[2, u(e + g)]

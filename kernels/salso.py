@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, jit, kernel
-from kernels.links import u
+from kernels.jit import Array, jit, kernel, u
 from kernels.variates import shuffle
 
 # `step` is in fixed point, so that sums are exact and the compiler may reorder them.
@@ -163,7 +162,7 @@ def _dissolve(p: Search, k: int, items: Array, rng: Generator) -> bool:
 
 
 @kernel
-def search(p: Search, start: Array, dissolve: bool, rng: Generator) -> None:
+def search(p: Search, start: Array, rng: Generator) -> None:
     """One restart, into `label`. Items that `start` labels −1 are allocated in random order."""
     order: Array = np.arange(len(start))
     groups: Array = np.arange(len(p.sizes))
@@ -175,7 +174,7 @@ def search(p: Search, start: Array, dissolve: bool, rng: Generator) -> None:
             _shift(p, item, BEST)
     _sweeten(p, order, rng)
     shuffle(groups, rng)
-    tries, gained, items = DISSOLVED * dissolve, False, np.empty_like(order)
+    tries, gained, items = DISSOLVED, False, np.empty_like(order)
     for k in groups:
         if tries and p.sizes[k] > 1:
             gained |= _dissolve(p, k, items, rng)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.clusters import call_roll
-from kernels.jit import Array, inline, jit
+from kernels.jit import Array, inline, jit, u
 from kernels.state import State
 
 
@@ -40,7 +40,7 @@ def count_move(trace: Trace, draw: int, kind: int, accepted: bool) -> None:
 def rename(labels: Array, names: Array, used: int, out: Array) -> int:
     """Write labels in order of first appearance; `names` holds −1 for those not yet met."""
     for i in range(len(labels)):
-        label = np.uint64(labels[i])
+        label = u(labels[i])
         if names[label] < 0:
             names[label] = used
             used += 1

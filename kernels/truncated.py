@@ -8,8 +8,7 @@ from numpy.random import Generator
 
 from kernels.clusters import log_joint, place, shift, spare, tally, weigh_blocks
 from kernels.given import Eta, block_likelihood, draw_eta, focus, node_likelihoods, refocus
-from kernels.jit import Array, inline, jit, kernel
-from kernels.links import u
+from kernels.jit import Array, inline, jit, kernel, u
 from kernels.nodes import assign, draw_community, fresh_slot, move, withdraw
 from kernels.state import EDGES, GAPS, State
 from kernels.trace import Trace, record

@@ -6,10 +6,11 @@ scans, and the log joint follows it. docs/nsbm.md says why the move is valid.
 
 from numpy.random import Generator
 
-from kernels.communities import DRAW, gather, log_sbm_union, scan
-from kernels.jit import Array, jit
+from kernels.communities import gather, log_sbm_union, scan
+from kernels.jit import Array, jit, pasted
 from kernels.matching import rank
 from kernels.nodes import move
+from kernels.proposals import DRAW
 from kernels.state import State
 from kernels.trace import Trace, count_move
 from kernels.variates import shuffle, two_below
@@ -25,7 +26,7 @@ def _are_twins(s: State, c: int, x: int, y: int, least: int) -> bool:
     return bool(smaller >= least and log_sbm_union(s, c, x, y) > -LIKENESS * smaller)
 
 
-@jit
+@pasted
 def rescan_twins(
     s: State, networks: Array, least: int, trace: Trace, draw: int, rng: Generator
 ) -> None:

@@ -100,13 +100,6 @@ def log_sum(logs: Array, n: int) -> float:
 
 
 @jit
-def choose_side(odds: float, forced: int, rng: Generator) -> tuple[int, float]:
-    """Side 0 or 1, and its log probability, given side 1's log odds. `forced` < 0 draws it."""
-    side = forced if forced >= 0 else int(rng.random() * (1.0 + exp(-odds)) < 1.0)
-    return side, -softplus(-odds if side else odds)
-
-
-@jit
 def log_gamma_variate(shape: float, rng: Generator) -> float:
     if shape >= 1.0:
         return log(rng.standard_gamma(shape))

@@ -10,8 +10,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from kernels.jit import Array, jit
-from kernels.links import u
+from kernels.jit import Array, jit, u
 
 
 class Votes(NamedTuple):

@@ -93,18 +93,8 @@ def resume(
                 )
         store = store.amend(networks, plan=replace(plan, **totals))
         return _finish(
-            Job(store, model, networks), networks, intact(store), claim, machines, progress
+            Job(store, model, networks), networks, store.drop_damage(), claim, machines, progress
         )
-
-
-def intact(store: Store) -> list[Done]:
-    """Each chain's segments that need not be run again."""
-    done = store.done()
-    for chain, segment, error in list(store.damage(done)):
-        log.warning(str(error).replace("`netclust resume` redoes it", "it is being redone"))
-        if segment in done[chain]:
-            store.drop_checkpoint(chain, segment, done[chain].pop(segment))
-    return done
 
 
 def _finish(
@@ -151,7 +141,7 @@ def summarize(run: Location, *, loss: str | None = None, **options: Any) -> Run:
     """
     machines, folder = Machines.of(options, "summarize"), open_folder(run)
     loss = Settings(loss=loss or Store.open(folder).manifest.loss).loss
-    if not any(StoredChains.of(Store.open(folder)).counts.values()):
+    if not StoredChains.of(Store.open(folder)).started:
         raise InputError(f"{folder} has no draws yet. Wait for some, or resume it.")
     with ExitStack() as stack:
         claim = None if writer_of(folder) else stack.enter_context(claimed(folder))

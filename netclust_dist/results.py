@@ -49,10 +49,8 @@ class Results:
         return self.model.node_scopes(self.networks, cluster)
 
     def _estimate(self, variable: str) -> None:
-        draws, scopes = (
-            draws_of(self.chains, variable, self.model, self.networks),
-            self.scopes(variable),
-        )
+        draws = draws_of(self.chains, variable, self.model, self.networks)
+        scopes = self.scopes(variable)
         loss = feasible_loss(self.manifest.loss, scopes, self.warnings)
         estimator = Estimator(draws, scopes, loss, self.manifest.plan.seed)
         chosen = self.estimate.get(variable)
@@ -85,8 +83,7 @@ class Results:
     def _summary(self, figures: dict[str, Any]) -> dict[str, Any]:
         manifest, plan, stored = self.manifest, self.manifest.plan, sum(self.chains.counts.values())
         if not self.model.greedy:
-            started = sum(map(bool, self.chains.counts.values()))
-            self.warnings += concerns(self.diagnostics, started // manifest.parts)
+            self.warnings += concerns(self.diagnostics)
         if stored < (planned := plan.chains * plan.draws):
             self.warnings.append(f"The run is partial: {stored:,} of {counted(planned, 'draw')}.")
         counts = {key: manifest.input[key] for key in ("networks", "nodes", "edges")}

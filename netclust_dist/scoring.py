@@ -6,37 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from netclust_dist.errors import InputError, log
-from netclust_dist.networks.collection import Array, Networks
-from netclust_dist.networks.node_tables import read_labels
-from netclust_dist.networks.options import Reading
-from netclust_dist.networks.raw import texts
-from netclust_dist.networks.sources import file_named
+from netclust_dist.networks.collection import Array
+from netclust_dist.networks.truth import Sample, read_truth
 from netclust_dist.posterior.scores import SCORES, Contingency
 from netclust_dist.run import Run, labels_of
-from netclust_dist.studies.sampling import Sample
 
 Scores = dict[str, dict[str, float]]  # by level
-
-
-def read_truth(folder: Path, networks: Networks) -> Sample:
-    """From truth_networks and truth_nodes. Labels of what the input lacks are passed over."""
-    paths = file_named(folder, "truth_networks"), file_named(folder, "truth_nodes")
-    if not any(paths):
-        raise InputError(f"{folder} has no truth_networks.csv and no truth_nodes.csv. Add one.")
-    cluster = community = None
-    if paths[0]:
-        table = read_labels(paths[0], "network", Reading())
-        by_name = dict(zip(table["network"], table["label"], strict=True))
-        cluster = texts(by_name.get(name, "") for name in networks.names)
-    if paths[1]:
-        table = read_labels(paths[1], "node", Reading())
-        ours, theirs = [networks.nodes], [table["node"]]
-        if len(networks) > 1 or len(set(table.get("network", ()))) > 1:
-            ours += [networks.names[networks.owner]] if "network" in table else []
-            theirs += [table["network"]] if "network" in table else []
-        by_key = dict(zip(zip(*theirs, strict=True), table["label"], strict=True))
-        community = texts(by_key.get(key, "") for key in zip(*ours, strict=True))
-    return Sample(networks, cluster, community)
 
 
 def _codes(labels: Array) -> tuple[Array, Array]:

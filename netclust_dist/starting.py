@@ -1,6 +1,5 @@
 """From a user's request to a new run's manifest and folder."""
 
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,6 +17,7 @@ from netclust_dist.store.folder import Folder
 from netclust_dist.store.layout import TRACE, Manifest, Plan
 from netclust_dist.store.outputs import REPORT, SUMMARY, results_in, taken
 from netclust_dist.store.trace import ROOT
+from netclust_dist.streams import seed_or_new
 
 SEGMENT_COST = 4e6  # node updates: around a second
 
@@ -25,10 +25,6 @@ SEGMENT_COST = 4e6  # node updates: around a second
 def versions() -> dict[str, str]:
     libraries = ("numba", "numpy", "ray", "dask", "zarr")
     return {"netclust-dist": __version__} | {name: version(name) for name in libraries}
-
-
-def seed_or_new(seed: int | None) -> int:
-    return secrets.randbits(32) if seed is None else seed
 
 
 def checked(model: Model[Any], networks: Networks) -> Networks:

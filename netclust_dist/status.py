@@ -35,6 +35,6 @@ def status(run: Run) -> Status:
     )
     if any(draws) and not warnings and not run.model.greedy:
         diagnostics = diagnose(chains)
-        warnings = concerns(diagnostics, sum(map(bool, draws)) // store.manifest.parts)
+        warnings = concerns(diagnostics)
     planned = plan.sweeps, plan.draws
     return Status(state, writer, sweeps, draws, planned, diagnostics, warnings)

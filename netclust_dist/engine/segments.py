@@ -5,19 +5,12 @@ from functools import cached_property
 from time import perf_counter
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from netclust_dist.models.base import Model
 from netclust_dist.networks.collection import Networks
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.layout import Plan
 from netclust_dist.store.trace import Store
-
-PREPARING, SAMPLING, SUMMARISING, SIMULATING = range(4)
-
-
-def stream(seed: int, *place: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=place))
+from netclust_dist.streams import PREPARING, SAMPLING, stream
 
 
 def prepared(model: Model[Any], networks: Networks, plan: Plan) -> Any:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Literal, NamedTuple, Protocol, TypeVar
 
-import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import Array
@@ -129,13 +128,6 @@ def samplers(*names: str) -> Any:
     return option(names[0], "Which sampler.", choices=names)
 
 
-def by_size(labels: Array, scopes: Array | None = None) -> Array:
-    """Renumber groups from 0, largest first and then by first item, apart in each scope."""
-    scopes = np.zeros(len(labels), np.int64) if scopes is None else scopes
-    keys = scopes.astype(np.int64) * (int(labels.max()) + 1) + labels
-    _, first, group, sizes = np.unique(keys, True, True, True)
-    order = np.lexsort((first, -sizes, scopes[first]))
-    sorted_scopes = scopes[first[order]]
-    ranks = np.empty_like(order)
-    ranks[order] = np.arange(len(order)) - np.searchsorted(sorted_scopes, sorted_scopes)
-    return ranks[group]
+def unless_exact(sampler: str, inexact: str) -> tuple[str, ...]:
+    caveat = f"The sampler {sampler} is not exact: its draws do not come from the posterior."
+    return (caveat,) if sampler == inexact else ()

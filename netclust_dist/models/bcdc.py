@@ -6,12 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels import bcdc
-from kernels.given import make_eta
 from kernels.jit import Array
 from kernels.jump import COMMUNITY_MOVES, Schedule
 from kernels.priors import Urn
 from kernels.state import State
 from kernels.trace import Trace
+from kernels.uncollapsed import make_parameters
 from netclust_dist.errors import InputError, listed
 from netclust_dist.models.base import (
     Chains,
@@ -112,8 +112,8 @@ class BCDC(Model[Core]):
             )
 
         def step(state: State, _: Slots) -> Trace:
-            trace, centres = data.trace(draws, ()), np.zeros_like(state.covariates.sums)
-            bcdc.advance(state, make_eta(state, 1), centres, thin, trace, rng)
+            trace = data.trace(draws, ())
+            bcdc.advance(state, make_parameters(state), thin, trace, rng)
             return trace
 
         return data.run(step, checkpoint, rng)

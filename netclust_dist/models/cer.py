@@ -152,10 +152,8 @@ class CER(Model[Graphs]):
         cluster = estimate["cluster"].labels
         modes = _mode_graphs(data, cluster)
         noise, lower, upper = np.array([mode.noise_level() for mode in modes]).T
-        in_mode, in_next = (
-            [m.mode_probability() for m in modes],
-            [m.predictive()[:, 1] for m in modes],
-        )
+        in_mode = [mode.mode_probability() for mode in modes]
+        in_next = [mode.predictive()[:, 1] for mode in modes]
         clusters = {
             "cluster": np.arange(len(modes)),
             "networks": np.bincount(cluster),
@@ -189,10 +187,8 @@ class CER(Model[Graphs]):
             rows = []
             for members in (np.flatnonzero(labels == c) for c in range(int(labels.max()) + 2)):
                 if (key := members.tobytes()) not in known:
-                    mode, size = (
-                        data.mode_graph(members),
-                        len(members) or self.cluster_concentration,
-                    )
+                    mode = data.mode_graph(members)
+                    size = len(members) or self.cluster_concentration
                     known[key] = np.log(size) + np.array([mode.log_density(p) for p in present])
                 rows.append(known[key])
             return np.array(rows) - np.log(len(labels) + self.cluster_concentration)

@@ -14,7 +14,9 @@ from kernels.jit import Array
 from kernels.priors import Urn, tabulate_beta
 from kernels.state import OutOfSlotsError, State, allocate, make_graph, make_prior
 from kernels.trace import Trace, make_trace
-from netclust_dist.models.base import Checkpoint, Columns, by_size, concentration
+from kernels.uncollapsed import make_parameters
+from netclust_dist.labels import by_size
+from netclust_dist.models.base import Checkpoint, Columns, concentration
 from netclust_dist.networks.collection import NO_PAIRS, Networks, count_pairs
 from netclust_dist.options import option
 
@@ -140,7 +142,7 @@ class Core:
 
         def step(state: State, _: Slots) -> Trace:
             trace = self.trace(draws, jump.MOVES if nested else jump.COMMUNITY_MOVES)
-            jump.advance(state, schedule, nested, thin, trace, rng)
+            jump.advance(state, make_parameters(state), schedule, nested, thin, trace, rng)
             return trace
 
         return self.run(step, labels, rng)

@@ -12,6 +12,7 @@ from kernels.jit import Array
 from kernels.priors import Urn
 from kernels.state import State
 from kernels.trace import Trace
+from netclust_dist.labels import by_size
 from netclust_dist.models.base import (
     Chains,
     Checkpoint,
@@ -19,17 +20,11 @@ from netclust_dist.models.base import (
     Findings,
     Model,
     beta_prior,
-    by_size,
     concentration,
     samplers,
+    unless_exact,
 )
-from netclust_dist.models.core import (
-    Core,
-    Slots,
-    cap,
-    community_concentration,
-    starts,
-)
+from netclust_dist.models.core import Core, Slots, cap, community_concentration, starts
 from netclust_dist.models.search import search_jointly
 from netclust_dist.networks.collection import Networks
 from netclust_dist.posterior.scores import Contingency
@@ -60,8 +55,7 @@ class HSBM(Model[Core]):
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        inexact = "The sampler parallel is not exact: its draws do not come from the posterior."
-        return (inexact,) if self.sampler == "parallel" else ()
+        return unless_exact(self.sampler, "parallel")
 
     @property
     def _caps(self) -> tuple[int, int]:

@@ -19,6 +19,7 @@ from netclust_dist.models.base import (
     beta_prior,
     concentration,
     samplers,
+    unless_exact,
 )
 from netclust_dist.models.core import Core, Slots, cap, community_concentration
 from netclust_dist.models.search import search_jointly
@@ -52,8 +53,7 @@ class NSBM(Model[Core]):
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        inexact = "The sampler ibg is not exact: its draws do not come from the posterior."
-        return (inexact,) if self.sampler == "ibg" else ()
+        return unless_exact(self.sampler, "ibg")
 
     def prepare(self, networks: Networks, rng: Generator) -> Core:
         urns = Urn(self.community_concentration), Urn(self.cluster_concentration)

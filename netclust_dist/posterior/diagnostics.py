@@ -71,7 +71,7 @@ def diagnose(chains: StoredChains) -> dict[str, Any]:
     return found
 
 
-def concerns(found: dict[str, Any], chains: int) -> list[str]:
+def concerns(found: dict[str, Any]) -> list[str]:
     series = {words: found[name] for name, words in WORDS.items() if name in found}
     signs = [
         f"R-hat of {words} is {s['r_hat']:.2f}"
@@ -86,7 +86,7 @@ def concerns(found: dict[str, Any], chains: int) -> list[str]:
                 f"their own {variable} estimates are up to {distances['largest']:.2f} bits apart"
             )
     said, log_joint = [], found["log_joint"]
-    if signs and chains > 1:
+    if signs and len(log_joint["chain_means"]) > 1:
         spread = np.ptp(log_joint["chain_means"])
         said.append(
             f"The chains disagree: {'; '.join(signs)}. Their mean log joints span {spread:,.1f} "

@@ -57,7 +57,7 @@ class StoredDraws:
 
     @property
     def chains(self) -> list[int]:
-        return [chain for chain, count in self.stored.counts.items() if count]
+        return self.stored.started
 
     def only(self, chains: Sequence[int]) -> Self:
         return replace(self, stored=self.stored.only(chains))

@@ -1,19 +1,19 @@
 """Point estimates: restarts on a sample of draws, a polish on more, and the loss over all."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from kernels.agreement import Agreement, compare
-from netclust_dist.engine.segments import SUMMARISING, stream
-from netclust_dist.models.base import by_size
+from netclust_dist.labels import by_size
 from netclust_dist.networks.collection import Array
 from netclust_dist.posterior.draws import Draws, Gather, in_groups
 from netclust_dist.posterior.linking import mend
 from netclust_dist.posterior.salso import Candidate, Problem, x_log_x
 from netclust_dist.posterior.scores import Contingency
+from netclust_dist.streams import SUMMARISING, stream
 
 LARGEST_BOUND = 5000  # items in a scope, for `vi-lb`, which needs their matrix
 TASKS = 4
@@ -42,7 +42,7 @@ class Estimator:
     loss: str
     seed: int
 
-    @property
+    @cached_property
     def _members(self) -> list[Array]:
         return np.split(
             np.argsort(self.scopes, kind="stable"), np.bincount(self.scopes).cumsum()[:-1]
@@ -59,10 +59,8 @@ class Estimator:
 
     def _polish(self, candidates: list[list[Candidate]]) -> Array:
         """Improve each scope's best few, and keep the best."""
-        sample, rng = (
-            self.draws.sample(POLISHING.of(len(self.scopes))),
-            stream(self.seed, SUMMARISING),
-        )
+        sample = self.draws.sample(POLISHING.of(len(self.scopes)))
+        rng = stream(self.seed, SUMMARISING)
         keep, polished = 3 if len(self.scopes) <= 500 else 1, []
         for members, found in zip(self._members, candidates, strict=True):
             problem = Problem(sample[:, members], self.loss)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.agreement import Agreement, best_assignment, compare, renumber
-from netclust_dist.models.base import by_size
+from netclust_dist.labels import by_size
 from netclust_dist.networks.collection import Array
 from netclust_dist.posterior.salso import Problem, x_log_x
 

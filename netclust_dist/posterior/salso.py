@@ -56,7 +56,7 @@ class Problem:
             table=np.zeros((groups, len(self._row_repeats)), np.int32),
             mass=np.ones(n), costs=np.zeros(groups), pull=np.zeros(groups),
         )  # fmt: skip
-        salso.search(state, start.astype(np.int64), True, rng)
+        salso.search(state, start.astype(np.int64), rng)
         objective = salso.objective(state, self._f, self._row_repeats)
         return Candidate(objective, np.unique(state.label, return_inverse=True)[1].astype(np.int32))
 

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from netclust_dist.errors import InputError
+from netclust_dist.models.covariates import read_column
 from netclust_dist.posterior.diagnostics import COUNTS, WORDS
 from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
 from netclust_dist.run import Run, chains_of
@@ -54,11 +55,8 @@ def dendrogram(run: Run) -> Figure:
     """The merges of `icl`, and the ICL along them."""
     from scipy.cluster import hierarchy
 
-    linkage, path, names = (
-        run.table("linkage").to_numpy(float),
-        run.table("icl_path"),
-        run.input.names,
-    )
+    linkage, path = run.table("linkage").to_numpy(float), run.table("icl_path")
+    names = run.input.names
     if not len(linkage):
         raise InputError("One network has no dendrogram.")
     n, clusters = len(names), run.summary["counts"]["clusters"]
@@ -102,12 +100,9 @@ def layer_shares(run: Run) -> Figure:
 
 def covariates(run: Run) -> Figure:
     """The covariates of `bcdc` by community: each node's number, or each category's share."""
-    from netclust_dist.models.covariates import read_column
-
     table, community = run.table("covariates"), run.table("nodes")["community"].to_numpy()
-    parts = list(table[table["community"] < MOST_ROWS].groupby("covariate", sort=False))[
-        :MOST_COVARIATES
-    ]
+    by_covariate = table[table["community"] < MOST_ROWS].groupby("covariate", sort=False)
+    parts = list(by_covariate)[:MOST_COVARIATES]
     figure, panels = grid(len(parts), 2, 3.0)
     for axes, (name, part) in zip(panels, parts, strict=True):
         if name in run.summary["numeric_covariates"]:

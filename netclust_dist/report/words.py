@@ -56,10 +56,8 @@ def groups(run: Run, most: int, names: int) -> Sheet:
         table, key, item = nodes, "network", "node"
     else:
         table, key, item = run.table("nodes"), "community", "node"
-    parts, nested = (
-        table.groupby(key, sort=key != "network"),
-        nodes is not None and key != "community",
-    )
+    parts = table.groupby(key, sort=key != "network")
+    nested = nodes is not None and key != "community"
     if nested and nodes is not None:
         counts = nodes["community"].groupby(node_scopes(run)).max().to_numpy() + 1
     for i, (name, part) in zip(range(most), parts, strict=False):

@@ -41,6 +41,11 @@ class StoredChains:
             counts[chain] += rows
         return counts
 
+    @property
+    def started(self) -> list[int]:
+        """The chains that have draws."""
+        return [chain for chain, count in self.counts.items() if count]
+
     def _read(self, variable: str, places: Iterator[Place]) -> Iterator[Array]:
         """A few at once, which hides an object store's latency."""
         with ThreadPoolExecutor(AT_ONCE) as threads:
@@ -63,8 +68,7 @@ class StoredChains:
 
     def series(self, variable: str) -> dict[int, Array]:
         """By chain, of those that have draws."""
-        started = [chain for chain, count in self.counts.items() if count]
-        return {c: np.concatenate(list(self.only([c]).blocks(variable))) for c in started}
+        return {c: np.concatenate(list(self.only([c]).blocks(variable))) for c in self.started}
 
     def checkpoints(self) -> Iterator[dict[str, Array]]:
         for chain, done in self.done.items():

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from netclust_dist.errors import InputError, RunError
+from netclust_dist.errors import InputError, RunError, log
 from netclust_dist.networks.collection import Array, Networks
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.folder import Folder, StoreError
 from netclust_dist.store.layout import FORMAT_VERSION, TILE, TRACE, Manifest
 
 ROOT = "zarr.json"
+REMEDY = "`netclust resume` redoes it"
 Done = dict[int, int]  # a chain's segments that have a checkpoint, and the draws that each kept
 
 
@@ -80,7 +81,7 @@ class Store:
         if self._read(ROOT) is None:
             return DamageError(f"A worker cannot see {self.folder}. Put the run where all can.")
         state = "missing" if self._read(key) is None else "damaged"
-        return DamageError(f"{self.folder}/{TRACE}/{key} is {state}; `netclust resume` redoes it.")
+        return DamageError(f"{self.folder}/{TRACE}/{key} is {state}; {REMEDY}.")
 
     def networks(self) -> Networks:
         from netclust_dist.store.metadata import INPUT, input_facts, read_input
@@ -172,6 +173,15 @@ class Store:
                         self.draws(name, chain, segment, rows)
                 except DamageError as error:
                     yield chain, segment, error
+
+    def drop_damage(self) -> list[Done]:
+        """Forget the segments that are not whole. Returns each chain's that need not run again."""
+        done = self.done()
+        for chain, segment, error in list(self.damage(done)):
+            log.warning(str(error).replace(REMEDY, "it is being redone"))
+            if segment in done[chain]:
+                self.drop_checkpoint(chain, segment, done[chain].pop(segment))
+        return done
 
     def write_tile(self, name: str, row: int, column: int, values: Array) -> None:
         """A tile of a similarity matrix, and its mirror image."""

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from netclust_dist.engine.segments import SIMULATING, stream
 from netclust_dist.errors import InputError
+from netclust_dist.networks.truth import Sample
 from netclust_dist.results import Results
 from netclust_dist.scoring import compare
 from netclust_dist.starting import checked, manifest_for
@@ -18,9 +18,9 @@ from netclust_dist.store.claims import Lease
 from netclust_dist.store.folder import Folder
 from netclust_dist.store.layout import TRACE
 from netclust_dist.store.trace import ROOT, Store
+from netclust_dist.streams import SIMULATING, stream
 from netclust_dist.studies.comparisons import COMPARISONS
 from netclust_dist.studies.grid import Cell, Study
-from netclust_dist.studies.sampling import Sample
 
 RUNS, OUTCOMES = "runs", "outcomes"
 Outcome = dict[str, Any]  # "scores" by level and some figures, or an "error"

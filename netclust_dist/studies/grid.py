@@ -14,9 +14,9 @@ from netclust_dist.networks.files import open_text, read_bytes
 from netclust_dist.options import Options, option
 from netclust_dist.settings import Settings
 from netclust_dist.studies.comparisons import COMPARISONS
-from netclust_dist.studies.real import PATHS, Files
-from netclust_dist.studies.sampling import Scenario
 from netclust_dist.studies.scenarios import SCENARIOS
+from netclust_dist.studies.scenarios.base import Scenario
+from netclust_dist.studies.scenarios.files import PATHS, Files
 
 SHIPPED = Path(__file__).with_name("shipped")
 SOURCES = SCENARIOS | {"files": Files}
@@ -59,9 +59,9 @@ class Study:
         if name in COMPARISONS:
             Options.of(options, name)
             return Method(name, None, Settings())
-        own = dict(options)
         Settings.of(self.spec["settings"], "[settings]")
-        settings = Settings.take(own := self.spec["settings"] | {"seed": self.size.seed} | own)
+        own = self.spec["settings"] | {"seed": self.size.seed} | options
+        settings = Settings.take(own)
         return Method(name, make_model(name, own), settings)
 
     def cells(self) -> Iterator[Cell]:
@@ -127,23 +127,16 @@ def _spec(
             key: str((folder / str(options[key])).resolve()) for key in PATHS if key in options
         }
     smaller = dict(tables["quick"] or {"replicates": 2}) if quick else {}
-    size = (
-        document
-        | {key: smaller.pop(key) for key in ("replicates", "seed") if key in smaller}
-        | sizes
-    )
-    return (
-        Size.of(size, "the top level").to_dict() | {"settings": tables["settings"] | smaller} | spec
-    )
+    smaller_size = {key: smaller.pop(key) for key in ("replicates", "seed") if key in smaller}
+    size = Size.of(document | smaller_size | sizes, "the top level")
+    return size.to_dict() | {"settings": tables["settings"] | smaller} | spec
 
 
 def read_study(source: str, quick: bool = False, **sizes: Any) -> Study:
     """From a path, or the name of a study that ships. Paths in it start from its own folder."""
-    path = (
-        SHIPPED / f"{source}.toml"
-        if source in shipped() and not Path(source).is_file()
-        else Path(source)
-    )
+    path = Path(source)
+    if source in shipped() and not path.is_file():
+        path = SHIPPED / f"{source}.toml"
     if not path.is_file():
         raise InputError(
             f"No study is at {quoted(source)}. Give a file, or one of {', '.join(shipped())}."

@@ -10,7 +10,6 @@ from netclust_dist.engine.chains import Progress, UnseenError, chain_strand, lea
 from netclust_dist.engine.launch import Machines, launched
 from netclust_dist.engine.segments import Job
 from netclust_dist.errors import InputError, RunError, counted, log
-from netclust_dist.fitting import intact
 from netclust_dist.models.base import Columns
 from netclust_dist.store.claims import Claim, claimed, writer_of
 from netclust_dist.store.folder import DiskFullError, Folder
@@ -118,12 +117,10 @@ class _Conductor:
 
     def _chains(self, todo: list[Cell]) -> Iterator[Strand]:
         for cell in [cell for cell in todo if cell in self.chains_left]:
-            store, model = (
-                Store.open(self.bench.run(cell)),
-                self.bench.study.methods[cell.method].model,
-            )
+            store = Store.open(self.bench.run(cell))
+            model = self.bench.study.methods[cell.method].model
             assert model is not None
-            job, done = Job(store, model), intact(store)
+            job, done = Job(store, model), store.drop_damage()
             if not any(done):
                 self.seconds[cell] = 0.0
             for chain, own in enumerate(done):

@@ -146,6 +146,7 @@ def after_move(name, directed, step, starts=1500):
 NONE = jump.Schedule(False, 0.0, 0)
 MOVES = {
     "nodes": NONE._replace(nodes=True),
+    "nodes_given_eta": NONE._replace(nodes=True, large=1),
     "communities": NONE._replace(communities=2.0),
     "twins": NONE._replace(twins=1),
     "networks": NONE._replace(networks=3),
@@ -157,7 +158,7 @@ MOVES = {
 @BOTH_WAYS
 @pytest.mark.parametrize(
     ("name", "move"),
-    [*(("nsbm", move) for move in MOVES), *(("bcdc", move) for move in list(MOVES)[:3])],
+    [*(("nsbm", move) for move in MOVES), *(("bcdc", move) for move in list(MOVES)[:4])],
 )
 def test_move_of_jump_keeps_the_posterior(name, move, directed):
     def step(core, labels, rng):

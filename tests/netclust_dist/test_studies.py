@@ -9,8 +9,8 @@ from netclust_dist.store.folder import open_folder
 from netclust_dist.studies.comparisons import COMPARISONS
 from netclust_dist.studies.grid import read_study, shipped
 from netclust_dist.studies.running import start_study
-from netclust_dist.studies.sampling import block_edges
 from netclust_dist.studies.scenarios import SCENARIOS, make_scenario
+from netclust_dist.studies.scenarios.base import block_edges
 from netclust_dist.studies.simulating import simulated
 from tests.samples import edge_names, netclust
 

@@ -1,43 +1,17 @@
-"""What simulators share: a sample with its truth, and block models in time with their edges."""
+"""What simulators share: their shape, and block models in time with their edges."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
-from netclust_dist.models.base import Columns
-from netclust_dist.networks.collection import Array, Networks, numbered
+from netclust_dist.networks.collection import Array, numbered
 from netclust_dist.networks.options import within_limit
-from netclust_dist.networks.raw import texts
+from netclust_dist.networks.truth import Sample
 from netclust_dist.options import Options, option
-
-
-class Sample(NamedTuple):
-    networks: Networks
-    cluster: Array | None = None  # the truth, by network; "" where it is not known
-    community: Array | None = None  # by node
-
-    def tables(self) -> dict[str, Columns]:
-        """By the name of their file."""
-        names, nodes, edges = (
-            self.networks.names[self.networks.owner],
-            self.networks.nodes,
-            self.networks.edges,
-        )
-        key = {"network": names, "node": nodes}
-        ends = {"source": nodes[edges[:, 0]], "target": nodes[edges[:, 1]]}
-        tables = {
-            "edges": {"network": names[edges[:, 0]]} | ends,
-            "nodes": key | self.networks.covariates,
-        }
-        if self.cluster is not None:
-            tables["truth_networks"] = {"network": self.networks.names, "label": self.cluster}
-        if self.community is not None:
-            tables["truth_nodes"] = key | {"label": self.community}
-        return tables
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,14 +82,6 @@ def block_sample(
     edges = [block_edges(z, etas[c], rng, directed) for z, c in zip(labels, cluster, strict=True)]
     networks = numbered([len(z) for z in labels], edges, directed)
     return Sample(networks, cluster, np.concatenate(labels))
-
-
-def with_covariates(sample: Sample, **columns: Array) -> Sample:
-    covariates = {
-        name: texts(values.round(6) if values.dtype.kind == "f" else (f"c{v}" for v in values))
-        for name, values in columns.items()
-    }
-    return sample._replace(networks=replace(sample.networks, covariates=covariates))
 
 
 def evenly(items: int, groups: int, rng: Generator) -> Array:

@@ -1,18 +1,16 @@
-"""The papers' simulation designs, by name."""
+"""Block models with no covariates: the designs of the NSBM, HSBM and ICL papers."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from netclust_dist.errors import InputError, quoted
-from netclust_dist.networks.collection import Array, numbered
+from netclust_dist.networks.collection import Array
 from netclust_dist.networks.options import within_limit
+from netclust_dist.networks.truth import Sample
 from netclust_dist.options import option
-from netclust_dist.studies.sampling import (
-    Sample,
+from netclust_dist.studies.scenarios.base import (
     Scenario,
     at_degree,
     block_sample,
@@ -22,7 +20,6 @@ from netclust_dist.studies.sampling import (
     share,
     symmetric,
     two_level,
-    with_covariates,
 )
 
 PERSONALITIES = np.array([
@@ -135,89 +132,6 @@ class Planted(Scenario):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Continuous(Scenario):
-    """Communities of two to one, with a numeric signal and a numeric noise (BCDC paper)."""
-
-    name = "continuous"
-    nodes: int = how_many(150, "nodes in a network", 3)
-    within: float = share(0.1, "The edge probability within a community.")
-    ratio: float = share(0.3, "The edge probability between communities, over that within.")
-    signal: float = option(1.0, "The communities' centres lie at ± this.", at_least=0)
-
-    def _network(self, labels: Array, rng: Generator) -> Sample:
-        eta = two_level(labels.max() + 1, self.within, self.ratio * self.within)
-        return block_sample([labels], [eta], rng)
-
-    def sample(self, rng: Generator) -> Sample:
-        labels = evenly(self.nodes, 3, rng) // 2
-        signal, noise = rng.standard_normal((2, self.nodes))
-        signal += self.signal * (1 - 2 * labels)
-        return with_covariates(self._network(labels, rng), signal=signal, noise=noise)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Categorical(Continuous):
-    """Three communities, one category that tells them and one that is noise (BCDC paper)."""
-
-    name = "categorical"
-    signal: float = share(1.0, "The chance that the first category is not redrawn.")
-
-    def sample(self, rng: Generator) -> Sample:
-        labels, noise = evenly(self.nodes, 3, rng), rng.integers(3, size=self.nodes)
-        signal = redrawn(labels, np.full(3, 1 / 3), 1 - self.signal, rng)
-        return with_covariates(self._network(labels, rng), signal=signal, noise=noise)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Sparse(Scenario):
-    """Communities that neither the edges nor 100 covariates tell apart alone (BCDC paper)."""
-
-    name = "sparse"
-    nodes: int = how_many(800, "nodes in a network", 3)
-
-    def sample(self, rng: Generator) -> Sample:
-        labels = np.repeat([0, 1, 2], [3, 4, 5])[evenly(self.nodes, 12, rng)]
-        eta = 0.01 * np.array([[1.6, 1.2, 0.16], [1.2, 1.6, 0.02], [0.16, 0.02, 1.2]])
-        values = rng.standard_normal((100, self.nodes))
-        values[:2] += np.array([[0, -1, 1], [2, -0.8, -0.8]])[:, labels]
-        columns = {f"x{j}": column for j, column in enumerate(values)}
-        return with_covariates(block_sample([labels], [eta], rng), **columns)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Modes(Scenario):
-    """Noisy copies of scale-free, small-world, two-block and random graphs (CER paper)."""
-
-    name = "modes"
-    networks: int = how_many(40, "networks")
-    nodes: int = option(20, "How many nodes in a network.", at_least=12, at_most=5000)
-    modes: int = how_many(4, "mode graphs, of the four kinds in turn")
-    noise: float = option(0.25, "The chance that a pair is flipped.", at_least=0, at_most=0.5)
-
-    def _mode(self, kind: int, rng: Generator) -> Array:
-        n, (i, j) = self.nodes, np.triu_indices(self.nodes, 1)
-        if kind == 0:  # Weights of 1 / rank give degrees a power law with exponent 2.
-            weight = 1 / (1 + rng.permutation(n))
-            keys = rng.exponential(size=len(i)) / (weight[i] * weight[j])
-            return keys <= np.quantile(keys, 0.2)
-        if kind == 1:
-            ring = np.minimum(j - i, n - j + i) <= 5
-            kept = ring & (rng.random(len(i)) >= 0.2)
-            kept[rng.choice(np.flatnonzero(~kept), ring.sum() - kept.sum(), replace=False)] = True
-            return kept
-        side = rng.integers(2, size=n)
-        return rng.random(len(i)) < (np.where(side[i] == side[j], 0.9, 0.1) if kind == 2 else 0.3)
-
-    def sample(self, rng: Generator) -> Sample:
-        pairs = np.column_stack(np.triu_indices(self.nodes, 1))
-        within_limit("The simulation", max(self.networks, self.modes) * len(pairs) // 2, "edges")
-        modes = [self._mode(c % 4, rng) for c in range(self.modes)]
-        cluster = evenly(self.networks, self.modes, rng)
-        edges = [pairs[modes[c] ^ (rng.random(len(pairs)) < self.noise)] for c in cluster]
-        return Sample(numbered([self.nodes] * self.networks, edges), cluster)
-
-
-@dataclass(frozen=True, kw_only=True)
 class Directed(Scenario):
     """A mixture of directed block models with random η (after the ICL paper)."""
 
@@ -232,20 +146,3 @@ class Directed(Scenario):
         sizes = rng.integers(min(self.sizes), max(self.sizes) + 1, self.networks)
         labels = [rng.integers(len(etas[c]), size=n) for n, c in zip(sizes, cluster, strict=True)]
         return block_sample(labels, etas, rng, cluster, directed=True)
-
-
-SCENARIOS: dict[str, type[Scenario]] = {
-    scenario.name: scenario
-    for scenario in (
-        Nested, NestedHard, Schools, Multiplex, Continuous, Categorical, Sparse, Modes,
-        Directed, Planted,
-    )
-}  # fmt: skip
-
-
-def make_scenario(name: str, options: Mapping[str, Any]) -> Scenario:
-    if name not in SCENARIOS:
-        raise InputError(
-            f"No scenario is named {quoted(name)}. Choose from {', '.join(SCENARIOS)}."
-        )
-    return SCENARIOS[name].of(options, name)

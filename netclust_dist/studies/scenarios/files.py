@@ -11,9 +11,9 @@ from netclust_dist.errors import InputError, listed
 from netclust_dist.networks.collection import Array
 from netclust_dist.networks.node_tables import read_samples
 from netclust_dist.networks.reading import read_networks
+from netclust_dist.networks.truth import Sample, read_truth
 from netclust_dist.options import option
-from netclust_dist.scoring import read_truth
-from netclust_dist.studies.sampling import Sample, Scenario
+from netclust_dist.studies.scenarios.base import Scenario
 
 PATHS = ("input", "truth", "nodes", "samples")
 
@@ -37,10 +37,8 @@ class Files(Scenario):
         if not self.input:
             raise InputError('The scenario "files" needs an input. Add input = "PATH".')
         rules = {key: getattr(self, key) for key in ("directed", "threshold", "density")}
-        networks, path = (
-            read_networks(self.input, nodes=self.nodes or None, **rules),
-            Path(self.input),
-        )
+        networks = read_networks(self.input, nodes=self.nodes or None, **rules)
+        path = Path(self.input)
         return read_truth(Path(self.truth or (path if path.is_dir() else path.parent)), networks)
 
     @cached_property
