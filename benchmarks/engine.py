@@ -18,34 +18,51 @@ from tests.services import RayCluster, kill_repeatedly
 
 BARE = """
 import pickle, sys, time, numpy
-model, networks, sweeps = pickle.load(sys.stdin.buffer)
-rng = numpy.random.default_rng(int(sys.argv[1]))
+model, networks, state, sweeps = pickle.load(sys.stdin.buffer)
+rng = numpy.random.default_rng(1)
 data = model.prepare(networks, rng)
-state = model.advance(data, model.start(data, 0, rng), 1, 1, rng)[1]
+state = model.advance(data, state, 1, 1, rng)[1]
 started = time.perf_counter()
 model.advance(data, state, 1, sweeps, rng)
 print(sweeps / (time.perf_counter() - started))
 """
 
 
-def overhead(sweeps=18_000):
-    """Both sides are timed from after the search for a start."""
-    networks, model = simulated(make_scenario("nested", {}), 1).networks, nc.NSBM()
+def _bare(model, networks, state, sweeps):
+    """The sweeps a second of two processes, which record no draws either."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    processes = [subprocess.Popen([sys.executable, "-c", BARE, seed], **pipes) for seed in "12"]
+    processes = [subprocess.Popen([sys.executable, "-c", BARE], **pipes) for _ in range(2)]
     for process in processes:
-        pickle.dump((model, networks, sweeps // 3), process.stdin)
+        pickle.dump((model, networks, state, sweeps), process.stdin)
         process.stdin.close()
-    bare, marks = sum(float(process.stdout.read()) for process in processes), {0: [], 1: []}
+    return sum(float(process.stdout.read()) for process in processes)
+
+
+def _on_ray(model, networks, sweeps):
+    """The same of two workers, from the end of their first segment of draws, and its seconds."""
+    marks = {0: [], 1: []}
 
     def mark(progress):
         if progress.sweeps:
             marks[progress.chain].append((time.perf_counter(), progress.sweeps))
 
-    nc.fit(networks, model, scratch(), chains=2, workers=2, warmup=0, draws=sweeps, progress=mark)
-    spans = np.array([np.subtract(own[-1], own[0]) for own in marks.values()])
-    ours = (spans[:, 1] / spans[:, 0]).sum()
-    show("sweeps a second: Ray, bare, share, seconds", ours, bare, ours / bare, spans[:, 0].max())
+    options = {"chains": 2, "workers": 2, "warmup": 0, "draws": sweeps, "seed": 1}
+    nc.fit(networks, model, scratch(), similarity_limit=0, progress=mark, **options)
+    seconds, made = np.array([np.subtract(own[-1], own[0]) for own in marks.values()]).T
+    return (made / seconds).sum(), seconds.min()
+
+
+def overhead(sweeps=32_000, rounds=3):
+    """Each run on Ray stands between two bare ones, since a shared machine's speed drifts."""
+    networks, model = simulated(make_scenario("nested", {}), 1).networks, nc.NSBM()
+    rng = np.random.default_rng(1)
+    state = model.start(model.prepare(networks, rng), 0, rng)
+    bare = [_bare(model, networks, state, sweeps // 2)]
+    for _ in range(rounds):
+        ours, seconds = _on_ray(model, networks, sweeps)
+        bare.append(_bare(model, networks, state, sweeps // 2))
+        around = np.mean(bare[-2:])
+        show("sweeps a second: Ray, bare, share; seconds", ours, around, ours / around, seconds)
 
 
 def chains():
@@ -86,7 +103,8 @@ def segments(count=1000):
 
 
 def crashes(kills=50):
-    fit = long_fit(250)
+    """Each moment counts from the driver's first sign in the run, so that kills fall among writes."""
+    fit = long_fit(500)
     with RayCluster() as cluster:
         cluster.head(2)
         assert finish(cluster.netclust(*fit, "-o", whole := scratch())).code == 0
@@ -94,7 +112,7 @@ def crashes(kills=50):
         counts = kill_repeatedly(cluster.netclust, fit, out, moments)
         assert finish(cluster.netclust("resume", out)).code == 0
     assert sampled_files(out) == sampled_files(whole)
-    show(f"the same bytes after {kills} kills; draws at the last", counts[-1], "of 1000")
+    show(f"the same bytes after {kills} kills; draws at each", *counts)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ Dirichlet(smoothing)–categorical. Only a model with one cluster may have covar
 from math import isnan, lgamma, log, log1p
 from typing import NamedTuple
 
-from kernels.jit import Array, jit
+from kernels.jit import Array, jit, u
 
 
 class Covariates(NamedTuple):
@@ -37,20 +37,24 @@ def count_covariates(cov: Covariates, node: int, x: int, sign: int) -> None:
 @jit
 def add_log_predictives(cov: Covariates, node: int, logs: Array, first: int, stop: int) -> None:
     """Add log p(the node's covariates | community x) to logs[x], up to a constant."""
-    for column in range(cov.values.shape[1]):
-        value = cov.values[node, column]
-        if isnan(value):
-            continue
-        levels = cov.rows[column + 1] - cov.rows[column]
-        for x in range(first, stop):
-            seen = cov.seen[column, x]
-            if column < cov.numeric:
+    for x in range(first, stop):
+        total, seen, doubt, precision, log_width = 0.0, -1.0, 0.0, 0.0, 0.0
+        for column in range(cov.numeric):
+            value = cov.values[u(node), u(column)]
+            if isnan(value):
+                continue
+            if cov.seen[u(column), u(x)] != seen:  # Most columns have as many values as the last.
+                seen = cov.seen[u(column), u(x)]
                 doubt = cov.spread / (1.0 + seen * cov.spread)
-                miss = value - doubt * cov.sums[column, x]
-                logs[x] -= 0.5 * (miss * miss / (1.0 + doubt) + log(1.0 + doubt))
-            else:
+                precision, log_width = 1.0 / (1.0 + doubt), log(1.0 + doubt)
+            miss = value - doubt * cov.sums[u(column), u(x)]
+            total -= 0.5 * (miss * miss * precision + log_width)
+        for column in range(cov.numeric, cov.values.shape[1]):
+            value, levels = cov.values[node, column], cov.rows[column + 1] - cov.rows[column]
+            if not isnan(value):
                 share = cov.sums[int(value), x] + cov.smoothing
-                logs[x] += log(share / (seen + levels * cov.smoothing))
+                total += log(share / (cov.seen[column, x] + levels * cov.smoothing))
+        logs[x] += total
 
 
 @jit

@@ -39,12 +39,14 @@ def _margins(histogram: Array, voters: int, h: int) -> int:
 
 @jit
 def log_integrand(noise: Noise, histogram: Array, voters: int, t: float) -> float:
-    pairs, total = 0, noise.a * t
-    for h in range(voters // 2 + 1):
-        n, lead = _margins(histogram, voters, h), (voters - 2 * h) * t
+    odds = exp(t)
+    pairs, total, upset = 0, noise.a * t, odds if voters % 2 else 1.0
+    for h in range(voters // 2, -1, -1):  # `upset` is the odds to the power of the lead.
+        n = _margins(histogram, voters, h)
         pairs += n
-        total += n * (h * t + (log1p(exp(lead)) if n and lead > -37.0 else 0.0))
-    return total - (noise.a + noise.b + voters * pairs) * log1p(exp(t))
+        total += n * (h * t + (log(1.0 + upset) if n and upset else 0.0))
+        upset = upset * odds * odds if upset > 1e-17 else 0.0
+    return total - (noise.a + noise.b + voters * pairs) * log1p(odds)
 
 
 @jit

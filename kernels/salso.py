@@ -18,6 +18,7 @@ from kernels.variates import shuffle
 UNIT = 2.0**28
 GAIN = 1e-7  # Smaller gains are rounding.
 DISSOLVED = 10
+SETTLED = 1e-3  # the share of items
 SCREEN, SHORTLIST = 24, 5  # Among many groups, so many draws pick so many to be weighed in full.
 NONE, BEST = -1, -2
 
@@ -128,12 +129,19 @@ def _shift(p: Search, item: int, k: int) -> float:
 
 @jit
 def _sweeten(p: Search, order: Array, rng: Generator) -> None:
-    """Visit items in turn, until all have been visited since the last one moved."""
+    """Visit items in turn, until all have been visited since the last one moved.
+
+    Among thousands, a round in which hardly any move is the last too.
+    """
     shuffle(order, rng)
-    idle = i = 0
+    idle = i = moved = 0
     while idle < len(order):
         idle = 1 if _shift(p, order[i], BEST) != 0.0 else idle + 1
-        i = (i + 1) % len(order)
+        i, moved = i + 1, moved + (idle == 1)
+        if i == len(order):
+            if moved < SETTLED * len(order):
+                return
+            i = moved = 0
 
 
 @jit

@@ -15,6 +15,7 @@ from netclust_dist.errors import InputError, log
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks.collection import Networks
+from netclust_dist.posterior.estimates import Estimator
 from netclust_dist.results import Results
 from netclust_dist.run import Run
 from netclust_dist.settings import Settings
@@ -123,6 +124,7 @@ def _summarise(
     store: Store, networks: Networks, engine: Engine, claim: Claim | None, sampled: float = 0.0
 ) -> Results:
     log.info("Summarising the draws.")
+    engine.warm_up(Estimator.__module__)
     started, before = time.perf_counter(), read_summary(store.folder).get("times", {})
     results = Results(StoredChains.of(store), networks, engine.gather)
     if claim:

@@ -19,7 +19,8 @@ from netclust_dist.store.outputs import REPORT, SUMMARY, results_in, taken
 from netclust_dist.store.trace import ROOT
 from netclust_dist.streams import seed_or_new
 
-SEGMENT_COST = 4e6  # node updates: around a second
+# In node updates. A segment takes a second or two, of which storing it takes about 2%.
+SEGMENT_COST, LEAST_SWEEP_COST = 10**7, 2500
 
 
 def versions() -> dict[str, str]:
@@ -37,7 +38,7 @@ def checked(model: Model[Any], networks: Networks) -> Networks:
 def manifest_for(
     model: Model[Any], networks: Networks, settings: Settings, replicate: int = 0
 ) -> Manifest:
-    sweeps = min(max(int(SEGMENT_COST / model.sweep_cost(networks)), 10), 1000)
+    sweeps = max(int(SEGMENT_COST / (LEAST_SWEEP_COST + model.sweep_cost(networks))), 10)
     length = settings.segment or max(sweeps // settings.thin, 1)
     parts, seed = model.parts(networks), seed_or_new(settings.seed)
     plan = Plan(

@@ -1,5 +1,6 @@
 """The `netclust` command: finding a subcommand, and turning how it ends into an exit code."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -85,4 +86,7 @@ def run(arguments: list[str] | None = None) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    sys.exit(run())
+    gc.set_threshold(50_000)  # Imports make many objects, and next to no garbage.
+    code = run()
+    gc.freeze()  # The last collection would spend a second on them.
+    sys.exit(code)

@@ -53,6 +53,9 @@ class Engine(ABC):
     @abstractmethod
     def _compute(self, delayed: list[Any]) -> Sequence[Any]: ...
 
+    def warm_up(self, module: str) -> None:  # noqa: B027
+        """Calls of this module will soon be gathered, so workers may as well import it now."""
+
     def gather(self, calls: Iterable[Callable[[], Any]]) -> list[Any]:
         """Run independent calls through Dask."""
         from dask.delayed import delayed

@@ -3,10 +3,12 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from filelock import FileLock
 from numba.core import event
+from numba.core.registry import cpu_target
 
 from kernels.jit import CACHE
 from netclust_dist.errors import log
@@ -52,6 +54,12 @@ class _Sign(event.Listener):
 
     def on_end(self, _: Any) -> None:
         pass
+
+
+@cache
+def load_numba() -> None:
+    """Left to the first kernel, this second of work would be done under the lock, in turns."""
+    cpu_target.target_context.refresh()
 
 
 @contextmanager

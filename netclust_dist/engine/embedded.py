@@ -4,6 +4,7 @@ import logging
 import os
 import secrets
 import signal
+import site
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import psutil
 
@@ -45,7 +47,7 @@ def private_settings() -> dict[str, str]:
 def private_home(folder: Path) -> dict[str, str]:
     """Without this file in its home, a Ray head asks the clouds' metadata addresses where it is."""
     (folder / "ray_bootstrap_config.yaml").write_text("{}")
-    return {"HOME": str(folder)}
+    return {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()}  # for `pip install --user`
 
 
 def connect(**arguments: Any) -> None:
@@ -74,6 +76,27 @@ def _reread_settings() -> None:
     core: Any = sys.modules["ray._raylet"]
     core.Config.initialize("")
     core.AuthenticationTokenLoader.instance().reset_cache()
+
+
+@contextmanager
+def _lean_node() -> Iterator[None]:
+    """Ray has no options for these, which save a short fit a fifth of its time.
+
+    One machine needs no autoscaler, dashboard or log monitor, nor a graceful end of the rest.
+    """
+    from ray._private.node import Node
+
+    class LeanNode(Node):
+        def start_monitor(self, *_: Any, **__: Any) -> None:
+            pass
+
+        start_api_server = start_log_monitor = start_monitor
+
+        def kill_all_processes(self, *_: Any, **__: Any) -> None:
+            super().kill_all_processes(check_alive=False, allow_graceful=False)
+
+    with patch("ray._private.node.Node", LeanNode):
+        yield
 
 
 def _processes(folder: str) -> list[psutil.Process]:
@@ -131,15 +154,18 @@ def embedded_ray(most_cpus: int | None) -> Iterator[int]:
         stack.callback(_stop, folder)
         os.environ.update(private_home(Path(folder)))
         try:
-            connect(
-                address="local",
-                num_cpus=cpus,
-                num_gpus=0,
-                include_dashboard=False,
-                runtime_env={"env_vars": home},
-                _node_ip_address="127.0.0.1",
-                _temp_dir=folder,
-            )
+            with _lean_node():
+                connect(
+                    address="local",
+                    num_cpus=cpus,
+                    num_gpus=0,
+                    include_dashboard=False,
+                    runtime_env={"env_vars": home},
+                    # Workers that start early lack that environment, and would go unused.
+                    _system_config={"enable_worker_prestart": False},
+                    _node_ip_address="127.0.0.1",
+                    _temp_dir=folder,
+                )
         except Exception as error:
             raise RunError(f"Ray did not start: {one_line(error)}. Try --engine inline.") from error
         os.environ.update(home)

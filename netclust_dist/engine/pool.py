@@ -4,6 +4,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,16 +12,18 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from netclust_dist.engine.base import WINDOW, Engine, Strand, Task, Turns, WorkerLostError
-from netclust_dist.engine.compiling import Notice, compiling_once
+from netclust_dist.engine.compiling import Notice, compiling_once, load_numba
 from netclust_dist.errors import RunError, log, one_line
 
 AHEAD = 64  # actors asked for beyond the CPUs that exist; the autoscaler answers such requests
 FAILED_STARTS = 5
+WARMED = 4  # workers, ahead of Dask's tasks
 PATIENCE = 20.0  # seconds without a CPU before the user is told
 
 
 class Worker:
     def __init__(self) -> None:
+        load_numba()
         self._kept: OrderedDict[Any, Any] = OrderedDict()
 
     def ready(self) -> None:
@@ -38,8 +41,16 @@ class Worker:
 _Actor: Any = ray.remote(num_cpus=1, max_restarts=0)(Worker)
 
 
+@ray.remote
+def _import(*modules: str) -> None:
+    for module in modules:
+        import_module(module)
+    load_numba()
+
+
 def _compiled_once(call: Callable[[], Any]) -> Callable[[], Any]:
     def summarise() -> Any:
+        load_numba()
         with compiling_once():
             return call()
 
@@ -119,6 +130,11 @@ class RayEngine(Engine):
         for actor in (*self._starting.values(), *self._idle, *(a for a, _ in self._busy.values())):
             ray.kill(actor)
         self._starting, self._busy, self._idle = {}, {}, []
+
+    def warm_up(self, module: str) -> None:
+        self.release()
+        for _ in range(min(self.limit or 1, WARMED)):
+            _import.remote("ray.util.dask", module)
 
     def gather(self, calls: Iterable[Callable[[], Any]]) -> list[Any]:
         return super().gather(map(_compiled_once, calls))

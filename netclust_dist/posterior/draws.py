@@ -63,10 +63,14 @@ class StoredDraws:
         return replace(self, stored=self.stored.only(chains))
 
     def _joined(self, labels: Array, cluster: Array | None) -> Array:
-        joined = labels.astype(np.int32)
+        joined = np.require(labels, np.int32, ["C", "W"])
         if self.sizes is not None and self.scope != "all":
-            cluster = np.arange(len(self.sizes)) if cluster is None else cluster
-            joined += np.repeat(cluster.astype(np.int32) * (joined.max() + 1), self.sizes, axis=-1)
+            homes = np.arange(len(self.sizes)) if cluster is None else cluster
+            offsets = homes.astype(np.int32) * (joined.max() + 1)
+            for draw, own in zip(
+                joined, np.broadcast_to(offsets, (len(joined), len(self.sizes))), strict=True
+            ):
+                draw += own.repeat(self.sizes)
         return joined
 
     def blocks(self) -> Iterator[Array]:

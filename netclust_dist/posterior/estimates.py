@@ -16,18 +16,20 @@ from netclust_dist.posterior.scores import Contingency
 from netclust_dist.streams import SUMMARISING, stream
 
 LARGEST_BOUND = 5000  # items in a scope, for `vi-lb`, which needs their matrix
+LARGE = 20_000  # items, above which there are fewer restarts
+MOST_LABELS, FEWEST_DRAWS = 2 * 10**7, 24
 TASKS = 4
 COMPARED_CHAINS = 8
 
 
 class Effort(NamedTuple):
-    """A search sees this many labels, but at least so many draws."""
+    """A search sees this many labels, but at least so many draws if MOST_LABELS allow it."""
 
     labels: int
     draws: int
 
     def of(self, items: int) -> int:
-        return max(self.labels // items, self.draws)
+        return max(self.labels // items, min(self.draws, MOST_LABELS // items), FEWEST_DRAWS)
 
 
 RESTARTING, POLISHING, OWN = Effort(200_000, 48), Effort(2_000_000, 256), Effort(50_000, 24)
@@ -75,7 +77,7 @@ class Estimator:
         return by_size(labels, self.scopes)
 
     def estimate(self, gather: Gather, restarts: int | None = None) -> Array:
-        restarts = restarts or (16 if len(self.scopes) <= 20_000 else 4)
+        restarts = restarts or (16 if len(self.scopes) <= LARGE else 4)
         shares = in_groups(range(restarts), min(TASKS, -(-restarts // 2)))
         found = gather(partial(self._restarts, self.draws, RESTARTING, list(s)) for s in shares)
         pooled = [[c for own in scope for c in own] for scope in zip(*found, strict=True)]
@@ -87,7 +89,8 @@ class Estimator:
         return mend(sample, labels, self.scopes, starts, self.loss, stream(self.seed, SUMMARISING))
 
     def _own_estimate(self, chain: int) -> Array:
-        return self._best(self._restarts(self.draws.only([chain]), OWN, [0, 1]))
+        numbers = [0, 1] if len(self.scopes) <= LARGE else [0]
+        return self._best(self._restarts(self.draws.only([chain]), OWN, numbers))
 
     def between_chains(self, gather: Gather, chains: list[int]) -> list[float]:
         """The VI between each two chains' own estimates, in bits an item."""

@@ -39,9 +39,8 @@ class Problem:
         self._draws, self._total = draws[first], len(draws)
         counted = self._draws[: 0 if loss == "vi-lb" else None]
         self._repeats, widths = repeats[: len(counted)], counted.max(axis=1) + 1
-        self._rows = np.array(
-            (counted + (widths.cumsum() - widths)[:, None]).T, np.uint32, order="C"
-        )
+        offsets = (widths.cumsum() - widths).astype(np.int32)
+        self._rows = np.add(counted.T, offsets, order="C").view(np.uint32)
         self._row_repeats = np.repeat(self._repeats, widths)
         roomy = min(n, 1000, MOST_CELLS // max(len(self._row_repeats), 1))
         self._groups = max(self._groups, roomy)

@@ -11,7 +11,7 @@ from netclust_dist.networks.collection import Array
 from netclust_dist.store.trace import Done, Store
 
 Place = tuple[int, int, int]  # chain, segment, and its number of draws
-AT_ONCE = 6
+AT_ONCE, MOST_BYTES = 6, 2**26  # of the chunks that are read together
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,12 @@ class StoredChains:
 
     def _read(self, variable: str, places: Iterator[Place]) -> Iterator[Array]:
         """A few at once, which hides an object store's latency."""
-        with ThreadPoolExecutor(AT_ONCE) as threads:
-            while batch := list(islice(places, AT_ONCE)):
+        size = self.store.manifest.variables[variable].chunk_bytes
+        if (at_once := min(MOST_BYTES // size, AT_ONCE)) < 2:
+            yield from (self.store.draws(variable, *place) for place in places)
+            return
+        with ThreadPoolExecutor(at_once) as threads:
+            while batch := list(islice(places, at_once)):
                 yield from threads.map(lambda place: self.store.draws(variable, *place), batch)
 
     def blocks(self, variable: str) -> Iterator[Array]:

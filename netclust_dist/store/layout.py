@@ -1,6 +1,7 @@
 """What a trace holds: its manifest, and each array's name, dimensions and chunks."""
 
 from dataclasses import asdict, dataclass, field
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,6 +69,10 @@ class Variable(NamedTuple):
         """What stands where nothing was drawn. It is no label and no count."""
         return np.nan if self.dtype.kind == "f" else -1
 
+    @property
+    def chunk_bytes(self) -> int:
+        return prod(self.chunks) * self.dtype.itemsize
+
     def key(self, *index: int) -> str:
         padded = (*index, *[0] * (len(self.shape) - len(index)))
         return f"{self.path}/c/" + "/".join(map(str, padded))
@@ -77,9 +82,10 @@ class Variable(NamedTuple):
         return self.chunks[1:] if self.dimensions[0] == "chain" else self.chunks
 
     def encode(self, values: Array) -> bytes:
-        block = np.full(self._block, self.fill, self.dtype)
-        block[tuple(map(slice, values.shape))] = values
-        return bytes(_CODEC.encode(block))
+        if values.shape != self._block:
+            missing = np.subtract(self._block, values.shape)
+            values = np.pad(values, [(0, n) for n in missing], constant_values=self.fill)
+        return bytes(_CODEC.encode(np.ascontiguousarray(values, self.dtype)))
 
     def decode(self, content: bytes) -> Array:
         return np.frombuffer(_CODEC.decode(content), self.dtype).reshape(self._block)

@@ -120,7 +120,7 @@ class Store:
         plan, files, sums = self.manifest.plan, {}, {}
         rows = plan.rows(segment)
         for name, variable in self.manifest.variables.items() if rows else ():
-            values = draws[name].astype(variable.dtype)
+            values = draws[name].astype(variable.dtype, copy=False)
             files[variable.key(chain, segment - plan.first_kept)] = variable.encode(values)
             sums[f"crc_{name}"] = np.array(zlib.crc32(values.data))
         archive, small = io.BytesIO(), {name: _narrowed(values) for name, values in state.items()}

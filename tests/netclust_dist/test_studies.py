@@ -12,7 +12,7 @@ from netclust_dist.studies.running import start_study
 from netclust_dist.studies.scenarios import SCENARIOS, make_scenario
 from netclust_dist.studies.scenarios.base import block_edges
 from netclust_dist.studies.simulating import simulated
-from tests.samples import edge_names, netclust
+from tests.samples import edge_names, flags, netclust
 
 STUDY = """
 replicates = 2
@@ -36,10 +36,8 @@ degree = 8
 @pytest.mark.parametrize("directed", [False, True])
 def test_blocks_get_their_edge_probabilities(directed):
     eta, labels = np.array([[0.3, 0.05], [0.6 if directed else 0.05, 1.0]]), np.arange(600) % 2
-    edges, adjacency = (
-        block_edges(labels, eta, np.random.default_rng(1), directed),
-        np.zeros((600, 600)),
-    )
+    edges = block_edges(labels, eta, np.random.default_rng(1), directed)
+    adjacency = np.zeros((600, 600))
     np.add.at(adjacency, tuple(edges.T), 1)
     adjacency += 0 if directed else adjacency.T
     assert adjacency.max() == 1 and not adjacency.diagonal().any()
@@ -49,16 +47,29 @@ def test_blocks_get_their_edge_probabilities(directed):
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_simulated_files_read_back_as_the_sample(name, tmp_path):
     fewer = {"networks": 4} if hasattr(SCENARIOS[name], "networks") else {}
-    assert (
-        netclust(
-            "simulate", name, "--seed", 1, *(["--networks", 4] if fewer else []), "-o", tmp_path
-        ).code
-        == 0
-    )
+    assert netclust("simulate", name, *flags(seed=1, out=tmp_path, **fewer)).code == 0
     expected = simulated(make_scenario(name, fewer), 1).networks
-    assert edge_names(nc.read_networks(tmp_path, directed=expected.directed)) == edge_names(
-        expected
-    )
+    found = nc.read_networks(tmp_path, directed=expected.directed)
+    assert edge_names(found) == edge_names(expected)
+    np.testing.assert_equal(found.covariates, expected.covariates)
+
+
+def test_shared_trait_adds_its_homophily_to_the_edge_probability():
+    networks, _, labels = simulated(make_scenario("homophily", {"homophily": -0.2}), 1)
+    trait, adjacency = networks.covariates["trait"], np.zeros((600, 600))
+    adjacency[tuple(networks.edges.T)] = 1
+    i, j = np.triu_indices(600, 1)
+    kind = 2 * (labels[i] // 2 == labels[j] // 2) + (trait[i] == trait[j])
+    densities = np.bincount(kind, adjacency[i, j]) / np.bincount(kind)
+    assert densities == pytest.approx([0.21, 0.01, 0.3, 0.1], abs=0.01)
+
+
+def test_each_mode_graph_has_its_own_noise():
+    networks, cluster, _ = simulated(make_scenario("core_periphery", {"networks": 400}), 1)
+    for c, noise in enumerate((0.4, 0.3)):
+        pairs = np.concatenate([networks.edges_of(j) for j in np.flatnonzero(cluster == c)])
+        shares = np.unique(pairs, axis=0, return_counts=True)[1] / 200
+        assert np.minimum(shares, 1 - shares).mean() == pytest.approx(noise, abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ from netclust_dist.studies.scenarios.base import (
 def _network(labels: Array, eta: Array, rng: Generator, **columns: Array) -> Sample:
     """Columns of whole numbers become categories."""
     covariates = {
-        name: texts(values.round(6) if values.dtype.kind == "f" else (f"c{v}" for v in values))
+        name: texts(f"{v:.6f}" if values.dtype.kind == "f" else f"c{v}" for v in values)
         for name, values in columns.items()
     }
     sample = block_sample([labels], [eta], rng)
