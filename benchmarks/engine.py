@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -45,9 +46,12 @@ def _on_ray(model, networks, sweeps):
     def mark(progress):
         if progress.sweeps:
             marks[progress.chain].append((time.perf_counter(), progress.sweeps))
+        if all(own and own[-1][1] == sweeps for own in marks.values()):
+            raise KeyboardInterrupt  # The summaries are not wanted.
 
     options = {"chains": 2, "workers": 2, "warmup": 0, "draws": sweeps, "seed": 1}
-    nc.fit(networks, model, scratch(), similarity_limit=0, progress=mark, **options)
+    with suppress(KeyboardInterrupt):
+        nc.fit(networks, model, scratch(), progress=mark, **options)
     seconds, made = np.array([np.subtract(own[-1], own[0]) for own in marks.values()]).T
     return (made / seconds).sum(), seconds.min()
 
@@ -84,35 +88,24 @@ def segments(count=1000):
         marks.append((time.perf_counter(), time.process_time(), progress.seconds))
 
     with launched(Machines()):
-        nc.fit(
-            sample().networks,
-            nc.NSBM(),
-            scratch(),
-            warmup=0,
-            draws=count // 4,
-            segment=1,
-            progress=mark,
-        )
+        options = {"warmup": 0, "draws": count // 4, "segment": 1}
+        nc.fit(sample().networks, nc.NSBM(), scratch(), progress=mark, **options)
     wall, cpu, _ = np.subtract(marks[-1], marks[-501]) * 1000 / 500
-    show(
-        "ms a segment: driver's CPU, worker's, elapsed",
-        cpu,
-        np.median(marks[-500:], axis=0)[2] * 1000,
-        wall,
-    )
+    worker = np.median(marks[-500:], axis=0)[2] * 1000
+    show("ms a segment: driver's CPU, worker's, elapsed", cpu, worker, wall)
 
 
-def crashes(kills=50):
-    """Each moment counts from the driver's first sign in the run, so that kills fall among writes."""
-    fit = long_fit(500)
+def crashes(early=15, late=35):
+    """Some kills fall in the driver's start, and the others among its workers' writes."""
+    fit, rng = long_fit(3000), np.random.default_rng(1)
+    moments = rng.uniform(0.5, 4, early), rng.uniform(0, 0.5, late)
     with RayCluster() as cluster:
         cluster.head(2)
         assert finish(cluster.netclust(*fit, "-o", whole := scratch())).code == 0
-        moments, out = np.random.default_rng(1).uniform(0.5, 6, kills), scratch()
-        counts = kill_repeatedly(cluster.netclust, fit, out, moments)
+        counts = kill_repeatedly(cluster.netclust, fit, out := scratch(), *moments)
         assert finish(cluster.netclust("resume", out)).code == 0
     assert sampled_files(out) == sampled_files(whole)
-    show(f"the same bytes after {kills} kills; draws at each", *counts)
+    show(f"the same bytes after {early + late} kills; draws at each", *counts)
 
 
 if __name__ == "__main__":

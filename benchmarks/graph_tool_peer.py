@@ -47,14 +47,8 @@ def planted():
                 subprocess.check_output(["/usr/bin/python3", "-c", THEIRS], input=graph, text=True)
             )
             scores = [Contingency(truth, found).nmi_joint for found in (labels, blocks)]
-            show(
-                f"{nodes:,} nodes, seed {seed}",
-                seconds,
-                scores[0],
-                theirs,
-                scores[1],
-                seconds / theirs,
-            )
+            figures = seconds, scores[0], theirs, scores[1], seconds / theirs
+            show(f"{nodes:,} nodes, seed {seed}", *figures)
 
 
 if __name__ == "__main__":

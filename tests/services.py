@@ -160,12 +160,21 @@ def lose_and_gain_a_node(cluster, s3, fit, victim, newcomer, copy):
     return ended
 
 
-def kill_repeatedly(start, fit, out, moments):
-    """Kill the driver so many seconds after each start. Returns the draws stored after each."""
+def _wait_for_draws(driver, out, before):
+    wait_for(lambda: stored_draws(out) > before or driver.poll() is not None, "new draws")
+
+
+def kill_repeatedly(start, fit, out, early, late):
+    """Kill the driver so many seconds after its start (`early`), or its first new draw (`late`).
+
+    Returns the draws stored after each kill.
+    """
     counts = []
-    for seconds in moments:
-        exists = Path(out, "trace.zarr", "zarr.json").exists()
+    for i, seconds in enumerate([*early, *late]):
+        exists, before = Path(out, "trace.zarr", "zarr.json").exists(), stored_draws(out)
         driver = start("resume", out) if exists else start(*fit, "-o", out)
+        if i >= len(early):
+            _wait_for_draws(driver, out, before)
         with suppress(subprocess.TimeoutExpired):
             driver.wait(seconds)
         driver.kill()

@@ -41,15 +41,11 @@ def undisturbed(fit, tmp_path_factory):
 
 
 def test_driver_killed_at_any_moment_resumes_to_the_same_draws(fit, undisturbed, tmp_path):
-    kill_repeatedly(
-        lambda *words: spawn(*words, "--engine", "inline"), fit, tmp_path, [1.3, 2.9, 3.7, 4.1]
-    )
-    command = (
-        ["resume", tmp_path]
-        if (tmp_path / "trace.zarr/zarr.json").exists()
-        else [*fit, "-o", tmp_path]
-    )
-    assert netclust(*command, "--engine", "inline").code == 0
+    def inline(*words):
+        return spawn(*words, "--engine", "inline")
+
+    kill_repeatedly(inline, fit, tmp_path, early=[1.3, 2.9], late=[0.03, 0.11])
+    assert netclust("resume", tmp_path, "--engine", "inline").code == 0
     assert sampled_files(tmp_path) == undisturbed
 
 

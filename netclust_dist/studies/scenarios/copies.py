@@ -9,11 +9,7 @@ from netclust_dist.networks.collection import Array, numbered
 from netclust_dist.networks.options import within_limit
 from netclust_dist.networks.truth import Sample
 from netclust_dist.options import option
-from netclust_dist.studies.scenarios.base import (
-    Scenario,
-    evenly,
-    how_many,
-)
+from netclust_dist.studies.scenarios.base import Scenario, evenly, how_many
 
 
 @dataclass(frozen=True, kw_only=True)
