@@ -94,7 +94,7 @@ def chain_strand(
         report(Progress(chain, plan.chains, sweeps, plan.sweeps, log_joint, seconds))
 
     tasks = (
-        (f"Chain {chain}, segment {segment}", Task(run_segment, job, (chain, segment)))
-        for segment in missing(job, done)
+        (f"Chain {chain}, segment {n}", Task(run_segment, job, (chain, n, done.get(n, 0))))
+        for n in missing(job, done)
     )
     return leased(claim, tasks, finished)

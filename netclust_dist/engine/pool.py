@@ -42,7 +42,7 @@ _Actor: Any = ray.remote(num_cpus=1, max_restarts=0)(Worker)
 
 
 @ray.remote
-def _import(*modules: str) -> None:
+def _import(modules: list[str]) -> None:
     for module in modules:
         import_module(module)
     load_numba()
@@ -134,7 +134,7 @@ class RayEngine(Engine):
     def warm_up(self, module: str) -> None:
         self.release()
         for _ in range(min(self.limit or 1, WARMED)):
-            _import.remote("ray.util.dask", module)
+            _import.remote(["ray.util.dask", module])
 
     def gather(self, calls: Iterable[Callable[[], Any]]) -> list[Any]:
         return super().gather(map(_compiled_once, calls))

@@ -5,8 +5,10 @@ from functools import cached_property
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from netclust_dist.models.base import Model
-from netclust_dist.networks.collection import Networks
+import numpy as np
+
+from netclust_dist.models.base import Checkpoint, Model
+from netclust_dist.networks.collection import Array, Networks
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.layout import Plan
 from netclust_dist.store.trace import Store
@@ -40,7 +42,25 @@ class Receipt(NamedTuple):
     seconds: float
 
 
-def run_segment(job: Job, chain: int, segment: int, lease: Lease) -> Receipt:
+def _keeping(
+    job: Job, chain: int, segment: int, kept: int, draws: dict[str, Array], state: Checkpoint
+) -> tuple[dict[str, Array], Checkpoint]:
+    """A replayed segment, if it begins with its `kept` stored draws.
+
+    Another release or kind of CPU may draw others. The chain then goes on from the stored ones.
+    """
+    store, plan = job.store, job.store.manifest.plan
+    old = {name: store.draws(name, chain, segment, kept) for name in store.manifest.variables}
+    if all(np.array_equal(own, draws[name][:kept].astype(own.dtype)) for name, own in old.items()):
+        return draws, state
+    rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment, kept)
+    state = store.checkpoint(chain, segment, kept)
+    trace, state = job.model.advance(job.data, state, plan.rows(segment) - kept, plan.thin, rng)
+    return {name: np.concatenate([own, getattr(trace, name)]) for name, own in old.items()}, state
+
+
+def run_segment(job: Job, chain: int, segment: int, kept: int, lease: Lease) -> Receipt:
+    """`kept` is the number of draws that the segment had before the run was extended."""
     lease.confirm()  # First, so that a worker that cannot see the store writes nowhere.
     store, model, plan, started = job.store, job.model, job.store.manifest.plan, perf_counter()
     rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment)
@@ -49,7 +69,10 @@ def run_segment(job: Job, chain: int, segment: int, lease: Lease) -> Receipt:
         return Receipt(segment, None, perf_counter() - started)
     state = store.checkpoint(chain, segment - 1, plan.rows(segment - 1))
     sweeps = plan.sweeps_through(segment) - plan.sweeps_through(segment - 1)
-    draws = plan.rows(segment) or 1
-    trace, state = model.advance(job.data, state, draws, sweeps // draws, rng)
-    store.write_segment(lease, chain, segment, trace._asdict(), state)
-    return Receipt(segment, float(trace.log_joint[-1]), perf_counter() - started)
+    rows = plan.rows(segment) or 1
+    trace, state = model.advance(job.data, state, rows, sweeps // rows, rng)
+    draws = trace._asdict()
+    if kept:
+        draws, state = _keeping(job, chain, segment, kept, draws, state)
+    store.write_segment(lease, chain, segment, draws, state)
+    return Receipt(segment, float(draws["log_joint"][-1]), perf_counter() - started)

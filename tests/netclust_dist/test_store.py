@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 
 import netclust_dist as nc
 from netclust_dist import fitting
+from netclust_dist.engine import segments
 from netclust_dist.models.catalog import MODELS
 from netclust_dist.status import status
 from netclust_dist.store import claims
@@ -45,11 +46,11 @@ def _no_report(monkeypatch):
     monkeypatch.setattr("netclust_dist.report.page.render", lambda run: "")
 
 
-def crash_after(segments):
+def crash_after(count):
     calls = itertools.count(1 - QUICK["chains"])
 
     def progress(_):
-        if next(calls) == segments:
+        if next(calls) == count:
             raise Crash
 
     return progress
@@ -63,6 +64,21 @@ def test_run_that_is_interrupted_and_extended_equals_one_started_whole(fitted, m
     nc.resume(tmp_path, **INLINE)
     nc.resume(tmp_path, chains=2, draws=None if model == "icl" else 25, **INLINE)
     assert sampled_files(tmp_path) == sampled_files(fitted(model))
+
+
+@pytest.mark.usefixtures("_no_report")
+@pytest.mark.parametrize("model", sorted(set(MODELS) - {"icl"}))
+def test_extension_keeps_stored_draws_that_a_replay_would_not_give(
+    fitted, model, tmp_path, monkeypatch
+):
+    out = shutil.copytree(fitted(model), tmp_path / "copy")
+    before = nc.open_run(out).trace.load()
+    monkeypatch.setattr(segments, "SAMPLING", 99)  # As another release's random numbers would be.
+    after = nc.resume(out, draws=33, **INLINE)
+    assert status(after).state == "complete"
+    assert np.isfinite(after.trace.sample_stats.log_joint).all()
+    for group in ("posterior", "sample_stats"):
+        assert after.trace[group].dataset.isel(draw=slice(25)).equals(before[group].to_dataset())
 
 
 def test_resume_gives_the_same_draws_after_a_crash_at_each_write_of_a_segment(
