@@ -78,13 +78,13 @@ def _add_covariates(cov: Covariates, centres: Array, node: int, logs: Array, k: 
 def _log_alone(s: State, node: int, k: int) -> float:
     """log p(a node's pairs | it is a community by itself)."""
     b, sides, total = s.blocks, s.graph.sides, 0.0
-    for y in range(k):
-        others = b.local[u(s.graph.owner[node]), u(y)] - (y == b.community[node])
-        for side in range(sides if others else 0):
-            edges = b.near[u(node), u(side), u(y)]
-            gaps = others - edges
-            if b.near.shape[1] > sides:
-                gaps -= b.near[u(node), u(sides + side), u(y)]
+    local, near, own = b.local[s.graph.owner[node]], b.near[node], b.community[node]
+    for side in range(sides):
+        for y in range(k):
+            edges = near[u(side), u(y)]
+            gaps = local[u(y)] - (y == own) - edges
+            if len(near) > sides:
+                gaps -= near[u(sides + side), u(y)]
             total += log_predictive(s.prior.edge, 0, 0, edges, gaps)
     return total
 
