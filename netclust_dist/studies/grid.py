@@ -78,10 +78,12 @@ def shipped() -> list[str]:
     return sorted(path.stem for path in SHIPPED.glob("*.toml"))
 
 
-def _spread(table: Any, kinds: dict[str, list[type[Options]]]) -> list[Entry]:
+def _spread(table: Any, place: str, kinds: dict[str, list[type[Options]]]) -> list[Entry]:
     """An entry for each combination of the values that are given as lists."""
-    if not isinstance(table, dict) or str(table.get("name")) not in kinds:
-        raise InputError(f"each scenario and method needs a name, here one of {', '.join(kinds)}.")
+    name = table.get("name") if isinstance(table, dict) else None
+    if str(name) not in kinds:
+        found = "has no name" if name is None else f"is named {quoted(name)}"
+        raise InputError(f"{place} {found}. Name it one of {', '.join(kinds)}.")
     options = {key.replace("-", "_"): value for key, value in table.items()}
     name, label = options.pop("name"), str(options.pop("label", table["name"]))
     several = {spec.name for kind in kinds[name] for spec in kind.declared() if spec.count != 1}
@@ -118,7 +120,11 @@ def _spec(
     for key, known in kinds.items():
         if not isinstance(given := document.pop(key, None), list) or not given:
             raise InputError(f"there are no [[{key}]]. Add at least one, with its name.")
-        spec[key] = [entry for table in given for entry in _spread(table, known)]
+        spec[key] = [
+            entry
+            for number, table in enumerate(given, 1)
+            for entry in _spread(table, f"[[{key}]] number {number}", known)
+        ]
         labels = [entry["label"] for entry in spec[key]]
         if twice := {label for label in labels if labels.count(label) > 1}:
             raise InputError(f"two {key} are both {listed(twice)}. Give each a label.")
@@ -145,7 +151,8 @@ def read_study(source: str, quick: bool = False, **sizes: Any) -> Study:
     try:
         study = Study(_spec(tomllib.loads(text), path.parent, quick, sizes))
     except (InputError, tomllib.TOMLDecodeError) as error:
-        raise InputError(f"{source}: {str(error).replace(' --', ' ')}") from None
+        # The file has keys where the command line has flags.
+        raise InputError(source + f": {error}".replace(" --", " ")) from None
     for scenario in study.scenarios:
         scenario.check()
     return study

@@ -144,9 +144,19 @@ def test_shipped_study_has_a_quick_and_a_full_size(name):
     )
 
 
-def test_mistake_in_a_study_is_named_before_any_work(tmp_path):
+@pytest.mark.parametrize(
+    ("top", "scenario", "method", "message"),
+    [
+        ("", "node = 3", 'name = "cer"', r"nested has no option node\b"),
+        ("", "", 'name = "nsmb"', r'..methods.. number 2 is named "nsmb"\. Name it one of nsbm'),
+        ("", "", "chains = 2", r"..methods.. number 2 has no name"),
+        ('replicates = "1"', "", 'name = "cer"', "replicates must be a whole number"),
+    ],
+)
+def test_mistake_in_a_study_is_named_before_any_work(tmp_path, top, scenario, method, message):
     (path := tmp_path / "s.toml").write_text(
-        '[[scenarios]]\nname = "nested"\nnode = 3\n[[methods]]\nname = "nsbm"'
+        f'{top}\n[[scenarios]]\nname = "nested"\n{scenario}\n'
+        f'[[methods]]\nname = "nsbm"\n[[methods]]\n{method}'
     )
-    with pytest.raises(nc.InputError, match=r"s\.toml: nested has no option node\b"):
+    with pytest.raises(nc.InputError, match=rf"s\.toml: {message}"):
         read_study(str(path))
