@@ -160,3 +160,13 @@ def search_communities(s: State, rounds: int, patience: int, greedy: bool, rng: 
             idle = 0 if gained else idle + 1
             if idle == patience:
                 break
+
+
+@kernel
+def weigh_modes(s: State, scores: Array, rng: Generator) -> None:
+    """Add each cluster's score, as the mean over some sweeps."""
+    roster, first = s.scratch.roster, s.scratch.first
+    call_roll(s.blocks, roster, first)
+    for c in range(len(scores)):
+        for _ in range(SCANS):
+            scores[c] += settle(s, roster[first[c] : first[c + 1]], 1, False, rng) / SCANS

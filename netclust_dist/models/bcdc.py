@@ -25,6 +25,7 @@ from netclust_dist.models.base import (
 )
 from netclust_dist.models.core import Core, Slots, community_concentration, starts
 from netclust_dist.models.covariates import Column, encode, read_column, refuse_names
+from netclust_dist.models.search import search_from_both_ends
 from netclust_dist.networks.collection import NO_PAIRS, Networks
 from netclust_dist.options import option
 
@@ -101,7 +102,7 @@ class BCDC(Model[Core]):
     def start(self, data: Core, chain: int, rng: Generator) -> Checkpoint:
         if self.init == "random":
             return data.tidy(data.apart(rng.integers(10, size=data.nodes)))
-        return data.search(data.apart(), rng, patience=4)
+        return search_from_both_ends(data, rng)
 
     def advance(
         self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator

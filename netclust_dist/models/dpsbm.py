@@ -18,6 +18,7 @@ from netclust_dist.models.base import (
     samplers,
 )
 from netclust_dist.models.core import Core, community_concentration
+from netclust_dist.models.search import search_from_both_ends
 from netclust_dist.networks.collection import Networks
 
 
@@ -41,7 +42,7 @@ class DPSBM(Model[Core]):
         return Core(networks, self.edge_prior, Urn(self.community_concentration))
 
     def start(self, data: Core, chain: int, rng: Generator) -> Checkpoint:
-        return data.search(data.apart(), rng, patience=4)
+        return search_from_both_ends(data, rng)
 
     def advance(
         self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator

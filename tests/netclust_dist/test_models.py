@@ -24,6 +24,8 @@ from netclust_dist.networks.raw import texts
 from netclust_dist.posterior.scores import Contingency
 from netclust_dist.run import labels_of
 from netclust_dist.scoring import compare, read_truth
+from netclust_dist.studies.scenarios import make_scenario
+from netclust_dist.studies.simulating import simulated
 from tests.enumeration import graph_rows, log_dirichlet, mode_weights, nested_density
 from tests.reference import data, exact
 from tests.samples import QUICK, sample
@@ -43,6 +45,16 @@ def test_model_takes_lone_nodes_and_empty_networks(model, tmp_path):
     assert "NaN" not in (tmp_path / "summary.json").read_text()
     table = run.networks if run.nodes is None else run.nodes
     assert table["confidence"].between(0, 1).all()
+
+
+@pytest.mark.parametrize("model", [nc.DPSBM(), nc.BCDC()])
+def test_start_finds_faint_communities_that_gain_only_together(model):
+    """Splits alone stop at the trait's two communities, which score 0.39."""
+    truth = simulated(make_scenario("homophily", {}), 1)
+    rng = np.random.default_rng(1)
+    core = model.prepare(truth.networks, rng)
+    starts = [model.start(core, chain, rng)["community"] for chain in range(5)]
+    assert np.median([compare(truth, None, z)["nodes_overall"]["nmi_joint"] for z in starts]) > 0.5
 
 
 def test_edge_probabilities_are_the_beta_posterior_given_the_estimate(fitted):
