@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import threading
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -19,6 +20,8 @@ from netclust_dist.store.layout import FORMAT_VERSION, TILE, TRACE, Manifest
 ROOT = "zarr.json"
 REMEDY = "`netclust resume` redoes it"
 Done = dict[int, int]  # a chain's segments that have a checkpoint, and the draws that each kept
+# NumPy reads an array's header with `ast`, which is not thread-safe in early Python 3.11.
+_PARSING = threading.Lock()
 
 
 class DamageError(RunError):
@@ -135,11 +138,11 @@ class Store:
     def _archive(self, chain: int, segment: int, rows: int, only: str = "") -> dict[str, Array]:
         content = self._read(key := _checkpoint_key(chain, segment, rows))
         try:
-            with np.load(io.BytesIO(content or b""), allow_pickle=False) as archive:
+            with _PARSING, np.load(io.BytesIO(content or b""), allow_pickle=False) as archive:
                 return {name: archive[name] for name in ([only] if only else archive.files)}
-        except MemoryError:
+        except (MemoryError, SystemError):  # The interpreter's trouble, not the file's.
             raise
-        except Exception:  # As do those of zip archives.
+        except Exception:  # Zip archives fail in many ways.
             raise self._damage(key) from None
 
     def checkpoint(self, chain: int, segment: int, rows: int) -> dict[str, Array]:

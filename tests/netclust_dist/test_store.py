@@ -1,11 +1,13 @@
 """Never lose a draw: faults, damage, second writers and extension."""
 
+import ast
 import csv
 import errno
 import io
 import itertools
 import json
 import shutil
+import threading
 import time
 from pathlib import Path
 from unittest.mock import Mock
@@ -135,6 +137,29 @@ def test_whole_chunk_in_the_wrong_place_is_damage(copy):
     chunks = copy / "trace.zarr/sample_stats/log_joint/c"
     shutil.copy(chunks / "0/0", chunks / "1/1")
     assert status(nc.open_run(copy)).state == "damaged"
+
+
+def test_threads_parse_one_checkpoint_at_a_time(fitted, monkeypatch):
+    chains = StoredChains.of(Store.open(open_folder(fitted())))
+    parse, busy, alone = ast.literal_eval, threading.Lock(), []
+
+    def slowly(header):
+        alone.append(free := busy.acquire(blocking=False))
+        if free:
+            time.sleep(0.02)
+            busy.release()
+        return parse(header)
+
+    monkeypatch.setattr(ast, "literal_eval", slowly)
+    blocks = list(chains.blocks("log_joint"))
+    assert len(alone) >= len(blocks) > 1 and all(alone)
+
+
+def test_interpreters_own_error_costs_no_checkpoint(fitted, copy, monkeypatch):
+    monkeypatch.setattr(np, "load", Mock(side_effect=SystemError))
+    with pytest.raises(SystemError):
+        Store.open(open_folder(copy)).drop_damage()
+    assert sampled_files(copy) == sampled_files(fitted())
 
 
 def test_damaged_input_is_not_fitted(copy):
