@@ -1,4 +1,4 @@
-# A Ray cluster on AWS, for `ray up cluster.yaml` from the top of a checkout. See docs/clusters.md.
+# A Ray cluster on AWS, for `ray up cluster.yaml` from the top of a checkout. See docs/ray.md.
 # It has not been run on AWS.
 cluster_name: netclust
 max_workers: 16

@@ -6,10 +6,10 @@ from sklearn.metrics import roc_auc_score
 
 import netclust_dist as nc
 from benchmarks.measure import main, scratch, show, timed
+from netclust_dist.io.node_tables import read_samples
+from netclust_dist.io.truth import read_truth
 from netclust_dist.models.bcdc import information_criteria
-from netclust_dist.networks.node_tables import read_samples
-from netclust_dist.networks.truth import read_truth
-from netclust_dist.posterior.scores import Contingency
+from netclust_dist.partitions import Contingency
 from tests.reference import DATA
 
 

@@ -11,7 +11,7 @@ import psutil
 
 import netclust_dist as nc
 from benchmarks.measure import long_fit, main, scratch, show
-from netclust_dist.engine.launch import Machines, launched
+from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from tests.samples import finish, quick_fit, sample, sampled_files
@@ -87,7 +87,7 @@ def segments(count=1000):
     def mark(progress):
         marks.append((time.perf_counter(), time.process_time(), progress.seconds))
 
-    with launched(Machines()):
+    with launched(EngineOptions()):
         options = {"warmup": 0, "draws": count // 4, "segment": 1}
         nc.fit(sample().networks, nc.NSBM(), scratch(), progress=mark, **options)
     wall, cpu, _ = np.subtract(marks[-1], marks[-501]) * 1000 / 500

@@ -7,7 +7,7 @@ import numpy as np
 
 import netclust_dist as nc
 from benchmarks.measure import main, show, timed
-from netclust_dist.posterior.scores import Contingency
+from netclust_dist.partitions import Contingency
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 import netclust_dist as nc
 from benchmarks.measure import main, netclust, scratch, show, simulate
-from netclust_dist.networks.truth import Sample
+from netclust_dist.io.truth import Sample
 from netclust_dist.store.outputs import to_csv
 from tests.reference import DATA
 

@@ -4,8 +4,8 @@ import numpy as np
 
 import netclust_dist as nc
 from benchmarks.measure import main, pass_seconds, show, timed
-from netclust_dist.networks.draw_tables import read_draws
-from netclust_dist.networks.truth import read_truth
+from netclust_dist.io.draw_tables import read_draws
+from netclust_dist.io.truth import read_truth
 from tests.reference import DATA
 
 NESTED, MULTIPLEX = "simulated/nested", "simulated/multiplex/00"

@@ -74,16 +74,16 @@ def draw_from_logs(logs: Array, weights: Array, n: int, rng: Generator) -> int:
     best = argmax(logs, n)
     top, rest = logs[best], 0.0
     for i in range(n):
-        gap = logs[i] - top
-        weights[i] = 0.0 if i == best else exp(gap) if gap > -MARGIN else ENVELOPE
+        lag = logs[i] - top
+        weights[i] = 0.0 if i == best else exp(lag) if lag > -MARGIN else ENVELOPE
         rest += weights[i]
     while True:
         mass = rng.random() * (1.0 + rest)
         if mass >= rest:
             return best
         i = draw_index(weights, n, mass)
-        gap = logs[i] - top
-        if gap > -MARGIN or rng.random() * ENVELOPE < exp(gap):
+        lag = logs[i] - top
+        if lag > -MARGIN or rng.random() * ENVELOPE < exp(lag):
             return i
 
 

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import kernels
+from netclust_dist._version import __version__ as __version__
 from netclust_dist.errors import InputError, RunError
 
 if getattr(kernels, "PROJECT", None) != "netclust-dist":
@@ -13,17 +14,18 @@ if getattr(kernels, "PROJECT", None) != "netclust-dist":
     )
 
 if TYPE_CHECKING:
-    from netclust_dist.estimating import estimate
-    from netclust_dist.fitting import fit, resume, summarize
+    from netclust_dist.api.estimate import estimate
+    from netclust_dist.api.fit import fit
+    from netclust_dist.api.predict import predict
+    from netclust_dist.api.read_networks import read_networks
+    from netclust_dist.api.resume import resume
+    from netclust_dist.api.score import score
+    from netclust_dist.api.summarize import summarize
     from netclust_dist.models.catalog import BCDC, CER, DPSBM, HSBM, ICL, NSBM
-    from netclust_dist.networks.collection import Networks
-    from netclust_dist.networks.reading import read_networks
-    from netclust_dist.predicting import predict
+    from netclust_dist.networks import Networks
     from netclust_dist.report import plots
     from netclust_dist.run import Run, open_run
-    from netclust_dist.scoring import score
 
-__version__ = "0.1.0"
 __all__ = [
     "BCDC", "CER", "DPSBM", "HSBM", "ICL", "NSBM", "InputError", "Networks", "Run", "RunError",
     "estimate", "fit", "open_run", "plots", "predict", "read_networks", "resume", "score",
@@ -31,14 +33,10 @@ __all__ = [
 ]  # fmt: skip
 
 # Loaded on first use: a worker needs few of them, and `netclust --help` none.
-_HOMES = {
-    "estimating": ("estimate",),
-    "fitting": ("fit", "resume", "summarize"),
+_FUNCTIONS = ("estimate", "fit", "predict", "read_networks", "resume", "score", "summarize")
+_HOMES: dict[str, tuple[str, ...]] = {f"api.{name}": (name,) for name in _FUNCTIONS} | {
     "models.catalog": ("BCDC", "CER", "DPSBM", "HSBM", "ICL", "NSBM"),
-    "networks.collection": ("Networks",),
-    "networks.reading": ("read_networks",),
-    "predicting": ("predict",),
-    "scoring": ("score",),
+    "networks": ("Networks",),
     "run": ("Run", "open_run"),
 }
 

@@ -1,13 +1,18 @@
 """Options, declared once. Flags, Python arguments and study keys all come from these fields."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields
+from functools import cache, wraps
+from inspect import signature
 from math import isfinite
 from numbers import Integral, Real
 from types import NoneType, UnionType
-from typing import Any, NamedTuple, Self, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, ParamSpec, Self, TypeVar, get_args, get_origin, get_type_hints
 
 from netclust_dist.errors import InputError, quoted
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class Option(NamedTuple):
@@ -17,6 +22,7 @@ class Option(NamedTuple):
     at_least: float | None = None
     at_most: float | None = None
     metavar: str | None = None
+    otherwise: Any = None  # what a default of None comes to, unless other options decide
     name: str = ""
     default: Any = None
     kind: type = str  # of one value
@@ -40,8 +46,16 @@ class Options:
             value = getattr(self, spec.name)
             if value is not None or spec.default is not None:
                 object.__setattr__(self, spec.name, _checked(spec, value))
+        undecided = [s for s in self.declared() if s.otherwise and getattr(self, s.name) is None]
+        for spec in [spec for spec in undecided if not self.leaves_open(spec.name)]:
+            object.__setattr__(self, spec.name, spec.otherwise)
+
+    def leaves_open(self, name: str) -> bool:
+        """Whether an option that was not given stays None, in place of its `otherwise`."""
+        return False
 
     @classmethod
+    @cache
     def declared(cls) -> list[Option]:
         hints, specs = get_type_hints(cls), []
         for item in fields(cls):
@@ -58,20 +72,39 @@ class Options:
     @classmethod
     def of(cls, values: Mapping[str, Any], owner: str) -> Self:
         """From keys that a user wrote. `owner` is what they call this set of options."""
-        known = [item.name for item in fields(cls)]
-        given = {key.replace("-", "_"): value for key, value in values.items()}
-        for key in given.keys() - known:
-            takes = ", ".join(map(flag, known)) or "none"
-            raise InputError(f"{owner} has no option {flag(key)}. Its options: {takes}.")
-        return cls(**given)
+        return cls(**_known(values, [item.name for item in fields(cls)], owner))
 
     @classmethod
     def take(cls, values: dict[str, Any]) -> Self:
         """From those of the values that are its own, which are removed."""
         return cls(**{f.name: values.pop(f.name) for f in fields(cls) if f.name in values})
 
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From a function's arguments, which include all its options."""
+        return cls(**{item.name: arguments[item.name] for item in fields(cls)})
+
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+
+def _known(values: Mapping[str, Any], known: list[str], owner: str) -> dict[str, Any]:
+    given = {key.replace("-", "_"): value for key, value in values.items()}
+    for key in given.keys() - known:
+        takes = ", ".join(map(flag, known)) or "none"
+        raise InputError(f"{owner} has no option {flag(key)}. Its options: {takes}.")
+    return given
+
+
+def naming_its_options(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A misspelt keyword of a public function is an InputError that lists the right ones."""
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        known = _known(keywords, list(signature(function).parameters), function.__name__)
+        return function(*arguments, **known)
+
+    return checked
 
 
 def _checked(spec: Option, value: Any) -> Any:

@@ -1,14 +1,14 @@
 """A stored run, as users hold it."""
 
 import os
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
-from netclust_dist.networks.collection import Array, Networks
-from netclust_dist.posterior.draws import StoredDraws
+from netclust_dist.networks import Array, Networks
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.folder import Folder, open_folder
 from netclust_dist.store.outputs import from_csv, read_summary
@@ -17,6 +17,10 @@ from netclust_dist.store.trace import Store
 if TYPE_CHECKING:
     from pandas import DataFrame
     from xarray import DataTree
+
+Rest = ParamSpec("Rest")
+Result = TypeVar("Result")
+RunOrPath = str | os.PathLike[str]  # A Run is such a path too.
 
 
 class Run:
@@ -78,15 +82,26 @@ def open_run(run: str | os.PathLike[str]) -> Run:
     return Run(open_folder(run))
 
 
+def as_run(run: RunOrPath) -> Run:
+    if not isinstance(run, str | os.PathLike):
+        raise InputError(f"A run is given as a Run or by its path, not as {type(run).__name__}.")
+    return run if isinstance(run, Run) else open_run(run)
+
+
+def takes_run(
+    function: Callable[Concatenate[Run, Rest], Result],
+) -> Callable[Concatenate[RunOrPath, Rest], Result]:
+    """Lets a function of a Run take its path too."""
+
+    @wraps(function)
+    def opening(run: RunOrPath, *arguments: Rest.args, **keywords: Rest.kwargs) -> Result:
+        return function(as_run(run), *arguments, **keywords)
+
+    return opening  # type: ignore[return-value]  # `run` may be given by keyword too
+
+
 def chains_of(run: Run) -> StoredChains:
     return StoredChains.of(run._store)
-
-
-def draws_of(
-    chains: StoredChains, variable: str, model: Model[Any], networks: Networks
-) -> StoredDraws:
-    nodes = (model.scope, networks.sizes) if variable == "community" else ()
-    return StoredDraws(chains, variable, *nodes)
 
 
 def labels_of(run: Run) -> tuple[Array | None, Array | None]:

@@ -26,9 +26,10 @@ def _shown(value: Any) -> str:
 
 def _facts(spec: Option) -> str:
     """The choices, of which the first is the default; or the default."""
+    default = spec.otherwise or spec.default
     if spec.choices:
-        return ", ".join(f"{c} (default)" if c == spec.default else c for c in spec.choices)
-    return "" if spec.default in (None, (), "") or spec.kind is bool else _shown(spec.default)
+        return ", ".join(f"{c} (default)" if c == default else c for c in spec.choices)
+    return "" if default in (None, (), "") or spec.kind is bool else _shown(default)
 
 
 def _flag(spec: Option, help: str) -> Decorator:
@@ -86,4 +87,11 @@ def given(values: Mapping[str, Any]) -> dict[str, Any]:
 
 nodes = click.option(
     "--nodes", type=INPUT, metavar="FILE", help="A table [network,]node[,covariate...]."
+)
+seed = click.option("--seed", type=click.IntRange(0), metavar="N", help="For the same data again.")
+network_table = click.option(
+    "--network-table",
+    type=INPUT,
+    metavar="FILE",
+    help="A table about the networks, for the report.",
 )

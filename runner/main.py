@@ -11,18 +11,18 @@ from runner import interruption
 
 # Each is imported only when it is called, which keeps `netclust --help` quick.
 COMMANDS = {
-    "fit": ("runs", "Fit a model to networks."),
-    "resume": ("runs", "Finish a run or a study, or extend a run."),
-    "summarize": ("runs", "Write a run's results from the draws so far."),
-    "status": ("queries", "Show a run's progress and diagnostics."),
-    "score": ("queries", "Compare a run with known labels."),
-    "predict": ("queries", "Predict networks from a run of cer."),
-    "inspect": ("queries", "Show what would be read, without fitting."),
-    "estimate": ("estimates", "Find a point estimate for anyone's draws."),
-    "simulate": ("studies", "Simulate networks from a paper's design."),
-    "study": ("studies", "Run a grid of scenarios, methods and replicates."),
-    "demo": ("studies", "Simulate, fit on Ray, score and report."),
-    "submit": ("jobs", "Run any of these as a job on a Ray cluster."),
+    "fit": "Fit a model to networks.",
+    "resume": "Finish a run or a study, or extend a run.",
+    "summarize": "Write a run's results from the draws so far.",
+    "status": "Show a run's progress and diagnostics.",
+    "score": "Compare a run with known labels.",
+    "predict": "Predict networks from a run of cer.",
+    "inspect": "Show what would be read, without fitting.",
+    "estimate": "Find a point estimate for anyone's draws.",
+    "simulate": "Simulate networks from a paper's design.",
+    "study": "Run a grid of scenarios, methods and replicates.",
+    "demo": "Simulate, fit on Ray, score and report.",
+    "submit": "Run any of these as a job on a Ray cluster.",
 }
 
 
@@ -34,12 +34,12 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         import_module("netclust_dist")  # First, since it checks that `kernels` is ours.
-        command: click.Command = getattr(import_module(f"runner.{COMMANDS[cmd_name][0]}"), cmd_name)
+        command: click.Command = getattr(import_module(f"runner.commands.{cmd_name}"), cmd_name)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
-            formatter.write_dl([(name, text) for name, (_, text) in COMMANDS.items()])
+            formatter.write_dl(list(COMMANDS.items()))
 
 
 @click.group(

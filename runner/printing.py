@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from netclust_dist.posterior.scores import SCORES
+from netclust_dist.partitions import SCORES
 from netclust_dist.report import words
 from netclust_dist.run import Run
 from runner.progress import printable

@@ -3,13 +3,16 @@
 import logging
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from runner import interruption
+
+if TYPE_CHECKING:
+    from netclust_dist.engine.chains import Progress
 
 MOST_BARS = 16
 PAUSE = 5.0  # seconds between a log's lines, at least
@@ -69,11 +72,37 @@ def meter(unit: str) -> Iterator[Meter]:
             yield Meter(unit, None)
         return
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, TimeRemainingColumn
+    from rich.progress import Progress as Bars
 
     columns = "{task.description}", BarColumn(), MofNCompleteColumn(), unit, TimeRemainingColumn()
-    bars = Progress(*columns, "{task.fields[note]}", console=Console(stderr=True))
+    bars = Bars(*columns, "{task.fields[note]}", console=Console(stderr=True))
     try:
         yield Meter(unit, bars)
     finally:
         bars.stop()
+
+
+@contextmanager
+def following_chains(place: str, unit: str = "sweeps") -> Iterator[Callable[["Progress"], None]]:
+    with meter(unit) as shown:
+
+        def observe(progress: "Progress") -> None:
+            interruption.can_resume(place)
+            note = "" if progress.log_joint is None else f"log joint {progress.log_joint:,.1f}"
+            shown.update(
+                f"chain {progress.chain}", progress.chains, progress.sweeps, progress.total, note
+            )
+
+        yield observe
+
+
+@contextmanager
+def following_study(place: str) -> Iterator[Callable[[int, int], None]]:
+    with meter("fits") as shown:
+
+        def observe(done: int, total: int) -> None:
+            interruption.can_resume(place)
+            shown.update("study", 1, done, total)
+
+        yield observe

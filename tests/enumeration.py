@@ -2,13 +2,13 @@
 
 from collections import Counter, defaultdict
 from functools import cache
-from itertools import combinations, permutations, product
-from math import lgamma, log
+from itertools import combinations, pairwise, permutations, product
+from math import inf, lgamma, log, perm, pi
 
 import numpy as np
 from scipy.integrate import quad
 from scipy.special import betaln, logsumexp
-from scipy.stats import beta, multivariate_normal
+from scipy.stats import beta, multivariate_normal, yeojohnson
 
 
 def partitions(n):
@@ -35,37 +35,133 @@ def log_dirichlet(labels, weight, levels=None):
     return own + lgamma(mass) - lgamma(mass + len(labels))
 
 
+def log_partition(labels, sides, c, most=None, uncapped=log_crp):
+    """Each side has a partition of its own, of at most so many groups."""
+    if len(set(zip(labels, sides, strict=True))) > len(set(labels)):
+        return -inf
+    total = 0.0
+    for side in set(sides):
+        own = [label for label, s in zip(labels, sides, strict=True) if s == side]
+        if most and len(set(own)) > most:
+            return -inf
+        total += (
+            log(perm(most, len(set(own)))) + log_dirichlet(own, c, most)
+            if most
+            else uncapped(own, c)
+        )
+    return total
+
+
+def sides_of(networks):
+    return [0] * len(networks.nodes) if networks.side is None else networks.side.tolist()
+
+
 def pairs(networks):
     """(i, j, whether it is an edge) for each observed pair."""
     edges = set(map(tuple, networks.edges.tolist()))
     hidden = set(map(tuple, np.array(networks.marked.get("unobserved", [])).tolist()))
     choose = permutations if networks.directed else combinations
-    every = (
-        p
-        for a, b in zip(networks.starts, networks.starts[1:], strict=False)
-        for p in choose(range(a, b), 2)
+    every = (p for a, b in pairwise(networks.starts) for p in choose(range(a, b), 2))
+    across = (
+        p for p in every if networks.side is None or networks.side[p[0]] != networks.side[p[1]]
     )
-    return [(i, j, (i, j) in edges) for i, j in every if (i, j) not in hidden]
+    return [(i, j, (i, j) in edges) for i, j in across if (i, j) not in hidden]
 
 
-def log_sbm(observed, labels, prior, directed):
-    blocks = defaultdict(lambda: [0, 0])
+def given_priors(model):
+    """The model's options under the names that a run stores. Those that are learned are absent."""
+    found = {
+        key: value for key, value in model.to_dict().items() if "concentration" in key and value
+    }
+    if prior := getattr(model, "edge_prior", None):
+        found |= {"edge_shape": prior[0], "edge_ratio": prior[1] / prior[0]}
+    if prior := model.weight_prior:
+        found |= {
+            "weight_kappa": prior[0],
+            "weight_alpha": prior[1],
+            "weight_variance": prior[2] / prior[1],
+        }
+    return found
+
+
+def log_normal_inverse_gamma(rows, priors):
+    """Of rows that are N(C, σ²I) around one C: each column has the covariance σ²(I + 1/κ)."""
+    (n, width), alpha = rows.shape, priors["weight_alpha"]
+    beta, scale = alpha * priors["weight_variance"], np.eye(n) + 1 / priors["weight_kappa"]
+    square, shape = (rows * np.linalg.solve(scale, rows)).sum(), alpha + n * width / 2
+    total = lgamma(shape) - lgamma(alpha) + alpha * log(beta) - shape * log(beta + square / 2)
+    return total - width / 2 * np.linalg.slogdet(2 * pi * scale)[1]
+
+
+def _log_degrees(networks, labels, gamma):
+    ends = networks.edges.T if networks.directed else [networks.edges.ravel()]
+    total, own = 0.0, list(zip(networks.owner, labels, strict=True))
+    for degrees in (np.bincount(end, minlength=len(labels)) for end in ends if gamma < inf):
+        total += sum(lgamma(gamma + d) - lgamma(gamma) for d in degrees)
+        for key, n in Counter(own).items():
+            d = sum(degree for degree, other in zip(degrees, own, strict=True) if other == key)
+            total += d * log(n) + lgamma(n * gamma) - lgamma(n * gamma + d)
+    return total
+
+
+def log_sbm(networks, model, priors, labels, observed):
+    """log p(edges, and any weights | labels)."""
+
+    def block(i, j):
+        return (
+            (labels[i], labels[j]) if networks.directed else tuple(sorted((labels[i], labels[j])))
+        )
+
+    counts, total = defaultdict(lambda: [0, 0]), 0.0
     for i, j, edge in observed:
-        block = (labels[i], labels[j])
-        blocks[block if directed else tuple(sorted(block))][not edge] += 1
-    return sum(betaln(prior[0] + m, prior[1] + g) - betaln(*prior) for m, g in blocks.values())
+        counts[block(i, j)][not edge] += 1
+    a, b = priors["edge_shape"], priors["edge_shape"] * priors["edge_ratio"]
+    if model.degree_corrected:
+        for i in range(len(labels) if networks.side is None else 0):
+            counts[block(i, i)][1] += 1 if networks.directed else 0.5
+        total += sum(
+            a * log(b) + lgamma(a + m) - lgamma(a) - (a + m) * log(b + m + rest)
+            for m, rest in counts.values()
+        )
+        total += _log_degrees(networks, labels, priors["degree_concentration"])
+    else:
+        total += sum(betaln(a + m, b + rest) - betaln(a, b) for m, rest in counts.values())
+    if model.weights:
+        y, values = (
+            np.log(networks.weights) if model.weights == "log" else networks.weights,
+            defaultdict(list),
+        )
+        for (i, j), value in zip(networks.edges, (y - y.mean()) / y.std(), strict=True):
+            values[block(i, j)].append([value])
+        total += sum(log_normal_inverse_gamma(np.array(own), priors) for own in values.values())
+    return total
 
 
-def nested_density(networks, model, cluster, community, urn=log_crp, observed=None):
-    """With `log_dirichlet` as the urn, this is the ICL."""
-    joint = [(cluster[j], x) for j, x in zip(networks.owner, community, strict=True)]
-    total = log_sbm(observed or pairs(networks), joint, model.edge_prior, networks.directed)
+def nested_density(
+    networks, model, cluster, community, uncapped=log_crp, observed=None, priors=None
+):
+    """With `log_dirichlet` for the prior without a cap, this is the ICL."""
+    joint, sides = (
+        [(cluster[j], x) for j, x in zip(networks.owner, community, strict=True)],
+        sides_of(networks),
+    )
+    priors, most = priors or given_priors(model), model.most_groups("cluster")
+    total = log_partition(
+        cluster, [0] * len(cluster), priors["cluster_concentration"], most, uncapped
+    )
     for c in set(cluster):
-        total += urn([x for home, x in joint if home == c], model.community_concentration)
-    return total + urn(cluster, model.cluster_concentration)
+        own = [(x, side) for (home, x), side in zip(joint, sides, strict=True) if home == c]
+        total += log_partition(
+            *zip(*own, strict=True), priors["community_concentration"], model.communities, uncapped
+        )
+    return (
+        total
+        if total == -inf
+        else total + log_sbm(networks, model, priors, joint, observed or pairs(networks))
+    )
 
 
-def nsbm(networks, model):
+def nsbm(networks, model, priors):
     """The log density of each (clusters, communities), as for the other models."""
     found, observed = {}, pairs(networks)
     for cluster in partitions(len(networks)):
@@ -76,48 +172,69 @@ def nsbm(networks, model):
                 community[homes == c] = part
             community = tuple(community.tolist())
             found[cluster, community] = nested_density(
-                networks, model, cluster, community, observed=observed
+                networks, model, cluster, community, observed=observed, priors=priors
             )
     return found
 
 
-def _log_covariates(networks, labels):
+def _log_covariates(networks, labels, priors):
+    """A column `numeric`, and any others as categories. Without a learned prior, the paper's."""
     total = 0.0
     for name, text in networks.covariates.items():
-        known = [i for i, cell in enumerate(text) if cell]
+        known, learned = [i for i, cell in enumerate(text) if cell], priors.get(f"covariate {name}")
         for x in set(labels):
             own = [k for k, i in enumerate(known) if labels[i] == x]
             if name == "numeric" and own:
                 values = text[known].astype(float)
                 values = (values - values.mean()) / values.std(ddof=1)
-                total += multivariate_normal.logpdf(values[own], cov=np.eye(len(own)) + 1)
-            elif own:
-                total += log_dirichlet(list(text[known][own]), 1.0, len(set(text[known])))
+                if learned is not None:
+                    values = yeojohnson(values)[0]
+                    values = (values - values.mean()) / values.std(ddof=1)
+                noise, spread = (1, 1) if learned is None else (1 - learned, learned)
+                total += multivariate_normal.logpdf(
+                    values[own], cov=noise * np.eye(len(own)) + spread
+                )
+                continue
+            overall, seen = Counter(text[known]), Counter()
+            for level in text[known][own]:
+                share = 1 / len(overall) if learned is None else overall[level] / len(known)
+                mass = len(overall) * (learned or 1.0)
+                total += log(
+                    share if mass == inf else (mass * share + seen[level]) / (mass + seen.total())
+                )
+                seen[level] += 1
     return total
 
 
-def single(networks, model):
+def single(networks, model, priors):
     """`dpsbm` or `bcdc`, on one network."""
-    observed = pairs(networks)
+    observed, c = pairs(networks), priors["community_concentration"]
     return {
-        ((0,), z): log_crp(z, model.community_concentration)
-        + log_sbm(observed, z, model.edge_prior, networks.directed)
-        + _log_covariates(networks, z)
+        ((0,), z): prior
+        + log_sbm(networks, model, priors, z, observed)
+        + _log_covariates(networks, z, priors)
         for z in partitions(len(networks.nodes))
+        if (prior := log_partition(z, sides_of(networks), c, model.communities)) > -inf
     }
 
 
-def hsbm(networks, model):
+def hsbm(networks, model, priors):
     """A state also has each node's group within its layer."""
-    found, observed = {}, pairs(networks)
+    found, observed, sides = {}, pairs(networks), sides_of(networks)
+    likelihood = cache(lambda z: log_sbm(networks, model, priors, z, observed))
     for groups in product(*(partitions(n) for n in networks.sizes)):
         table = canonical((t, g) for t, layer in enumerate(groups) for g in layer)
-        seating = sum(log_crp(layer, model.layer_concentration) for layer in groups)
-        for dishes in partitions(max(table) + 1):
+        layers = zip(groups, np.split(sides, networks.starts[1:-1]), strict=True)
+        seating = sum(
+            log_partition(layer, list(own), priors["layer_concentration"]) for layer, own in layers
+        )
+        for dishes in partitions(max(table) + 1) if seating > -inf else ():
+            side_of_group = [sides[table.index(g)] for g in range(len(dishes))]
+            prior = log_partition(
+                dishes, side_of_group, priors["community_concentration"], model.communities
+            )
             z = tuple(dishes[g] for g in table)
-            density = log_crp(dishes, model.community_concentration) + seating
-            density += log_sbm(observed, z, model.edge_prior, networks.directed)
-            found[(0,) * len(networks), z, sum(groups, ())] = density
+            found[(0,) * len(networks), z, sum(groups, ())] = seating + prior + likelihood(z)
     return found
 
 
@@ -142,18 +259,54 @@ def mode_weights(rows, prior_graph, prior):
     return modes, np.array([_noise_integral(int(f), voters.size, prior) for f in flips])
 
 
-def cer(networks, model):
-    rows, found = graph_rows(networks), {}
+def cer_values(networks, scale):
+    """Network × pair that varies, standardised."""
+    weight = dict(zip(map(tuple, networks.edges.tolist()), networks.weights, strict=True))
+    rows = np.array([weight.get((i, j), 0.0) for i, j, _ in pairs(networks)]).reshape(
+        len(networks), -1
+    )
+    rows = np.log(1 + rows / networks.weights.min()) if scale == "log" else rows
+    rows = (rows - rows.mean(axis=0))[:, rows.std(axis=0) > 1e-12]
+    return rows / np.sqrt((rows**2).mean())
+
+
+def cer(networks, model, priors):
+    rows, found = cer_values(networks, model.weights) if model.weights else graph_rows(networks), {}
 
     @cache
     def marginal(members):
+        if model.weights:
+            return log_normal_inverse_gamma(rows[list(members)], priors)
         return log(
             mode_weights(rows[list(members)], rows.mean(axis=0) >= 0.5, model.noise_prior)[1].sum()
         )
 
     for z in partitions(len(rows)):
         clusters = (tuple(j for j, x in enumerate(z) if x == c) for c in set(z))
-        found[z, ()] = log_crp(z, model.cluster_concentration) + sum(map(marginal, clusters))
+        prior = log_partition(z, [0] * len(z), priors["cluster_concentration"], model.clusters)
+        found[z, ()] = prior + sum(map(marginal, clusters))
+    return found
+
+
+def posterior(networks, model, grids=None):
+    """The log density of every possible state, under (labels, learned values).
+
+    `grids` has, for each learned prior, its points and their chances.
+    """
+    enumerate_all, grids, found = globals().get(model.name, single), grids or {}, {}
+    for points in product(*(zip(*grid, strict=True) for grid in grids.values())):
+        values, log_prior = (
+            tuple(value for value, _ in points),
+            sum(log(chance) for _, chance in points),
+        )
+        densities = enumerate_all(
+            networks, model, given_priors(model) | dict(zip(grids, values, strict=True))
+        )
+        found |= {
+            (state, values): density + log_prior
+            for state, density in densities.items()
+            if density > -inf
+        }
     return found
 
 

@@ -1,6 +1,5 @@
-"""Public data sets and exact posteriors, which are kept outside the project."""
+"""Public data sets, which are kept outside the project."""
 
-import json
 import os
 from pathlib import Path
 
@@ -14,7 +13,3 @@ def data(name):
     if not (DATA / name).exists():
         pytest.skip(f"needs {DATA / name}")
     return DATA / name
-
-
-def exact(name):
-    return json.loads(data(f"../exact/{name}.json").read_text())

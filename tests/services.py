@@ -13,8 +13,8 @@ from pathlib import Path
 import psutil
 
 import netclust_dist as nc
-from kernels.jit import CACHE
-from netclust_dist.engine.embedded import private_home, private_settings
+from kernels.compiler.cache import CACHE
+from netclust_dist.engine.ray.embedded import private_home, private_settings
 from netclust_dist.run import chains_of
 from tests.samples import finish, flags, spawn
 

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 
 import pytest
 
-from netclust_dist.engine.base import InlineEngine
+from netclust_dist.engine.tasks import InlineEngine
 from tests.reference import ROOT
 from tests.samples import netclust
 
@@ -20,10 +20,8 @@ def examples(page):
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.stem)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for module in (
-        "fitting",
-        "studies.running",
-    ):  # Ray gives the same draws, and has its own tests.
+    # Ray gives the same draws, and has its own tests.
+    for module in ("api._completion", "api.summarize", "studies.running"):
         monkeypatch.setattr(
             f"netclust_dist.{module}.launched", lambda _: nullcontext(InlineEngine())
         )

@@ -1,1 +1,1 @@
-"""Segments, the pool that runs them, and the embedded Ray."""
+"""Segments, and their scheduling. It knows no model by name."""

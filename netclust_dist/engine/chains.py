@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Generator, Iterable
 from typing import Any, NamedTuple
 
-from netclust_dist.engine.base import Strand, Task, WorkerLostError
 from netclust_dist.engine.segments import Job, Receipt, run_segment
+from netclust_dist.engine.tasks import Strand, Task, WorkerLostError
 from netclust_dist.errors import InputError, RunError, log, one_line
 from netclust_dist.store.claims import Claim, NoLeaseError
 from netclust_dist.store.folder import DiskFullError, StoreError

@@ -10,7 +10,7 @@ from filelock import FileLock
 from numba.core import event
 from numba.core.registry import cpu_target
 
-from kernels.jit import CACHE
+from kernels.compiler.cache import CACHE
 from netclust_dist.errors import log
 
 _SIGN = CACHE / "compiling"

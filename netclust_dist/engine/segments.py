@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netclust_dist.models.base import Checkpoint, Model
-from netclust_dist.networks.collection import Array, Networks
+from netclust_dist.networks import Array, Networks
+from netclust_dist.rng import PREPARING, SAMPLING, stream
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.layout import Plan
 from netclust_dist.store.trace import Store
-from netclust_dist.streams import PREPARING, SAMPLING, stream
 
 
 def prepared(model: Model[Any], networks: Networks, plan: Plan) -> Any:

@@ -2,15 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, Literal, NamedTuple, Protocol, TypeVar
 
+import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import Array
 from kernels.trace import Trace
-from netclust_dist.networks.collection import Networks
-from netclust_dist.options import Options, option
+from netclust_dist.errors import InputError, counted
+from netclust_dist.models.hyperpriors import Priors, learned_among
+from netclust_dist.models.weights import select_edges, weight_advice
+from netclust_dist.networks import NO_PAIRS, Networks
+from netclust_dist.options import Options, flag, option
 
 Checkpoint = dict[str, Array]  # all that a chain needs to go on
 Columns = dict[str, Any]  # a table
@@ -57,7 +61,53 @@ class Model(Options, ABC, Generic[Data]):
     scope: ClassVar[Literal["cluster", "network", "all"] | None] = None
     greedy: ClassVar[bool] = False  # `start` does all the work, and `choose` picks a winner
     same_nodes: ClassVar[bool] = False  # a name is the same node in every network
-    marks: ClassVar[tuple[str, ...]] = ()  # the kinds of `Networks.marked` pairs that it uses
+    # The options that only the default sampler has. The papers' own stay as they were published.
+    extensions: ClassVar[tuple[str, ...]] = ("weights", "weight_prior", "learn_priors")
+
+    sampler: str = option("", "Which sampler.")
+    weights: str | None = option(
+        None, "Model the weights too, on this scale.", choices=("log", "linear")
+    )
+    weight_prior: tuple[float, float, float] | None = option(
+        None,
+        "Of the weights' means and variances (default: learned).",
+        above=0,
+        at_most=10**9,
+        metavar="KAPPA A B",
+    )
+    learn_priors: bool = option(
+        False, "Learn the edge prior and concentrations that are not given."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.weight_prior and not self.weights:
+            raise InputError(
+                "--weight-prior is for a model of the weights. Add --weights log or linear."
+            )
+        for name in self.extensions:
+            if getattr(self, name):
+                self.require_default_sampler(flag(name))
+
+    def leaves_open(self, name: str) -> bool:
+        """A prior that stays None is learned."""
+        return self.learn_priors
+
+    @property
+    def default_sampler(self) -> str:
+        return next(str(spec.default) for spec in self.declared() if spec.name == "sampler")
+
+    def require_default_sampler(self, what: str) -> None:
+        if self.sampler != self.default_sampler:
+            raise InputError(
+                f"The sampler {self.sampler} is the paper's, which has no {what}. "
+                f"Use --sampler {self.default_sampler}."
+            )
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        """The kinds of `Networks.marked` pairs that it uses."""
+        return ()
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -78,9 +128,42 @@ class Model(Options, ABC, Generic[Data]):
         owner = networks.owner
         return owner * (self.scope == "network") if cluster is None else cluster[owner]
 
+    def most_groups(self, variable: str) -> int | None:
+        """How many clusters, or communities in a scope and on a side, the prior allows."""
+        return None
+
+    def accept(self, networks: Networks) -> Networks:
+        """The input as this model sees it, with its notes. It refuses before any work starts."""
+        if networks.side is not None:
+            self.require_default_sampler("two kinds of node (--bipartite)")
+        networks = self._settle_missing(select_edges(networks, self.weights))
+        notes = self.check(networks)
+        for kind in networks.marked.keys() - self.marks:
+            raise InputError(f"{self.name} has no use for {flag(kind)}. Leave it out.")
+        return replace(networks, notes=(*networks.notes, *notes))
+
+    def _settle_missing(self, networks: Networks) -> Networks:
+        marked = dict(networks.marked)
+        if not len(missing := marked.pop("missing", NO_PAIRS)):
+            return replace(networks, marked=marked)
+        if "unobserved" in self.marks:
+            marked["unobserved"] = np.unique(
+                np.concatenate([marked.get("unobserved", NO_PAIRS), missing]), axis=0
+            )
+        taken = "unobserved" if "unobserved" in self.marks else "no edge"
+        note = f"{counted(len(missing), 'pair')} with a missing weight: taken as {taken}."
+        return replace(networks, marked=marked, notes=(*networks.notes, note))
+
     def check(self, networks: Networks) -> list[str]:
-        """Refuse what cannot be fitted, before any work starts. Returns notes for the user."""
+        """The model's own part of `accept`. Returns notes for the user."""
         return []
+
+    @abstractmethod
+    def priors(self, networks: Networks) -> Priors:
+        """The hyperparameters: each one's value, or its grid if it is learned."""
+
+    def learned(self, networks: Networks) -> list[str]:
+        return learned_among(self.priors(networks))
 
     def parts(self, networks: Networks) -> int:
         """How many posteriors a run pools. Chain c samples number c % parts."""
@@ -114,14 +197,22 @@ class Model(Options, ABC, Generic[Data]):
     ) -> Findings:
         """The model's own results."""
 
+    def advice(self, networks: Networks, estimate: Estimate) -> list[str]:
+        """On options that would suit the data better."""
+        return weight_advice(networks)
 
-def concentration(of: str, default: float = 1.0) -> Any:
-    return option(default, f"The larger, the more {of} the prior expects.", above=0, at_most=10**9)
+
+def concentration(of: str, usual: float = 1.0) -> Any:
+    text = f"The larger, the more {of} the prior expects."
+    return option(None, text, above=0, at_most=10**9, otherwise=usual)
 
 
-def beta_prior(of: str, default: float = 1.0) -> Any:
-    rules = {"above": 0, "at_most": 10**9, "metavar": "A B"}
-    return option((default, default), f"The Beta prior of {of}.", **rules)
+def at_most(of: str) -> Any:
+    return option(None, f"At most this many {of}.", at_least=1, at_most=10**6, metavar="K")
+
+
+def truncation(of: str) -> Any:
+    return option(15, f"The most {of} that a truncated sampler allows.", at_least=2, at_most=1000)
 
 
 def samplers(*names: str) -> Any:

@@ -5,28 +5,23 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from kernels import bcdc
 from kernels.jit import Array
-from kernels.jump import COMMUNITY_MOVES, Schedule
-from kernels.priors import Urn
-from kernels.state import State
+from kernels.moves.node_given_parameters import make_parameters
+from kernels.samplers import bcdc_gibbs
+from kernels.samplers.jump import COMMUNITY_MOVES
+from kernels.sbm.covariates import Covariates
+from kernels.sbm.likelihood import EDGES, EXPOSURE
+from kernels.sbm.state import State
 from kernels.trace import Trace
-from kernels.uncollapsed import make_parameters
 from netclust_dist.errors import InputError, listed
-from netclust_dist.models.base import (
-    Chains,
-    Checkpoint,
-    Columns,
-    Estimate,
-    Findings,
-    Model,
-    beta_prior,
-    samplers,
-)
-from netclust_dist.models.core import Core, Slots, community_concentration, starts
-from netclust_dist.models.covariates import Column, encode, read_column, refuse_names
-from netclust_dist.models.search import search_from_both_ends
-from netclust_dist.networks.collection import NO_PAIRS, Networks
+from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Findings, samplers
+from netclust_dist.models.hyperpriors import Hyperpriors
+from netclust_dist.models.sbm.base import BlockModel, initial_labels
+from netclust_dist.models.sbm.covariates import Column, encode, read_column, refuse_names
+from netclust_dist.models.sbm.data import BlockData, Slots
+from netclust_dist.models.sbm.search import Search
+from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.networks import NO_PAIRS, Networks
 from netclust_dist.options import option
 
 ONE_CLUSTER = np.zeros(1, np.int64)
@@ -34,17 +29,14 @@ PREDICTION_DRAWS = 400
 
 
 @dataclass(frozen=True, kw_only=True)
-class BCDC(Model[Core]):
+class BCDC(BlockModel):
     """What are one network's communities, given node covariates?"""
 
     name = "bcdc"
     title = "Block model with node covariates"
     scope = "all"
-    marks = ("unobserved",)
 
     sampler: str = samplers("collapsed", "gibbs")
-    community_concentration: float = community_concentration()
-    edge_prior: tuple[float, float] = beta_prior("edge probabilities")
     covariates: tuple[str, ...] | None = option(None, "The columns to use (default: all).")
     categorical: tuple[str, ...] = option(
         (), "Columns that are categories though they are numbers."
@@ -54,16 +46,20 @@ class BCDC(Model[Core]):
     )
     covariate_spread: float = option(1.0, "τ: the spread of the communities' centres.", above=0)
     category_prior: float = option(1.0, "γ: the Dirichlet prior of categories.", above=0)
-    init: str = starts()
+    init: str = initial_labels()
 
     @property
     def moves(self) -> tuple[str, ...]:
         return COMMUNITY_MOVES if self.sampler == "collapsed" else ()
 
+    @property
+    def marks(self) -> tuple[str, ...]:
+        return () if self.degree_corrected else ("unobserved",)
+
     def _columns(self, networks: Networks) -> tuple[list[Column], list[str]]:
         """The columns in use, and the names of those that are left out for being constant."""
         for name in self.categorical:
-            read_column(networks, name, True)
+            read_column(networks, name, categorical=True)
         columns, constant = [], []
         for name in dict.fromkeys(
             networks.covariates if self.covariates is None else self.covariates
@@ -82,6 +78,10 @@ class BCDC(Model[Core]):
                 f"bcdc takes one network, and the input has {len(networks):,}: "
                 f"{listed(networks.names)}. Choose one with --network NAME."
             )
+        if self.degree_corrected and "unobserved" in networks.marked:
+            raise InputError(
+                "--degree-corrected needs every pair observed. Leave it out, or --unobserved."
+            )
         columns, constant = self._columns(networks)
         kinds = {
             "Taken as numbers": [c.name for c in columns if c.levels is None],
@@ -92,46 +92,40 @@ class BCDC(Model[Core]):
         notes = [f"{kind}: {listed(names, 30)}." for kind, names in kinds.items() if names]
         return notes if columns else [*notes, "No covariates are in use. Give them with --nodes."]
 
-    def prepare(self, networks: Networks, rng: Generator) -> Core:
+    def _covariates(self, networks: Networks, priors: Hyperpriors) -> Covariates:
         prior = self.covariate_noise, self.covariate_spread, self.category_prior
-        covariates = encode(self._columns(networks)[0], len(networks.nodes), *prior)
-        return Core(
-            networks, self.edge_prior, Urn(self.community_concentration), covariates=covariates
-        )
+        return encode(self._columns(networks)[0], len(networks.nodes), *prior)
 
-    def start(self, data: Core, chain: int, rng: Generator) -> Checkpoint:
+    def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         if self.init == "random":
-            return data.tidy(data.apart(rng.integers(10, size=data.nodes)))
-        return search_from_both_ends(data, rng)
+            return data.tidy(data.apart(data.random_communities(10, rng)))
+        return Search(data, rng).thoroughly_alone()
 
     def advance(
-        self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
+        self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "collapsed":
-            return data.jump(
-                checkpoint, Schedule(True, data.effort, data.twins), False, draws, thin, rng
-            )
+            return data.advance(checkpoint, data.schedule, draws, thin, rng, nested=False)
 
         def step(state: State, _: Slots) -> Trace:
             trace = data.trace(draws, ())
-            bcdc.advance(state, make_parameters(state), thin, trace, rng)
+            bcdc_gibbs.advance(state, make_parameters(state), thin, trace, rng)
             return trace
 
         return data.run(step, checkpoint, rng)
 
     def describe(
-        self, data: Core, networks: Networks, estimate: Estimate, chains: Chains
+        self, data: BlockData, networks: Networks, estimate: Estimate, chains: Chains
     ) -> Findings:
         community, columns = estimate["community"].labels, self._columns(networks)[0]
-        tables = data.block_tables(ONE_CLUSTER, community, {})
+        tables = BlockEstimate.at_medians(data, ONE_CLUSTER, community, chains).tables({})
         if columns:
             tables["covariates"] = _profiles(columns, community)
         if len(pairs := networks.marked.get("unobserved", NO_PAIRS)):
-            draws = chains.sample("community", PREDICTION_DRAWS)
             tables["predicted_edges"] = {
                 "source": networks.nodes[pairs[:, 0]],
                 "target": networks.nodes[pairs[:, 1]],
-                "probability": sum(_edge_probabilities(data, z, pairs) for z in draws) / len(draws),
+                "probability": _predicted_edges(data, pairs, chains),
             }
         figures = {
             "numeric_covariates": [c.name for c in columns if c.levels is None],
@@ -140,26 +134,36 @@ class BCDC(Model[Core]):
         return Findings(information_criteria(data, community) | figures, tables)
 
 
-def information_criteria(core: Core, community: Array) -> dict[str, float]:
-    """The paper's exact BIC and its WAIC, both under uniform priors, of labels with no gaps."""
+def information_criteria(data: BlockData, community: Array) -> dict[str, float]:
+    """The paper's exact BIC and its WAIC, of the plain block model under uniform priors."""
     from scipy.special import betaln, gammaln, polygamma
 
-    ((sizes, table),) = core.counts(ONE_CLUSTER, community)
-    blocks = table[np.triu_indices(len(sizes))] if core.graph.sides == 1 else table.reshape(-1, 2)
-    posterior = blocks + 1.0
+    estimate = BlockEstimate(data, ONE_CLUSTER, community)
+    ((_, sizes, possible, statistics),) = estimate.clusters
+    edges, pairs = statistics[..., EDGES], statistics[..., EXPOSURE]
+    if "degree_concentration" in data.hyperpriors:  # In halves, and with loops.
+        pairs = (pairs - np.diag(sizes * data.graph.directions * (2 - data.graph.sides))) // 2
+    kept = possible if data.graph.directions == 2 else np.triu(possible)
+    counts = np.column_stack([edges[kept], (pairs - edges)[kept]])
+    posterior = counts + 1.0
     total = posterior.sum(axis=1, keepdims=True)
     labels = gammaln(sizes + 1).sum() - gammaln((sizes + 1).sum())
     variance = polygamma(1, posterior) - polygamma(1, total)
     return {
         "bic": float(-2 * (betaln(*posterior.T).sum() + labels)),
-        "waic": float((blocks * (variance - np.log(posterior / total))).sum()),
+        "waic": float((counts * (variance - np.log(posterior / total))).sum()),
     }
 
 
-def _edge_probabilities(core: Core, community: Array, pairs: Array) -> Array:
-    ((_, table),) = core.counts(ONE_CLUSTER, community)
-    a, b, _ = core.prior.edge
-    return ((a + table[..., 0]) / (a + b + table.sum(axis=2)))[tuple(community[pairs].T)]
+def _predicted_edges(data: BlockData, pairs: Array, chains: Chains) -> Array:
+    draws, total = chains.sample("community", PREDICTION_DRAWS), np.zeros(len(pairs))
+    learned = chains.sample("hyperparameters", PREDICTION_DRAWS) if data.hyperpriors.names else None
+    for d, community in enumerate(draws):
+        estimate = BlockEstimate(
+            data, ONE_CLUSTER, community, {} if learned is None else {"hyperparameters": learned[d]}
+        )
+        total += estimate.eta(estimate.clusters[0].statistics)["mean"][tuple(community[pairs].T)]
+    return total / len(draws)
 
 
 def _profiles(columns: list[Column], community: Array) -> Columns:

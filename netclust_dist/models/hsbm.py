@@ -5,33 +5,32 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from kernels import hsbm, hsbm_sticks
-from kernels.given import make_eta
-from kernels.groups import make_groups
 from kernels.jit import Array
-from kernels.priors import Urn
-from kernels.state import State
+from kernels.samplers import hsbm_collapsed, hsbm_stick_breaking
+from kernels.sbm.block_parameters import make_eta
+from kernels.sbm.groups import make_groups
+from kernels.sbm.state import State
 from kernels.trace import Trace
-from netclust_dist.labels import by_size
 from netclust_dist.models.base import (
     Chains,
     Checkpoint,
     Estimate,
     Findings,
-    Model,
-    beta_prior,
     concentration,
     samplers,
+    truncation,
     unless_exact,
 )
-from netclust_dist.models.core import Core, Slots, cap, community_concentration, starts
-from netclust_dist.models.search import search_jointly
-from netclust_dist.networks.collection import Networks
-from netclust_dist.posterior.scores import Contingency
+from netclust_dist.models.sbm.base import BlockModel, initial_labels
+from netclust_dist.models.sbm.data import BlockData, Slots
+from netclust_dist.models.sbm.search import Search
+from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.networks import Networks
+from netclust_dist.partitions import Contingency
 
 
 @dataclass(frozen=True, kw_only=True)
-class HSBM(Model[Core]):
+class HSBM(BlockModel):
     """Which communities do the layers of a multiplex share?
 
     The sampler `parallel` is not exact: its draws do not come from the posterior.
@@ -42,16 +41,14 @@ class HSBM(Model[Core]):
     scope = "all"
 
     sampler: str = samplers("collapsed", "slice", "truncated", "parallel")
-    layer_concentration: float = concentration("groups in a layer")
-    community_concentration: float = community_concentration()
-    edge_prior: tuple[float, float] = beta_prior("edge probabilities")
-    max_groups: int = cap("groups in a layer", 15)
-    max_communities: int = cap("communities", 15)
-    init: str = starts()
+    layer_concentration: float | None = concentration("groups in a layer")
+    max_groups: int = truncation("groups in a layer")
+    max_communities: int = truncation("communities")
+    init: str = initial_labels()
 
     @property
     def moves(self) -> tuple[str, ...]:
-        return ("community_split", "community_merge") if self.sampler == "collapsed" else ()
+        return hsbm_collapsed.MOVES if self.sampler == "collapsed" else ()
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -62,35 +59,43 @@ class HSBM(Model[Core]):
         capped = self.sampler in ("truncated", "parallel")
         return (self.max_groups, self.max_communities) if capped else (0, 0)
 
-    def prepare(self, networks: Networks, rng: Generator) -> Core:
-        return Core(networks, self.edge_prior, Urn(self.community_concentration))
-
-    def start(self, data: Core, chain: int, rng: Generator) -> Checkpoint:
-        most = min(self.max_groups, self.max_communities)
+    def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
+        most, labels = (
+            min(self.max_groups, self.max_communities),
+            {"cluster": np.zeros(data.networks, np.int64)},
+        )
         if self.init == "random":
-            community = rng.integers(most, size=data.nodes)
+            labels["community"] = data.random_communities(most, rng)
         else:
-            community = search_jointly(data, False, rng)["community"]
-            community = np.minimum(community, most - 1) if any(self._caps) else community
-        group = by_size(community, data.graph.owner)
-        return {
-            "cluster": np.zeros(data.networks, np.int64),
-            "community": community,
-            "group": group,
-        }
+            labels = Search(data, rng).jointly(roam=False)
+            if any(self._caps):
+                labels["community"] = np.minimum(labels["community"], most - 1)
+        return labels | {"group": data.slots_of(labels["community"], data.graph.owner)}
 
     def advance(
-        self, data: Core, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
+        self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
+        schedule = hsbm_collapsed.Schedule(
+            nodes=True,
+            groups=True,
+            split_merge=data.schedule.split_merge,
+            hyperparameters=data.schedule.hyperparameters,
+        )
+
         def step(state: State, slots: Slots) -> tuple[Trace, Array]:
-            trace, urn = data.trace(draws, self.moves), Urn(self.layer_concentration)
-            groups = make_groups(state, urn, checkpoint["group"], slots.groups)
+            trace, groups = (
+                data.trace(draws, self.moves),
+                make_groups(state, checkpoint["group"], slots.groups),
+            )
             if self.sampler == "collapsed":
-                hsbm.advance(state, groups, True, True, data.effort, thin, trace, rng)
+                hsbm_collapsed.advance(state, groups, schedule, thin, trace, rng)
             else:
-                eta, sticks = make_eta(state, 1), hsbm_sticks.make_sticks(groups, *self._caps)
+                eta, sticks = (
+                    make_eta(state, 1),
+                    hsbm_stick_breaking.make_sticks(groups, *self._caps),
+                )
                 at_once = self.sampler == "parallel"
-                hsbm_sticks.advance(state, groups, eta, sticks, at_once, thin, trace, rng)
+                hsbm_stick_breaking.advance(state, groups, eta, sticks, at_once, thin, trace, rng)
             return trace, groups.group
 
         least = Slots(groups=self._caps[0] or 31, communities=self._caps[1] or 31)
@@ -98,10 +103,12 @@ class HSBM(Model[Core]):
         return trace, labels | {"group": group}
 
     def describe(
-        self, data: Core, networks: Networks, estimate: Estimate, chains: Chains
+        self, data: BlockData, networks: Networks, estimate: Estimate, chains: Chains
     ) -> Findings:
         community = estimate["community"].labels
-        tables = data.block_tables(np.zeros(len(networks), np.int64), community, {})
+        tables = BlockEstimate.at_medians(
+            data, np.zeros(len(networks), np.int64), community, chains
+        ).tables({})
         nodes = np.zeros((len(networks), community.max() + 1), np.int64)
         np.add.at(nodes, (networks.owner, community), 1)
         layer, number = np.indices(nodes.shape).reshape(2, -1)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from netclust_dist.errors import counted
-from netclust_dist.networks.collection import Array
+from netclust_dist.networks import Array
 from netclust_dist.store.chains import StoredChains
 
 R_HAT, ESS, VI = 1.05, 100, 0.5  # past these, a run warns

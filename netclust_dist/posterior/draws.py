@@ -6,7 +6,8 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from netclust_dist.networks.collection import Array
+from netclust_dist.models.base import Model
+from netclust_dist.networks import Array, Networks
 from netclust_dist.store.chains import StoredChains, spread
 
 Gather = Callable[[Iterable[Callable[[], Any]]], list[Any]]  # runs calls side by side
@@ -81,6 +82,13 @@ class StoredDraws:
     def sample(self, most: int) -> Array:
         cluster = self.stored.sample("cluster", most) if self.scope == "cluster" else None
         return self._joined(self.stored.sample(self.variable, most), cluster)
+
+
+def draws_of(
+    chains: StoredChains, variable: str, model: Model[Any], networks: Networks
+) -> StoredDraws:
+    nodes = (model.scope, networks.sizes) if variable == "community" else ()
+    return StoredDraws(chains, variable, *nodes)
 
 
 def in_groups(items: Sequence[int], most: int) -> list[Sequence[int]]:

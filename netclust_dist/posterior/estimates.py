@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.agreement import Agreement, compare
-from netclust_dist.labels import by_size
-from netclust_dist.networks.collection import Array
+from kernels.summaries.agreement import Agreement, compare
+from netclust_dist.networks import Array
+from netclust_dist.partitions import Contingency, by_size
 from netclust_dist.posterior.draws import Draws, Gather, in_groups
-from netclust_dist.posterior.linking import mend
+from netclust_dist.posterior.linking import link_across_networks
 from netclust_dist.posterior.salso import Candidate, Problem, x_log_x
-from netclust_dist.posterior.scores import Contingency
-from netclust_dist.streams import SUMMARISING, stream
+from netclust_dist.rng import SUMMARISING, stream
 
 LARGEST_BOUND = 5000  # items in a scope, for `vi-lb`, which needs their matrix
 LARGE = 20_000  # items, above which there are fewer restarts
@@ -43,6 +42,7 @@ class Estimator:
     scopes: Array
     loss: str
     seed: int
+    most: int | None = None  # groups in a scope
 
     @cached_property
     def _members(self) -> list[Array]:
@@ -55,7 +55,7 @@ class Estimator:
         sample, found = draws.sample(effort.of(len(self.scopes))), []
         rngs = {number: stream(self.seed, SUMMARISING, number) for number in numbers}
         for members in self._members:
-            problem = Problem(sample[:, members], self.loss)
+            problem = Problem(sample[:, members], self.loss, self.most)
             found.append([problem.restart(number, rng) for number, rng in rngs.items()])
         return found
 
@@ -65,7 +65,7 @@ class Estimator:
         rng = stream(self.seed, SUMMARISING)
         keep, polished = 3 if len(self.scopes) <= 500 else 1, []
         for members, found in zip(self._members, candidates, strict=True):
-            problem = Problem(sample[:, members], self.loss)
+            problem = Problem(sample[:, members], self.loss, self.most)
             distinct = {round(candidate.objective, 6): candidate.labels for candidate in found}
             polished.append([problem.search(distinct[key], rng) for key in sorted(distinct)[:keep]])
         return self._best(polished)
@@ -83,10 +83,12 @@ class Estimator:
         pooled = [[c for own in scope for c in own] for scope in zip(*found, strict=True)]
         return gather([partial(self._polish, pooled)])[0]
 
-    def mended(self, labels: Array, starts: Array) -> Array:
+    def linked(self, labels: Array, starts: Array) -> Array:
         """For the nodes of several networks that share communities: see `linking`."""
         sample = self.draws.sample(min(POLISHING.of(len(labels)), 256))
-        return mend(sample, labels, self.scopes, starts, self.loss, stream(self.seed, SUMMARISING))
+        return link_across_networks(
+            sample, labels, self.scopes, starts, self.loss, stream(self.seed, SUMMARISING)
+        )
 
     def _own_estimate(self, chain: int) -> Array:
         numbers = [0, 1] if len(self.scopes) <= LARGE else [0]
@@ -125,7 +127,7 @@ class Estimator:
             loss = (mean.binder / np.bincount(self.scopes)).sum()
         else:
             sizes = np.unique(labels * n + self.scopes, return_counts=True)[1]
-            loss = x_log_x(n)[sizes].sum() + np.log2(mean.company / mean.shared**2).sum()
+            loss = x_log_x(n)[sizes].sum() + np.log2(mean.drawn_size / mean.shared**2).sum()
         return mean.matched[np.argsort(order)], max(float(loss) / n, 0.0)
 
 

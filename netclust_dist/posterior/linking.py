@@ -1,4 +1,4 @@
-"""Mending an estimate where the draws are sure within networks, but not across them.
+"""An estimate for where the draws are sure within networks, but not across them.
 
 If η is nearly symmetric, nothing says which community of one network is which of another. The
 partition of least loss over all nodes then merges communities that every draw keeps apart. Where
@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from kernels.agreement import Agreement, best_assignment, compare, renumber
-from netclust_dist.labels import by_size
-from netclust_dist.networks.collection import Array
+from kernels.summaries.agreement import Agreement, best_assignment, compare, renumber
+from netclust_dist.networks import Array
+from netclust_dist.partitions import by_size
 from netclust_dist.posterior.salso import Problem, x_log_x
 
 CLEARLY = 0.85  # of the VI within networks: what estimating them alone must bring it down to
@@ -51,7 +51,7 @@ def _link(draws: list[Array], communities: list[Array]) -> Array:
     return np.concatenate(linked)
 
 
-def mend(
+def link_across_networks(
     sample: Array, labels: Array, scopes: Array, starts: Array, loss: str, rng: Generator
 ) -> Array:
     """The labels, with those of any scope that needs it estimated network by network."""
@@ -65,8 +65,8 @@ def mend(
         np.bincount(home, _vi_by_network(sample, by_size(own, owner), starts))
         for own in (labels, np.concatenate(alone))
     )
-    mended, needed = labels.copy(), after < CLEARLY * before - LEAST_GAIN * np.bincount(scopes)
+    linked, needed = labels.copy(), after < CLEARLY * before - LEAST_GAIN * np.bincount(scopes)
     for scope in np.flatnonzero(needed & (np.bincount(home) > 1)):
         members = np.flatnonzero(home == scope)
-        mended[scopes == scope] = _link([draws[j] for j in members], [alone[j] for j in members])
-    return by_size(mended, scopes)
+        linked[scopes == scope] = _link([draws[j] for j in members], [alone[j] for j in members])
+    return by_size(linked, scopes)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from kernels import salso
-from kernels.agreement import renumber
-from netclust_dist.networks.collection import Array
+from kernels.summaries import salso
+from kernels.summaries.agreement import renumber
+from netclust_dist.networks import Array
+from netclust_dist.partitions import by_size
 from netclust_dist.posterior.similarity import similarity
 
 MOST_CELLS = 5 * 10**7  # of the contingency tables
@@ -24,8 +25,9 @@ class Candidate(NamedTuple):
 
 
 class Problem:
-    def __init__(self, draws: Array, loss: str) -> None:
-        n = draws.shape[1]
+    def __init__(self, draws: Array, loss: str, most: int | None = None) -> None:
+        """The estimate may have `most` groups."""
+        n, self._most = draws.shape[1], most
         draws = renumber(np.array(draws, np.int32, order="C"))
         self._f = np.arange(n + 2.0) ** 2 / n if loss == "binder" else x_log_x(n)
         self._similarity = np.zeros((0, 0))
@@ -33,7 +35,9 @@ class Problem:
             self._similarity = similarity([draws], slice(None), slice(None))
         self._groups = min(n, 2 * int(draws.max()) + 100)
         draws = draws[:: 1 + self._groups * int(draws.max(axis=1).sum()) // MOST_CELLS]
-        _, first, repeats = np.unique(draws.view(f"V{4 * n}")[:, 0], True, False, True)
+        _, first, repeats = np.unique(
+            draws.view(f"V{4 * n}")[:, 0], return_index=True, return_counts=True
+        )
         order = np.random.default_rng(0).permutation(len(first))  # The kernel screens by the first.
         first, repeats = first[order], repeats[order]
         self._draws, self._total = draws[first], len(draws)
@@ -48,12 +52,15 @@ class Problem:
 
     def search(self, start: Array, rng: Generator) -> Candidate:
         """Improve on labels, of which those at −1 are allocated first."""
-        n, groups = len(start), max(self._groups, int(start.max()) + 1)
+        n, groups = len(start), self._most or max(self._groups, int(start.max()) + 1)
+        if start.max() >= groups:
+            ranks = by_size(start)
+            start = np.where(ranks < groups, ranks, -1)
         state = salso.Search(
             self._rows, self._repeats, self._total, self._step, self._similarity,
             label=np.full(n, -1), sizes=np.zeros(groups, np.int64),
             table=np.zeros((groups, len(self._row_repeats)), np.int32),
-            mass=np.ones(n), costs=np.zeros(groups), pull=np.zeros(groups),
+            mass=np.ones(n), costs=np.zeros(groups), similarity_sums=np.zeros(groups),
         )  # fmt: skip
         salso.search(state, start.astype(np.int64), rng)
         objective = salso.objective(state, self._f, self._row_repeats)

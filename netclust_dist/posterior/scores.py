@@ -1,64 +1,42 @@
-"""How close two labellings of the same items are."""
+"""An estimate against known labels, level by level."""
 
 import numpy as np
 
-from netclust_dist.networks.collection import Array
+from netclust_dist.io.truth import Sample
+from netclust_dist.networks import Array
+from netclust_dist.partitions import SCORES, Contingency
 
-SCORES = ("nmi_joint", "nmi", "ari", "purity", "entropy")
-
-
-def _bits(counts: Array) -> float:
-    shares = counts / counts.sum()
-    return float(-(shares * np.log2(shares)).sum()) + 0.0
+Scores = dict[str, dict[str, float]]  # by level
 
 
-class Contingency:
-    """The scores of an estimate against a truth. Where both have one group, they agree fully."""
+def _codes(labels: Array) -> tuple[Array, Array]:
+    """Numbers for labels, and which labels are known."""
+    text = np.asarray(labels).astype(str)
+    return np.unique(text, return_inverse=True)[1], text != ""
 
-    def __init__(self, truth: Array, estimate: Array) -> None:
-        _, rows, self._true = np.unique(truth, return_inverse=True, return_counts=True)
-        _, columns, self._found = np.unique(estimate, return_inverse=True, return_counts=True)
-        keys, self._cells = np.unique(columns * len(self._true) + rows, return_counts=True)
-        self._columns = keys // len(self._true)
-        self._joint, self._sum = _bits(self._cells), _bits(self._true) + _bits(self._found)
-        self._mutual = max(self._sum - self._joint, 0.0)
 
-    @property
-    def nmi_joint(self) -> float:
-        """Mutual information over the joint entropy."""
-        return min(self._mutual / self._joint, 1.0) if self._joint else 1.0
+def compare(truth: Sample, cluster: Array | None, community: Array | None) -> Scores:
+    """Where both sides have clusters, nodes of different clusters are in different communities."""
+    found, owner = {}, truth.networks.owner
 
-    @property
-    def nmi(self) -> float:
-        """Mutual information over the mean of the two entropies."""
-        return min(2 * self._mutual / self._sum, 1.0) if self._sum else 1.0
+    def add(level: str, true: Array, ours: Array, known: Array) -> None:
+        if known.any():
+            found[level] = Contingency(true[known], ours[known]).scores() | {
+                "items": int(known.sum())
+            }
 
-    @property
-    def vi(self) -> float:
-        """The variation of information, in bits."""
-        return max(self._joint - self._mutual, 0.0)
-
-    @property
-    def ari(self) -> float:
-        sizes = self._cells, self._true, self._found, self._cells.sum(keepdims=True)
-        both, true, found, pairs = (int((n * (n - 1) // 2).sum()) for n in sizes)
-        if both == true == found:
-            return 1.0
-        chance = true * found / pairs
-        return (both - chance) / ((true + found) / 2 - chance)
-
-    @property
-    def purity(self) -> float:
-        """The share of items that have their estimated group's most common true label."""
-        largest = np.zeros(len(self._found), np.int64)
-        np.maximum.at(largest, self._columns, self._cells)
-        return float(largest.sum() / self._cells.sum())
-
-    @property
-    def entropy(self) -> float:
-        """Of the true labels within estimated groups, from 0 (pure) to 1."""
-        left = max(self._joint - _bits(self._found), 0.0)
-        return float(left / np.log2(len(self._true))) if len(self._true) > 1 else 0.0
-
-    def scores(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in SCORES}
+    if cluster is not None and truth.cluster is not None:
+        true, known = _codes(truth.cluster)
+        add("networks", true, cluster, known)
+    if community is not None and truth.community is not None:
+        true, known = _codes(truth.community)
+        rows = np.flatnonzero(known)
+        each = np.split(rows, np.flatnonzero(np.diff(owner[rows])) + 1) if len(rows) else []
+        if scores := [Contingency(true[own], community[own]).scores() for own in each]:
+            means = {name: float(np.mean([own[name] for own in scores])) for name in SCORES}
+            found["nodes_per_network"] = means | {"items": len(rows)}
+        if cluster is not None and truth.cluster is not None:
+            true = true * len(cluster) + _codes(truth.cluster)[0][owner]
+            community = community * len(cluster) + cluster[owner]
+        add("nodes_overall", true, community, known)
+    return found

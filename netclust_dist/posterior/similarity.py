@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from kernels.agreement import count_together
-from netclust_dist.networks.collection import Array
+from kernels.summaries.similarity import count_together
+from netclust_dist.networks import Array
 from netclust_dist.posterior.draws import Draws
 from netclust_dist.store.layout import TILE
 

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from netclust_dist.errors import InputError
-from netclust_dist.models.covariates import read_column
+from netclust_dist.models.sbm.covariates import read_column
 from netclust_dist.posterior.diagnostics import COUNTS, WORDS
 from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
-from netclust_dist.run import Run, chains_of
+from netclust_dist.run import Run, chains_of, takes_run
 from netclust_dist.store.chains import spread
 
 MOST_POINTS, MOST_LEAVES, MOST_ROWS, MOST_COVARIATES = 600, 48, 40, 6
@@ -17,6 +17,7 @@ def _quantity(name: str) -> str:
     return WORDS[name].removeprefix("the ").removeprefix("number of ")
 
 
+@takes_run
 def traces(run: Run) -> Figure:
     """The log joint and the numbers of groups, chain by chain."""
     chains, names = chains_of(run), ["log_joint", *(COUNTS[v] for v in run.model.variables)]
@@ -38,6 +39,7 @@ def traces(run: Run) -> Figure:
     return figure
 
 
+@takes_run
 def group_counts(run: Run) -> Figure:
     """The posterior of the number of clusters and of communities."""
     chains, names = chains_of(run), [COUNTS[variable] for variable in run.model.variables]
@@ -51,6 +53,7 @@ def group_counts(run: Run) -> Figure:
     return figure
 
 
+@takes_run
 def dendrogram(run: Run) -> Figure:
     """The merges of `icl`, and the ICL along them."""
     from scipy.cluster import hierarchy
@@ -80,6 +83,7 @@ def dendrogram(run: Run) -> Figure:
     return figure
 
 
+@takes_run
 def layer_shares(run: Run) -> Figure:
     """Each community's share of each layer of `hsbm`."""
     names = run.input.names
@@ -98,6 +102,7 @@ def layer_shares(run: Run) -> Figure:
     return figure
 
 
+@takes_run
 def covariates(run: Run) -> Figure:
     """The covariates of `bcdc` by community: each node's number, or each category's share."""
     table, community = run.table("covariates"), run.table("nodes")["community"].to_numpy()

@@ -7,11 +7,12 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from netclust_dist.errors import InputError, counted
-from netclust_dist.models.aligned import Roster
-from netclust_dist.networks.collection import Array
+from netclust_dist.models.mode_graphs.alignment import SharedNodes
+from netclust_dist.networks import Array
+from netclust_dist.posterior.draws import draws_of
 from netclust_dist.posterior.similarity import similarity as together
 from netclust_dist.report.canvas import grid, label, squares, whole_ticks
-from netclust_dist.run import Run, chains_of, draws_of, node_scopes
+from netclust_dist.run import Run, chains_of, node_scopes, takes_run
 from netclust_dist.store.chains import spread
 
 MOST_ITEMS, MOST_NAMES, MOST_PANELS, PIXELS = 300, 40, 8, 240
@@ -46,6 +47,7 @@ def _labels(run: Run, of: str) -> Any:
     return table
 
 
+@takes_run
 def similarity(run: Run, of: str | None = None) -> Figure:
     """How often two "networks" or two "nodes" are together, in the estimate's order."""
     of = of or ("nodes" if run.networks is None else "networks")
@@ -87,6 +89,7 @@ def _binned(ends: Array, weights: Array | None, nodes: int, directed: bool) -> A
     return (image if directed else image + image.T) / np.outer(widths, widths)
 
 
+@takes_run
 def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
     """Adjacency matrices with the nodes sorted by community: of these networks, or of a few."""
     community, whole = _labels(run, "nodes")["community"].to_numpy(), run.input
@@ -106,6 +109,7 @@ def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
     return figure
 
 
+@takes_run
 def edge_probabilities(run: Run) -> Figure:
     """The posterior mean of η between the estimate's communities."""
     table = run.table("edge_probabilities")
@@ -113,8 +117,8 @@ def edge_probabilities(run: Run) -> Figure:
     parts = list(table.groupby(key, sort=False))[:MOST_PANELS] if key else [("", table)]
     figure, panels = squares(len(parts))
     for axes, (name, part) in zip(panels, parts, strict=True):
-        seen = part["mean"].where(part["pairs"] > 0).to_numpy()
-        eta = seen.reshape(k := round(len(part) ** 0.5), k)
+        eta = np.full((k := part["from_community"].max() + 1, k), np.nan)
+        eta[part["from_community"], part["to_community"]] = part["mean"].where(part["pairs"] > 0)
         image = _heat(axes, eta, gamma=0.5)
         for (x, y), value in np.ndenumerate(eta if k <= 14 / min(len(parts), 3) + 1 else []):
             text, colour = f"{value:.2f}".replace("nan", ""), "white" if value > 0.35 else "black"
@@ -128,18 +132,20 @@ def edge_probabilities(run: Run) -> Figure:
     return figure
 
 
+@takes_run
 def mode_graphs(run: Run) -> Figure:
     """For each cluster of `cer`, the probability that its mode graph has each edge."""
     clusters, pairs = run.table("clusters").head(MOST_PANELS), run.table("mode_graphs")
-    names = Roster(run.input).names
+    names, value = (
+        SharedNodes(run.input).names,
+        "weight" if run.model.weights else "mode_probability",
+    )
     number = {name: i for i, name in enumerate(names)}
     figure, panels = squares(len(clusters))
     for axes, cluster in zip(panels, clusters.itertuples(), strict=True):
         own = pairs[pairs["cluster"] == cluster.cluster]
         ends = np.column_stack([own[end].map(number).to_numpy(int) for end in ("source", "target")])
-        image = _heat(
-            axes, _binned(ends, own["mode_probability"].to_numpy(), len(names), run.input.directed)
-        )
+        image = _heat(axes, _binned(ends, own[value].to_numpy(), len(names), run.input.directed))
         axes.set_title(
             f"cluster {cluster.cluster}: {counted(cluster.networks, 'network')}", size=10
         )

@@ -1,4 +1,4 @@
-"""The report's pictures. Each function takes a `Run` and returns a matplotlib figure."""
+"""The report's pictures. Each takes a `Run` or its path, and returns a matplotlib figure."""
 
 from netclust_dist.report.charts import covariates, dendrogram, group_counts, layer_shares, traces
 from netclust_dist.report.matrices import adjacency, edge_probabilities, mode_graphs, similarity

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from netclust_dist.networks.collection import Array
+from netclust_dist.networks import Array
 from netclust_dist.store.trace import Done, Store
 
 Place = tuple[int, int, int]  # chain, segment, and its number of draws

@@ -11,8 +11,7 @@ from typing import Any
 from uuid import uuid4
 
 from netclust_dist.errors import InputError, RunError, one_line
-
-EXTRAS = {"s3": "s3", "gs": "gcs", "gcs": "gcs"}
+from netclust_dist.io.locations import filesystem
 
 
 class StoreError(RunError):
@@ -47,15 +46,7 @@ class Folder:
 
     @cached_property
     def _fs(self) -> Any:
-        import fsspec
-
-        protocol = self.url.partition("://")[0]
-        try:
-            return fsspec.filesystem(protocol, use_listings_cache=False)
-        except (ImportError, ValueError) as error:
-            extra = EXTRAS.get(protocol)
-            fix = f"Install netclust-dist with its extra [{extra}]" if extra else one_line(error)
-            raise InputError(f"{self}: no driver for {protocol}:// is installed. {fix}.") from None
+        return filesystem(self.url)
 
     def _path(self, name: str) -> str:
         return str(self._fs._strip_protocol(f"{self.url}/{name}")).rstrip("/")

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numcodecs import Zstd
 
-from netclust_dist.networks.collection import Array
+from netclust_dist.networks import Array
+from netclust_dist.store.migrations import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 TRACE = "trace.zarr"
 STUDY = "study.json"  # what marks a folder as a study
 TILE = 2048
@@ -103,6 +103,9 @@ class Manifest:
     parts: int
     loss: str
     similarity_limit: int
+    learned: list[str] = field(default_factory=list)  # the hyperparameters that the draws hold
+    max_chains: int | None = None  # set while chains are to be added until the estimate is stable
+    loss_given: bool = True  # if not, another is used where this one would contradict the draws
     input: dict[str, Any] = field(default_factory=dict)
     similarity: list[str] = field(default_factory=list)  # which matrices are complete
     versions: dict[str, str] = field(default_factory=dict)
@@ -132,6 +135,10 @@ class Manifest:
             name: variable(f"posterior/{name}", np.min_scalar_type(-n), **{ITEMS[name]: n})
             for name, n in self.items.items()
         }
+        if self.learned:
+            found["hyperparameters"] = variable(
+                "posterior/hyperparameters", "f8", hyperparameter=len(self.learned)
+            )
         found["log_joint"] = variable("sample_stats/log_joint", "f8")
         for name in ("n_clusters", "n_communities", "at_cap"):
             found[name] = variable(f"sample_stats/{name}", "i4")

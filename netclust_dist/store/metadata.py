@@ -15,7 +15,7 @@ from zarr.codecs import ZstdCodec
 from zarr.core.buffer.cpu import Buffer
 from zarr.storage import MemoryStore
 
-from netclust_dist.networks.collection import Array, Networks
+from netclust_dist.networks import Array, Networks
 from netclust_dist.store.layout import LEVEL, Manifest
 
 INPUT = "constant_data"
@@ -31,6 +31,12 @@ def input_arrays(networks: Networks) -> dict[str, tuple[Array, tuple[str, ...]]]
     }
     for j, column in enumerate(networks.covariates.values()):
         arrays[f"covariate_{j}"] = column, ("node",)
+    for j, column in enumerate(networks.attributes.values()):
+        arrays[f"attribute_{j}"] = column, ("network",)
+    if networks.weights is not None:
+        arrays["edge_weight"] = networks.weights, ("edge",)
+    if networks.side is not None:
+        arrays["node_side"] = networks.side.astype(np.int8), ("node",)
     return arrays | {kind: (p, (f"{kind}_pair", "end")) for kind, p in networks.marked.items()}
 
 
@@ -38,8 +44,10 @@ def input_facts(networks: Networks) -> dict[str, Any]:
     """What the manifest says of the input, with a checksum of the rest."""
     checksum = 0
     for values, _ in input_arrays(networks).values():
-        text = values.dtype == object
-        content = json.dumps(values.tolist()).encode() if text else values.astype("<i8").tobytes()
+        if values.dtype == object:
+            content = json.dumps(values.tolist()).encode()
+        else:
+            content = values.astype("<f8" if values.dtype.kind == "f" else "<i8").tobytes()
         checksum = zlib.crc32(content, checksum)
     return {
         "networks": len(networks),
@@ -49,6 +57,10 @@ def input_facts(networks: Networks) -> dict[str, Any]:
         "covariates": list(networks.covariates),
         "marked": list(networks.marked),
         "notes": list(networks.notes),
+        "weighted": networks.weights is not None,
+        "bipartite": networks.side is not None,
+        "attributes": list(networks.attributes),
+        "rules": networks.rules,
         "checksum": checksum,
     }
 
@@ -61,7 +73,9 @@ def build(manifest: Manifest, networks: Networks, with_input: bool) -> dict[str,
     def declare(path: str, dimensions: tuple[str, ...], **facts: Any) -> Any:
         return root.create_array(path, dimension_names=dimensions, compressors=_CODEC, **facts)
 
-    def put(path: str, values: Array, dimensions: tuple[str, ...], rows: int, fill: bool) -> None:
+    def put(
+        path: str, values: Array, dimensions: tuple[str, ...], rows: int, fill: bool = True
+    ) -> None:
         dtype = str if values.dtype == object else values.dtype
         chunks = (max(rows, 1), *values.shape[1:])
         array = declare(path, dimensions, shape=values.shape, dtype=dtype, chunks=chunks)
@@ -74,11 +88,18 @@ def build(manifest: Manifest, networks: Networks, with_input: bool) -> dict[str,
         )
     for group in ("posterior", "sample_stats"):
         for name, n in (("chain", plan.chains), ("draw", plan.draws)):
-            put(f"{group}/{name}", np.arange(n), (name,), 2**16, True)
+            put(f"{group}/{name}", np.arange(n), (name,), 2**16)
     if "cluster" in manifest.items:
-        put("posterior/network", networks.names, ("network",), len(networks), True)
+        put("posterior/network", networks.names, ("network",), len(networks))
+    if manifest.learned:
+        put(
+            "posterior/hyperparameter",
+            np.array(manifest.learned, object),
+            ("hyperparameter",),
+            1024,
+        )
     if manifest.moves:
-        put("sample_stats/move", np.array(manifest.moves, object), ("move",), 8, True)
+        put("sample_stats/move", np.array(manifest.moves, object), ("move",), 8)
     for name, (values, dimensions) in input_arrays(networks).items():
         put(f"{INPUT}/{name}", values, dimensions, min(len(values), 2**20), with_input)
     with warnings.catch_warnings(action="ignore"):  # that consolidation is an extension of v3
@@ -115,7 +136,7 @@ def read_input(read: Callable[[str], bytes | None], facts: dict[str, Any]) -> Ne
     def get(name: str) -> Array:
         array: Any = root[f"{INPUT}/{name}"]
         values = array[...]
-        return values if values.dtype.kind == "i" else values.astype(object)
+        return values if values.dtype.kind in "if" else values.astype(object)
 
     return Networks(
         get("network_name"),
@@ -126,6 +147,10 @@ def read_input(read: Callable[[str], bytes | None], facts: dict[str, Any]) -> Ne
         {name: get(f"covariate_{j}") for j, name in enumerate(facts["covariates"])},
         {kind: get(kind) for kind in facts["marked"]},
         tuple(facts["notes"]),
+        weights=get("edge_weight") if facts["weighted"] else None,
+        side=get("node_side") if facts["bipartite"] else None,
+        attributes={name: get(f"attribute_{j}") for j, name in enumerate(facts["attributes"])},
+        rules=facts["rules"],
     )
 
 

@@ -15,7 +15,7 @@ from netclust_dist.store.claims import WORK, Claim, claimed
 from netclust_dist.store.folder import Folder, StoreError
 
 SUMMARY, REPORT = "summary.json", "report.html"
-TEXT_COLUMNS = "network node source target covariate level scenario method error".split()  # noqa: SIM905
+TEXT_COLUMNS = "network node source target covariate level prior scenario method error".split()  # noqa: SIM905
 # What a spreadsheet would take for a formula, also behind apostrophes, so that this can be undone.
 _FORMULA = re.compile(r"'*(?![+-]\d+(\.\d+)?\Z)[=+\-@\t\r]")
 

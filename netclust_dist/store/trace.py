@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from netclust_dist.errors import InputError, RunError, log
-from netclust_dist.networks.collection import Array, Networks
+from netclust_dist.networks import Array, Networks
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.folder import Folder, StoreError
-from netclust_dist.store.layout import FORMAT_VERSION, TILE, TRACE, Manifest
+from netclust_dist.store.layout import TILE, TRACE, Manifest
+from netclust_dist.store.migrations import migrated
 
 ROOT = "zarr.json"
 REMEDY = "`netclust resume` redoes it"
@@ -26,14 +27,6 @@ _PARSING = threading.Lock()
 
 class DamageError(RunError):
     pass
-
-
-def require_known(folder: Folder, version: int) -> None:
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{folder} has format_version {version}, and this release reads up to "
-            f"{FORMAT_VERSION}. Upgrade netclust-dist."
-        )
 
 
 @dataclass(frozen=True)
@@ -48,9 +41,7 @@ class Store:
                 f"{folder} is not a run: it has no {TRACE}/{ROOT}. Start one with fit."
             )
         try:
-            attributes = json.loads(content)["attributes"]
-            require_known(folder, attributes["format_version"])
-            return cls(folder, Manifest.of(attributes))
+            return cls(folder, Manifest.of(migrated(json.loads(content)["attributes"], folder)))
         except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
             raise InputError(
                 f"{folder}/{TRACE}/{ROOT} is damaged, or not netclust's. Restore it from a copy."
@@ -60,12 +51,14 @@ class Store:
     def create(cls, folder: Folder, manifest: Manifest, networks: Networks) -> "Store":
         from netclust_dist.store.metadata import input_facts
 
-        return cls(folder, replace(manifest, input=input_facts(networks)))._describe(networks, True)
+        return cls(folder, replace(manifest, input=input_facts(networks)))._describe(
+            networks, with_input=True
+        )
 
     def amend(self, networks: Networks, **changes: Any) -> "Store":
         """Change the manifest, and the arrays' shapes with it."""
         amended = Store(self.folder, replace(self.manifest, **changes))
-        return self if amended == self else amended._describe(networks, False)
+        return self if amended == self else amended._describe(networks, with_input=False)
 
     def _describe(self, networks: Networks, with_input: bool) -> "Store":
         from netclust_dist.store.metadata import build

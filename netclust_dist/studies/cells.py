@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from netclust_dist.engine.planning import manifest_for
 from netclust_dist.errors import InputError
-from netclust_dist.networks.truth import Sample
-from netclust_dist.results import Results
-from netclust_dist.scoring import compare
-from netclust_dist.starting import checked, manifest_for
+from netclust_dist.io.truth import Sample
+from netclust_dist.posterior.results import Results
+from netclust_dist.posterior.scores import compare
+from netclust_dist.rng import SIMULATING, stream
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.folder import Folder
 from netclust_dist.store.layout import TRACE
 from netclust_dist.store.trace import ROOT, Store
-from netclust_dist.streams import SIMULATING, stream
 from netclust_dist.studies.comparisons import COMPARISONS
 from netclust_dist.studies.grid import Cell, Study
 
@@ -35,7 +35,8 @@ class Bench:
         """The same for every method, and whatever else is in the grid."""
         label = zlib.crc32(self.study.spec["scenarios"][cell.scenario]["label"].encode())
         rng = stream(self.study.size.seed, SIMULATING, label, cell.replicate)
-        return self.study.scenarios[cell.scenario].replicate(cell.replicate, rng)
+        scenario, model = self.study.scenarios[cell.scenario], self.study.methods[cell.method].model
+        return scenario.replicate(cell.replicate, rng, same_nodes=bool(model and model.same_nodes))
 
     def run(self, cell: Cell) -> Folder:
         return self.folder / RUNS / str(cell)
@@ -58,7 +59,7 @@ def begin(bench: Bench, cell: Cell, lease: Lease) -> Outcome | int:
     if model is None:
         return _compare(name, bench.sample(cell), cell.replicate)
     if folder.read(f"{TRACE}/{ROOT}") is None:
-        networks = checked(model, bench.sample(cell).networks)
+        networks = model.accept(bench.sample(cell).networks)
         Store.create(folder, manifest_for(model, networks, settings, cell.replicate), networks)
     return Store.open(folder).manifest.plan.chains
 

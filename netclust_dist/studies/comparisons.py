@@ -9,9 +9,9 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from scipy.spatial.distance import pdist, squareform
 
 from netclust_dist.errors import InputError
-from netclust_dist.models.aligned import Roster
-from netclust_dist.models.covariates import read_column
-from netclust_dist.networks.collection import Array, Networks
+from netclust_dist.models.mode_graphs.alignment import SharedNodes
+from netclust_dist.models.sbm.covariates import read_column
+from netclust_dist.networks import Array, Networks
 
 MOMENTS = 5
 USVT = 2.01  # Singular values under this many √(nodes × density) are noise.
@@ -28,10 +28,10 @@ def _each(networks: Networks) -> list[Any]:
 
 def _aligned(networks: Networks) -> tuple[list[Any], Array]:
     """Matrices over all names, and each node's row."""
-    roster = Roster(networks)
-    row, cuts = roster.numbers(networks), networks.edge_starts[1:-1]
+    shared = SharedNodes(networks)
+    row, cuts = shared.numbers(networks), networks.edge_starts[1:-1]
     return [
-        _adjacency(row[edges], len(roster.names)) for edges in np.split(networks.edges, cuts)
+        _adjacency(row[edges], len(shared.names)) for edges in np.split(networks.edges, cuts)
     ], row
 
 

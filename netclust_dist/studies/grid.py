@@ -7,12 +7,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from netclust_dist.engine.settings import Settings
 from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.io.files import open_text, read_bytes
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import MODELS, make_model
-from netclust_dist.networks.files import open_text, read_bytes
 from netclust_dist.options import Options, option
-from netclust_dist.settings import Settings
 from netclust_dist.studies.comparisons import COMPARISONS
 from netclust_dist.studies.scenarios import SCENARIOS
 from netclust_dist.studies.scenarios.base import Scenario

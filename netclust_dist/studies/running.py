@@ -5,17 +5,19 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from netclust_dist.engine.base import Strand, Task
 from netclust_dist.engine.chains import Progress, UnseenError, chain_strand, leased, retried
-from netclust_dist.engine.launch import Machines, launched
+from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.segments import Job
+from netclust_dist.engine.tasks import Strand, Task
 from netclust_dist.errors import InputError, RunError, counted, log
 from netclust_dist.models.base import Columns
+from netclust_dist.models.catalog import make_model
 from netclust_dist.store.claims import Claim, claimed, writer_of
 from netclust_dist.store.folder import DiskFullError, Folder
-from netclust_dist.store.layout import FORMAT_VERSION, STUDY
+from netclust_dist.store.layout import STUDY
+from netclust_dist.store.migrations import FORMAT_VERSION, require_known
 from netclust_dist.store.outputs import taken, to_json
-from netclust_dist.store.trace import Store, require_known
+from netclust_dist.store.trace import Store
 from netclust_dist.studies.cells import OUTCOMES, RUNS, Bench, Outcome, begin, conclude
 from netclust_dist.studies.grid import Cell, Study
 from netclust_dist.studies.tables import FILES, write_results
@@ -26,7 +28,7 @@ Observer = Callable[[int, int], None]  # cells done, and in all
 def _stored(folder: Folder) -> Study:
     try:
         stored = json.loads(folder.read(STUDY) or b"")
-        require_known(folder, stored["format_version"])
+        require_known(stored["format_version"], folder)
         return Study(stored["study"])
     except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
         raise InputError(
@@ -35,23 +37,23 @@ def _stored(folder: Folder) -> Study:
 
 
 def start_study(
-    study: Study, folder: Folder, overwrite: bool, machines: Machines, progress: Observer
+    study: Study, folder: Folder, overwrite: bool, engine_options: EngineOptions, progress: Observer
 ) -> Columns:
     """A folder that holds this very study is resumed. Returns the table of means."""
     stored = None if folder.read(STUDY) is None else _stored(folder)
     if stored and stored.spec == study.spec and not overwrite:
-        return resume_study(folder, machines, progress)
+        return resume_study(folder, engine_options, progress)
     ours = [*FILES, OUTCOMES, RUNS, STUDY] if stored else []
     with taken(folder, ours, overwrite, "It holds another study, for `netclust resume`. ") as claim:
         folder.write({STUDY: to_json({"format_version": FORMAT_VERSION, "study": study.spec})})
-        return _Conductor(Bench(study, folder), claim, progress).finish(machines)
+        return _StudyRun(Bench(study, folder), claim, progress).finish(engine_options)
 
 
-def resume_study(folder: Folder, machines: Machines, progress: Observer) -> Columns:
+def resume_study(folder: Folder, engine_options: EngineOptions, progress: Observer) -> Columns:
     """Cells that failed are tried again."""
     bench = Bench(_stored(folder), folder)
     with claimed(folder) as claim:
-        return _Conductor(bench, claim, progress).finish(machines)
+        return _StudyRun(bench, claim, progress).finish(engine_options)
 
 
 def study_status(folder: Folder) -> str:
@@ -63,7 +65,7 @@ def study_status(folder: Folder) -> str:
 
 
 @dataclass
-class _Conductor:
+class _StudyRun:
     bench: Bench
     claim: Claim
     progress: Observer
@@ -72,13 +74,13 @@ class _Conductor:
     done: int = 0
     total: int = 0
 
-    def finish(self, machines: Machines) -> Columns:
+    def finish(self, engine_options: EngineOptions) -> Columns:
         cells = list(self.bench.study.cells())
         todo = [cell for cell in cells if "scores" not in self.bench.outcome(cell)]
         self.done, self.total = len(cells) - len(todo), len(cells)
         self.progress(self.done, self.total)
         if todo:
-            with launched(machines) as engine:
+            with launched(engine_options) as engine:
                 engine.drive((self._guarded(cell, self._begin(cell)) for cell in todo), len(todo))
                 engine.drive(self._chains(todo), sum(self.chains_left.values()))
         outcomes = {cell: self.bench.outcome(cell) for cell in cells}
@@ -118,8 +120,7 @@ class _Conductor:
     def _chains(self, todo: list[Cell]) -> Iterator[Strand]:
         for cell in [cell for cell in todo if cell in self.chains_left]:
             store = Store.open(self.bench.run(cell))
-            model = self.bench.study.methods[cell.method].model
-            assert model is not None
+            model = make_model(store.manifest.model, store.manifest.options)
             job, done = Job(store, model), store.drop_damage()
             if not any(done):
                 self.seconds[cell] = 0.0

@@ -1,10 +1,10 @@
 """One sample of a scenario, as files."""
 
-from netclust_dist.networks.truth import Sample
-from netclust_dist.starting import versions
+from netclust_dist.engine.planning import versions
+from netclust_dist.io.truth import Sample
+from netclust_dist.rng import SIMULATING, seed_or_new, stream
 from netclust_dist.store.folder import Folder
 from netclust_dist.store.outputs import SUMMARY, results_in, taken, to_csv, to_json
-from netclust_dist.streams import SIMULATING, seed_or_new, stream
 from netclust_dist.studies.scenarios.base import Scenario
 
 

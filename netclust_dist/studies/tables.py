@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from netclust_dist.models.base import Columns
-from netclust_dist.posterior.scores import SCORES
+from netclust_dist.partitions import SCORES
 from netclust_dist.report.canvas import COLOURS, grid, label, png
 from netclust_dist.store.folder import Folder
 from netclust_dist.store.outputs import to_csv

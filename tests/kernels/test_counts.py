@@ -2,24 +2,35 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numba import njit
 from scipy.optimize import linear_sum_assignment
+from scipy.special import gammaln
 
 import netclust_dist as nc
-from kernels.agreement import best_assignment
-from kernels.jump import Schedule
-from kernels.priors import log_predictive, tabulate_beta
-from netclust_dist.models.core import Slots
-from netclust_dist.networks.collection import numbered
+from kernels.compiler.cache import fingerprint
+from kernels.jit import kernel
+from kernels.samplers.jump import Schedule
+from kernels.sbm.bernoulli import make_bernoulli
+from kernels.sbm.likelihood import Statistics
+from kernels.sbm.normal_weights import make_normal_weights
+from kernels.sbm.poisson import make_poisson
+from kernels.summaries.agreement import best_assignment
+from netclust_dist.models.sbm.data import Slots
+from netclust_dist.networks import numbered
 from tests.enumeration import nested_density
 from tests.samples import sample
 
-BETA = tabulate_beta(0.5, 2.0, 10**9)
+A, RATIO, ONE = np.array([0.5]), np.array([4.0]), np.ones(1)
+TABLES = {"table": 2**12, "largest_network": 2000}
+BERNOULLI = make_bernoulli(A, RATIO, **TABLES)
+POISSON = make_poisson(A, RATIO, ONE, np.array([10**7]), **TABLES)
+UNIT = 2.0**-16
+WEIGHTED = make_normal_weights(POISSON, A, RATIO, ONE / 64, unit=UNIT, edges=100, table=20)
 
 
-@njit
-def predictive(prior, edges, gaps, new_edges, new_gaps):
-    return log_predictive(prior, edges, gaps, new_edges, new_gaps)
+@kernel
+def predictive_and_bound(likelihood, block, new):
+    likelihood.refresh()
+    return likelihood.log_predictive(block, new), likelihood.log_bound(new)
 
 
 @st.composite
@@ -46,19 +57,61 @@ def test_counts_kept_through_the_moves_give_the_plain_density(networks, sampler)
 def test_blocks_too_large_for_the_table_have_the_same_density():
     model, networks = nc.NSBM(), numbered([1600], [[(i, i + 1) for i in range(1599)]])
     labels = {"cluster": np.zeros(1, int), "community": (np.arange(1600) < 9).astype(int)}
-    trace, _ = model.prepare(networks, None).jump(
-        labels, Schedule(False, 0.0, 0), True, 1, 1, np.random.default_rng(0)
+    trace, _ = model.prepare(networks, None).advance(
+        labels, Schedule(), 1, 1, np.random.default_rng(0), nested=True
     )
     assert trace.log_joint[0] == pytest.approx(
         nested_density(networks, model, [0], labels["community"].tolist()), abs=1e-6
     )
 
 
-@given(st.integers(0, 10**7), st.integers(0, 10**8), st.integers(0, 40), st.integers(0, 2000))
-def test_predictive_of_a_large_block_is_the_product_of_its_pairs(edges, gaps, new_edges, new_gaps):
-    ups = np.concatenate([0.5 + edges + np.arange(new_edges), 2.0 + gaps + np.arange(new_gaps)])
-    plain = np.log(ups / (2.5 + edges + gaps + np.arange(len(ups)))).sum()
-    assert predictive(BETA, edges, gaps, new_edges, new_gaps) == pytest.approx(plain, abs=2e-6)
+LARGE_BLOCK = given(
+    st.integers(0, 10**7), st.integers(0, 10**8), st.integers(0, 40), st.integers(0, 1900)
+)
+
+
+@LARGE_BLOCK
+def test_predictive_of_a_large_block_is_the_product_of_its_pairs(
+    edges, others, new_edges, new_others
+):
+    ups = np.concatenate([0.5 + edges + np.arange(new_edges), 2.0 + others + np.arange(new_others)])
+    plain = np.log(ups / (2.5 + edges + others + np.arange(len(ups)))).sum()
+    block, new = Statistics(edges, edges + others, 0, 0), Statistics(new_edges, len(ups), 0, 0)
+    found, bound = predictive_and_bound(BERNOULLI, block, new)
+    assert found == pytest.approx(plain, abs=2e-6) and plain <= bound + 1e-9
+
+
+@LARGE_BLOCK
+def test_poisson_predictive_of_a_large_block_is_negative_binomial(
+    edges, others, new_edges, new_others
+):
+    shape, rate, pairs = 0.5 + edges, 2.0 + edges + others, new_edges + new_others
+    plain = gammaln(shape + new_edges) - gammaln(shape) - shape * np.log1p(pairs / rate)
+    plain -= new_edges * np.log(rate + pairs)
+    block, new = (
+        Statistics(edges, 2 * (edges + others), 0, 0),
+        Statistics(new_edges, 2 * pairs, 0, 0),
+    )
+    found, bound = predictive_and_bound(POISSON, block, new)
+    assert found == pytest.approx(plain, abs=2e-6) and plain <= bound + 1e-6
+
+
+@settings(max_examples=300)
+@given(*[st.lists(st.sampled_from([0, 0, 0, 1, 600, 70_000, -90_000]), max_size=50)] * 2)
+def test_no_block_beats_the_bound_on_weights_even_with_ties(old, new):
+    block, added = (
+        Statistics(len(y), 2 * len(y), sum(y), sum(v * v for v in y)) for y in (old, new)
+    )
+    found, bound = predictive_and_bound(WEIGHTED, block, added)
+    assert found <= bound + 1e-9
+
+
+def test_cache_is_named_after_the_kernels_of_every_folder(tmp_path):
+    (move := tmp_path / "moves" / "swap.py").parent.mkdir()
+    move.write_text("ATTEMPTS = 6")
+    before = fingerprint(tmp_path)
+    move.write_text("ATTEMPTS = 7")
+    assert fingerprint(tmp_path) != before
 
 
 def test_draws_do_not_depend_on_the_number_of_slots(monkeypatch):
@@ -66,7 +119,7 @@ def test_draws_do_not_depend_on_the_number_of_slots(monkeypatch):
     core, traces = model.prepare(numbered([30] * 3, [[(0, 1)]] * 3), None), []
     together = {"cluster": np.zeros(3, int), "community": np.zeros(90, int)}
     for slots in (Slots(2, 2), Slots(40, 120)):
-        monkeypatch.setattr(core, "slots_for", lambda *_, slots=slots: slots)
+        monkeypatch.setattr(type(core), "slots_for", lambda *_, slots=slots: slots)
         traces.append(model.advance(core, together, 20, 1, np.random.default_rng(0))[0])
     assert traces[0].n_communities.max() > 4
     assert np.array_equal(traces[0].community, traces[1].community)

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from netclust_dist.io.raw import texts
 from netclust_dist.models.catalog import MODELS
-from netclust_dist.networks.collection import numbered
-from netclust_dist.networks.raw import texts
+from netclust_dist.networks import numbered
 
 PINS = Path(__file__).with_name("pinned_draws.json")
 CASES = [

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import netclust_dist as nc
-from netclust_dist.engine.embedded import embedded_ray
+from netclust_dist.engine.ray.embedded import embedded_ray
 from tests.faulty import Failing, dying_once
 from tests.samples import QUICK, netclust, quick_fit, sample, sampled_files
 from tests.services import wait_for

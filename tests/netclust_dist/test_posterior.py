@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from sklearn import metrics
 
 import netclust_dist as nc
+from netclust_dist.partitions import Contingency
 from netclust_dist.posterior import similarity
 from netclust_dist.posterior.diagnostics import concerns, convergence
 from netclust_dist.posterior.draws import HeldDraws
-from netclust_dist.posterior.linking import mend
-from netclust_dist.posterior.scores import Contingency
+from netclust_dist.posterior.linking import link_across_networks
 from tests.enumeration import partitions, together
 from tests.reference import data
 
@@ -75,7 +75,7 @@ def test_communities_stay_apart_however_unsure_their_match_across_networks(flipp
     draws = (truth ^ np.repeat(rng.random((200, 12)) < flipped, 30, axis=1)).astype(np.int32)
     least_loss, starts = nc.estimate(draws).labels, np.arange(13) * 30
     assert least_loss.max() == (flipped == 0)
-    found = mend(draws, least_loss, np.zeros(360, int), starts, "vi", rng)
+    found = link_across_networks(draws, least_loss, np.zeros(360, int), starts, "vi", rng)
     assert found.max() == 1
     assert all(Contingency(truth[:30], own).ari == 1 for own in found.reshape(12, 30))
     assert flipped == 0.5 or Contingency(truth, found).ari == 1

@@ -9,8 +9,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import netclust_dist as nc
+from netclust_dist.io.raw import texts
 from netclust_dist.models.catalog import MODELS
-from netclust_dist.networks.raw import texts
 from tests.samples import QUICK, sample
 
 OWN = {

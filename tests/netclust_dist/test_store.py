@@ -18,10 +18,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import netclust_dist as nc
-from netclust_dist import fitting
+from netclust_dist.api import _completion
+from netclust_dist.api.status import status
 from netclust_dist.engine import segments
 from netclust_dist.models.catalog import MODELS
-from netclust_dist.status import status
 from netclust_dist.store import claims
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.folder import LocalFolder, open_folder
@@ -86,7 +86,8 @@ def test_extension_keeps_stored_draws_that_a_replay_would_not_give(
 def test_resume_gives_the_same_draws_after_a_crash_at_each_write_of_a_segment(
     fitted, copy, monkeypatch
 ):
-    monkeypatch.setattr(fitting, "_summarise", lambda *_: Mock())
+    monkeypatch.setattr(_completion, "summarise", lambda *_: None)
+    monkeypatch.setattr(_completion, "write", lambda _: None)
     replace = Path.replace
     for fault in itertools.count():
         (copy / "trace.zarr/checkpoints/1/4-5.npz").unlink()
@@ -260,8 +261,8 @@ def test_newer_format_is_refused_and_a_run_cannot_shrink(copy):
     with pytest.raises(nc.InputError, match="--draws is a total"):
         nc.resume(copy, draws=24)
     root = copy / "trace.zarr/zarr.json"
-    root.write_text(root.read_text().replace('"format_version": 1', '"format_version": 2'))
-    with pytest.raises(nc.InputError, match=r"format_version 2.*Upgrade"):
+    root.write_text(root.read_text().replace('"format_version": 2', '"format_version": 3'))
+    with pytest.raises(nc.InputError, match=r"format_version 3.*Upgrade"):
         nc.open_run(copy)
 
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import netclust_dist as nc
-from netclust_dist.engine.launch import Machines
-from netclust_dist.posterior.scores import Contingency
+from netclust_dist.engine.launch import EngineOptions
+from netclust_dist.partitions import Contingency
 from netclust_dist.store.folder import open_folder
 from netclust_dist.studies.comparisons import COMPARISONS
 from netclust_dist.studies.grid import read_study, shipped
@@ -103,7 +103,7 @@ def test_study_resumes_shares_its_data_and_records_failures(edges, tmp_path):
             read_study(str(path)),
             open_folder(tmp_path / "cut"),
             False,
-            Machines(engine="inline"),
+            EngineOptions(engine="inline"),
             interrupt,
         )
     assert netclust("status", tmp_path / "cut").out == "stopped: 9 of 24 fits done, 6 failed\n"

@@ -8,7 +8,7 @@ from contextlib import suppress
 import pandas as pd
 import pytest
 
-from netclust_dist import fitting
+from netclust_dist.api import _completion
 from runner.main import COMMANDS
 from tests.samples import QUICK, finish, flags, netclust, sampled_files, spawn
 
@@ -60,7 +60,7 @@ def test_bad_usage_gives_one_line_and_code_2_before_ray_starts(
 ):
     (tmp_path / "run").symlink_to(fitted())
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(fitting, "launched", None)
+    monkeypatch.setattr(_completion, "launched", None)
     (tmp_path / "good.csv").write_text("source,target\na,b\n")
     (tmp_path / "bad.csv").write_text("source,target\na,b\nc\n")
     code, out, err = netclust("fit", *arguments.split())

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from netclust_dist.networks.collection import Array, numbered
-from netclust_dist.networks.options import within_limit
-from netclust_dist.networks.truth import Sample
+from netclust_dist.io.options import within_limit
+from netclust_dist.io.truth import Sample
+from netclust_dist.networks import Array, numbered
 from netclust_dist.options import Options, option
 
 
@@ -23,7 +23,8 @@ class Scenario(Options, ABC):
     @abstractmethod
     def sample(self, rng: Generator) -> Sample: ...
 
-    def replicate(self, number: int, rng: Generator) -> Sample:
+    def replicate(self, number: int, rng: Generator, same_nodes: bool = False) -> Sample:
+        """`same_nodes` is that of `read_networks`, for the method that will see it."""
         return self.sample(rng)
 
     def check(self) -> None:

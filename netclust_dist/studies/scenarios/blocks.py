@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from netclust_dist.networks.collection import Array
-from netclust_dist.networks.options import within_limit
-from netclust_dist.networks.truth import Sample
+from netclust_dist.io.options import within_limit
+from netclust_dist.io.truth import Sample
+from netclust_dist.networks import Array
 from netclust_dist.options import option
 from netclust_dist.studies.scenarios.base import (
     Scenario,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from netclust_dist.networks.collection import Array, numbered
-from netclust_dist.networks.options import within_limit
-from netclust_dist.networks.truth import Sample
+from netclust_dist.io.options import within_limit
+from netclust_dist.io.truth import Sample
+from netclust_dist.networks import Array, numbered
 from netclust_dist.options import option
 from netclust_dist.studies.scenarios.base import Scenario, evenly, how_many
 

@@ -1,0 +1,118 @@
+"""The centred Erdős–Rényi likelihood: a member flips each pair of its mode graph with chance α.
+
+It needs, for each cluster, how many of its graphs have each pair. Those counts are bit-sliced:
+plane p holds bit p of every pair's count, so that adding a network or taking a histogram works on
+64 pairs at once.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from kernels.cer.noise import Noise, log_marginal
+from kernels.jit import Array, by_reference, jit, u
+
+
+@by_reference
+class Flips(NamedTuple):
+    bits: Array  # network × word; the last row is the prior graph, which counts in every cluster
+    pairs: int
+    noise: Noise
+    planes: Array  # cluster × plane × word
+    carry: Array  # scratch, by word
+    matches: Array  # scratch, (plane + 1) × word
+    histogram: Array
+
+    @jit
+    def add(self, cluster: int, members: int, network: int, sign: int) -> None:
+        _add_bits(self, cluster, members, network, sign)
+        if members == 0 or members + sign == 0:
+            _add_bits(self, cluster, members, len(self.bits) - 1, sign)
+
+    @jit
+    def log_marginal(self, cluster: int, members: int) -> float:
+        take_histogram(self, cluster, members + 1)
+        return log_marginal(self.noise, self.histogram, members + 1)
+
+    @jit
+    def log_marginal_with(self, cluster: int, members: int, network: int, sign: int) -> float:
+        self.add(cluster, members, network, sign)
+        value = self.log_marginal(cluster, members + sign)
+        self.add(cluster, members + sign, network, -sign)
+        return value
+
+
+def make_flips(bits: Array, pairs: int, noise: Noise, clusters: int) -> Flips:
+    """Slots that stay unused cost no memory."""
+    depth, words = (len(bits) + 1).bit_length(), bits.shape[1]
+    planes = np.zeros((clusters, depth, words), np.uint64)
+    scratch = np.zeros(words, np.uint64), np.zeros((depth + 1, words), np.uint64)
+    return Flips(bits, pairs, noise, planes, *scratch, np.zeros(len(bits) + 2, np.int64))
+
+
+@intrinsic
+def _popcount(_context: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _c, builder, _s, args: builder.ctpop(args[0])
+
+
+popcount: Any = _popcount
+
+
+@jit
+def _bit_length(n: int) -> int:
+    length = 0
+    while n >> length:
+        length += 1
+    return length
+
+
+@jit
+def _add_bits(flips: Flips, cluster: int, members: int, row: int, sign: int) -> None:
+    """A ripple-carry adder, for all pairs at once."""
+    carry, borrow = flips.carry, ~u(0) if sign < 0 else u(0)
+    for word in range(len(carry)):
+        carry[u(word)] = flips.bits[u(row), u(word)]
+    for place in range(_bit_length(members + 2)):
+        plane = flips.planes[cluster, place]
+        for word in range(len(carry)):
+            old = plane[u(word)]
+            plane[u(word)] = old ^ carry[u(word)]
+            carry[u(word)] &= old ^ borrow
+
+
+@jit
+def take_histogram(flips: Flips, cluster: int, graphs: int) -> None:
+    """Fill `histogram` for an occupied cluster."""
+    matches, depth, counted = flips.matches, _bit_length(graphs), 0
+    matches[depth, :] = ~u(0)
+    for h in range(1, graphs + 1):
+        # matches[p] marks the pairs that agree with h from bit p up; only changed bits are redone.
+        found = 0
+        for place in range((depth if h == 1 else _bit_length(h ^ (h - 1))) - 1, -1, -1):
+            invert = u(0) if h >> place & 1 else ~u(0)
+            above, plane, here = matches[place + 1], flips.planes[cluster, place], matches[place]
+            for word in range(len(here)):
+                here[u(word)] = above[u(word)] & (plane[u(word)] ^ invert)
+        for word in range(matches.shape[1]):
+            found += popcount(matches[0, u(word)])
+        flips.histogram[h] = found
+        counted += found
+    flips.histogram[0] = flips.pairs - counted
+
+
+@jit
+def pair_count(flips: Flips, cluster: int, pair: int) -> int:
+    word, bit, total = u(pair >> 6), u(pair & 63), u(0)
+    for place in range(flips.planes.shape[1]):
+        total |= (flips.planes[cluster, u(place), word] >> bit & u(1)) << u(place)
+    return int(np.int64(total))
+
+
+@jit
+def hamming_distance(one: Array, other: Array) -> int:
+    total = 0
+    for word in range(len(one)):
+        total += popcount(one[u(word)] ^ other[u(word)])
+    return total

@@ -1,0 +1,141 @@
+"""The one integral of the centred Erdős–Rényi model: over a cluster's noise level α.
+
+A cluster's `graphs` are its networks and the prior graph, and histogram[h] counts the pairs that h
+of them have. The integral runs over t = logit α in (−∞, 0], where the likelihood has one peak.
+"""
+
+from math import exp, log, log1p, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.jit import Array, by_reference, inline, jit, kernel
+from kernels.variates import draw_from_logs, log_sum, log_uniform
+
+POINTS, WEIGHTS = np.polynomial.legendre.leggauss(12)
+PANELS = 128
+NEGLIGIBLE = 30.0  # nats under the peak
+STEEPEST = 25.0  # nats across one panel
+
+
+@by_reference
+class Noise(NamedTuple):
+    """The Beta(a, b) prior cut at ½, and room for one quadrature."""
+
+    a: float
+    b: float
+    log_mass: float  # log ∫ α^(a−1) (1−α)^(b−1) up to ½
+    t: Array
+    logs: Array  # the log of the integrand times the point's weight
+    weights: Array
+    panels: Array  # rows of (one end, the other)
+
+
+@inline
+def _pairs_with_minority(histogram: Array, graphs: int, h: int) -> int:
+    """How many pairs have a minority of h graphs, with the edge or without."""
+    return int(histogram[h] + (2 * h != graphs) * histogram[graphs - h])
+
+
+@jit
+def log_integrand(noise: Noise, histogram: Array, graphs: int, t: float) -> float:
+    odds = exp(t)
+    pairs, total, minority = 0, noise.a * t, odds if graphs % 2 else 1.0
+    for h in range(graphs // 2, -1, -1):  # `minority` is the odds to the power of the lead.
+        n = _pairs_with_minority(histogram, graphs, h)
+        pairs += n
+        total += n * (h * t + (log(1.0 + minority) if n and minority else 0.0))
+        minority = minority * odds * odds if minority > 1e-17 else 0.0
+    return total - (noise.a + noise.b + graphs * pairs) * log1p(odds)
+
+
+@jit
+def _derivatives(noise: Noise, histogram: Array, graphs: int, t: float) -> tuple[float, float]:
+    pairs, slope, curvature = 0, noise.a, 0.0
+    for h in range(graphs // 2 + 1):
+        n, lead = _pairs_with_minority(histogram, graphs, h), graphs - 2 * h
+        minority = 1.0 / (1.0 + exp(-lead * t)) if n else 0.0
+        pairs += n
+        slope += n * (h + lead * minority)
+        curvature += n * lead * lead * minority * (1.0 - minority)
+    trials, alpha = noise.a + noise.b + graphs * pairs, 1.0 / (1.0 + exp(-t))
+    return slope - trials * alpha, curvature - trials * alpha * (1.0 - alpha)
+
+
+@jit
+def _peak(noise: Noise, histogram: Array, graphs: int) -> tuple[float, float]:
+    """Its place and its scale, by Newton's method within a bracket."""
+    flips, trials = noise.a, noise.a + noise.b
+    for h in range(graphs + 1):
+        flips += histogram[h] * min(h, graphs - h)
+        trials += histogram[h] * graphs
+    t = low = min(log(flips / (trials - flips)), 0.0)  # The majority's own noise is a lower bound.
+    high, scale = 0.0, 1.0
+    for _ in range(60):
+        slope, curvature = _derivatives(noise, histogram, graphs, t)
+        low, high = (t, high) if slope > 0 else (low, t)
+        scale = 1.0 / sqrt(max(-curvature, 1.0))
+        step = -slope / curvature if curvature < 0 else np.inf
+        if (abs(step) < 1e-4 * scale and t + step < 0) or high - low < 1e-7:
+            break
+        t = t + step if low < t + step < high else 0.5 * (low + high)
+    return t, scale
+
+
+@jit
+def place_quadrature_points(noise: Noise, histogram: Array, graphs: int) -> int:
+    """Gauss–Legendre panels outward from the peak. Returns the number of points."""
+    peak, scale = _peak(noise, histogram, graphs)
+    top, panel = log_integrand(noise, histogram, graphs, peak), 0
+    for direction in (1.0, -1.0):
+        here, level, width = peak, top, 4.0 * scale
+        while level > top - NEGLIGIBLE and (direction < 0 or here < 0) and panel < PANELS:
+            there = min(here + direction * min(width, max(2.0, -0.5 * here)), 0.0)
+            next_level = log_integrand(noise, histogram, graphs, there)
+            width = abs(there - here)
+            if level - next_level > STEEPEST:
+                width /= 2
+                continue
+            noise.panels[panel, 0], noise.panels[panel, 1] = here, there
+            for i in range(len(POINTS)):
+                t = noise.t[panel * len(POINTS) + i] = 0.5 * (here + there + width * POINTS[i])
+                value = log_integrand(noise, histogram, graphs, t) + log(0.5 * width * WEIGHTS[i])
+                noise.logs[panel * len(POINTS) + i] = value
+            here, level, width, panel = there, next_level, 2 * width, panel + 1
+    return panel * len(POINTS)
+
+
+@jit
+def log_marginal(noise: Noise, histogram: Array, graphs: int) -> float:
+    return log_sum(noise.logs, place_quadrature_points(noise, histogram, graphs)) - noise.log_mass
+
+
+@kernel
+def integrate(noise: Noise, histogram: Array, graphs: int) -> tuple[float, int]:
+    """`log_marginal`, and the number of points that it leaves in `t` and `logs`."""
+    points = place_quadrature_points(noise, histogram, graphs)
+    return log_sum(noise.logs, points) - noise.log_mass, points
+
+
+def make_noise(a: float, b: float) -> Noise:
+    t, logs, weights = np.zeros((3, PANELS * len(POINTS)))
+    noise = Noise(float(a), float(b), 0.0, t, logs, weights, np.zeros((PANELS, 2)))
+    return noise._replace(log_mass=integrate(noise, np.zeros(1, np.int64), 0)[0])
+
+
+@jit
+def draw_logit(noise: Noise, histogram: Array, graphs: int, rng: Generator) -> float:
+    """Draw t from its posterior: a panel by its mass, then by rejection under its higher end."""
+    point = draw_from_logs(
+        noise.logs, noise.weights, place_quadrature_points(noise, histogram, graphs), rng
+    )
+    here, there = noise.panels[point // len(POINTS), 0], noise.panels[point // len(POINTS), 1]
+    roof = max(
+        log_integrand(noise, histogram, graphs, here),
+        log_integrand(noise, histogram, graphs, there),
+    )
+    while True:
+        t = here + rng.random() * (there - here)
+        if log_uniform(rng) < log_integrand(noise, histogram, graphs, t) - roof:
+            return float(t)

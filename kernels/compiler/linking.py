@@ -1,0 +1,63 @@
+"""Optimise each kernel once, with all that it calls.
+
+numba optimises every function and makes machine code of it, and does both again inside each of its
+callers. For functions that Python never calls that work is lost, and in a deep call graph it is
+most of the compile time. Here they stay as bare LLVM modules until a kernel links them in.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+LEVEL = 2  # LLVM's third level takes longer, and gives no faster kernels.
+
+
+class _Unoptimised(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _Part(_Unoptimised):
+    codegen = SimpleNamespace(set_env=lambda *_: None)  # It has no machine code to point to.
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _Whole(_Unoptimised):
+    def finalize(self) -> None:
+        module, needed = self._final_module, list(dict.fromkeys(self._linking_libraries))
+        exported = {function.name for function in module.functions if not function.is_declaration}
+        for library in needed:  # It grows meanwhile.
+            if isinstance(library, _Part):
+                module.link_in(library._final_module, preserve=True)
+                needed += [
+                    own for own in dict.fromkeys(library._linking_libraries) if own not in needed
+                ]
+        for function in module.functions:
+            if not function.is_declaration and function.name not in exported:
+                function.linkage = "internal"
+        self._linking_libraries = [library for library in needed if not isinstance(library, _Part)]
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager(opt=LEVEL)
+        passes.run(self._final_module, builder)
+
+
+def _pipeline(kind: Any) -> Any:
+    class Pipeline(Compiler):
+        def __init__(self, typing_context: Any, target_context: Any, _: Any, *rest: Any) -> None:
+            library = kind(target_context.codegen(), "kernels")
+            library.enable_object_caching()
+            super().__init__(typing_context, target_context, library, *rest)
+
+    return Pipeline
+
+
+PART, WHOLE = _pipeline(_Part), _pipeline(_Whole)

@@ -1,0 +1,120 @@
+"""Named tuples that kernels pass as one pointer, and whose compiled methods they can call.
+
+numba would pass a tuple of fifty arrays as some four hundred numbers, at every call.
+"""
+
+from typing import Any, TypeVar
+
+from numba import types
+from numba.core import cgutils, imputils
+from numba.core.typing import templates
+from numba.extending import NativeValue, is_jitted, models, register_model, typeof_impl, unbox
+
+Class = TypeVar("Class", bound=type)
+
+
+class Reference(types.Type):
+    """To a named tuple that lies on the stack of the kernel's Python wrapper, and never changes."""
+
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"&{target}")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
+        """Short, where the name of the whole type would fill most of the compiler's input."""
+        inner = [field for field in self.target if isinstance(field, types.BaseNamedTuple)]
+        return self.target.instance_class.__name__, tuple(map(_as_seen, inner))
+
+    def field(self, name: str) -> tuple[int, Any]:
+        place = self.target.fields.index(name)
+        return place, self.target[place]
+
+    def method(self, name: str) -> Any:
+        return types.Dispatcher(getattr(self.target.instance_class, name))
+
+
+def _as_seen(field: Any) -> Any:
+    return Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+
+
+class _Pointer(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Reference) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+class _Attributes(templates.AttributeTemplate):
+    key = Reference
+
+    def generic_resolve(self, kind: Reference, name: str) -> Any:  # type: ignore[override]
+        if name in kind.target.fields:
+            return _as_seen(kind.field(name)[1])
+
+        class Method(templates.AbstractTemplate):
+            key = (Reference, name)
+
+            def generic(self, args: Any, kws: Any) -> Any:
+                return kind.method(name).get_call_type(self.context, (kind, *args), kws).as_method()
+
+        attribute: Any = getattr(kind.target.instance_class, name, None)
+        return types.BoundFunction(Method, kind) if is_jitted(attribute) else None
+
+
+def _lower_field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
+    place, field = kind.field(name)
+    address = cgutils.gep_inbounds(builder, pointer, 0, place)
+    if isinstance(field, types.BaseNamedTuple):
+        return address
+    value = builder.load(address)
+    # So that LLVM lifts the load out of loops, whatever they write into the arrays.
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return imputils.impl_ret_borrowed(context, builder, field, value)
+
+
+def _unbox(kind: Reference, value: Any, c: Any) -> Any:
+    native = c.unbox(kind.target, value)
+
+    def release() -> None:
+        c.context.nrt.decref(c.builder, kind.target, native.value)
+        if native.cleanup:
+            native.cleanup()
+
+    return NativeValue(cgutils.alloca_once_value(c.builder, native.value), native.is_error, release)
+
+
+def _register_method(name: str) -> None:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        call = context.get_function(signature.args[0].method(name), signature)
+        context.add_linking_libs(getattr(call, "libs", ()))
+        return call(builder, arguments)
+
+    if name not in _METHODS:
+        _METHODS.add(name)
+        imputils.lower_builtin((Reference, name), Reference, types.VarArg(types.Any))(lower)
+
+
+_METHODS: set[str] = set()
+register_model(Reference)(_Pointer)
+templates.infer_getattr(_Attributes)
+imputils.lower_getattr_generic(Reference)(_lower_field)
+unbox(Reference)(_unbox)
+
+
+def _in_place(value: Any, context: Any) -> Any:
+    """The type of a value, with the tuples within it laid out inside their parent."""
+    if not isinstance(value, tuple):
+        return typeof_impl(value, context)
+    return types.NamedTuple([_in_place(field, context) for field in value], type(value))
+
+
+def by_reference(kind: Class) -> Class:
+    """For a named tuple that is made in Python. A kernel can neither make nor return one."""
+    typeof_impl.register(kind)(lambda value, context: Reference(_in_place(value, context)))
+    for name, member in vars(kind).items():
+        if is_jitted(member):
+            _register_method(name)
+    return kind

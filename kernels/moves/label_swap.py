@@ -1,0 +1,54 @@
+"""Exchanging, in one network, two labels that the rest of its cluster uses."""
+
+from numpy.random import Generator
+
+from kernels.jit import jit
+from kernels.moves.matching import rank_by_size, swap
+from kernels.sbm.cluster_counts import (
+    NO_CLUSTER,
+    move_network,
+    move_renamed,
+    network_slot,
+    place_tallied,
+)
+from kernels.sbm.density import log_gain_if_joined, log_gain_if_matched
+from kernels.sbm.graph import side_of
+from kernels.sbm.state import State
+from kernels.trace import Trace, count_move
+from kernels.variates import log_uniform, two_below
+
+SWAP = 4  # its place among a trace's moves
+ATTEMPTS = 6
+
+
+@jit
+def swap_labels(state: State, network: int, trace: Trace, draw: int, rng: Generator) -> None:
+    own, home, ranked = (
+        network_slot(state.blocks),
+        state.blocks.cluster[network],
+        state.scratch.ranked,
+    )
+    move_network(state, network, NO_CLUSTER)
+    k, mapping = (
+        rank_by_size(state, home, 0.0, rng),
+        state.scratch.mapping[: state.blocks.width[own]],
+    )
+    for x in range(len(mapping)):
+        mapping[x] = x
+    level, changed = log_gain_if_joined(state, own, home), False
+    for _ in range(min(k * (k - 1) // 2, ATTEMPTS)):
+        i, j = two_below(k, rng)
+        if side_of(state.graph, ranked[i]) != side_of(state.graph, ranked[j]):
+            continue
+        swap(mapping, ranked[i], ranked[j])
+        proposed = log_gain_if_matched(state, own, home, mapping)
+        accepted = log_uniform(rng) < proposed - level
+        count_move(trace, draw, SWAP, accepted)
+        if accepted:
+            level, changed = proposed, True
+        else:
+            swap(mapping, ranked[i], ranked[j])
+    if changed:
+        move_renamed(state, network, home, mapping)
+    else:
+        place_tallied(state, network, home)

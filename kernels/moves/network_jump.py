@@ -1,0 +1,63 @@
+"""A network's move to another cluster, with its communities matched to that cluster's."""
+
+from numpy.random import Generator
+
+from kernels.jit import jit
+from kernels.moves.matching import match_one_to_one
+from kernels.partition_priors import count_groups, log_allocation_weight
+from kernels.sbm.cluster_counts import (
+    NO_CLUSTER,
+    cluster_slots,
+    move_network,
+    move_renamed,
+    network_slot,
+    place_tallied,
+    vacant_cluster,
+)
+from kernels.sbm.density import log_gain_if_joined, log_gain_if_matched
+from kernels.sbm.state import Blocks, State
+from kernels.split_merge import DRAW, REPLAY
+from kernels.trace import Trace, count_move
+from kernels.variates import below, log_uniform
+
+NETWORK = 3  # its place among a trace's moves
+
+
+@jit
+def _draw_cluster(blocks: Blocks, rng: Generator) -> int:
+    """Uniformly, one of the occupied clusters or a vacant one."""
+    turn = below(count_groups(blocks.n_members, 0, 1)[0] + 1, rng)
+    for cluster in range(cluster_slots(blocks)):
+        turn -= blocks.n_members[cluster] > 0
+        if turn < 0:
+            return cluster
+    return vacant_cluster(blocks)
+
+
+@jit
+def jump_network(state: State, network: int, trace: Trace, draw: int, rng: Generator) -> None:
+    """Offer a network any cluster, its own and a new one included, under a new matching."""
+    blocks, prior, mapping = state.blocks, state.prior.clusters, state.scratch.mapping
+    own, home = network_slot(blocks), blocks.cluster[network]
+    move_network(state, network, NO_CLUSTER)
+    target = _draw_cluster(blocks, rng)
+    if blocks.n_members[home] + blocks.n_members[target] == 0:  # Alone before and after.
+        place_tallied(state, network, home)
+        return
+    stay = log_allocation_weight(prior, blocks.n_members, home) + log_gain_if_joined(
+        state, own, home
+    )
+    stay -= match_one_to_one(state, own, home, REPLAY, rng)
+    go = log_allocation_weight(prior, blocks.n_members, target) - match_one_to_one(
+        state, own, target, DRAW, rng
+    )
+    go += log_gain_if_matched(state, own, target, mapping)
+    accepted, changed = log_uniform(rng) < go - stay, target != home
+    for x in range(blocks.width[own]):
+        changed |= blocks.sizes[own, x] > 0 and mapping[x] != x
+    if changed:  # Proposing the present state is no move, and would flatter the acceptance rate.
+        count_move(trace, draw, NETWORK, accepted)
+    if accepted and changed:
+        move_renamed(state, network, target, mapping)
+    else:
+        place_tallied(state, network, home)

@@ -1,0 +1,106 @@
+"""A node's Gibbs update, with the blocks' parameters integrated out."""
+
+from math import exp, inf, log
+
+from numpy.random import Generator
+
+from kernels.jit import jit, u
+from kernels.partition_priors import DIRICHLET_PROCESS, log_opening_weight
+from kernels.sbm.graph import side_of
+from kernels.sbm.links import bound_links, links_log_likelihood, node_log_likelihood, node_loop
+from kernels.sbm.node_counts import add_node_factors, assign, new_community, withdraw
+from kernels.sbm.state import State
+from kernels.variates import ENVELOPE, MARGIN, draw_index
+
+
+@jit
+def draw_community(
+    state: State,
+    cluster: int,
+    n_links: int,
+    current: int,
+    candidates: int,
+    greedy: bool,
+    rng: Generator,
+) -> tuple[int, float]:
+    """Draw x ∝ exp(log_priors[x]) · p(links | x), exactly; if `greedy`, take the best.
+
+    Most candidates are given up after a term or two, once they are sure to end MARGIN under the
+    best. They stay in the draw with the weight ENVELOPE, and one that comes up is scored in full
+    and kept with the probability that makes up for it. Also returns the probability of the
+    outcome, good to about ENVELOPE a candidate.
+    """
+    log_priors, logs, weights = (
+        state.scratch.log_priors,
+        state.scratch.log_weights,
+        state.scratch.weights,
+    )
+    bound_links(state, n_links)
+    best, loop = current, node_loop(state)
+    logs[current] = top = log_priors[current] + node_log_likelihood(
+        state, cluster, current, n_links
+    )
+    for x in range(candidates):
+        if x == current:
+            continue
+        log_weight = log_priors[u(x)]
+        if log_weight > -inf:
+            floor = top - MARGIN - log_weight
+            log_weight += links_log_likelihood(state, cluster, x, n_links, loop, floor)
+        logs[u(x)] = log_weight
+        if log_weight > top:
+            best, top = x, log_weight
+    known, rest = 1.0, 0.0
+    for x in range(candidates):
+        if x == best or log_priors[u(x)] == -inf:
+            weights[u(x)] = 0.0
+        elif logs[u(x)] == -inf:
+            weights[u(x)] = ENVELOPE
+        else:
+            weights[u(x)] = exp(logs[u(x)] - top)
+            known += weights[u(x)]
+        rest += weights[u(x)]
+    if greedy:
+        return best, 1.0 / known
+    while True:
+        mass = rng.random() * (1.0 + rest)
+        if mass >= rest:
+            return best, 1.0 / known
+        x = draw_index(weights, candidates, mass)
+        if logs[x] > -inf:
+            return x, weights[x] / known
+        weight = exp(log_priors[x] + node_log_likelihood(state, cluster, x, n_links) - top)
+        if rng.random() * ENVELOPE < weight:
+            return x, weight / known
+
+
+@jit
+def fill_log_priors(state: State, cluster: int, node: int) -> int:
+    """All of a withdrawn node's weights but its links'. Returns how many candidates there are."""
+    graph, prior, log_priors = state.graph, state.prior.communities, state.scratch.log_priors
+    sizes, current = state.blocks.sizes[u(cluster)], state.blocks.community[u(node)]
+    side, new = side_of(graph, current), new_community(state, cluster, current)
+    candidates = max(state.blocks.width[u(cluster)], new + 1)
+    for x in range(candidates):
+        log_priors[u(x)] = state.prior.log_join[u(sizes[u(x)] * (side_of(graph, x) == side))]
+    if prior.family == DIRICHLET_PROCESS:
+        log_priors[u(new)] = log(prior.concentration[0])
+    else:
+        log_priors[u(new)] = log_opening_weight(prior, sizes[:candidates], side)
+    add_node_factors(state, node, log_priors, side, candidates)
+    return candidates
+
+
+@jit
+def update_nodes(state: State, network: int, greedy: bool, rng: Generator) -> float:
+    """Redraw each node of a network in turn. Returns the log probability of the outcome."""
+    cluster, log_q, q = state.blocks.cluster[network], 0.0, 1.0
+    for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
+        current, n_links = state.blocks.community[node], withdraw(state, cluster, node)
+        candidates = fill_log_priors(state, cluster, node)
+        x, chance = draw_community(state, cluster, n_links, current, candidates, greedy, rng)
+        assign(state, cluster, node, x, n_links)
+        q *= chance
+        if q < 1e-200:  # A product, to spare a log for each node.
+            log_q, q = log_q + log(q), 1.0
+    return log_q + log(q)

@@ -1,0 +1,1 @@
+"""A module for each sampler: a schedule of moves that fills a `Trace`."""

@@ -1,0 +1,122 @@
+"""The plain block model: a pair is an edge with its block's probability η ~ Beta(a, b).
+
+A block of m edges among N pairs has the marginal B(a + m, b + N − m) / B(a, b).
+"""
+
+from math import lgamma, log
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.jit import Array, by_reference, inline, jit, u
+from kernels.sbm.likelihood import Coefficients, Statistics
+from kernels.special import log_rising_excess, tabulate_log_gamma, tabulated_log_gamma
+from kernels.variates import log_beta_variate
+
+
+@by_reference
+class Bernoulli(NamedTuple):
+    shape: Array  # a
+    ratio: Array  # b / a, which is nearly independent of a in the posterior
+    tabulated: Array  # the a and b of the table
+    table: Array  # log Γ(a + i), log Γ(b + i) and log Γ(a + b + i)
+    x_log_x: Array  # up to the size of the largest network
+
+    @inline
+    def has_weights(self) -> bool:
+        return False
+
+    @inline
+    def has_degrees(self) -> bool:
+        return False
+
+    @inline
+    def exposure(self, pairs: int, half_loops: int) -> int:
+        return pairs
+
+    @jit
+    def log_marginal(self, block: Statistics) -> float:
+        a, b = self.shape[0], self.shape[0] * self.ratio[0]
+        return _log_beta(a + block.edges, b + block.exposure - block.edges) - _log_beta(a, b)
+
+    @inline
+    def log_predictive(self, block: Statistics, new: Statistics) -> float:
+        edges, pairs, table = block.edges + new.edges, block.exposure + new.exposure, self.table
+        if pairs >= table.shape[1]:
+            return _log_predictive_of_large(
+                self, block.edges, block.exposure, new.edges, new.exposure
+            )
+        after = table[0, u(edges)] + table[1, u(pairs - edges)] - table[2, u(pairs)]
+        edges, pairs = block.edges, block.exposure
+        return float(after - (table[0, u(edges)] + table[1, u(pairs - edges)] - table[2, u(pairs)]))
+
+    @inline
+    def log_bound(self, new: Statistics) -> float:
+        """The likelihood at the new pairs' own density."""
+        f = self.x_log_x
+        return float(f[u(new.edges)] + f[u(new.exposure - new.edges)] - f[u(new.exposure)])
+
+    @jit
+    def mean_density(self, block: Statistics) -> float:
+        a, b = self.tabulated[0], self.tabulated[1]
+        return float((a + block.edges) / (a + b + block.exposure))
+
+    @jit
+    def draw_coefficients(self, block: Statistics, rng: Generator) -> Coefficients:
+        a, b = self.tabulated[0] + block.edges, self.tabulated[1] + block.exposure - block.edges
+        log_edge, log_non_edge = log_beta_variate(a, b, rng)
+        return Coefficients(log_edge - log_non_edge, log_non_edge, 0.0, 0.0)
+
+    @inline
+    def log_degree_factor(self, size: int, degrees: int) -> float:
+        return 0.0
+
+    @inline
+    def log_constant(self) -> float:
+        return 0.0
+
+    @jit
+    def refresh(self) -> None:
+        a, b = self.shape[0], self.shape[0] * self.ratio[0]
+        if a != self.tabulated[0] or b != self.tabulated[1]:
+            self.tabulated[0], self.tabulated[1] = a, b
+            for row, start in enumerate((a, b, a + b)):
+                tabulate_log_gamma(self.table[row], start, 1.0)
+
+
+def make_bernoulli(shape: Array, ratio: Array, *, table: int, largest_network: int) -> Bernoulli:
+    """`table` is the number of pairs up to which log Γ is tabulated."""
+    n = np.arange(largest_network + 1.0)
+    return Bernoulli(shape, ratio, np.zeros(2), np.zeros((3, table)), n * np.log(np.maximum(n, 1)))
+
+
+@jit
+def _log_beta(a: float, b: float) -> float:
+    return lgamma(a) + lgamma(b) - lgamma(a + b)
+
+
+@jit
+def _log_beta_of_large(prior: Bernoulli, edges: int, pairs: int) -> float:
+    a, b, table = prior.tabulated[0], prior.tabulated[1], prior.table
+    total = tabulated_log_gamma(table[0], a, 1.0, edges)
+    total += tabulated_log_gamma(table[1], b, 1.0, pairs - edges)
+    return total - tabulated_log_gamma(table[2], a + b, 1.0, pairs)
+
+
+@jit
+def _log_predictive_of_large(
+    prior: Bernoulli, edges: int, pairs: int, new_edges: int, new_pairs: int
+) -> float:
+    a, b, non_edges = prior.tabulated[0], prior.tabulated[1], pairs - edges
+    if 100 * new_pairs > non_edges or 2 * non_edges < prior.table.shape[1]:
+        after = _log_beta_of_large(prior, edges + new_edges, pairs + new_pairs)
+        return after - _log_beta_of_large(prior, edges, pairs)
+    # One node against a large block, which is the usual case, needs one or two logs.
+    total = log_rising_excess(b + non_edges, new_pairs - new_edges)
+    total -= log_rising_excess(a + b + pairs, new_pairs)
+    total -= (new_pairs - new_edges) * log(1.0 + (a + edges) / (b + non_edges))
+    if new_edges:
+        total += tabulated_log_gamma(prior.table[0], a, 1.0, edges + new_edges)
+        total -= tabulated_log_gamma(prior.table[0], a, 1.0, edges) + new_edges * log(a + b + pairs)
+    return total

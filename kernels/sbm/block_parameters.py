@@ -1,0 +1,124 @@
+"""The blocks' parameters η, for the samplers that draw them, and a node's likelihood given them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.jit import Array, by_reference, inline, jit, u
+from kernels.sbm.graph import block_index, half_loops
+from kernels.sbm.likelihood import Statistics, read
+from kernels.sbm.state import State
+
+
+@by_reference
+class Eta(NamedTuple):
+    """η in the form that makes a node's log likelihood a sum of rows. Candidates x come last."""
+
+    per_neighbour: Array  # cluster × relation × y × x: what one neighbour in y adds
+    per_value: Array  # cluster × direction × y × (value, square) × x, with weights
+    per_node: Array  # cluster × y × x: what any node in y adds
+    per_loop: Array  # cluster × x: what a node's pair with itself adds
+    baseline: Array  # cluster × x: the last two, summed over the network at hand
+
+
+def make_eta(state: State, clusters: int) -> Eta:
+    (_, relations, k), weighted = state.blocks.neighbour_counts.shape, len(state.graph.values) > 0
+    return Eta(
+        per_neighbour=np.zeros((clusters, relations, k, k)),
+        per_value=np.zeros((clusters * weighted, state.graph.directions, k, 2, k)),
+        per_node=np.zeros((clusters, k, k)),
+        per_loop=np.zeros((clusters, k)),
+        baseline=np.zeros((clusters, k)),
+    )
+
+
+@jit
+def draw_block(state: State, eta: Eta, cluster: int, x: int, y: int, rng: Generator) -> None:
+    """Redraw η between x and y, both ways if directed, given the counts."""
+    likelihood, directions, per_node = state.likelihood, state.graph.directions, 0.0
+    inward, per_neighbour = directions - 1, eta.per_neighbour[cluster]
+    for direction in range(1 if x == y else directions):
+        source, target = (y, x) if direction else (x, y)
+        block = state.blocks.statistics[cluster][block_index(state.graph, source, target)]
+        drawn = likelihood.draw_coefficients(read(likelihood, block), rng)
+        per_pair = drawn.exposure * likelihood.exposure(1, 0)
+        per_neighbour[0, target, source] = per_neighbour[inward, source, target] = drawn.edges
+        if len(per_neighbour) > directions:  # An unobserved pair takes back what `per_node` gave.
+            per_neighbour[directions, target, source] = -per_pair
+            per_neighbour[directions + inward, source, target] = -per_pair
+        if likelihood.has_weights():
+            per_value = eta.per_value[cluster]
+            for power, coefficient in enumerate((drawn.total, drawn.squares)):
+                per_value[0, target, power, source] = coefficient
+                per_value[inward, source, power, target] = coefficient
+        if x == y:
+            eta.per_loop[cluster, x] = drawn.exposure * likelihood.exposure(
+                0, half_loops(state.graph, 1)
+            )
+        per_node += per_pair * (directions if x == y else 1)
+    eta.per_node[cluster, x, y] = eta.per_node[cluster, y, x] = per_node
+
+
+@inline
+def _add_row(total: Array, times: float, row: Array, k: int) -> None:
+    for x in range(k):
+        total[u(x)] += times * row[u(x)]
+
+
+@jit
+def set_baseline(state: State, eta: Eta, cluster: int, network: int, k: int) -> None:
+    """For a network under a cluster's η, among the first k communities."""
+    baseline, sizes = eta.baseline[cluster], state.blocks.local_sizes[network]
+    baseline[:] = 0.0
+    _add_row(baseline, 1.0, eta.per_loop[cluster], k)
+    for y in range(k):
+        if sizes[y]:
+            _add_row(baseline, float(sizes[y]), eta.per_node[cluster, y], k)
+
+
+@inline
+def shift_baseline(eta: Eta, cluster: int, old: int, new: int, k: int) -> None:
+    """Follow one node of that network from `old` to `new`."""
+    _add_row(eta.baseline[cluster], -1.0, eta.per_node[cluster, old], k)
+    _add_row(eta.baseline[cluster], 1.0, eta.per_node[cluster, new], k)
+
+
+@inline
+def node_log_likelihoods(
+    state: State, eta: Eta, cluster: int, node: int, width: int, k: int, logs: Array
+) -> None:
+    """logs[x] = log p(the node's pairs | it is in x, the cluster's η), for x < k.
+
+    Its neighbours' communities are under `width`.
+    """
+    blocks, at = state.blocks, u(cluster)
+    baseline, itself = eta.baseline[at], eta.per_node[at, u(blocks.community[u(node)])]
+    for x in range(k):
+        logs[u(x)] = baseline[u(x)] - itself[u(x)]
+    for relation in range(eta.per_neighbour.shape[1]):
+        for y in range(width):
+            neighbours = blocks.neighbour_counts[u(node), u(relation), u(y)]
+            if neighbours == 0:
+                continue
+            _add_row(logs, float(neighbours), eta.per_neighbour[at, u(relation), u(y)], k)
+            if state.likelihood.has_weights() and relation < state.graph.directions:
+                sums, rows = (
+                    blocks.neighbour_sums[u(node), u(relation), u(y)],
+                    eta.per_value[at, u(relation), u(y)],
+                )
+                _add_row(logs, float(sums[0]), rows[0], k)
+                _add_row(logs, float(sums[1]), rows[1], k)
+
+
+@inline
+def block_log_likelihood(
+    state: State, eta: Eta, cluster: int, x: int, y: int, block: Statistics
+) -> float:
+    """log p(pairs from x to y | η), for the papers' samplers: they have no weights and no loops.
+
+    If directed, it has half the non-edges' term of each way. That is exact wherever the pairs from
+    y to x, which are as many, are added as well.
+    """
+    exposed = block.exposure * eta.per_node[cluster, x, y] / state.graph.directions
+    return float(block.edges * eta.per_neighbour[cluster, 0, y, x] + exposed)

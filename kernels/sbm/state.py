@@ -1,0 +1,130 @@
+"""The arrays that all block models share, and their allocation.
+
+Networks in one cluster share blocks. `nsbm` and `icl` move networks between clusters, `dpsbm` gives
+each network its own, and `hsbm` and `bcdc` have one.
+
+Labels are slots of fixed arrays, and a slot may be empty. A kernel that finds no free slot raises
+OutOfSlotsError, and the caller replays the same random stream with more. No draw depends on the
+number of slots, so this truncates nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.hyperparameters import Hyperparameters
+from kernels.jit import Array, by_reference
+from kernels.partition_priors import PartitionPrior
+from kernels.sbm.covariates import Covariates, with_slots
+from kernels.sbm.graph import Graph
+from kernels.sbm.likelihood import Likelihood
+
+SPARE_CLUSTERS = 2  # The last cluster slots hold the counts of proposals.
+
+
+class OutOfSlotsError(Exception):
+    """Its argument says which kind ran out: "clusters", "communities", "groups" or "sticks"."""
+
+
+class Prior(NamedTuple):
+    clusters: PartitionPrior
+    communities: PartitionPrior  # of a cluster's nodes; in `hsbm`, of all layers' groups
+    groups: PartitionPrior  # of a layer's nodes, in `hsbm`
+    learned: Hyperparameters
+    log_join: Array  # by size: the log weight of a community for one more node
+
+
+class Blocks(NamedTuple):
+    cluster: Array  # of each network, or -1 while it is in none
+    community: Array  # of each node
+    neighbour_counts: Array  # node × relation × community
+    neighbour_sums: Array  # node × direction × community × (values, squares), with weights
+    local_sizes: Array  # network × community
+    degree_sums: Array  # network × direction × community, with degree correction
+    sizes: Array  # cluster × community
+    statistics: Array  # cluster × community × community × statistic; if undirected, only x ≤ y
+    width: Array  # of each cluster: one more than its last occupied community
+    n_members: Array  # of each cluster: how many networks
+
+
+class Scratch(NamedTuple):
+    link_community: Array  # by link, as are the next two
+    links: Array  # link × direction × statistic
+    link_bounds: Array  # the most that the links from each one on can add to a log weight
+    log_priors: Array  # by candidate community, as are the next two
+    log_weights: Array
+    weights: Array
+    mapping: Array  # from one cluster's communities to another's
+    taken: Array  # by community: whether `mapping` leads there
+    ranked: Array  # communities, largest first
+    sort_keys: Array
+    community_names: Array  # in the draw that is being recorded
+    cluster_names: Array
+    nodes: Array  # those that a move works on
+    previous_community: Array  # by node
+    proposed_community: Array
+    previous_cluster: Array  # by network
+    members: Array  # networks, cluster by cluster
+    first_member: Array  # by cluster: where it starts among them
+
+
+@by_reference
+class State(NamedTuple):
+    graph: Graph
+    likelihood: Likelihood
+    prior: Prior
+    covariates: Covariates
+    blocks: Blocks
+    scratch: Scratch
+
+
+def allocate(
+    graph: Graph,
+    likelihood: Likelihood,
+    prior: Prior,
+    covariates: Covariates,
+    *,
+    clusters: int,
+    communities: int,
+) -> State:
+    """An empty state with this many slots."""
+
+    def whole(*shape: int) -> Array:
+        return np.zeros(shape, np.int64)
+
+    networks, nodes, k = len(graph.starts) - 1, len(graph.owner), communities
+    clusters, weighted = clusters + SPARE_CLUSTERS, len(graph.values) > 0
+    statistics = 4 if weighted else 2
+    blocks = Blocks(
+        cluster=np.full(networks, -1),
+        community=whole(nodes),
+        neighbour_counts=np.zeros((nodes, len(graph.indptr), k), np.int32),
+        neighbour_sums=whole(nodes * weighted, graph.directions, k, 2),
+        local_sizes=whole(networks, k),
+        degree_sums=whole(networks, graph.directions, k),
+        sizes=whole(clusters, k),
+        statistics=whole(clusters, k, k, statistics),
+        width=whole(clusters),
+        n_members=whole(clusters),
+    )
+    scratch = Scratch(
+        link_community=whole(k),
+        links=whole(k, 2, statistics),
+        link_bounds=np.zeros(k + 1),
+        log_priors=np.zeros(k),
+        log_weights=np.zeros(k),
+        weights=np.zeros(k),
+        mapping=whole(k),
+        taken=np.zeros(k, bool),
+        ranked=whole(k),
+        sort_keys=np.zeros(k),
+        community_names=whole(k),
+        cluster_names=whole(clusters),
+        nodes=whole(nodes),
+        previous_community=whole(nodes),
+        proposed_community=whole(nodes),
+        previous_cluster=whole(networks),
+        members=whole(networks),
+        first_member=whole(clusters + 1),
+    )
+    return State(graph, likelihood, prior, with_slots(covariates, k), blocks, scratch)

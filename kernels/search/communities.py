@@ -1,0 +1,194 @@
+"""A greedy search for one cluster's communities, by splits and merges.
+
+A state is scored by its log density minus the log probability of the Gibbs scan that led to it.
+That estimates the mass of the whole mode. The density alone would merge real but uncertain
+communities, since it leaves out the many ways to label their nodes. Where the density itself is
+the aim (`greedy`), the last scan takes the best labels and the score is the density.
+"""
+
+from math import inf, sqrt
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.jit import Array, jit, kernel, u
+from kernels.moves.hyperparameter_walk import update_hyperparameters
+from kernels.moves.node_gibbs import update_nodes
+from kernels.moves.sequential_allocation import allocate_sequentially, restricted_scan
+from kernels.partition_priors import is_full
+from kernels.sbm.cluster_counts import cluster_slots, list_members, listed_members, nodes_in
+from kernels.sbm.density import log_degrees, log_evidence, log_gain_if_merged
+from kernels.sbm.graph import Graph, side_of
+from kernels.sbm.node_counts import move_node, move_nodes, vacant_beside
+from kernels.sbm.state import State
+from kernels.split_merge import BEST, DRAW
+from kernels.variates import below, shuffle
+
+POWER_STEPS = 20
+SCANS = 8
+
+
+@jit
+def sweep_and_score(
+    state: State, networks: Array, sweeps: int, greedy: bool, rng: Generator
+) -> float:
+    """Sweep some networks of one cluster. Returns its score, with only their degrees' factor."""
+    log_q = 0.0
+    for _ in range(sweeps):
+        log_q = 0.0
+        for network in networks:
+            log_q += update_nodes(state, network, greedy, rng)
+    score = log_evidence(state, state.blocks.cluster[networks[0]])
+    for network in networks:
+        score += log_degrees(state, network)
+    return score if greedy else score - log_q
+
+
+@jit
+def _power_iterate(graph: Graph, nodes: Array, vectors: Array, rng: Generator) -> None:
+    """On one network's centred subgraph, into vectors[0], which starts as zeros.
+
+    In a large sparse network a scan from random labels sees no signal; this finds one.
+    """
+    for node in nodes:
+        vectors[0, node] = rng.random() - 0.5
+    for _ in range(POWER_STEPS):
+        mean = square = 0.0
+        for node in nodes:
+            total, degree = 0.0, 1.0
+            for direction in range(graph.directions):
+                for entry in range(
+                    graph.indptr[direction, node], graph.indptr[direction, node + 1]
+                ):
+                    value = vectors[0, graph.indices[u(entry)]]
+                    total, degree = total + value, degree + (value != 0.0)
+            vectors[1, node] = total / degree
+            mean += vectors[1, node] / len(nodes)
+        for node in nodes:
+            square += (vectors[1, node] - mean) ** 2
+        for node in nodes:
+            vectors[0, node] = (vectors[1, node] - mean) / sqrt(square + 1e-300)
+
+
+@jit
+def _bisect(state: State, nodes: Array, y: int, vectors: Array, rng: Generator) -> None:
+    """Move to y the nodes with a positive entry in their network's leading vector.
+
+    The nodes come network by network.
+    """
+    start, owner = 0, state.graph.owner
+    for stop in range(1, len(nodes) + 1):
+        if stop == len(nodes) or owner[nodes[stop]] != owner[nodes[start]]:
+            _power_iterate(state.graph, nodes[start:stop], vectors, rng)
+            start = stop
+    for node in nodes:
+        if vectors[0, node] > 0:
+            move_node(state, node, y)
+        vectors[0, node] = 0.0
+
+
+@jit
+def _score_apart(
+    state: State, networks: Array, nodes: Array, x: int, y: int, how: int, rng: Generator
+) -> float:
+    """Scan once, and return the score of x and y apart over that of their union."""
+    cluster = state.blocks.cluster[networks[0]]
+    log_q = restricted_scan(state, cluster, nodes, x, y, how, rng)
+    if state.blocks.sizes[cluster, x] == 0 or state.blocks.sizes[cluster, y] == 0:
+        return -inf
+    return -log_gain_if_merged(state, networks, x, y) - (0.0 if how == BEST else log_q)
+
+
+@jit
+def _try_split(
+    state: State, networks: Array, x: int, greedy: bool, vectors: Array, rng: Generator
+) -> bool:
+    cluster, nodes = state.blocks.cluster[networks[0]], nodes_in(state, networks, x, x)
+    one, other = x, vacant_beside(state, cluster, x, -1)
+    if below(2, rng) and state.graph.sides == 1:  # One side alone has no edges to go by.
+        _bisect(state, nodes, other, vectors, rng)
+    else:
+        one = vacant_beside(state, cluster, x, other)
+        shuffle(nodes, rng)
+        allocate_sequentially(state, cluster, nodes, one, other, 0, DRAW, rng)
+    score = best = -inf
+    for step in range(4 * SCANS):
+        score = _score_apart(state, networks, nodes, one, other, DRAW, rng)
+        if score == -inf or (step >= SCANS and score < best + 1.0):
+            break
+        best = max(best, score)
+    if greedy and score > -inf:
+        score = _score_apart(state, networks, nodes, one, other, BEST, rng)
+    if score <= 0:
+        move_nodes(state, nodes, x)
+    elif one != x:
+        move_nodes(state, nodes_in(state, networks, one, one), x)
+    return score > 0
+
+
+@jit
+def try_merges(state: State, networks: Array, greedy: bool, rng: Generator) -> int:
+    """Offer each community its best partner. Returns how many merged."""
+    cluster, merged = state.blocks.cluster[networks[0]], 0
+    sizes = state.blocks.sizes[cluster]
+    for y in range(state.blocks.width[cluster] - 1, 0, -1):
+        if sizes[y] == 0:
+            continue
+        x, best = -1, 0.0  # Where the density falls, so does the score.
+        for other in range(side_of(state.graph, y), y, state.graph.sides):
+            gain = log_gain_if_merged(state, networks, other, y) if sizes[other] else 0.0
+            if gain > best:
+                x, best = other, gain
+        if x >= 0:
+            nodes = nodes_in(state, networks, x, y)
+            if greedy or _score_apart(state, networks, nodes, x, y, DRAW, rng) < 0:
+                move_nodes(state, nodes, x)
+                merged += 1
+    return merged
+
+
+@jit
+def improve(state: State, networks: Array, greedy: bool, vectors: Array, rng: Generator) -> bool:
+    """One round of splits, sweeps and merges. Returns whether the score clearly rose."""
+    cluster, splits = state.blocks.cluster[networks[0]], 0
+    before, sizes = sweep_and_score(state, networks, 1, greedy, rng), state.blocks.sizes[cluster]
+    for x in range(state.blocks.width[cluster]):
+        if sizes[x] > 1 and not is_full(state.prior.communities, sizes, side_of(state.graph, x)):
+            splits += _try_split(state, networks, x, greedy, vectors, rng)
+    sweep_and_score(state, networks, 2, greedy, rng)
+    merges = try_merges(state, networks, greedy, rng)
+    after = sweep_and_score(state, networks, 1, greedy, rng)
+    return splits + merges > 0 and after > before + 3.0
+
+
+@kernel
+def search_communities(
+    state: State,
+    rounds: int,
+    patience: int,
+    sweeps: int,
+    greedy: bool,
+    scores: Array,
+    rng: Generator,
+) -> None:
+    """Improve each cluster, until `patience` rounds in a row have gained nothing. Then make some
+    sweeps, and add the mean score of the last SCANS to `scores`."""
+    vectors = np.zeros((2, len(state.blocks.community)))
+    list_members(state)
+    for cluster in range(cluster_slots(state.blocks)):
+        networks, idle = listed_members(state, cluster), 0
+        if len(networks) == 0:
+            continue
+        for _ in range(rounds):
+            idle = 0 if improve(state, networks, greedy, vectors, rng) else idle + 1
+            if idle == patience:
+                break
+        for left in range(sweeps, 0, -1):
+            score = sweep_and_score(state, networks, 1, greedy, rng)
+            scores[cluster] += score / min(sweeps, SCANS) if left <= SCANS else 0.0
+
+
+@kernel
+def search_hyperparameters(state: State, rounds: int, greedy: bool, rng: Generator) -> None:
+    for _ in range(rounds):
+        update_hyperparameters(state, 4, greedy, rng)

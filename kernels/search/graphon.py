@@ -1,0 +1,101 @@
+"""The distance between two block models' graphons, over all orders of their communities."""
+
+from math import lgamma, log, sqrt
+
+import numpy as np
+
+from kernels.jit import Array, jit, kernel
+
+MOST_ORDERS = 20_000  # Beyond this many pairs of orders, the search is local.
+
+
+@jit
+def _overlay(shares: tuple[Array, Array], orders: tuple[Array, Array], pieces: Array) -> int:
+    """Cut [0, 1] at both models' borders, into rows of (community, community, length)."""
+    i = j = n = 0
+    left, right = shares[0][orders[0][0]], shares[1][orders[1][0]]
+    while True:
+        length = min(left, right)
+        pieces[n, 0], pieces[n, 1], pieces[n, 2] = orders[0][i], orders[1][j], length
+        left, right, n = left - length, right - length, n + 1
+        i, j = i + (left <= 0), j + (right <= 0)
+        if i == len(orders[0]) or j == len(orders[1]):
+            return n
+        left = left if left > 0 else shares[0][orders[0][i]]
+        right = right if right > 0 else shares[1][orders[1][j]]
+
+
+@jit
+def _squared_distance(
+    shares: tuple[Array, Array],
+    etas: tuple[Array, Array],
+    orders: tuple[Array, Array],
+    pieces: Array,
+) -> float:
+    n, total = _overlay(shares, orders, pieces), 0.0
+    for p in range(n):
+        one, other, row = etas[0][int(pieces[p, 0])], etas[1][int(pieces[p, 1])], 0.0
+        for q in range(n):
+            row += pieces[q, 2] * (one[int(pieces[q, 0])] - other[int(pieces[q, 1])]) ** 2
+        total += pieces[p, 2] * row
+    return total
+
+
+@jit
+def _next_order(order: Array) -> bool:
+    """Step to the next permutation. After the last, return False with the first in place."""
+    i, j = len(order) - 2, len(order) - 1
+    while i >= 0 and order[i] > order[i + 1]:
+        i -= 1
+    if i >= 0:
+        while order[j] < order[i]:
+            j -= 1
+        order[i], order[j] = order[j], order[i]
+    for k in range((len(order) - 1 - i) // 2):
+        order[i + 1 + k], order[-1 - k] = order[-1 - k], order[i + 1 + k]
+    return i >= 0
+
+
+@jit
+def _order_by_degree(shares: Array, eta: Array, keys: Array, order: Array) -> None:
+    for x in range(len(shares)):
+        keys[x], place = 0.0, x
+        for y in range(len(shares)):
+            keys[x] += shares[y] * (eta[x, y] + eta[y, x])
+        while place > 0 and keys[order[place - 1]] < keys[x]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = x
+
+
+@kernel
+def align(shares: tuple[Array, Array], etas: tuple[Array, Array], overlap: Array) -> float:
+    """The least L² distance. Fills `overlap[x, y]` with how much of x then lies on y."""
+    k, m = len(shares[0]), len(shares[1])
+    orders, pieces = (np.arange(k), np.arange(m)), np.empty((k + m, 3))
+    best = np.inf
+    if lgamma(k + 1.0) + lgamma(m + 1.0) <= log(MOST_ORDERS):
+        trial, more = (np.arange(k), np.arange(m)), True
+        while more:
+            square = _squared_distance(shares, etas, trial, pieces)
+            if square < best:
+                best, orders = square, (trial[0].copy(), trial[1].copy())
+            more = _next_order(trial[0]) or _next_order(trial[1])
+    else:
+        for side in range(2):
+            _order_by_degree(shares[side], etas[side], pieces[:, 0], orders[side])
+        best, before = _squared_distance(shares, etas, orders, pieces), np.inf
+        while best < before - 1e-12:
+            before = best
+            for order in orders:
+                for i in range(len(order)):
+                    for j in range(max(0, i - 6), i):
+                        order[i], order[j] = order[j], order[i]
+                        square = _squared_distance(shares, etas, orders, pieces)
+                        if square < best:
+                            best = square
+                        else:
+                            order[i], order[j] = order[j], order[i]
+    for p in range(_overlay(shares, orders, pieces)):
+        overlap[int(pieces[p, 0]), int(pieces[p, 1])] = pieces[p, 2]
+    return sqrt(best)

@@ -1,0 +1,1 @@
+"""From draws to a point estimate, its confidences, and similarity matrices."""

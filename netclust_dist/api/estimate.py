@@ -1,0 +1,80 @@
+"""`estimate`: a point estimate for anyone's draws."""
+
+import os
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kernels.summaries.agreement import renumber
+from netclust_dist.engine.launch import EngineOptions, launched
+from netclust_dist.engine.settings import loss_option
+from netclust_dist.errors import InputError, log
+from netclust_dist.io.draw_tables import read_draws
+from netclust_dist.networks import Array
+from netclust_dist.options import Options, naming_its_options, option
+from netclust_dist.posterior.draws import HeldDraws
+from netclust_dist.posterior.estimates import Estimator, feasible_loss
+
+
+class PointEstimate(NamedTuple):
+    labels: Array  # from 0, largest group first
+    confidence: Array
+    expected_loss: float
+    loss: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Searching(Options):
+    loss: str = loss_option()
+    restarts: int = option(16, "Of the search.", at_least=1, at_most=10**5)
+    seed: int = option(0, "Of the search.", at_least=0)
+
+
+def _as_labels(draws: Any) -> Array:
+    try:
+        values = read_draws(draws) if isinstance(draws, str | os.PathLike) else np.asarray(draws)
+    except ValueError as error:
+        raise (
+            error if isinstance(error, InputError) else InputError("Draws differ in length.")
+        ) from None
+    if values.ndim not in (2, 3) or not values.size:
+        raise InputError(f"Draws must be draw × item, or chain × draw × item, not {values.shape}.")
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        raise InputError("Some labels are missing (NaN). Remove those draws.")
+    if values.dtype.kind not in "iu" or values.min() < 0 or values.max() > values.size:
+        comparable = values.astype(str) if values.dtype == object else values
+        values = np.unique(comparable, return_inverse=True)[1].reshape(values.shape)
+    return renumber(np.array(values.reshape(-1, values.shape[-1]), np.int32, order="C"))
+
+
+@naming_its_options
+def estimate(
+    draws: Any,
+    loss: str = "vi",
+    *,
+    restarts: int = Searching.restarts,
+    seed: int = Searching.seed,
+    engine: str | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+) -> PointEstimate:
+    """The partition of least expected loss, from an array or a file with a row a draw.
+
+    The engine is inline unless Ray is asked for, since starting it takes longer than most searches.
+    """
+    engine = engine or ("ray" if address else "inline")
+    searching, options, warnings = (
+        Searching.among(locals()),
+        EngineOptions.among(locals()),
+        list[str](),
+    )
+    labels = _as_labels(draws)
+    scopes = np.zeros(labels.shape[1], np.int64)
+    loss = feasible_loss(searching.loss, scopes, warnings)
+    for warning in warnings:
+        log.warning(warning)
+    with launched(options) as started:
+        estimator = Estimator(HeldDraws(labels), scopes, loss, searching.seed)
+        found = estimator.estimate(started.gather, searching.restarts)
+        return PointEstimate(found, *estimator.assess(started.gather, found), loss)

@@ -1,0 +1,67 @@
+"""`predict`: what a `cer` run says of networks to come."""
+
+from typing import TYPE_CHECKING, Any
+
+from netclust_dist.engine.segments import prepared
+from netclust_dist.errors import InputError, log
+from netclust_dist.models.catalog import CER
+from netclust_dist.networks import Networks
+from netclust_dist.run import Run, chains_of, takes_run
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MOST_STEPS = 1000
+CHOICE_OF_EDGES = ("threshold", "density", "ignore_weights")
+
+
+def read_as_the_run(run: Run, source: Any, nodes: Any = None, **options: Any) -> Networks:
+    """New input by the rules that chose the run's edges, unless `options` has such a rule."""
+    from netclust_dist.io.collection import read_collection
+    from netclust_dist.io.options import Reading
+
+    rules = run.input.rules
+    if options.keys().isdisjoint(CHOICE_OF_EDGES):
+        if rules is None:
+            log.warning(
+                "This run did not record its --threshold or --density, so every positive weight of "
+                "the new input is an edge. If it was fitted with one of them, give it again."
+            )
+        options |= {name: value for name, value in (rules or {}).items() if name in CHOICE_OF_EDGES}
+    shape: dict[str, Any] = {
+        "directed": run.input.directed,
+        "bipartite": run.input.side is not None,
+    }
+    networks = read_collection(
+        source, Reading(**shape, **options), nodes, None, run.input.node_keys
+    )
+    for note in networks.notes:
+        log.info(note)
+    return networks
+
+
+@takes_run
+def predict(run: Run, networks: Any = None, *, steps: int = 1) -> "DataFrame":
+    """For new networks, their log predictive density and likeliest cluster.
+
+    Without any: for each cluster and pair, the chance that k of its next `steps` networks have it.
+    """
+    from pandas import DataFrame
+
+    model, chains = run.model, chains_of(run)
+    if not isinstance(model, CER) or run.networks is None:
+        raise InputError(
+            f"predict is for runs of cer, not {model.name}. For bcdc, see --unobserved."
+        )
+    if not 1 <= steps <= MOST_STEPS or (steps > 1 and networks is not None):
+        raise InputError(f"--steps must be from 1 to {MOST_STEPS}, and comes without new networks.")
+    data = prepared(model, run.input, chains.store.manifest.plan)
+    cluster = run.networks["cluster"].to_numpy()
+    if networks is None:
+        return DataFrame(model.predict_pairs(data, cluster, chains, steps))
+    if not isinstance(networks, Networks):
+        networks = read_as_the_run(run, networks)
+    directed, bipartite = run.input.directed, run.input.side is not None
+    if (networks.directed, networks.side is not None) != (directed, bipartite):
+        raise InputError(f"Read the new networks as the run's were: {directed=}, {bipartite=}.")
+    return DataFrame(model.predict_networks(data, cluster, chains, networks))

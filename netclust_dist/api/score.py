@@ -1,0 +1,20 @@
+"""`score`: an estimate against known labels."""
+
+import os
+
+from netclust_dist.errors import InputError, log
+from netclust_dist.io.truth import read_truth
+from netclust_dist.posterior.scores import Scores, compare
+from netclust_dist.run import Run, labels_of, takes_run
+
+
+@takes_run
+def score(run: Run, truth: str | os.PathLike[str]) -> Scores:
+    """Both NMIs, ARI, purity and entropy, against the labels in a folder."""
+    scores = compare(read_truth(truth, run.input), *labels_of(run))
+    if not scores:
+        raise InputError(f"{truth} labels nothing that this run clusters. Check the names in it.")
+    for level, total in (("networks", len(run.input)), ("nodes_overall", len(run.input.nodes))):
+        if (items := scores.get(level, {}).get("items", total)) < total:
+            log.info(f"Scored the {items:,} of {total:,} {level.split('_')[0]} that have a label.")
+    return scores

@@ -1,0 +1,41 @@
+"""How far a run has come, without disturbing it."""
+
+from typing import Any, NamedTuple
+
+from netclust_dist.posterior.diagnostics import concerns, diagnose
+from netclust_dist.run import Run, chains_of, takes_run
+from netclust_dist.store.claims import writer_of
+from netclust_dist.store.outputs import read_summary
+
+
+class Status(NamedTuple):
+    state: str  # "running", "damaged", "stopped" or "complete"
+    writer: str | None
+    sweeps: list[int]  # by chain
+    draws: list[int]
+    planned: tuple[int, int]  # sweeps and draws, of each chain
+    diagnostics: dict[str, Any]
+    warnings: list[str]
+
+
+@takes_run
+def status(run: Run) -> Status:
+    """Reads every chunk, so that damage shows."""
+    chains = chains_of(run)
+    store, plan, done = chains.store, chains.store.manifest.plan, list(chains.done.values())
+    writer, draws = writer_of(store.folder), list(chains.counts.values())
+    sweeps = [
+        plan.warmup + n * plan.thin if n else plan.sweeps_through(max(own, default=0))
+        for n, own in zip(draws, done, strict=True)
+    ]
+    warnings, diagnostics = [str(error) for *_, error in store.damage(done)], {}
+    summarised = read_summary(store.folder).get("counts", {}).get("draws")
+    finished = sum(draws) == summarised == plan.chains * plan.draws
+    state = (
+        "running" if writer else "damaged" if warnings else "complete" if finished else "stopped"
+    )
+    if any(draws) and not warnings and not run.model.greedy:
+        diagnostics = diagnose(chains)
+        warnings = concerns(diagnostics)
+    planned = plan.sweeps, plan.draws
+    return Status(state, writer, sweeps, draws, planned, diagnostics, warnings)

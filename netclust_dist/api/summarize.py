@@ -1,0 +1,51 @@
+"""`summarize`: a run's results from the draws so far."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from netclust_dist.api._completion import summarise, write
+from netclust_dist.engine.launch import EngineOptions, launched
+from netclust_dist.engine.settings import Settings
+from netclust_dist.errors import InputError, log
+from netclust_dist.options import naming_its_options
+from netclust_dist.run import Run, RunOrPath
+from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.claims import claimed, writer_of
+from netclust_dist.store.folder import open_folder
+from netclust_dist.store.outputs import read_summary
+from netclust_dist.store.trace import Store
+
+
+@naming_its_options
+def summarize(
+    run: RunOrPath,
+    *,
+    loss: str | None = None,
+    engine: str = EngineOptions.engine,
+    workers: int | None = None,
+    address: str | None = None,
+) -> Run:
+    """Write a run's results from the draws stored so far.
+
+    Of a run that is still going, the trace is left as it is.
+    """
+    options, folder = EngineOptions.among(locals()), open_folder(run)
+    changes: dict[str, Any] = {"loss": Settings(loss=loss).loss, "loss_given": True} if loss else {}
+    if not StoredChains.of(Store.open(folder)).started:
+        raise InputError(f"{folder} has no draws yet. Wait for some, or resume it.")
+    with ExitStack() as stack:
+        claim = None if writer_of(folder) else stack.enter_context(claimed(folder))
+        store = Store.open(folder)
+        networks, before = store.networks(), read_summary(folder)
+        store = (
+            store.amend(networks, **changes)
+            if claim
+            else Store(folder, replace(store.manifest, **changes))
+        )
+        with launched(options) as started:
+            results = summarise(store, networks, started, claim)
+        if not claim and (now := read_summary(folder)) != before and now.get("complete"):
+            log.info("The run finished meanwhile, so its own results stand.")
+            return Run(folder)
+        return write(results)

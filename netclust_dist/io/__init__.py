@@ -1,0 +1,1 @@
+"""From files and objects to `Networks`: finding them, telling their format, and the rules."""

@@ -1,0 +1,220 @@
+"""A graph with its own list of nodes and with attributes, as most graph formats have it.
+
+Which attribute names the nodes, weighs the edges or tells the networks is decided here, once.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from math import isinf
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.io.options import Reading, within_limit
+from netclust_dist.io.raw import IN_DOUBT, Raw, one_network, require_distinct, texts
+from netclust_dist.networks import MISSING, Array
+from netclust_dist.options import flag
+
+Attributes = dict[str, Any]
+NAMING = ("name", "label", "id")
+WEIGHING = ("weight", "Weight", "value")
+SIDE_KEYS = ("bipartite", "type", "side", "mode")
+BOOKKEEPING = ("id", "key", "SUID", "shared name", "selected")  # neither weights nor covariates
+
+
+class Edge(NamedTuple):
+    source: Hashable
+    target: Hashable
+    directed: bool
+    attributes: Attributes
+
+
+@dataclass
+class AttributedGraph:
+    where: str
+    name: str
+    nodes: dict[Hashable, Attributes] = field(default_factory=dict)  # by id
+    edges: list[Edge] = field(default_factory=list)
+    name_keys: tuple[str, ...] = ()  # where the ids are mere numbers: attributes that may be names
+    names_required: bool = False  # whether it is an error if the first of those does not
+    lists_arcs: bool = False  # whether an undirected edge may be listed one way only
+    side: Array | None = None  # by node, if the format says that there are two kinds
+    layer_key: str | None = None  # the attribute that tells the networks, if the format has one
+    layers: list[str] = field(default_factory=list)  # those that it declares
+    notes: list[str] = field(default_factory=list)
+
+    def add_node(self, key: Hashable, attributes: Attributes) -> None:
+        if key in self.nodes:
+            raise InputError(f"{self.where}: 2 nodes are named {quoted(key)}. Rename them.")
+        self.nodes[key] = attributes
+
+
+def _as_name(value: Any) -> str:
+    """igraph declares whole numbers as doubles."""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def _require_key(
+    graph: AttributedGraph, items: list[Attributes], option: str, key: str | None
+) -> None:
+    if key and items and not any(key in own for own in items):
+        known = listed(dict.fromkeys(name for own in items for name in own), 12) or "none"
+        raise InputError(
+            f"{graph.where} has no attribute {quoted(key)}, which {flag(option)} names. It has "
+            f"{known}."
+        )
+
+
+def _names(graph: AttributedGraph, wanted: str | None) -> Array:
+    attributes = list(graph.nodes.values())
+    for key in [wanted] if wanted else graph.name_keys:
+        names = [_as_name(own[key]) for own in attributes if own.get(key) not in (None, "")]
+        if wanted and len(names) < len(attributes):
+            raise InputError(
+                f"{graph.where}: some nodes have no {quoted(key)}. Leave out --node-column."
+            )
+        if wanted or graph.names_required or len(set(names)) == len(attributes):
+            return texts(names)
+    return texts(graph.nodes)
+
+
+def _number(value: Any) -> float | None:
+    try:
+        return np.nan if isinstance(value, str) and value.strip() in MISSING else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def _weights(graph: AttributedGraph, keys: list[str]) -> Array:
+    """1 for an edge that has none."""
+    weights = np.ones(len(graph.edges))
+    for i, (source, target, _, own) in enumerate(graph.edges):
+        if (given := next((own[key] for key in keys if own.get(key) is not None), None)) is None:
+            continue
+        if (value := _number(given)) is None or isinf(value):
+            raise InputError(
+                f"{graph.where}, edge from {quoted(source)} to {quoted(target)}: weight "
+                f"{quoted(given)} is not a number. Fix it, or give --ignore-weights."
+            )
+        weights[i] = value
+    return weights
+
+
+def _sides(graph: AttributedGraph, ends: Array) -> Array:
+    """By an attribute of two values that every edge crosses, or else by the ends of the edges."""
+    for key in SIDE_KEYS:
+        values, side = np.unique(
+            [_as_name(own.get(key)) for own in graph.nodes.values()], return_inverse=True
+        )
+        if (
+            len(values) == 2
+            and "None" not in values
+            and (side[ends[:, 0]] != side[ends[:, 1]]).all()
+        ):
+            return side
+    side = np.full(len(graph.nodes), IN_DOUBT)
+    side[ends[:, 0]], side[ends[:, 1]] = 0, 1
+    if (both := ends[side[ends[:, 0]] == 1, 0]).size:
+        raise InputError(
+            f"{graph.where}: the node {quoted(list(graph.nodes)[both[0]])} is a source and a "
+            "target, so its side is in doubt. Give the nodes an attribute bipartite of 0 or 1."
+        )
+    return side
+
+
+def _covariates(attributes: list[Attributes], but: str | None) -> dict[str, Array]:
+    found = {}
+    for key in dict.fromkeys(key for own in attributes for key in own):
+        values = [own.get(key) for own in attributes]
+        if key not in (*NAMING, *BOOKKEEPING, but) and all(
+            isinstance(value, str | Real | None) for value in values
+        ):
+            found[str(key)] = texts("" if value is None else value for value in values)
+    return found
+
+
+def _by_layer(graph: AttributedGraph, whole: Raw, key: str, edge_of: Array) -> list[Raw]:
+    """A network for each value of an attribute of the edges, each on all the nodes."""
+    for source, target, _, own in graph.edges:
+        if own.get(key) in (None, ""):
+            raise InputError(
+                f"{graph.where}, edge from {quoted(source)} to {quoted(target)}: it has no "
+                f"{quoted(key)}. Add it."
+            )
+    values = [_as_name(edge.attributes[key]) for edge in graph.edges]
+    number = {name: j for j, name in enumerate(dict.fromkeys([*graph.layers, *values]))}
+    within_limit(graph.where, len(number) * len(whole.nodes), "nodes")
+    layer = np.array([number[value] for value in values], int)[edge_of]
+    rows = np.split(
+        np.argsort(layer, kind="stable"), np.bincount(layer, minlength=len(number)).cumsum()[:-1]
+    )
+    return [
+        replace(
+            whole,
+            names=[name],
+            pairs=whole.pairs[own],
+            weights=None if whole.weights is None else whole.weights[own],
+        )
+        for name, own in zip(number, rows, strict=False)
+    ] or [whole]
+
+
+def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
+    within_limit(graph.where, len(graph.nodes), "nodes")
+    number, of_edges = (
+        {key: i for i, key in enumerate(graph.nodes)},
+        [edge.attributes for edge in graph.edges],
+    )
+    if unknown := [end for edge in graph.edges for end in edge[:2] if end not in number]:
+        raise InputError(
+            f"{graph.where}: an edge ends at {quoted(unknown[0])}, which is no node. Add it."
+        )
+    for option in ("weight_column", "network_column"):
+        _require_key(graph, of_edges, option, getattr(options, option))
+    ends = np.array(
+        [(number[edge.source], number[edge.target]) for edge in graph.edges], int
+    ).reshape(-1, 2)
+    names = _names(graph, options.node_column)
+    side = _sides(graph, ends) if options.bipartite and graph.side is None else graph.side
+    for own in [names] if side is None else [names[side == 0], names[side != 0]]:
+        require_distinct(graph.where, own)
+    if side is not None and (within := side[ends[:, 0]] == side[ends[:, 1]]).any():
+        raise InputError(
+            f"{graph.where}: {listed(names[ends[within.argmax()]])} are joined, though on one "
+            "side. Fix it."
+        )
+    undirected = np.flatnonzero(
+        [not edge.directed and edge.source != edge.target and side is None for edge in graph.edges]
+    )
+    edge_of, layer_key = (
+        np.append(np.arange(len(ends)), undirected),
+        options.network_column or graph.layer_key,
+    )
+    present = dict.fromkeys(
+        key for own in of_edges for key, value in own.items() if value is not None
+    )
+    keys = [
+        key
+        for key in ([options.weight_column] if options.weight_column else WEIGHING)
+        if key in present and key != layer_key
+    ]
+    weights = _weights(graph, keys)[edge_of] if keys and not options.ignore_weights else None
+    raw = one_network(
+        graph.where, graph.name, names, np.concatenate([ends, ends[undirected, ::-1]]), weights
+    )
+    raw.side, raw.mirrored, raw.ids, raw.notes = (
+        side,
+        side is None and not graph.lists_arcs,
+        texts(graph.nodes),
+        graph.notes,
+    )
+    raw.covariates = _covariates(list(graph.nodes.values()), options.node_column)
+    raw.unused_numbers = [
+        str(key)
+        for key in present
+        if key not in (*BOOKKEEPING, *keys, layer_key)
+        and all(_number(own[key]) is not None for own in of_edges[:100] if key in own)
+    ]
+    return _by_layer(graph, raw, layer_key, edge_of) if layer_key else [raw]

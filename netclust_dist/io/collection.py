@@ -1,0 +1,111 @@
+"""From all inputs to one `Networks`, with the tables and pairs that go with it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from netclust_dist.errors import InputError, counted, listed, quoted
+from netclust_dist.io.declared_nodes import declare
+from netclust_dist.io.edge_rules import assemble
+from netclust_dist.io.network_tables import read_attributes
+from netclust_dist.io.node_tables import read_node_table
+from netclust_dist.io.options import Reading
+from netclust_dist.io.raw import IN_DOUBT, join
+from netclust_dist.io.sources import Sources
+from netclust_dist.networks import Array, Networks, pair_keys, pairs_of
+
+MOST_NOTES = 12
+
+
+def read_collection(
+    source: Any, options: Reading, nodes: Any, network_table: Any, shared: list[Any] | None
+) -> Networks:
+    """`shared` is None, or if the networks are on the same nodes, any that are known already."""
+    sources = _gather(source, options if nodes is None else replace(options, node_column=None))
+    raw = join(sources.raws)
+    if nodes is None and (nodes := sources.node_table):
+        sources.notes.append(f"Took the nodes from {nodes}.")
+    if nodes is not None:
+        raw = declare(raw, read_node_table(nodes, options, raw))
+    networks = assemble(raw, options, shared)
+    if (wanted := options.network) is not None:
+        chosen = [j for j, name in enumerate(networks.names) if name == wanted]
+        if not (
+            chosen := chosen
+            or [j for j, name in enumerate(networks.names) if name.startswith(f"{wanted}/")]
+        ):
+            raise InputError(
+                f"--network: none is named {quoted(wanted)}. Choose from {listed(networks.names)}."
+            )
+        networks = networks.select(chosen)
+    table = sources.network_table if network_table is None else network_table
+    attributes = (
+        {} if table is None else read_attributes(table, networks.names, options, sources.notes)
+    )
+    notes = list(dict.fromkeys([*sources.notes, *networks.notes]))
+    if len(notes) > MOST_NOTES:  # Those on files come first, and may be one for each.
+        notes[4:-6] = [f"And {len(notes) - 10:,} more notes on single files."]
+    return replace(networks, notes=tuple(notes), attributes=attributes)
+
+
+def _gather(source: Any, options: Reading) -> Sources:
+    sources = Sources(options)
+    sources.add(source)
+    if not sources.raws:
+        raise InputError("The input holds no networks. Give at least one.")
+    return sources
+
+
+def listed_pairs(source: Any, networks: Networks, options: Reading, weighted: bool) -> Array:
+    """The pairs that another input lists, by the first node of each name."""
+    two_mode = networks.side is not None
+    plain = Reading(
+        directed=options.directed,
+        bipartite=two_mode,
+        encoding=options.encoding,
+        decimal=options.decimal,
+    )
+    raw = join(_gather(source, plain).raws)
+    number = {key: i for i, key in reversed(list(enumerate(networks.node_keys)))}
+    keys = (
+        raw.nodes.tolist()
+        if raw.side is None
+        else list(zip(raw.nodes, raw.side.tolist(), strict=True))
+    )
+    sides = np.zeros(len(keys)) if raw.side is None else raw.side
+    if unknown := [
+        name
+        for name, key, side in zip(raw.nodes, keys, sides, strict=True)
+        if key not in number and side != IN_DOUBT
+    ]:
+        raise InputError(
+            f"{raw.where} names nodes that the networks lack: {listed(unknown)}. "
+            "Fix their spelling, or declare them with --nodes."
+        )
+    pairs = np.array([number.get(key, -1) for key in keys], np.int32)[raw.pairs]
+    keep = pairs[:, 0] != pairs[:, 1]
+    if raw.weights is not None and weighted:
+        keep &= raw.weights > 0
+    n = len(networks.nodes)
+    return pairs_of(np.unique(pair_keys(pairs[keep], n, networks.directed)), n)
+
+
+def hide_pairs(networks: Networks, pairs: Array) -> Networks:
+    if len(networks) > 1:
+        raise InputError("--unobserved is for one network. Choose it with --network NAME.")
+
+    def seen(edges: Array) -> Array:
+        keys = [pair_keys(own, len(networks.nodes), directed=True) for own in (edges, pairs)]
+        return ~np.isin(keys[0], keys[1])
+
+    kept, others = seen(networks.edges), networks.not_positive
+    note = f"{counted(len(pairs), 'pair')} unobserved, {(~kept).sum():,} of them listed as edges."
+    return replace(
+        networks,
+        edges=networks.edges[kept],
+        weights=None if networks.weights is None else networks.weights[kept],
+        not_positive=others and (others[0][seen(others[0])], others[1][seen(others[0])]),
+        marked=networks.marked | {"unobserved": pairs},
+        notes=(*networks.notes, note),
+    )

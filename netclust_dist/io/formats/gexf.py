@@ -1,0 +1,49 @@
+"""Gephi's GEXF, of any version. Times are not read. NetworkX's reader takes only three versions."""
+
+from xml.etree.ElementTree import Element
+
+from netclust_dist.errors import InputError
+from netclust_dist.io.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
+from netclust_dist.io.files import File
+from netclust_dist.io.options import Reading
+from netclust_dist.io.raw import Raw
+from netclust_dist.io.xml_tree import parse
+
+OWN = ("label", "weight", "kind")  # attributes of the element itself
+
+
+def _attributes(element: Element, declared: dict[str, Element]) -> Attributes:
+    titles = {key: attribute.get("title", key) for key, attribute in declared.items()}
+    found: Attributes = {titles[key]: own.findtext("default") for key, own in declared.items()}
+    found |= {name: element.get(name) for name in OWN if name in element.attrib}
+    for value in element.findall("attvalues/attvalue"):
+        key = value.get("for", value.get("id", ""))
+        found[titles.get(key, key)] = value.get("value")
+    return found
+
+
+def read(file: File, options: Reading) -> list[Raw]:
+    if (top := parse(file, "GEXF", options).find("graph")) is None:
+        raise InputError(f"{file.where} has no <graph>. Save it again as GEXF.")
+    declared = {
+        kind: {
+            own.get("id", ""): own for own in top.findall(f"attributes[@class='{kind}']/attribute")
+        }
+        for kind in ("node", "edge")
+    }
+    graph = AttributedGraph(file.where, file.name, name_keys=("label",))
+    for node in top.iter("node"):
+        graph.add_node(node.get("id", ""), _attributes(node, declared["node"]))
+    for edge in top.iter("edge"):
+        directed = edge.get("type", top.get("defaultedgetype")) == "directed"
+        graph.edges.append(
+            Edge(
+                edge.get("source"),
+                edge.get("target"),
+                directed,
+                _attributes(edge, declared["edge"]),
+            )
+        )
+    if top.get("mode") == "dynamic":
+        graph.notes.append(f"{file.where} is dynamic. Its times were not read.")
+    return as_raws(graph, options)

@@ -1,0 +1,30 @@
+"""The graphs of NetworkX and igraph."""
+
+from typing import Any
+
+from netclust_dist.io.attributed_graph import AttributedGraph, Edge, as_raws
+from netclust_dist.io.options import Reading
+from netclust_dist.io.raw import Raw
+
+
+def from_networkx(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:
+    edges = [
+        Edge(source, target, graph.is_directed(), own)
+        for source, target, own in graph.edges(data=True)
+    ]
+    return as_raws(AttributedGraph(where, name, dict(graph.nodes(data=True)), edges), options)
+
+
+def from_igraph(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:
+    named = "name" in graph.vs.attributes()
+    keys = graph.vs["name"] if named else range(graph.vcount())
+    found = AttributedGraph(where, name, name_keys=("name",) * named)
+    for key, vertex in zip(keys, graph.vs, strict=True):
+        found.add_node(key, vertex.attributes())
+    found.edges = [
+        Edge(keys[e.source], keys[e.target], graph.is_directed(), e.attributes()) for e in graph.es
+    ]
+    raws = as_raws(found, options)
+    for raw in raws:
+        raw.numbered = not named and not options.node_column
+    return raws

@@ -1,0 +1,145 @@
+"""Where an input lies: on a disk, behind a URL, or in a zip archive, which is read in memory."""
+
+import io
+import os
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from netclust_dist.errors import InputError, one_line
+from netclust_dist.io.options import within_limit
+
+EXTRAS = {"s3": "s3", "gs": "gcs", "gcs": "gcs"}
+Parts = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A file or folder among some that were listed at once. It has what readers need of a Path."""
+
+    top: str
+    readers: dict[Parts, Callable[[], bytes]]
+    parts: Parts = ()
+
+    def __str__(self) -> str:
+        return "/".join([self.top, *self.parts])
+
+    @property
+    def name(self) -> str:
+        return str(self).rpartition("/")[2]
+
+    def is_dir(self) -> bool:
+        return self.parts not in self.readers
+
+    def is_symlink(self) -> bool:
+        return False
+
+    def iterdir(self) -> Iterator["Listed"]:
+        below: dict[str, dict[Parts, Callable[[], bytes]]] = {}
+        for parts, reader in self.readers.items():
+            below.setdefault(parts[len(self.parts)], {})[parts] = reader
+        return (
+            replace(self, readers=own, parts=(*self.parts, name)) for name, own in below.items()
+        )
+
+    def read_bytes(self) -> bytes:
+        try:
+            return self.readers[self.parts]()
+        except Exception as error:  # Each driver, and zipfile, has exceptions of its own.
+            raise InputError(f"{self} cannot be read: {one_line(error, 160)}. Check it.") from None
+
+
+Location = Path | Listed
+
+
+def is_url(text: str) -> bool:
+    return bool(re.match(r"\w\w+://", text)) and not text.startswith("file://")
+
+
+def filesystem(url: str) -> Any:
+    import fsspec
+
+    protocol = url.partition("://")[0]
+    try:
+        return fsspec.filesystem(protocol, use_listings_cache=False)
+    except (ImportError, ValueError) as error:
+        extra = EXTRAS.get(protocol)
+        fix = f"Install netclust-dist with its extra [{extra}]" if extra else one_line(error)
+        raise InputError(f"{url}: no driver for {protocol}:// is installed. {fix}.") from None
+
+
+def locate(source: "str | os.PathLike[str] | Location") -> Location:
+    if isinstance(source, Listed):
+        return source
+    if not is_url(url := os.fspath(source)):
+        return Path(url.removeprefix("file://"))
+    if url.partition("://")[0] not in (*EXTRAS, "memory"):
+        raise InputError(f"{url}: only s3:// and gs:// are read. Download it first.")
+    files = filesystem(url)
+    try:
+        root = files._strip_protocol(url).rstrip("/")
+        found = {
+            path: facts["size"]
+            for path, facts in files.find(root, detail=True).items()
+            if path[-1] != "/"
+        }
+    except Exception as error:
+        raise InputError(f"{url}: {one_line(error, 160)}. Check the URL and its access.") from None
+    if not found:
+        raise InputError(f"{url}: No such file or directory. Check the URL.")
+
+    def download(path: str) -> bytes:
+        within_limit(path, found[path], "bytes")
+        return bytes(files.cat_file(path))
+
+    return Listed(
+        url.rstrip("/"), {_parts(path[len(root) :]): partial(download, path) for path in found}
+    )
+
+
+def _parts(path: str) -> Parts:
+    return tuple(part for part in re.split(r"[/\\]", path) if part not in ("", ".", ".."))
+
+
+def archive_in(where: str, content: bytes) -> Listed | None:
+    """The folder that a zip archive holds. None for other files, workbooks and NumPy's archives."""
+    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    members = [
+        member for member in archive.infolist() if not member.is_dir() and _parts(member.filename)
+    ]
+    names = {member.filename for member in members}
+    if names & {"[Content_Types].xml", "mimetype"} or where.lower().endswith(".npz"):
+        return None
+    readers = {_parts(member.filename): partial(archive.read, member) for member in members}
+    folders = {parts[:n] for parts in readers for n in range(len(parts))}
+    if len(readers) < len(members) or not folders.isdisjoint(readers):
+        raise InputError(f"{where} holds two files under one name. Pack it again.")
+    return Listed(where, dict(readers))
+
+
+def entries(folder: Location) -> list[Location]:
+    """Those that are not hidden, in natural order: 2 before 10."""
+
+    def order(entry: Location) -> list[str]:
+        return [
+            part.zfill(30) if part.isdecimal() else part for part in re.split(r"(\d+)", entry.name)
+        ]
+
+    try:
+        found: list[Location] = [
+            e for e in folder.iterdir() if e.name[0] != "." and e.name != "__MACOSX"
+        ]
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}. Check the path.") from None
+    return sorted(found, key=order)
+
+
+def is_folder(location: Location) -> bool:
+    # Path.is_dir would raise for a name that is too long.
+    return os.path.isdir(location) if isinstance(location, Path) else location.is_dir()  # noqa: PTH112

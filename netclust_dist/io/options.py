@@ -1,0 +1,108 @@
+"""How to read the input, and how much of it may come."""
+
+import codecs
+from dataclasses import dataclass
+from typing import Any
+
+from netclust_dist.errors import InputError, quoted
+from netclust_dist.io.catalog import FILES, TABLES
+from netclust_dist.options import Options, option
+
+LIMITS = {"nodes": 10**7, "edges": 10**8, "bytes": 2**32, "cells": 10**9}
+# The options that name something in a file. A format that has no such thing refuses them.
+NAMING = (
+    "sheet",
+    "variable",
+    "network_column",
+    "source_column",
+    "target_column",
+    "weight_column",
+    "node_column",
+)
+DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def within_limit(where: str, count: int, kind: str) -> None:
+    if count > LIMITS[kind]:
+        raise InputError(
+            f"{where}: more than the limit of {LIMITS[kind]:,} {kind}, once unpacked. "
+            "Check the file, or give a part of it."
+        )
+
+
+def _column(of: str) -> Any:
+    return option(
+        None, f"The column or attribute of {of}: its name, or its number from 1.", metavar="COLUMN"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading(Options):
+    directed: bool = option(False, "Keep the direction of edges.")
+    bipartite: bool = option(
+        False, "Sources and targets, or rows and columns, are two kinds of node."
+    )
+    threshold: float | None = option(None, "Keep the weights above W (default: 0).", metavar="W")
+    density: float | None = option(
+        None, "Keep each network's strongest share D of all pairs.", above=0, at_most=1, metavar="D"
+    )
+    ignore_weights: bool = option(False, "Every listed pair, or cell that is not 0, is an edge.")
+    network: str | None = option(None, "Read only the network of this name.", metavar="NAME")
+    format: str | None = option(
+        None, "Where name and content leave doubt.", choices=(*TABLES, *FILES)
+    )
+    header: bool | None = option(None, "Whether a table's first row names its columns.")
+    diagonal: bool | None = option(None, "Whether one triangle of a matrix includes its diagonal.")
+    delimiter: str | None = option(None, "Between cells: a character, tab or space.")
+    target_separator: str | None = option(
+        None, "Between several targets in one cell: a character, space or none."
+    )
+    decimal: str | None = option(None, "The decimal mark.", choices=("point", "comma"))
+    encoding: str | None = option(None, "Of text files, such as cp1250.")
+    sheet: str | None = option(None, "The sheet of a workbook that has the edges.", metavar="NAME")
+    variable: str | None = option(None, "The variable of a MATLAB or NumPy file.", metavar="NAME")
+    network_column: str | None = _column("network names")
+    source_column: str | None = _column("sources")
+    target_column: str | None = _column("targets")
+    weight_column: str | None = _column("weights")
+    node_column: str | None = _column("nodes' names")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.threshold is not None and self.density is not None:
+            raise InputError("--threshold and --density each choose the edges. Give one of them.")
+        if self.ignore_weights and (
+            using := self.cuts_by_weight or (self.weight_column and "--weight-column")
+        ):
+            raise InputError(f"{using} needs the weights. Leave it out, or --ignore-weights.")
+        if self.bipartite and self.directed:
+            raise InputError(
+                "With --bipartite every edge runs from one side to the other. Leave out --directed."
+            )
+        if (separator := self.target_separator) is not None:
+            object.__setattr__(self, "target_separator", DELIMITERS.get(separator, separator))
+            if self.target_separator != "none" and len(self.target_separator or "") != 1:
+                raise InputError("--target-separator must be one character, space or none.")
+        if self.delimiter is not None:
+            object.__setattr__(self, "delimiter", DELIMITERS.get(self.delimiter, self.delimiter))
+            if len(self.delimiter) != 1 or self.delimiter in '"\r\n':
+                raise InputError("--delimiter must be one character, tab or space.")
+        try:
+            codecs.lookup(self.encoding or "utf-8")
+            "".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise InputError(
+                f"--encoding: {quoted(self.encoding)} is not known. Try cp1250, or latin-1."
+            ) from None
+
+    @property
+    def edge_rules(self) -> dict[str, float]:
+        """The options given that decide which pairs are edges."""
+        rules = {"threshold": self.threshold, "density": self.density}
+        given = {name: value for name, value in rules.items() if value is not None}
+        return given | {"ignore_weights": True} if self.ignore_weights else given
+
+    @property
+    def cuts_by_weight(self) -> str | None:
+        """The flag that chooses edges by their weights, if one was given."""
+        return "--density" if self.density else None if self.threshold is None else "--threshold"

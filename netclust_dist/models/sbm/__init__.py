@@ -1,0 +1,1 @@
+"""What the five block models share: options, priors, searches and tables."""

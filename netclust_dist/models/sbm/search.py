@@ -1,0 +1,178 @@
+"""The greedy searches that find a good mode: of networks alone, and with their clusters."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.jit import Array
+from kernels.sbm.state import State
+from kernels.search.agglomeration import merge_down
+from kernels.search.clusters import reassign_networks, regroup_clusters
+from kernels.search.communities import SCANS, search_communities, search_hyperparameters
+from kernels.search.spectral import cluster_spectrally
+from netclust_dist.models.base import Checkpoint
+from netclust_dist.models.sbm.data import BlockData, Slots
+
+VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 12
+THOROUGH_ROUNDS, TRIES = 3, 10  # once hardly any network moves
+PARTS, MOST_DIMENSIONS, POWER_STEPS = 16, 48, 30  # of a spectral start
+EXCHANGES = 4  # rounds of splitting past a cap and merging back
+SETTLING = 24  # sweeps before a mode under a cap is scored
+
+
+class Mode(NamedTuple):
+    labels: Checkpoint
+    scores: Array  # by cluster
+
+
+@dataclass(frozen=True)
+class Search:
+    """If `greedy`, its aim is the highest density, and not the mode of the largest mass."""
+
+    data: BlockData
+    rng: Generator
+    greedy: bool = False
+
+    def _with_cap(self, partition: str, most: int) -> "Search":
+        return replace(self, data=self.data.with_cap(partition, most))
+
+    def _communities(self, labels: Checkpoint, *, rounds: int, patience: int, sweeps: int) -> Mode:
+        def step(state: State, _: Slots) -> Array:
+            scores = np.zeros(labels["cluster"].max() + 1)
+            search_communities(state, rounds, patience, sweeps, self.greedy, scores, self.rng)
+            return scores
+
+        scores, found = self.data.run(step, labels, self.rng, Slots(communities=31))
+        return Mode(found, scores)
+
+    def improve(self, labels: Checkpoint, patience: int = 2, rounds: int = 100) -> Checkpoint:
+        """Split and merge each cluster's communities while that gains."""
+        return self.data.tidy(
+            self._communities(labels, rounds=rounds, patience=patience, sweeps=0).labels
+        )
+
+    def score(self, labels: Checkpoint, sweeps: int = SCANS) -> Mode:
+        return self._communities(labels, rounds=0, patience=0, sweeps=sweeps)
+
+    def learn(self, labels: Checkpoint) -> Checkpoint:
+        """Bring the hyperparameters to where these labels want them."""
+        if not self.data.hyperpriors.names:
+            return labels
+        return self.data.run(
+            lambda state, _: search_hyperparameters(state, 12, self.greedy, self.rng),
+            labels,
+            self.rng,
+        )[1]
+
+    def merge_down(self, labels: Checkpoint) -> Checkpoint:
+        found = self.data.run(
+            lambda state, _: merge_down(state, self.greedy, self.rng), labels, self.rng
+        )[1]
+        return self.data.tidy(found)
+
+    def past_the_cap(self, labels: Checkpoint, extra: int, rounds: int = 100) -> Checkpoint:
+        """`improve` with so many communities more than the prior allows, and merge down again."""
+        loose = self._with_cap(
+            "communities",
+            max(self.data.prior.communities.most + extra, labels["community"].max() + 1),
+        )
+        return self.merge_down(loose.improve(labels, rounds=rounds))
+
+    def spectral(self, parts: int = 0, steps: int = POWER_STEPS) -> Checkpoint:
+        """Each network in so many parts. By default the more, the larger it is, up to PARTS."""
+        graph, labels, sizes = (
+            self.data.graph,
+            np.zeros(self.data.nodes, np.int64),
+            np.diff(self.data.graph.starts),
+        )
+        wanted = (
+            np.minimum(parts * graph.sides, sizes)
+            if parts
+            else np.minimum(PARTS, np.sqrt(sizes).astype(np.int64))
+        )
+        on_sphere = "degree_concentration" in self.data.hyperpriors
+        cluster_spectrally(graph, wanted, MOST_DIMENSIONS, steps, on_sphere, labels, self.rng)
+        return self.data.apart(
+            labels if graph.sides == 1 else self.data.slots_of(labels, graph.owner)
+        )
+
+    def _best(self, *modes: Mode) -> Mode:
+        """For each network, alone in its cluster, the first mode of the highest score."""
+        winner = np.argmax([mode.scores for mode in modes], axis=0)
+        community = np.array([mode.labels["community"] for mode in modes])[
+            winner[self.data.graph.owner], np.arange(self.data.nodes)
+        ]
+        labels = self.data.tidy(modes[0].labels | self.data.apart(community))
+        return Mode(labels, np.max([mode.scores for mode in modes], axis=0))
+
+    def _from_both_ends(self, start: Checkpoint) -> Checkpoint:
+        """Splits alone miss faint communities that gain only when several are split at once."""
+        many = self.spectral()
+        return self._best(
+            *(
+                self.score(self.improve(start | own, patience=4))
+                for own in (self.data.apart(), many)
+            )
+        ).labels
+
+    def _under_cap(self, start: Checkpoint) -> Checkpoint:
+        most = self.data.prior.communities.most
+        extra = max(most // 2, 10)
+        # In a sparse network only a start with the right number of parts may see anything.
+        exact = self.merge_down(start | self.spectral(most, 4 * POWER_STEPS))
+        merged = self.past_the_cap(start | self.spectral(most + extra), extra, rounds=2)
+        split = self.past_the_cap(start | self.data.apart(), extra)
+        best = self._best(*(self.score(labels, SETTLING) for labels in (exact, merged, split)))
+        for _ in range(EXCHANGES):
+            labels = self.learn(best.labels)
+            other = self.past_the_cap(labels, 1 + most // 3, rounds=2)
+            best = self._best(self.score(labels), self.score(other, SETTLING))
+        return best.labels
+
+    def thoroughly_alone(self, start: Checkpoint | None = None) -> Checkpoint:
+        """Each network's communities, by the best of several searches, under `start`'s priors."""
+        if self.data.prior.communities.most:
+            return self.learn(self._under_cap(start or {}))
+        labels = self._from_both_ends(start or {})
+        return (
+            self.learn(self.improve(self.learn(labels))) if self.data.hyperpriors.names else labels
+        )
+
+    def quickly_alone(self) -> Checkpoint:
+        """The same by one search, for a collection."""
+        if self.data.prior.communities.most:
+            return self.learn(self.past_the_cap(self.data.apart(), 4))
+        return self.learn(self.improve(self.data.apart()))
+
+    def reassign(self, labels: Checkpoint, alone: Array, *, roam: bool) -> Checkpoint:
+        """Improve until nothing moves. `alone` has each network's own best communities."""
+
+        def step(state: State, _: Slots) -> int:
+            changes = reassign_networks(state, alone, roam, TRIES if calm else 1, self.rng)
+            search_communities(state, 10, 1, 0, False, np.zeros(0), self.rng)
+            return changes + (regroup_clusters(state, self.rng) if roam else 0)
+
+        calm = 0
+        for _ in range(min(max(VISITS // self.data.nodes, 3), 12)):
+            least = Slots(63, int(max(labels["community"].max(), alone.max())) + 24)
+            changes, labels = self.data.run(step, labels, self.rng, least)
+            labels = self.learn(self.data.tidy(labels))
+            calm = calm + 1 if changes <= self.data.networks / 50 else 0
+            if calm > THOROUGH_ROUNDS:
+                break
+        return labels
+
+    def jointly(self, *, roam: bool) -> Checkpoint:
+        """Fit each network alone, then place them in turn: together, unless they may `roam`."""
+        alone = self.quickly_alone()
+        labels = alone | {"cluster": np.full(self.data.networks, -1)}
+        if self.data.prior.clusters.most:
+            labels = self._with_cap("clusters", 0).reassign(labels, alone["community"], roam=roam)
+            labels = self.data.tidy(
+                self.data.run(lambda state, _: regroup_clusters(state, self.rng), labels, self.rng)[
+                    1
+                ]
+            )
+        return self.reassign(labels, alone["community"], roam=roam)

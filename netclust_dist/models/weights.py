@@ -1,0 +1,89 @@
+"""Which edges a model of the weights sees, and the scale on which it sees their weights."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netclust_dist.errors import InputError, listed
+from netclust_dist.networks import Array, Networks
+
+UNUSED = "The edges have weights, which this fit did not use. To model them, give --weights"
+
+
+def _vary(networks: Networks) -> bool:
+    return (
+        networks.weights is not None and len(networks.weights) > 1 and np.ptp(networks.weights) > 0
+    )
+
+
+def on_scale(networks: Networks, scale: str) -> Networks:
+    """With the edges that `linear` adds. It refuses the weights that `log` cannot take."""
+    if networks.weights is None:
+        raise InputError(
+            "--weights needs weights, and the input has none. Name their column with "
+            "--weight-column, or leave --weights out."
+        )
+    if scale == "linear":
+        return networks.with_negative_edges()
+    for pairs, weights in filter(None, [(networks.edges, networks.weights), networks.not_positive]):
+        if (bad := np.flatnonzero(weights <= 0)).size:
+            network = networks.names[networks.owner[pairs[bad[0], 0]]]
+            raise InputError(
+                f"--weights log needs positive weights, and in the network {listed([network])} the "
+                "pair "
+                f"{listed(networks.nodes[pairs[bad[0]]])} has {weights[bad[0]]:g}. Give --weights "
+                "linear, or --threshold 0 to drop such pairs."
+            )
+    return replace(networks, not_positive=None)
+
+
+def select_edges(networks: Networks, scale: str | None) -> Networks:
+    """Without a scale the weights are dropped, and `rules` remembers if they had no say at all."""
+    if scale is None:
+        rules = dict(networks.rules or {})
+        if (
+            rules.get("threshold") is None
+            and rules.get("density") is None
+            and _vary(networks.with_negative_edges())
+        ):
+            rules["unused_weights"] = "log" if networks.not_positive is None else "linear"
+        return replace(networks, weights=None, not_positive=None, rules=rules)
+    networks = on_scale(networks, scale)
+    if not _vary(networks):
+        raise InputError("--weights needs weights, and the input's are all the same. Leave it out.")
+    return replace(networks, rules=networks.rules or {})
+
+
+def weight_advice(networks: Networks) -> list[str]:
+    scale = (networks.rules or {}).get("unused_weights")
+    return [f"{UNUSED} {scale}."] if scale else []
+
+
+class Standardised(NamedTuple):
+    """The weights, or their logarithms, with mean 0 and variance 1."""
+
+    values: Array
+    centre: float
+    spread: float
+    logged: bool
+
+    @property
+    def unit(self) -> float:
+        """What 1 stands for in fixed point, where the values' squares sum to under 2⁶¹."""
+        return float(2.0 ** -((60 - len(self.values).bit_length()) // 2))
+
+    @property
+    def fixed_point(self) -> Array:
+        return np.round(self.values / self.unit).astype(np.int64)
+
+    @classmethod
+    def of(cls, weights: Array, scale: str) -> "Standardised":
+        values = np.log(weights) if scale == "log" else weights
+        size = np.abs(values).max()  # First, so that no square overflows.
+        centre, spread = (values / size).mean(), (values / size).std()
+        return cls((values / size - centre) / spread, centre * size, spread * size, scale == "log")
+
+    def as_weights(self, values: Array) -> Array:
+        plain = self.centre + self.spread * values
+        return np.exp(np.minimum(plain, 700)) if self.logged else plain

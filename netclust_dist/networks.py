@@ -1,0 +1,148 @@
+"""The one form in which networks reach the models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netclust_dist.errors import counted
+
+Array = NDArray[Any]
+NO_PAIRS: Array = np.empty((0, 2), np.int32)
+MISSING = frozenset(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NAN", "NULL", "null", "<NA>"])
+NOT_POSITIVE = "with a weight of 0 or less."  # how the note on them ends
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Networks:
+    """Simple graphs with named nodes, numbered end to end. Make one with `read_networks`."""
+
+    names: Array
+    nodes: Array  # their names
+    starts: Array  # network j has the nodes starts[j]:starts[j + 1]
+    edges: Array  # sorted rows of two node numbers; if undirected, the smaller one first
+    directed: bool = False
+    covariates: dict[str, Array] = field(default_factory=dict)  # text by node; "" is missing
+    marked: dict[str, Array] = field(default_factory=dict)  # "unobserved", "missing", "prior_graph"
+    notes: tuple[str, ...] = ()  # what reading merged, dropped or assumed
+    weights: Array | None = None  # by edge
+    side: Array | None = None  # by node, if there are two kinds: 0 for sources, 1 for targets
+    # The pairs and weights that are no edges only because, by default, an edge must be positive.
+    not_positive: tuple[Array, Array] | None = None
+    attributes: dict[str, Array] = field(default_factory=dict)  # text by network
+    rules: dict[str, Any] | None = None  # the options of reading that chose the edges, if known
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        edges = counted(len(self.edges), "directed edge" if self.directed else "undirected edge")
+        totals = f"{counted(len(self), 'network')}, {counted(len(self.nodes), 'node')}, {edges}"
+        return totals if self.side is None else f"{totals} between two kinds of node"
+
+    @cached_property
+    def sizes(self) -> Array:
+        return np.diff(self.starts)
+
+    @cached_property
+    def owner(self) -> Array:
+        """Each node's network."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    @cached_property
+    def edge_starts(self) -> Array:
+        return np.searchsorted(self.edges[:, 0], self.starts)
+
+    def edges_of(self, network: int) -> Array:
+        """One network's edges, with its nodes numbered from 0."""
+        start, stop = self.edge_starts[network : network + 2]
+        return self.edges[start:stop] - self.starts[network]
+
+    def nodes_of(self, networks: Sequence[int] | Array) -> Array:
+        return np.concatenate([np.arange(self.starts[j], self.starts[j + 1]) for j in networks])
+
+    @property
+    def node_keys(self) -> list[Any]:
+        """What tells a network's nodes apart: their names, and their sides if they have any."""
+        if self.side is None:
+            return self.nodes.tolist()
+        return list(zip(self.nodes.tolist(), self.side.tolist(), strict=True))
+
+    @property
+    def pair_counts(self) -> Array:
+        """By network: how many of its pairs could be edges."""
+        if self.side is None:
+            return count_pairs(self.sizes, self.directed)
+        targets = np.bincount(self.owner, self.side, len(self)).astype(np.int64)
+        return targets * (self.sizes - targets)
+
+    def select(self, networks: Sequence[int] | Array) -> "Networks":
+        """Some of the networks, in this order."""
+        nodes, number = self.nodes_of(networks), np.full(len(self.nodes), -1, np.int32)
+        number[nodes] = np.arange(len(nodes))
+
+        def among(pairs: Array) -> Array:
+            kept = np.flatnonzero(number[pairs[:, 0]] >= 0)
+            return kept[np.argsort(number[pairs[kept, 0]], kind="stable")]
+
+        edges, others = among(self.edges), self.not_positive
+        return replace(
+            self,
+            names=self.names[networks],
+            nodes=self.nodes[nodes],
+            starts=np.concatenate([[0], self.sizes[networks].cumsum()]),
+            edges=number[self.edges[edges]],
+            covariates={name: column[nodes] for name, column in self.covariates.items()},
+            marked={kind: number[pairs[among(pairs)]] for kind, pairs in self.marked.items()},
+            weights=None if self.weights is None else self.weights[edges],
+            side=None if self.side is None else self.side[nodes],
+            not_positive=others
+            and (number[others[0][among(others[0])]], others[1][among(others[0])]),
+            attributes={name: column[networks] for name, column in self.attributes.items()},
+        )
+
+    def with_negative_edges(self) -> "Networks":
+        """With every weight but 0 as an edge."""
+        if self.not_positive is None or self.weights is None:
+            return self
+        pairs, weights = (part[self.not_positive[1] < 0] for part in self.not_positive)
+        edges, weights = (
+            np.concatenate([self.edges, pairs]),
+            np.concatenate([self.weights, weights]),
+        )
+        order = np.argsort(pair_keys(edges, len(self.nodes), directed=True))
+        notes = tuple(note for note in self.notes if not note.endswith(NOT_POSITIVE))
+        return replace(
+            self, edges=edges[order], weights=weights[order], not_positive=None, notes=notes
+        )
+
+
+def count_pairs(nodes: Any, directed: bool) -> Any:
+    return nodes * (nodes - 1) // (1 if directed else 2)
+
+
+def pair_keys(pairs: Array, nodes: int, directed: bool) -> Array:
+    """One number for each pair, which sorts as `Networks.edges` does."""
+    one, other = pairs[:, 0], pairs[:, 1]
+    if not directed:
+        one, other = np.minimum(one, other), np.maximum(one, other)
+    return one.astype(np.int64) * nodes + other
+
+
+def pairs_of(keys: Array, nodes: int) -> Array:
+    pairs = np.empty((len(keys), 2), np.int32)
+    pairs[:, 0], pairs[:, 1] = np.divmod(keys, nodes)
+    return pairs
+
+
+def numbered(sizes: Sequence[int], edges: Sequence[Array], directed: bool = False) -> Networks:
+    """Networks and nodes named 0, 1, …, from each one's size and its pairs of node numbers."""
+    starts = np.concatenate([[0], np.cumsum(sizes)])
+    pairs = np.concatenate([np.reshape(e, (-1, 2)) + starts[j] for j, e in enumerate(edges)])
+    keys = np.unique(pair_keys(pairs.astype(np.int64), starts[-1], directed))
+    text = np.arange(max(len(sizes), *sizes)).astype(str).astype(object)
+    nodes = np.concatenate([text[:size] for size in sizes])
+    return Networks(text[: len(sizes)], nodes, starts, pairs_of(keys, starts[-1]), directed)

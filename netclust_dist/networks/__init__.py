@@ -1,1 +1,0 @@
-"""Collections of networks, and reading them from users' files and objects."""

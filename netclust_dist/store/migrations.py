@@ -1,0 +1,43 @@
+"""Bringing the manifest of an earlier format up to the present one.
+
+This happens in memory whenever a run is opened, so reading changes no file. The new manifest is
+stored when the run is next extended or summarised. Chunks and checkpoints are never rewritten.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from netclust_dist.errors import InputError
+
+Attributes = dict[str, Any]
+
+
+def _from_1(old: Attributes) -> Attributes:
+    """Format 2 added learned priors, weights, sides, the rules of reading, and rounds of chains."""
+    facts = {"weighted": False, "bipartite": False, "attributes": [], "rules": None}
+    # Format 1 did not say whether a loss was asked for, so it is obeyed.
+    return old | {
+        "learned": [],
+        "max_chains": None,
+        "loss_given": True,
+        "input": old["input"] | facts,
+    }
+
+
+STEPS: list[Callable[[Attributes], Attributes]] = [_from_1]  # each to the next format
+FORMAT_VERSION = 1 + len(STEPS)
+
+
+def require_known(version: int, place: object) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{place} has format_version {version}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade netclust-dist."
+        )
+
+
+def migrated(attributes: Attributes, place: object) -> Attributes:
+    require_known(attributes["format_version"], place)
+    for step in STEPS[attributes["format_version"] - 1 :]:
+        attributes = step(attributes)
+    return attributes | {"format_version": FORMAT_VERSION}

@@ -1,0 +1,347 @@
+"""Samplers and their moves against the enumerated posterior of a tiny input.
+
+The tests take the cases that compile few kernels. `python -m tests.exactness` runs every model with
+every combination of options, and every move under every likelihood.
+"""
+
+import sys
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations, product
+from unittest.mock import patch
+
+import numpy as np
+
+import netclust_dist as nc
+from kernels.samplers import cer_collapsed, hsbm_collapsed, jump
+from kernels.sbm.groups import make_groups
+from kernels.trace import Trace, make_trace
+from netclust_dist.io.raw import texts
+from netclust_dist.models.hyperpriors import Grid
+from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.networks import numbered
+from tests import enumeration
+from tests.enumeration import canonical, probabilities, together
+
+TOLERANCE = 0.02
+FIXED = {
+    "nsbm": {
+        "cluster_concentration": 0.8,
+        "community_concentration": 0.7,
+        "edge_prior": (0.4, 0.6),
+    },
+    "dpsbm": {"community_concentration": 1.3, "edge_prior": (0.5, 0.8)},
+    "bcdc": {
+        "community_concentration": 1.5,
+        "edge_prior": (0.7, 0.5),
+        "covariate_noise": 1,
+        "category_prior": 1,
+    },
+    "hsbm": {"layer_concentration": 0.9, "community_concentration": 0.7, "edge_prior": (0.4, 0.5)},
+    "cer": {"cluster_concentration": 0.8},
+}
+TRUNCATIONS = {
+    "nsbm": {"max_clusters": 9, "max_communities": 9},
+    "hsbm": {"max_groups": 9, "max_communities": 9},
+}
+OPTIONS = ("directed", "bipartite", "degree_corrected", "weights", "capped", "learned")
+EDGES = {
+    "nsbm": ([3, 3, 2], [[(0, 1), (1, 0), (0, 2)], [(2, 1)], [(0, 1), (1, 0)]]),
+    "hsbm": ([4, 3], [[(0, 1), (1, 0), (0, 2), (3, 0)], [(1, 2)]]),
+    "dpsbm": ([6], [[(0, 1), (1, 0), (0, 2), (1, 2), (3, 2), (3, 4), (5, 4), (4, 5)]]),
+    "cer": (
+        [4] * 5,
+        [[(0, 1), (1, 2)], [(0, 1), (1, 2), (2, 1)], [(2, 0)], [(2, 0), (0, 2), (1, 0)], [(0, 1)]],
+    ),
+}
+TWO_MODE_EDGES = {  # between even and odd nodes
+    "nsbm": ([4, 4, 2], [[(0, 1), (0, 3), (2, 3)], [(1, 2)], [(0, 1)]]),
+    "hsbm": ([5, 3], [[(0, 1), (0, 3), (2, 3), (1, 4)], [(1, 2)]]),
+    "dpsbm": ([8], [[(0, 1), (0, 3), (2, 1), (2, 3), (4, 5), (6, 5), (6, 7), (0, 7)]]),
+    "cer": (
+        [4] * 5,
+        [[(0, 1), (1, 2)], [(0, 1), (1, 2), (2, 3)], [(0, 3)], [(0, 3), (0, 1)], [(2, 3)]],
+    ),
+}
+JUMP = {
+    "nodes": {"nodes": True, "large": 10**9},
+    "nodes_given_eta": {"nodes": True, "large": 1},
+    "split_merge": {"split_merge": 2.0},
+    "redivide": {"redivide": 2.0},
+    "similar": {"similar": 1},
+    "hyperparameters": {"hyperparameters": 1.0},
+}
+MOVES = {
+    "dpsbm": JUMP,
+    "bcdc": JUMP,
+    "nsbm": JUMP | {name: {name: 3} for name in ("jumps", "swaps", "cluster_split_merge")},
+    "hsbm": {
+        "nodes": {"nodes": True},
+        "groups": {"groups": True},
+        "split_merge": {"split_merge": 8.0},
+        "hyperparameters": {"hyperparameters": 1.0},
+    },
+    "cer": {
+        "networks": {"networks": True},
+        "split_merge": {"split_merge": 20.0},
+        "redivide": {"redivide": 20.0},
+        "hyperparameters": {"hyperparameters": True},
+    },
+}
+
+
+def _coarse(prior):
+    """Two far points of a grid, with unequal chances, so that all of them can be enumerated."""
+    if not isinstance(prior, Grid):
+        return prior
+    ends = (
+        [0, -2]
+        if prior.points[0] == 0
+        else [len(prior.points) // 4, -1 if prior.points[-1] == np.inf else len(prior.points) // 2]
+    )
+    return prior._replace(points=prior.points[ends], chances=np.array([0.6, 0.4]))
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    options: tuple[str, ...] = ()
+
+    def __str__(self):
+        return " ".join((self.name, *self.options))
+
+    @cached_property
+    def networks(self):
+        has = self.options.__contains__
+        sizes, edges = (TWO_MODE_EDGES if has("bipartite") else EDGES)[
+            self.name.replace("bcdc", "dpsbm")
+        ]
+        networks = numbered(
+            [3] * 5 if self.name == "cer" and has("directed") else sizes, edges, has("directed")
+        )
+        if has("bipartite"):
+            networks = replace(networks, side=networks.nodes.astype(int) % 2)
+        if has("weights"):  # With ties, as counts have.
+            networks = replace(
+                networks,
+                weights=np.resize([1.0, 1.0, 7.0, 2.0, 30.0, 1.0, 9.0], len(networks.edges)),
+            )
+        if self.name != "bcdc":
+            return networks
+        columns = {
+            "numeric": [1, 2.5, "", 4, 7, 6, 20, 5],
+            "kind": ["a", "a", "b", "", "c", "c", "a", "b"],
+        }
+        hidden = {} if has("degree_corrected") else {"unobserved": np.array([[0, 5], [2, 5]])}
+        return replace(
+            networks,
+            covariates={name: texts(own[: sizes[0]]) for name, own in columns.items()},
+            marked=hidden,
+        )
+
+    @cached_property
+    def model(self):
+        has = self.options.__contains__
+        options = {"learn_priors": True} if has("learned") else dict(FIXED[self.name])
+        if has("degree_corrected"):
+            options |= {
+                "degree_corrected": True,
+                "degree_concentration": None if has("learned") else 0.6,
+            }
+        if has("weights"):
+            options |= {
+                "weights": "log",
+                "weight_prior": None if has("learned") else (0.7, 2.0, 0.8),
+            }
+        elif self.name == "cer":
+            options["noise_prior"] = 1.5, 2.0
+        if has("capped"):
+            options |= {"nsbm": {"clusters": 2, "communities": 2}, "cer": {"clusters": 2}}.get(
+                self.name, {"communities": 3 - has("bipartite")}
+            )
+        return getattr(nc, self.name.upper())(**options, **TRUNCATIONS.get(self.name, {}))
+
+    @cached_property
+    def priors(self):
+        """Of many learned ones, the last four, since each doubles the states."""
+        priors = {name: _coarse(prior) for name, prior in self.model.priors(self.networks).items()}
+        learned = [name for name, prior in priors.items() if isinstance(prior, Grid)]
+        return priors | {name: float(priors[name].points[1]) for name in learned[:-4]}
+
+    def prepare(self):
+        with patch.object(type(self.model), "priors", return_value=self.priors):
+            return self.model.prepare(self.networks, np.random.default_rng(1))
+
+    @cached_property
+    def posterior(self):
+        grids = {
+            name: (own.points, own.chances)
+            for name, own in self.priors.items()
+            if isinstance(own, Grid)
+        }
+        fixed = {
+            name: ([value], [1.0])
+            for name, value in self.priors.items()
+            if name not in grids and "learned" in self.options
+        }
+        found = enumeration.posterior(self.networks, self.model, grids | fixed)
+        return {
+            (state, values[: len(grids)]): density for (state, values), density in found.items()
+        }
+
+    def _features(self, cluster, community, learned, weights=None):
+        cluster, community, learned = (
+            np.asarray(cluster),
+            np.asarray(community),
+            np.asarray(learned),
+        )
+        found = [together(cluster, weights).ravel()]
+        if community.size:
+            found.append(
+                together(community * 10 + cluster[:, self.networks.owner], weights).ravel()
+            )
+        firsts = [prior.points[0] for prior in self.priors.values() if isinstance(prior, Grid)]
+        return np.concatenate(
+            [
+                *found,
+                [
+                    np.average(own == first, weights=weights)
+                    for own, first in zip(learned.T, firsts, strict=True)
+                ],
+            ]
+        )
+
+    def errors(self, trace):
+        """Of the chances that two items are together or a prior is at a point, at most; of the mean
+        log joint; and of single draws' log joints."""
+        states, learned = zip(*self.posterior, strict=True)
+        weights, logs = probabilities(self.posterior), np.array(list(self.posterior.values()))
+        expected = self._features(*list(zip(*states, strict=True))[:2], learned, weights)
+        found = self._features(trace.cluster, trace.community, trace.hyperparameters)
+        possible = defaultdict(list)
+        for (state, values), density in self.posterior.items():
+            possible[*state[:2], values].append(density)
+        draws = list(
+            zip(trace.cluster, trace.community, trace.hyperparameters, trace.log_joint, strict=True)
+        )[::500]
+        misses = [
+            np.abs(np.array(possible[tuple(map(tuple, draw[:3]))]) - draw[3]).min(initial=np.inf)
+            for draw in draws
+        ]
+        return (
+            np.abs(found - expected).max(),
+            abs(trace.log_joint.mean() - weights @ logs),
+            max(misses),
+        )
+
+    def assert_is_posterior(self, trace):
+        chances, mean, single = self.errors(trace)
+        assert chances < TOLERANCE and mean < 0.05 and single < 1e-6, (chances, mean, single)
+
+    def chain(self, sampler=None, draws=15_000):
+        model, rng = (
+            replace(self.model, sampler=sampler or self.model.sampler),
+            np.random.default_rng(1),
+        )
+        data, thin = self.prepare(), 6 if sampler in ("g", "cg", "bg", "slice", "truncated") else 2
+        return model.advance(
+            data,
+            model.start(data, 0, rng),
+            draws,
+            thin * (12 if "learned" in self.options else 1),
+            rng,
+        )[0]
+
+    def _step(self, data, labels, move, rng):
+        moves = MOVES[self.name][move]
+        if self.name == "cer":
+            trace = make_trace(
+                20, networks=5, nodes=0, moves=2, learned=len(data.hyperpriors.names)
+            )
+            mixture = self.model.mixture(data, labels | {"part": [0]}, rng)
+            cer_collapsed.advance(mixture, cer_collapsed.Schedule(**moves), 1, trace, rng)
+            return trace
+        labels["community"] = data.tidy(labels)["community"]
+        if self.name != "hsbm":
+            return BlockData.advance(
+                data, labels, jump.Schedule(**moves), 20, 2, rng, nested=self.name == "nsbm"
+            )[0]
+        state, trace = data.state(labels), data.trace(20, self.model.moves)
+        groups = make_groups(state, data.slots_of(labels["group"], data.graph.owner), 12)
+        hsbm_collapsed.advance(state, groups, hsbm_collapsed.Schedule(**moves), 2, trace, rng)
+        return trace
+
+    def after_move(self, move, starts=1500):
+        """Short chains of one move, from states that are spread as the posterior is."""
+        rng, states, data = np.random.default_rng(1), list(self.posterior), self.prepare()
+        states.sort(key=lambda state: state[0][:2])
+        chances = probabilities({state: self.posterior[state] for state in states})
+        traces, moved = [], 0
+        for state, values in (
+            states[i]
+            for i in np.searchsorted(
+                chances.cumsum(), (np.arange(starts) + rng.random(starts)) / starts
+            )
+        ):
+            labels = dict(
+                zip(("cluster", "community", "group"), map(np.array, state), strict=False)
+            )
+            traces.append(
+                trace := self._step(data, labels | {"hyperparameters": values}, move, rng)
+            )
+            moved += (
+                canonical(trace.cluster[-1]),
+                tuple(trace.community[-1]),
+                tuple(trace.hyperparameters[-1]),
+            ) != (*state[:2], values)
+        assert moved > starts / 50
+        return Trace(*map(np.concatenate, zip(*traces, strict=True)))
+
+    @property
+    def moves(self):
+        return [
+            move
+            for move in MOVES[self.name]
+            if move != "hyperparameters" or "learned" in self.options
+        ]
+
+
+def all_cases():
+    subsets = (own for n in range(len(OPTIONS) + 1) for own in combinations(OPTIONS, n))
+    for options, name in product(subsets, FIXED):
+        if not {"directed", "bipartite"} <= set(options) and not (
+            name == "cer" and "degree_corrected" in options
+        ):
+            yield Case(name, options)
+
+
+def main(names):
+    failed, worst = 0, 0.0
+    for case in (case for case in all_cases() if not names or case.name in names):
+        # A move under each likelihood, and with each other option where all the likelihood's are.
+        others = set(case.options) - {"degree_corrected", "weights"}
+        alone = not others or (
+            len(others) == 1
+            and "weights" in case.options
+            and (case.name == "cer" or "degree_corrected" in case.options)
+        )
+        for move in [None, *case.moves * alone]:
+            trace = case.after_move(move, 6000) if move else case.chain(draws=40_000)
+            chances, mean, single = case.errors(trace)
+            holds, worst = (
+                chances < TOLERANCE and mean < 0.05 and single < 1e-6,
+                max(worst, chances),
+            )
+            failed += not holds
+            print(
+                f"{'ok' if holds else 'FAILED':7}{case!s:70}{move or '':22}{chances:.4f} "
+                f"{mean:.3f} {single:.0e}",
+                flush=True,
+            )
+    print(f"{failed} failed. The largest error of a probability is {worst:.4f}.")
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]) > 0)

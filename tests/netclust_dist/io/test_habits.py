@@ -1,0 +1,343 @@
+"""What people really save. Each is read as they meant it, or refused with the way out."""
+
+import json
+import re
+
+import fsspec
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+
+import netclust_dist as nc
+from netclust_dist.io.tables import loading
+from tests.samples import edge_names
+from tests.writers import Written, content, matlab_73, saved, zipped
+
+NAMES = ["ash", "bay", "elm", "fig", "oak", "yew"]
+PAIRS = [(0, 1), (0, 2), (0, 4), (1, 2), (1, 5), (2, 3), (2, 5), (3, 4), (4, 5)]
+TIES = np.zeros((6, 6), int)
+TIES[tuple(np.transpose(PAIRS))] = [3, 1, 4, 1, 5, 9, 2, 6, 5]
+TIES += TIES.T
+FRAME = pd.DataFrame(TIES, NAMES, NAMES)
+CORRELATIONS = np.where(TIES > 0, TIES / 10, -(np.add.outer(range(6), range(6)) + 1) / 100)
+WEB = pd.DataFrame(TIES[:4], NAMES[:4], list("ABCDEF"))
+
+
+def rows(pattern, pairs=PAIRS):
+    """With i and j counted from 1, and k the row's number."""
+    return "".join(
+        eval(f"f{pattern!r}", {"i": i + 1, "j": j + 1, "k": k, "n": NAMES}) + "\n"
+        for k, (i, j) in enumerate(pairs)
+    )
+
+
+def grid(matrix, diagonal=None, delimiter=",", keep=lambda i, j: True):
+    cells = [
+        [
+            diagonal if i == j and diagonal is not None else f"{x:g}"
+            for j, x in enumerate(row)
+            if keep(i, j)
+        ]
+        for i, row in enumerate(matrix)
+    ]
+    return "".join(delimiter.join(row) + "\n" for row in cells if row)
+
+
+def graphml(keys, nodes, edges):
+    return f'<graphml>{keys}<graph edgedefault="undirected">{nodes}{edges}</graph></graphml>'
+
+
+NODES = "".join(f'<node id="{i + 1}"/>' for i in range(6))
+EDGES = rows('<edge source="{i}" target="{j}"/>')
+VERTICES = "*Vertices 6\n" + "".join(f'{i} "{name}"\n' for i, name in enumerate(NAMES, 1))
+TOTALS = FRAME.assign(Sum=FRAME.sum(axis=1))
+TOTALS.loc["Sum"] = TOTALS.sum()
+SAME_NETWORK = {
+    "header in a comment": ("a.txt", "# Nodes: 6\n# FromNodeId\tToNodeId\n" + rows("{i}\t{j}"), {}),
+    "time named in a comment": ("a.txt", "% t i j\n" + rows("{k // 3} {i} {j}"), {}),
+    "sensor times first": ("a.dat", rows("{31220 + 20 * (k // 2)} {i + 900} {j + 900}"), {}),
+    "sensor times and classes": ("a.dat", rows("{60 * (k // 2) + 600}\t{i}\t{j}\tA\tB"), {}),
+    "Unix times last": ("a.csv", rows("{i},{j},2,{1700000000 - 977 * k}"), {}),
+    "dates last": ("a.csv", rows("{i};{j};2024-01-0{k + 1}"), {}),
+    "count line": ("a.txt", "6 9\n" + rows("{i - 1} {j - 1}"), {}),
+    "count line above weights": ("a.txt", "6,9\n" + rows("{i},{j},0.5"), {}),
+    "words for weights": ("a.csv", "from,to,weight\n" + rows("{i},{j},weak"), {"ignore_weights": True}),
+    "zeros for weights": ("a.csv", "from,to,weight\n" + rows("{i},{j},{k % 2}"), {"ignore_weights": True}),
+    "several targets": ("a.csv", "from,to\n1,2;3;5\n2,3;6\n3,4; 6\n4,5\n5,6\n", {}),
+    "targets as lists": ("a.csv", 'from,to\n1,"[2, 3, 5]"\n2,"[3, 6]"\n3,"[4, 6]"\n4,[5]\n5,[6]\n', {}),
+    "adjacency list": ("a.txt", "1 2 3 5\n2 3 6\n3 4 6\n4 5\n5 6\n6\n", {}),
+    "adjacency list with colons": ("a.txt", "1: 2 3 5\n2: 3 6\n3: 4 6\n4: 5\n5: 6\n", {}),
+    "NetworkX's dictionaries": ("a.txt", rows("{i} {j} {{'kind': 'a, b', 'w': np.float64(2.0)}}"), {"weight_column": "w"}),
+    "NaN diagonal": ("a.csv", grid(CORRELATIONS, "NaN"), {}),
+    "Inf diagonal": ("a.txt", grid(CORRELATIONS, "Inf", " "), {}),
+    "empty diagonal": ("a.csv", grid(TIES, "", ";"), {}),
+    "dashes on the diagonal": ("a.csv", grid(TIES, "-"), {}),
+    "R's header": ("a.csv", "V1,V2,V3,V4,V5,V6\n" + grid(TIES), {}),
+    "R's header and row names": ("a.csv", pd.DataFrame(TIES, range(1, 7), [f"V{j}" for j in range(1, 7)]).to_csv(), {}),
+    "pandas' index under names": ("a.csv", FRAME.reset_index(drop=True).to_csv(), {}),
+    "upper triangle": ("a.csv", grid(CORRELATIONS, "1", keep=lambda i, j: j >= i), {}),
+    "lower triangle": ("a.txt", grid(CORRELATIONS, "1", " ", lambda i, j: j <= i), {}),
+    "triangle without diagonal": ("a.csv", grid(TIES, keep=lambda i, j: j > i), {"diagonal": False}),
+    "upper cells alone": ("a.csv", FRAME.where(np.tri(6) == 0).to_csv(), {}),
+    "upper cells without labels": ("a.csv", FRAME.where(np.tri(6) == 0).to_csv(header=False, index=False), {}),
+    "lower cells without labels": ("a.csv", FRAME.where(np.tri(6, k=-1) == 1).to_csv(header=False, index=False), {}),
+    "NA in one triangle": ("a.csv", FRAME.where(np.tri(6) == 0).to_csv(na_rep="NA"), {}),
+    "totals": ("a.csv", TOTALS.to_csv(), {}),
+    "totals of rows alone": ("a.csv", TOTALS[:6].to_csv(), {}),
+    "totals without labels": ("a.csv", TOTALS.to_csv(header=False, index=False), {}),
+    "lower-case banner": ("a.mtx", "%%matrixmarket matrix coordinate pattern general\n6 6 9\n" + rows("{i} {j}"), {}),
+    "GML's numbers": (
+        "a.gml",
+        "graph [" + "".join(f"node [ id {i + 1} size NaN ]" for i in range(6)) + rows("edge [ source {i} target {j} weight 3e+1 ]")
+        + "edge [ source 1 target 6 weight 9e-05 ] ]",
+        {"threshold": 5},
+    ),
+    "GraphML's default": (
+        "a.graphml",
+        graphml('<key id="weight" for="edge"><default>9</default></key>', NODES, EDGES + '<edge source="1" target="6"><data key="weight">1</data></edge>'),
+        {"threshold": 5},
+    ),
+    "nested GraphML": ("a.xml", graphml("", NODES.replace('"5"/><node id="6"/>', '"5"><graph><node id="6"/></graph></node>'), EDGES), {}),
+    "Pajek's NaN": ("a.net", VERTICES + "*Edges\n1 6 NaN\n" + rows("{i} {j} 2"), {}),
+    "UCINET's half": ("a.txt", "dl n=6 format=lowerhalf diagonal absent\ndata:\n" + grid(TIES, None, " ", lambda i, j: j < i), {}),
+    "UCINET's node list": ("a.dl", "DL N = 6\nFORMAT = NODELIST1\nDATA:\n1 2 3 5\n2 3 6\n3 4 6\n4 5\n5 6\n", {}),
+    "SIF": ("a.sif", "1 pp 2 3 5\n2 pd 3 6\n3 pp 4 6\n4 pp 5\n5 pp 6\n", {}),
+    "D3's numbered links": (
+        "a.json",
+        json.dumps({"nodes": [{"name": name} for name in NAMES], "links": [{"source": i, "target": j} for i, j in PAIRS]}),
+        {},
+    ),
+    "a struct": ("a.mat", saved(scipy.io.savemat, {"study": {"atlas": "trees", "scan": {"ties": TIES}}}), {}),
+    "one variable": ("a.mat", saved(scipy.io.savemat, {"ties": TIES, "lengths": np.ones((6, 6))}), {"variable": "ties"}),
+    "MATLAB 7.3": ("a.mat", matlab_73({"study": {"ties": TIES * 1.0}, "n": np.ones((1, 1))}), {}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("habit", SAME_NETWORK)
+def test_habit_gives_the_network_that_was_meant(read, habit):
+    name, text, options = SAME_NETWORK[habit]
+    networks = read(text, name, **options)
+    rank = {name: i for i, name in enumerate(sorted(networks.nodes))}
+    assert len(rank) == 6 and not len(networks.marked.get("missing", ())) > (habit == "Pajek's NaN")
+    assert sorted(tuple(sorted(map(rank.get, pair))) for pair in edge_names(networks)[0]) == PAIRS
+
+
+TWO_LAYERS = {
+    "muxViz": ("a.edges", rows("{i} {k // 5 + 1} {j} {k // 5 + 1} 1") + "1 1 1 2 1\n", {}),
+    "layer in a comment": ("a.csv", "# source, target, layer\n" + rows("{i},{j},{k // 5}"), {}),
+    "GraphML's attribute": (
+        "a.graphml", graphml("", NODES, rows('<edge source="{i}" target="{j}"><data key="tie">{k // 5}</data></edge>')), {"network_column": "tie"},
+    ),
+    "SIF's interactions": ("a.sif", rows("{i} p{k // 5} {j}"), {"network_column": "interaction"}),
+    "Pajek's relations": ("a.net", VERTICES + '*Edges :1 "a"\n' + rows("{i} {j}", PAIRS[:5]) + '*Arcs :2 "b"\n' + rows("{i} {j}", PAIRS[5:]), {}),
+    "Infomap": ("a.net", VERTICES + "*Intra\n" + rows("{k // 5 + 1} {i} {j} 1") + "*Inter\n1 1 2 1\n", {}),
+    "Infomap's long form": ("a.net", "*Multilayer\n" + rows("{k // 5} {i} {k // 5} {j} 1"), {}),
+    "multinet": ("a.txt", "#TYPE\nmultilayer\n#EDGES\n" + rows("{i},L{k // 5},{j},L{k // 5}"), {}),
+    "UCINET's lists": ("a.dl", "dl n=6 nm=2 format=el1\ndata:\n" + rows("{i} {j}", PAIRS[:5]) + "!\n" + rows("{i} {j}", PAIRS[5:]), {}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("habit", TWO_LAYERS)
+def test_layers_become_networks(read, habit):
+    name, text, options = TWO_LAYERS[habit]
+    assert np.diff(read(text, name, **options).edge_starts).tolist() == [5, 4]
+
+
+TWO_MODES = {
+    "labelled": ("a.csv", WEB.to_csv()),
+    "with a corner and totals": (
+        "a.csv",
+        WEB.assign(Total=WEB.sum(axis=1)).rename_axis("plant").to_csv(),
+    ),
+    "bare": ("a.txt", grid(WEB.to_numpy(), delimiter=" ")),
+    "narrow": ("a.txt", grid(WEB.to_numpy().T > 0)),
+    "KONECT": (
+        "out.web",
+        "% bip unweighted\n% 13 4 6\n" + rows("{i} {j}", np.argwhere(WEB.to_numpy()).tolist()),
+    ),
+    "Pajek's matrix": ("a.net", "*Vertices 10 4\n*Matrix\n" + grid(WEB.to_numpy(), delimiter=" ")),
+}
+
+
+@pytest.mark.parametrize("habit", TWO_MODES)
+def test_what_can_only_be_two_mode_is_read_so(read, habit):
+    networks = read(*TWO_MODES[habit][::-1])
+    assert sorted(np.bincount(networks.side)) == [4, 6] and len(networks.edges) == np.count_nonzero(
+        WEB
+    )
+
+
+REFUSED = [
+    ("a.txt", rows("{k // 3} {i + 10} {j + 10}"), {}, "times, layers or weights"),
+    ("a.txt", rows("{i} {j} {k // 3}"), {}, "--weight-column 3, or --ignore-weights"),
+    ("a.txt", rows("{i} pp {j}"), {}, "--source-column"),
+    ("a.csv", "source,target\n" + rows("{i},{j}.0"), {}, "Remove the .0"),
+    ("a.csv", "participant_id,age\nsub-1,31\nsub-2,40\n", {}, "--network-table"),
+    ("a.csv", "from,to\np1,a;b\np2,b;c;d\np3,e\n", {"bipartite": True}, "--target-separator"),
+    (
+        "a.csv",
+        "from,to,year,score\n" + rows("{i},{j},2001,0.{k}"),
+        {"density": 0.2},
+        '--weight-column "score"',
+    ),
+    ("a.csv", grid(TIES, keep=lambda i, j: j > i), {}, "--diagonal or --no-diagonal"),
+    ("a.csv", grid(TIES[:, :3] // 2 * 2 + (np.arange(6) % 2)[:, None] / 2), {}, "two-mode"),
+    ("a.csv", FRAME.to_csv(), {"weight_column": "w"}, "--weight-column"),
+    ("a.csv", WEB.to_csv(), {"directed": True}, "--directed"),
+    ("a.csv", "from,to\na,b\n", {"sheet": "ties"}, "--sheet"),
+    ("a.csv", "from,to\na,b\n", {"node_column": "id"}, "--node-column"),
+    ("a.net", VERTICES + "*Edges\n1 2\n", {"network_column": "layer"}, "--network-column"),
+    ("a.net", VERTICES + "*States\n1 1\n", {}, 'section "*States"'),
+    ("a.graphml", graphml("", NODES, EDGES), {"weight_column": "fibers"}, 'no attribute "fibers"'),
+    ("a.graphml", graphml("", NODES, EDGES), {"source_column": "a"}, "--source-column"),
+    ("a.mat", saved(scipy.io.savemat, {"ties": TIES}), {"variable": "tie"}, 'Choose from "ties"'),
+    ("a.txt", "c a comment\np edge 6 9\n" + rows("e {i} {j}"), {}, "DIMACS"),
+    ("a.txt", "4 4\n2 3\n1 3\n1 2 4\n3\n", {}, "METIS"),
+    ("a.txt", "*node data\nID\n1\n*tie data\nfrom to\n1 2\n", {}, "VNA"),
+    ("a.mat", "# Created by Octave\n# name: A\n# type: matrix\n0 1\n1 0\n", {}, "Octave"),
+    ("a.zip", zipped({"inner.zip": zipped({"a.csv": "a,b\n"})}), {}, "archive within"),
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "options", "way_out"), REFUSED, ids=[row[3] for row in REFUSED]
+)
+def test_doubt_or_an_option_without_effect_is_refused_with_the_way_out(
+    read, name, text, options, way_out
+):
+    with pytest.raises(nc.InputError, match=f"{name}.*{re.escape(way_out)}"):
+        read(text, name, **options)
+
+
+def test_threshold_without_any_numbers_works_and_says_so(read):
+    networks = read("from,to\n" + rows("{i},{j}"), threshold=0.5)
+    assert len(networks.edges) == 9 and "no weights" in networks.notes[-1]
+
+
+def test_node_named_total_stays_unless_it_is_one(read):
+    assert (
+        read(FRAME.rename(index={"yew": "Total"}, columns={"yew": "Total"}).to_csv()).nodes[-1]
+        == "Total"
+    )
+
+
+def test_graphml_names_come_from_cytoscapes_attribute_and_lose_igraphs_decimals(read, tmp_path):
+    key = '<key id="k" for="node" attr.name="name" attr.type="double"/>'
+    nodes = "".join(f'<node id="{i + 1}"><data key="k">{101 + i}</data></node>' for i in range(6))
+    assert read(graphml(key, nodes, EDGES), "a.graphml").nodes[0] == "101"
+    by_id = read(
+        graphml(key, nodes, EDGES), "a.graphml", nodes=pd.DataFrame({"node": range(6, 0, -1)})
+    )
+    assert by_id.nodes[0] == "6"
+
+
+def test_missing_cells_are_unobserved_only_where_the_model_can_take_that(read):
+    frame = FRAME.astype(float)
+    frame.loc["yew"] = frame["yew"] = np.nan
+    networks = read(frame.to_csv(na_rep="n/a"))
+    assert len(networks.nodes) == 6 and len(nc.BCDC().accept(networks).marked["unobserved"]) == 5
+    for model in (nc.DPSBM(), nc.BCDC(degree_corrected=True)):
+        accepted = model.accept(networks)
+        assert not accepted.marked and "taken as no edge" in " ".join(accepted.notes)
+
+
+def test_name_on_both_sides_is_two_nodes_and_only_an_isolated_one_needs_its_side(read):
+    table = pd.DataFrame({"node": ["a", "a", "b", "z"], "side": [0, 1, None, 1]})
+    networks = read("from,to\na,a\nb,a\n", bipartite=True, nodes=table)
+    assert (
+        networks.node_keys == [("a", 0), ("a", 1), ("b", 0), ("z", 1)] and len(networks.edges) == 2
+    )
+    with pytest.raises(nc.InputError, match=r'"z" has no edge .* column side'):
+        read("from,to\na,b\n", bipartite=True, nodes=pd.DataFrame({"node": list("abz")}))
+
+
+def test_stacks_of_any_depth_and_cells_of_matlab_73(read):
+    visits = np.broadcast_to(TIES[..., None, None], (6, 6, 3, 2))
+    assert read(saved(scipy.io.savemat, {"conn": visits}), "a.mat").names[-1] == "2/1"
+    both = saved(scipy.io.savemat, {"fibres": visits[..., 0], "lengths": visits[..., 1]})
+    assert read(both, "a.mat", network="fibres").names.tolist() == [
+        "fibres/0",
+        "fibres/1",
+        "fibres/2",
+    ]
+    assert np.diff(
+        read(matlab_73({"scans": [TIES * 1.0, TIES * (TIES > 4.0)]}), "a.mat").edge_starts
+    ).tolist() == [9, 4]
+
+
+def test_sheet_is_chosen_by_name(read):
+    def two_sheets(buffer):
+        with pd.ExcelWriter(buffer) as book:
+            FRAME.to_excel(book, sheet_name="Trees")
+            FRAME.iloc[:5, :5].to_excel(book, sheet_name="Fewer")
+
+    assert len(read(saved(two_sheets), "a.xlsx", sheet="fewer").nodes) == 5
+    with pytest.raises(nc.InputError, match="--sheet"):
+        read(saved(two_sheets), "a.xlsx")
+
+
+STUDY = {
+    "participants.tsv": "participant_id\tgroup\nsub-1\tcontrol\nsub-10\ttreated\n",
+    "dataset_description.json": '{"Name": "trees"}',
+    "atlas-trees_dseg.tsv": "index\tname\n1\tash\n2\tbay\n",
+} | {
+    f"{subject}/func/{subject}_{kind}": text
+    for subject in ("sub-1", "sub-10")
+    for kind, text in (
+        ("relmat.tsv", FRAME.to_csv(sep="\t")),
+        ("relmat.json", "{}"),
+        ("timeseries.tsv", grid(TIES[:3])),
+    )
+}
+FLAT = {
+    name.rpartition("/")[2].replace("_relmat", ""): text
+    for name, text in STUDY.items()
+    if "timeseries" not in name
+}
+
+
+@pytest.mark.parametrize(
+    "files", [STUDY, FLAT | {"key.txt": "1 ash\n2 bay\n"}], ids=["nested", "flat"]
+)
+@pytest.mark.parametrize("place", ["folder", "zip", "url"])
+def test_study_is_read_without_its_side_tables_and_with_its_participants(tmp_path, files, place):
+    source = {
+        "folder": tmp_path,
+        "zip": tmp_path / "study.zip",
+        "url": f"memory://{tmp_path.name}",
+    }[place]
+    if place == "zip":
+        source.write_bytes(zipped({f"../study/{name}": text for name, text in files.items()}))
+    for name, text in files.items() if place != "zip" else ():
+        with fsspec.open(f"{source}/{name}", "w", auto_mkdir=True) as file:
+            file.write(text)
+    networks = nc.read_networks(source)
+    assert len(networks.edges) == 18 and networks.attributes["group"].tolist() == [
+        "control",
+        "treated",
+    ]
+    assert "atlas-trees_dseg.tsv" in " ".join(networks.notes)
+    assert not (tmp_path.parent / "study").exists()
+
+
+def test_files_of_one_name_are_told_apart_by_their_folders_and_konects_by_their_ends(tmp_path):
+    for season in ("dry", "wet"):
+        (tmp_path / "sites" / season).mkdir(parents=True)
+        (tmp_path / "sites" / season / "edges.csv").write_text(rows("{i},{j}"))
+        (tmp_path / f"out.{season}").write_bytes(content("out.ties", Written(TIES)))
+    for source in (tmp_path / "sites", sorted(tmp_path.glob("out.*"))):
+        assert nc.read_networks(source).names.tolist() == ["dry", "wet"]
+
+
+@pytest.mark.parametrize("delimiter", [",", " ", "\t"])
+def test_large_text_without_quotes_is_split_as_small_text_is(read, monkeypatch, delimiter):
+    text = (
+        "# made today\r\nfrom,to,weight\r\n\r\n" + rows("{n[i - 1]},{n[j - 1]},{k + 1},") * 9
+    ).replace(",", delimiter)
+    small = read(text)
+    monkeypatch.setattr(loading, "LARGE", 16)
+    large = read(text)
+    assert edge_names(large) == edge_names(small) and np.array_equal(large.weights, small.weights)
+    with pytest.raises(nc.InputError, match="line 85: the weight is missing"):
+        read(text + "ash\n")
