@@ -48,8 +48,12 @@ setup_commands:
   - sudo apt-get -o DPkg::Lock::Timeout=300 install -y python3-venv
   - test -d ~/venv || python3 -m venv ~/venv
   - grep -q venv/bin ~/.bashrc || echo 'export PATH="$HOME/venv/bin:$PATH"' >> ~/.bashrc
-  - ~/venv/bin/pip install "$HOME/netclust-dist[s3]" boto3
-head_setup_commands: []
+  # Pinned, so that a worker that comes days later has the head's Ray.
+  - ~/venv/bin/pip install "$HOME/netclust-dist[s3]" "ray[default]==2.61.0"
+  - ~/venv/bin/netclust compile nsbm  # Name the models that you will fit.
+head_setup_commands:
+  # The autoscaler needs boto3. Asked for together with s3fs, pip would try hundreds of versions.
+  - ~/venv/bin/pip install "boto3==$(~/venv/bin/python -c 'import botocore; print(botocore.__version__)')"
 worker_setup_commands: []
 
 head_start_ray_commands:

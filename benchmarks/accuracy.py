@@ -2,14 +2,16 @@
 
 import numpy as np
 import pandas as pd
+from scipy.cluster.hierarchy import fcluster
 from sklearn.metrics import roc_auc_score
 
 import netclust_dist as nc
-from benchmarks.measure import main, scratch, show, timed
-from netclust_dist.io.node_tables import read_samples
+from benchmarks.measure import main, scratch, show, social_samples, timed
 from netclust_dist.io.truth import read_truth
 from netclust_dist.models.bcdc import information_criteria
 from netclust_dist.partitions import Contingency
+from netclust_dist.studies.scenarios import make_scenario
+from netclust_dist.studies.simulating import simulated
 from tests.reference import DATA
 
 
@@ -35,14 +37,43 @@ def nsbm():
         show(name, *levels, pooled, _span(run))
 
 
-def social():
-    whole, found = nc.read_networks(DATA / "social"), []
-    for i, names in enumerate(read_samples(DATA / "social/samples.csv")):
-        sample = whole.select(np.flatnonzero(np.isin(whole.names, names)))
-        run, scores = _fit("social", nc.NSBM(), sample)
-        found.append(scores["networks"]["nmi_joint"])
-        show(f"social sample {i}: NMI, nats between chains", found[-1], _span(run))
-    show("social, mean", np.mean(found))
+def corrected():
+    """The collections, without degree correction and with it."""
+    inputs = [
+        ("films", None),
+        *(("social", own) for own in social_samples()),
+        ("imdb_binary", None),
+    ]
+    for name, networks in inputs:
+        fits = (_fit(name, nc.NSBM(degree_corrected=own), networks) for own in (False, True))
+        show(
+            f"{name}: NMI, plain and corrected", *(own["networks"]["nmi_joint"] for _, own in fits)
+        )
+    for own in (False, True):
+        run, scores = _fit("web_of_life", nc.NSBM(degree_corrected=own), bipartite=True)
+        show(f"web_of_life, corrected {own}: NMI", scores["networks"]["nmi_joint"])
+        run = _fit("polblogs", nc.DPSBM(degree_corrected=own))[0]
+        tree = run.table("community_tree").iloc[:, -4:].to_numpy(float)
+        camps = fcluster(tree, 2, "maxclust")[run.nodes["community"]]
+        truth = read_truth(DATA / "polblogs", run.input).community
+        show(f"polblogs, corrected {own}: nmi of the top split", Contingency(truth, camps).nmi)
+
+
+def weighted():
+    for name in ("hnu1", "mice"):
+        run, scores = _fit(name, nc.CER(weights="log"))
+        show(
+            f"{name}, cer on log weights: ARI, clusters",
+            scores["networks"]["ari"],
+            run.summary["counts"]["clusters"],
+        )
+    for seed in range(3):
+        truth = simulated(make_scenario("weighted", {}), seed)
+        run = nc.fit(truth.networks, nc.NSBM(weights="log"), scratch(), seed=1, engine="inline")
+        show(
+            "the scenario weighted: NMI",
+            Contingency(truth.cluster, run.networks["cluster"]).nmi_joint,
+        )
 
 
 def hsbm():
@@ -83,6 +114,13 @@ def cer():
             scores["networks"]["ari"],
             run.summary["counts"]["clusters"],
         )
+    for density in (None, 0.1, 0.3):
+        run, scores = _fit("hnu1", nc.CER(), density=density, same_nodes=True)
+        show(
+            f"hnu1 at {density}: ARI, R-hat",
+            scores["networks"]["ari"],
+            run.summary["diagnostics"]["log_joint"]["r_hat"],
+        )
 
 
 def icl():
@@ -108,4 +146,4 @@ def icl():
 
 
 if __name__ == "__main__":
-    main(nsbm, social, hsbm, bcdc, cer, icl)
+    main(nsbm, corrected, weighted, hsbm, bcdc, cer, icl)

@@ -1,4 +1,4 @@
-"""`dpsbm` beside graph-tool, on one core. Needs Debian's python3-graph-tool."""
+"""`dpsbm` beside graph-tool on real networks, on one core. Needs Debian's python3-graph-tool."""
 
 import json
 import subprocess
@@ -6,50 +6,105 @@ import subprocess
 import numpy as np
 
 import netclust_dist as nc
-from benchmarks.measure import main, show, timed
+from benchmarks.measure import main, scratch, show, timed
+from netclust_dist.io.truth import read_truth
 from netclust_dist.partitions import Contingency
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
+from tests.reference import DATA
 
+SEEDS = (1, 2, 3)
+CASES = {  # the number of communities, and the scale of the weights
+    "polblogs": (2, None),
+    "dolphins": (2, None),
+    "football": (12, None),
+    "email_eu_core": (42, None),
+    "primary_school": (11, "log"),
+    "classic3_docs_words": (3, None),
+}
 THEIRS = """
-import json, sys, time, graph_tool.all as gt
+import json, sys, time, numpy, graph_tool.all as gt
+nodes, edges, logs, side, k, seed, labels = json.load(sys.stdin)
 gt.openmp_set_num_threads(1)
-gt.seed_rng(1)
-nodes, edges = json.load(sys.stdin)
+gt.seed_rng(seed)
+numpy.random.seed(seed)
 graph = gt.Graph(directed=False)
 graph.add_vertex(nodes)
 graph.add_edge_list(edges)
-started = time.perf_counter()
-state = gt.minimize_blockmodel_dl(graph, state_args={"deg_corr": False})
+if labels:
+    state = gt.BlockState(graph, b=graph.new_vp("int", labels), deg_corr=False)
+    started = time.perf_counter()
+    state.gibbs_sweep(niter=10)
+    print(json.dumps([(time.perf_counter() - started) / 10, []]))
+    sys.exit()
+model = {"deg_corr": True}
+if logs:
+    model |= {"recs": [graph.new_ep("double", logs)], "rec_types": ["real-normal"]}
+if side:
+    model |= {name: graph.new_vp("int", side) for name in ("clabel", "pclabel")}
+started, groups = time.perf_counter(), {"B_min": k, "B_max": k}
+state = gt.minimize_blockmodel_dl(graph, state_args=model, multilevel_mcmc_args=groups)
 print(json.dumps([time.perf_counter() - started, state.get_blocks().a.tolist()]))
 """
 
 
-def _ours(networks):
+def _theirs(networks, k=0, seed=1, weights=None, labels=()):
+    """Seconds, and labels: of a fit with k groups, or of a Gibbs sweep from these labels."""
+    side = [] if networks.side is None else networks.side.tolist()
+    logs = np.log(networks.weights).tolist() if weights else []
+    task = [len(networks.nodes), networks.edges.tolist(), logs, side, k * (1 + bool(side)), seed]
+    command, text = ["/usr/bin/python3", "-c", THEIRS], json.dumps([*task, list(labels)])
+    seconds, found = json.loads(subprocess.check_output(command, input=text, text=True))
+    return seconds, np.array(found)
+
+
+def _short_chain(networks, model, seed):
     """Like theirs, in memory and from a graph that is already read: a start and 20 draws."""
-    model, rng = nc.DPSBM(), np.random.default_rng(1)
-    data = model.prepare(networks, rng)
+    rng = np.random.default_rng(seed)
+    data = model.prepare(model.accept(networks), rng)
     trace, _ = model.advance(data, model.start(data, 0, rng), 20, 1, rng)
     return nc.estimate(trace.community, restarts=2).labels
 
 
-def planted():
-    show("seconds and NMI: one short chain; graph-tool; ratio")
-    for nodes in (1000, 10_000):
-        for seed in range(2):
-            networks, _, truth = simulated(
-                make_scenario("planted", {"nodes": nodes, "mixing": 0.45}), seed
-            )
-            _ours(networks)  # Loads the kernels.
-            seconds, labels = timed(_ours, networks)
-            graph = json.dumps([nodes, networks.edges.tolist()])
-            theirs, blocks = json.loads(
-                subprocess.check_output(["/usr/bin/python3", "-c", THEIRS], input=graph, text=True)
-            )
-            scores = [Contingency(truth, found).nmi_joint for found in (labels, blocks)]
-            figures = seconds, scores[0], theirs, scores[1], seconds / theirs
-            show(f"{nodes:,} nodes, seed {seed}", *figures)
+def _compare(name, networks, truth, k, weights=None):
+    model, known = nc.DPSBM(degree_corrected=True, communities=k, weights=weights), truth != ""
+    rows, _ = [], _short_chain(nc.read_networks(np.arange(9).reshape(3, 3)), model, 0)  # to load
+    for seed in SEEDS:
+        run = nc.fit(networks, model, scratch(), seed=seed, engine="inline", similarity_limit=0)
+        timings = timed(_short_chain, networks, model, seed), _theirs(networks, k, seed, weights)
+        found = run.nodes["community"].to_numpy(), *(labels for _, labels in timings)
+        scores = [Contingency(truth[known], labels[known]).nmi for labels in found]
+        rows.append([*scores, *(seconds for seconds, _ in timings)])
+    show(name, *np.mean(rows, axis=0), np.round(rows, 3)[:, 0].tolist())
+
+
+def accuracy():
+    show("nmi, and seconds", "default", "short", "theirs", "short s", "their s", "default by seed")
+    for name, (k, weights) in CASES.items():
+        networks = nc.read_networks(DATA / name, bipartite=name.startswith("classic3"))
+        _compare(name, networks, read_truth(DATA / name, networks).community, k, weights)
+
+
+def sparse():
+    for degree in (3, 4):
+        options = {"nodes": 3000, "groups": 3, "degree": degree, "mixing": 0.15}
+        networks, _, truth = simulated(make_scenario("hubs", options), 1)
+        _compare(f"hubs, degree {degree}", networks, truth.astype(str), 3)
+
+
+def sweeps():
+    show("ms a sweep, from our plain fit", "ours", "collapsed", "theirs", "ratio")
+    for name in ("polblogs", "email_eu_core"):
+        networks, model, rng = nc.read_networks(DATA / name), nc.DPSBM(), np.random.default_rng(1)
+        data = model.prepare(networks, rng)
+        state = model.advance(data, model.start(data, 0, rng), 1, 300, rng)[1]
+        schedules = data.schedule, data.schedule._replace(given_eta=0.0)
+        ours = [
+            timed(data.advance, state, own, 480, 1, rng, nested=False)[0] / 480 for own in schedules
+        ]
+        theirs = _theirs(networks, labels=state["community"].tolist())[0]
+        show(name, *(1000 * seconds for seconds in (*ours, theirs)), ours[0] / theirs)
 
 
 if __name__ == "__main__":
-    main(planted)
+    main(accuracy, sparse, sweeps)

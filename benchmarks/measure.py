@@ -13,6 +13,10 @@ import numpy as np
 import psutil
 from scipy import sparse
 
+import netclust_dist as nc
+from netclust_dist.io.node_tables import read_samples
+from tests.reference import DATA
+
 _SCRATCH = tempfile.TemporaryDirectory(prefix="netclust-benchmark")
 
 
@@ -73,6 +77,12 @@ def netclust(*arguments) -> Cost:
 def simulate(*arguments) -> Path:
     netclust("simulate", *arguments, "--seed", 1, "-o", folder := scratch())
     return folder
+
+
+def social_samples():
+    whole = nc.read_networks(DATA / "social")
+    for names in read_samples(DATA / "social/samples.csv"):
+        yield whole.select(np.flatnonzero(np.isin(whole.names, names)))
 
 
 def long_fit(draws):

@@ -1,11 +1,15 @@
 """The cost of a sweep in passes, beside the peers', which were timed separately."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import netclust_dist as nc
-from benchmarks.measure import main, pass_seconds, show, timed
+from benchmarks.measure import main, pass_seconds, show, social_samples, timed
 from netclust_dist.io.draw_tables import read_draws
 from netclust_dist.io.truth import read_truth
+from netclust_dist.studies.scenarios import make_scenario
+from netclust_dist.studies.simulating import simulated
 from tests.reference import DATA
 
 NESTED, MULTIPLEX = "simulated/nested", "simulated/multiplex/00"
@@ -27,16 +31,58 @@ def _read(name):
     return networks, pass_seconds(networks, read_truth(DATA / name, networks).community)
 
 
+def _sweep_seconds(networks, model, count):
+    """The median of three stretches, and the labels at the end."""
+    rng, times = np.random.default_rng(1), []
+    data = model.prepare(model.accept(networks), rng)
+    state = model.advance(data, model.start(data, 0, rng), 1, count, rng)[1]
+    for _ in range(3):
+        seconds, (_, state) = timed(model.advance, data, state, count, 1, rng)
+        times.append(seconds / count)
+    return np.median(times), state
+
+
 def sweeps():
-    show("passes a sweep, the median of 3 stretches", "ours", "authors'")
+    show("passes a sweep", "ours", "authors'")
     for name, model, peer, count in CASES:
-        (networks, unit), rng, times = _read(name), np.random.default_rng(1), []
-        data = model.prepare(networks, rng)
-        state = model.advance(data, model.start(data, 0, rng), 1, count, rng)[1]
-        for _ in range(3):
-            seconds, (_, state) = timed(model.advance, data, state, count, 1, rng)
-            times.append(seconds / count)
-        show(f"{name}, {model.name} {model.sampler}", f"{np.median(times) / unit:.1f}", peer)
+        networks, unit = _read(name)
+        passes = _sweep_seconds(networks, model, count)[0] / unit
+        show(f"{name}, {model.name} {model.sampler}", f"{passes:.1f}", peer)
+
+
+def real():
+    singles = (
+        (name, nc.read_networks(DATA / name), nc.DPSBM()) for name in ("polblogs", "email_eu_core")
+    )
+    for name, networks, model in (
+        *singles,
+        *(("social", own, nc.NSBM()) for own in social_samples()),
+    ):
+        seconds, state = _sweep_seconds(networks, model, 160)
+        show(
+            f"{name}: passes a sweep", f"{seconds / pass_seconds(networks, state['community']):.0f}"
+        )
+
+
+def likelihoods():
+    show("ms a sweep with K communities; over that", "plain", "degrees", "weights")
+    for name, k in (("primary_school", 11), ("polblogs", 2), ("email_eu_core", 42)):
+        networks = nc.read_networks(DATA / name)
+        if networks.weights is None:
+            networks = replace(
+                networks, weights=np.random.default_rng(1).lognormal(size=len(networks.edges))
+            )
+        options = {}, {"degree_corrected": True}, {"weights": "log"}
+        plain, *others = (
+            _sweep_seconds(networks, nc.DPSBM(communities=k, **own), 320)[0] for own in options
+        )
+        show(f"{name}, {k}", 1000 * plain, *(seconds / plain for seconds in others))
+
+
+def noise():
+    for level in (0.25, 0.35, 0.4):
+        networks = simulated(make_scenario("modes", {"noise": level}), 1).networks
+        show(f"cer at noise {level}: ms a sweep", 1000 * _sweep_seconds(networks, nc.CER(), 500)[0])
 
 
 def estimate():
@@ -46,4 +92,4 @@ def estimate():
 
 
 if __name__ == "__main__":
-    main(sweeps, estimate)
+    main(sweeps, estimate, real, likelihoods, noise)

@@ -17,7 +17,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from kernels.compiler.cache import CONFIG
+from kernels.compiler.cache import CONFIG, compile_once
 from kernels.compiler.linking import PART, WHOLE
 from kernels.compiler.reference import by_reference
 
@@ -51,6 +51,8 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
             compiled.get_call_template = lambda args, keywords: resolve(
                 tuple(map(_widen, args)), {name: _widen(kind) for name, kind in keywords.items()}
             )
+            if options.get("cache"):
+                compile_once(compiled)
         return cast(Function, compiled)
 
     return decorate

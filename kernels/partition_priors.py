@@ -26,9 +26,9 @@ class PartitionPrior(NamedTuple):
 def count_groups(sizes: Array, side: int, sides: int) -> tuple[int, int]:
     """How many groups one side has in use, and how many items they hold."""
     groups = items = 0
-    for x in range(side, len(sizes), sides):
-        groups += sizes[u(x)] > 0
-        items += sizes[u(x)]
+    for x in range(len(sizes)):  # Without a step, it vectorises and needs no division.
+        size = sizes[u(x)] * (x & (sides - 1) == side)
+        groups, items = groups + (size > 0), items + size
     return groups, items
 
 

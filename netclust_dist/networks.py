@@ -18,7 +18,12 @@ NOT_POSITIVE = "with a weight of 0 or less."  # how the note on them ends
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Networks:
-    """Simple graphs with named nodes, numbered end to end. Make one with `read_networks`."""
+    """Simple graphs with named nodes, numbered end to end. Make one with `read_networks`.
+
+    >>> networks = nc.read_networks([nx.path_graph(3), nx.path_graph(2)])
+    >>> networks.sizes.tolist(), networks.edges.tolist()
+    ([3, 2], [[0, 1], [1, 2], [3, 4]])
+    """
 
     names: Array
     nodes: Array  # their names
@@ -33,7 +38,8 @@ class Networks:
     # The pairs and weights that are no edges only because, by default, an edge must be positive.
     not_positive: tuple[Array, Array] | None = None
     attributes: dict[str, Array] = field(default_factory=dict)  # text by network
-    rules: dict[str, Any] | None = None  # the options of reading that chose the edges, if known
+    # If known: the options that chose the edges, and under "read_by" the words of a command.
+    rules: dict[str, Any] | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -102,6 +108,7 @@ class Networks:
             not_positive=others
             and (number[others[0][among(others[0])]], others[1][among(others[0])]),
             attributes={name: column[networks] for name, column in self.attributes.items()},
+            rules=self.rules and {key: own for key, own in self.rules.items() if key != "read_by"},
         )
 
     def with_negative_edges(self) -> "Networks":
@@ -146,3 +153,9 @@ def numbered(sizes: Sequence[int], edges: Sequence[Array], directed: bool = Fals
     text = np.arange(max(len(sizes), *sizes)).astype(str).astype(object)
     nodes = np.concatenate([text[:size] for size in sizes])
     return Networks(text[: len(sizes)], nodes, starts, pairs_of(keys, starts[-1]), directed)
+
+
+def tiny_networks(how_many: int) -> Networks:
+    """Paths with weights, which every model takes. Fitting them compiles its kernels."""
+    paths = numbered([4] * how_many, [np.array([(0, 1), (1, 2), (2, 3)])] * how_many)
+    return replace(paths, weights=1.0 + np.arange(3 * how_many))

@@ -37,6 +37,20 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def as_flags(values: Mapping[str, Any]) -> list[str]:
+    """As a command line has them. None is left out."""
+    words = []
+    for name, value in values.items():
+        if isinstance(value, bool):
+            words.append(flag(name if value else f"no_{name}"))
+        elif isinstance(value, tuple | list):
+            are_names = all(isinstance(part, str) for part in value)
+            words += [flag(name), *([",".join(value)] if are_names else map(str, value))]
+        elif value is not None:
+            words += [flag(name), str(value)]
+    return words
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """A frozen dataclass of `option` fields, which are checked when it is made."""

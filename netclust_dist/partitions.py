@@ -37,6 +37,11 @@ def _bits(counts: Array) -> float:
     return float(-(shares * np.log2(shares)).sum()) + 0.0
 
 
+def entropy(labels: Array) -> float:
+    """In bits."""
+    return _bits(np.unique(labels, return_counts=True)[1])
+
+
 class Contingency:
     """The scores of an estimate against a truth. Where both have one group, they agree fully."""
 

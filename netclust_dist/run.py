@@ -3,9 +3,11 @@
 import os
 from collections.abc import Callable
 from functools import cached_property, wraps
+from html import escape
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.export import labelled_graph
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Array, Networks
@@ -24,24 +26,44 @@ RunOrPath = str | os.PathLike[str]  # A Run is such a path too.
 
 
 class Run:
-    """Each part is read when it is first asked for. Get one from `fit` or `open_run`."""
+    """A stored run, from `fit` or `open_run`. Each part is read when it is first asked for.
 
-    def __init__(self, folder: Folder) -> None:
-        self._store = Store.open(folder)
+    >>> list(run.networks.columns)
+    ['network', 'cluster', 'confidence']
+    """
+
+    def __init__(
+        self, folder: Folder, chains: StoredChains | None = None, networks: Networks | None = None
+    ) -> None:
+        """The last two are for a caller that has read them already."""
+        self._store, self._chains, self._networks = Store.open(folder), chains, networks
 
     def __repr__(self) -> str:
         return f"<{self._store.manifest.model} run in {self._store.folder}>"
+
+    def _repr_html_(self) -> str | None:
+        """For notebooks."""
+        if not (summary := read_summary(self._store.folder)):
+            return None
+        counts = ", ".join(f"{name}: {n:,}" for name, n in summary["counts"].items())
+        lines = [f"{counts}.", *summary.get("verdict", {}).values(), *summary["warnings"]]
+        title = (
+            f"<b>{escape(self.model.title)}</b> in <code>{escape(str(self._store.folder))}</code>"
+        )
+        return "".join(f"<p>{line}</p>" for line in (title, *map(escape, lines)))
 
     def __fspath__(self) -> str:
         return self._store.folder.url
 
     @cached_property
     def model(self) -> Model[Any]:
+        """The model with its options."""
         return make_model(self._store.manifest.model, self._store.manifest.options)
 
     @cached_property
     def input(self) -> Networks:
-        return self._store.networks()
+        """The networks as the model saw them."""
+        return self._networks or self._store.networks()
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -76,9 +98,25 @@ class Run:
             )
         return from_csv(content)
 
+    def to_networkx(self) -> Any:
+        """All networks as one graph. Each node has its `label`, its `network` and the estimate.
+
+        That is `community` and `confidence`, `cluster` and `cluster_confidence`, or both. A node's
+        key is its name; or in a collection, or with two kinds of node, its row in `nodes`.
+
+        >>> graph = run.to_networkx()
+        >>> sorted(graph.nodes[0])[:3]
+        ['cluster', 'cluster_confidence', 'community']
+        """
+        return labelled_graph(self.input, self.networks, self.nodes)
+
 
 def open_run(run: str | os.PathLike[str]) -> Run:
-    """A run, by its folder or URL. It may be partial, or still going."""
+    """A run, by its folder or URL. It may be partial, or still going.
+
+    >>> nc.open_run("run").model.name
+    'nsbm'
+    """
     return Run(open_folder(run))
 
 
@@ -101,7 +139,7 @@ def takes_run(
 
 
 def chains_of(run: Run) -> StoredChains:
-    return StoredChains.of(run._store)
+    return run._chains or StoredChains.of(run._store)
 
 
 def labels_of(run: Run) -> tuple[Array | None, Array | None]:

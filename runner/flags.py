@@ -52,9 +52,17 @@ def _all(decorators: list[Decorator]) -> Decorator:
     return decorate
 
 
+def _described(spec: Option) -> Decorator:
+    return _flag(spec, spec.help + (f"  [{_facts(spec)}]" if _facts(spec) else ""))
+
+
+def as_option(spec: Option) -> click.Parameter:
+    command: click.Command = _described(spec)(click.Command(None))
+    return command.params[0]
+
+
 def of(*kinds: type[Options], without: tuple[str, ...] = ()) -> Decorator:
-    specs = [spec for kind in kinds for spec in kind.declared() if spec.name not in without]
-    return _all([_flag(s, s.help + (f"  [{_facts(s)}]" if _facts(s) else "")) for s in specs])
+    return _all([_described(s) for kind in kinds for s in kind.declared() if s.name not in without])
 
 
 def of_any(owners: Mapping[str, type[Options]]) -> Decorator:
@@ -77,7 +85,8 @@ def of_any(owners: Mapping[str, type[Options]]) -> Decorator:
 
 def catalogue(owners: Mapping[str, type[Options]]) -> str:
     return "\n\n".join(
-        f"{name}: {' '.join((kind.__doc__ or '').split())}" for name, kind in owners.items()
+        f"{name}: {' '.join((kind.__doc__ or '').partition('>>>')[0].split())}"
+        for name, kind in owners.items()
     )
 
 

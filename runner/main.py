@@ -17,10 +17,12 @@ COMMANDS = {
     "status": "Show a run's progress and diagnostics.",
     "score": "Compare a run with known labels.",
     "predict": "Predict networks from a run of cer.",
+    "export": "Write the labelled networks as GraphML.",
     "inspect": "Show what would be read, without fitting.",
     "estimate": "Find a point estimate for anyone's draws.",
     "simulate": "Simulate networks from a paper's design.",
     "study": "Run a grid of scenarios, methods and replicates.",
+    "compile": "Compile the kernels ahead of time.",
     "demo": "Simulate, fit on Ray, score and report.",
     "submit": "Run any of these as a job on a Ray cluster.",
 }

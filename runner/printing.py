@@ -29,9 +29,12 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]], more: int = 0) -
 def results(run: Run, place: object) -> None:
     click.echo(f"{words.headline(run)}.\n")
     table(*words.groups(run, 10, 2))
-    if not run.model.greedy:
+    converged = None if run.model.greedy else words.convergence(run.summary["diagnostics"])
+    for sheet in filter(None, (words.undecided(run, 5), words.relevance(run, 5), converged)):
         click.echo()
-        table(*words.convergence(run.summary["diagnostics"]))
+        table(*sheet)
+    if verdict := run.summary.get("verdict"):
+        click.echo("\n" + "\n".join(verdict.values()))
     click.echo("\n" + "".join(f"{name}: {value}. " for name, value in words.figures(run)).strip())
     click.echo(f"Seed {run.summary['settings']['seed']}. Open {place}/report.html.")
 

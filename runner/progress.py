@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -41,6 +42,8 @@ class Meter:
         self._unit, self._bars = unit, bars
         self._done: dict[str, int] = {}
         self._rows: dict[str, Any] = {}
+        self._first: tuple[int, float] | None = None  # the work done, and the time, when pace began
+        self._has_left = False
         self._sum, self._said, self._said_at = 0, 0.0, time.monotonic()
 
     def update(self, part: str, parts: int, done: int, total: int, note: str = "") -> None:
@@ -58,11 +61,25 @@ class Meter:
                 self._bars.stop()
             return
         share, waited = self._sum / whole, time.monotonic() - self._said_at
-        if share > self._said and (
-            share == 1 or waited > (PAUSE if share >= self._said + 0.1 else 300)
-        ):
+        self._said = min(self._said, share)  # Another round has begun.
+        if not self._first or self._first[0] >= self._sum:
+            self._first = self._sum, time.monotonic()
+        patience = PAUSE if share >= self._said + 0.1 else 300 if self._has_left else 15
+        if share > self._said and (share == 1 or waited > patience):
             self._said, self._said_at = share, time.monotonic()
-            click.echo(f"{share:4.0%}  {self._sum:,} of {whole:,} {self._unit}", err=True)
+            click.echo(
+                f"{share:4.0%}  {self._sum:,} of {whole:,} {self._unit}{self._left(whole)}",
+                err=True,
+            )
+
+    def _left(self, whole: int) -> str:
+        """At the pace since the last update that brought no work, such as a chain's start."""
+        assert self._first
+        done, since = self._sum - self._first[0], time.monotonic() - self._first[1]
+        if not done or self._sum == whole:
+            return ""
+        self._has_left = True
+        return f", about {timedelta(seconds=round(since * (whole - self._sum) / done))} left"
 
 
 @contextmanager

@@ -1,8 +1,10 @@
 import logging
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from netclust_dist.report.page import render
 from netclust_dist.store.folder import open_folder
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulate_into
@@ -18,11 +20,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The long files first, so that none is left to run alone at the end."""
+    long = ["test_failures", "test_exact", "test_model_options", "test_engine", "test_docs"]
+    items.sort(key=lambda item: [*long, item.path.stem].index(item.path.stem))
+
+
 @pytest.fixture(autouse=True)
 def _own_surroundings(monkeypatch):
     monkeypatch.delenv("RAY_ADDRESS", raising=False)
     log = logging.getLogger("netclust_dist")  # The command reroutes it.
     log.handlers, log.propagate = [], True
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_reports():
+    """Drawing one takes seconds. A test that wants it asks for `reports`."""
+    with patch("netclust_dist.report.page.render", return_value=""):
+        yield
+
+
+@pytest.fixture
+def reports(monkeypatch):
+    monkeypatch.setattr("netclust_dist.report.page.render", render)
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,9 @@ from math import inf, lgamma, log, perm, pi
 import numpy as np
 from scipy.integrate import quad
 from scipy.special import betaln, logsumexp
-from scipy.stats import beta, multivariate_normal, yeojohnson
+from scipy.stats import beta, multivariate_normal
+
+from netclust_dist.models.sbm.skew import unskewed
 
 
 def partitions(n):
@@ -188,8 +190,7 @@ def _log_covariates(networks, labels, priors):
                 values = text[known].astype(float)
                 values = (values - values.mean()) / values.std(ddof=1)
                 if learned is not None:
-                    values = yeojohnson(values)[0]
-                    values = (values - values.mean()) / values.std(ddof=1)
+                    values = unskewed(values)
                 noise, spread = (1, 1) if learned is None else (1 - learned, learned)
                 total += multivariate_normal.logpdf(
                     values[own], cov=noise * np.eye(len(own)) + spread

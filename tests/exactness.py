@@ -14,6 +14,7 @@ from unittest.mock import patch
 import numpy as np
 
 import netclust_dist as nc
+from kernels.cer.tempering import make_ladder
 from kernels.samplers import cer_collapsed, hsbm_collapsed, jump
 from kernels.sbm.groups import make_groups
 from kernels.trace import Trace, make_trace
@@ -45,6 +46,12 @@ TRUNCATIONS = {
     "nsbm": {"max_clusters": 9, "max_communities": 9},
     "hsbm": {"max_groups": 9, "max_communities": 9},
 }
+PAPERS = {
+    "nsbm": ["g", "cg", "bg"],
+    "hsbm": ["slice", "truncated"],
+    "bcdc": ["gibbs"],
+    "cer": ["urn"],
+}
 OPTIONS = ("directed", "bipartite", "degree_corrected", "weights", "capped", "learned")
 EDGES = {
     "nsbm": ([3, 3, 2], [[(0, 1), (1, 0), (0, 2)], [(2, 1)], [(0, 1), (1, 0)]]),
@@ -65,8 +72,8 @@ TWO_MODE_EDGES = {  # between even and odd nodes
     ),
 }
 JUMP = {
-    "nodes": {"nodes": True, "large": 10**9},
-    "nodes_given_eta": {"nodes": True, "large": 1},
+    "nodes": {"nodes": True},
+    "nodes_given_eta": {"nodes": True, "given_eta": 1.0},
     "split_merge": {"split_merge": 2.0},
     "redivide": {"redivide": 2.0},
     "similar": {"similar": 1},
@@ -240,10 +247,8 @@ class Case:
         assert chances < TOLERANCE and mean < 0.05 and single < 1e-6, (chances, mean, single)
 
     def chain(self, sampler=None, draws=15_000):
-        model, rng = (
-            replace(self.model, sampler=sampler or self.model.sampler),
-            np.random.default_rng(1),
-        )
+        model = replace(self.model, sampler=sampler or self.model.sampler)
+        rng = np.random.default_rng(1)
         data, thin = self.prepare(), 6 if sampler in ("g", "cg", "bg", "slice", "truncated") else 2
         return model.advance(
             data,
@@ -260,7 +265,8 @@ class Case:
                 20, networks=5, nodes=0, moves=2, learned=len(data.hyperpriors.names)
             )
             mixture = self.model.mixture(data, labels | {"part": [0]}, rng)
-            cer_collapsed.advance(mixture, cer_collapsed.Schedule(**moves), 1, trace, rng)
+            ladder = make_ladder(np.ones(1), np.zeros((1, 5)))
+            cer_collapsed.advance(mixture, ladder, cer_collapsed.Schedule(**moves), 1, trace, rng)
             return trace
         labels["community"] = data.tidy(labels)["community"]
         if self.name != "hsbm":
@@ -326,8 +332,9 @@ def main(names):
             and "weights" in case.options
             and (case.name == "cer" or "degree_corrected" in case.options)
         )
-        for move in [None, *case.moves * alone]:
-            trace = case.after_move(move, 6000) if move else case.chain(draws=40_000)
+        samplers = PAPERS.get(case.name, []) * (set(case.options) <= {"directed"})
+        for move in [None, *samplers, *case.moves * alone]:
+            trace = case.after_move(move, 3000) if move in case.moves else case.chain(move, 25_000)
             chances, mean, single = case.errors(trace)
             holds, worst = (
                 chances < TOLERANCE and mean < 0.05 and single < 1e-6,

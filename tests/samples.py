@@ -22,7 +22,7 @@ SCENARIOS = {
     "bcdc": ("continuous", {"nodes": 45, "within": 0.6, "ratio": 0.1}),
     "dpsbm": ("planted", {"nodes": 60, "groups": 3, "degree": 12, "mixing": 0.1}),
     "cer": ("modes", {"networks": 12, "noise": 0.1}),
-    "icl": ("directed", {"networks": 8, "communities": (2, 3)}),
+    "icl": ("directed", {"networks": 8, "communities": (2, 3), "sizes": (70, 90)}),
 }
 
 

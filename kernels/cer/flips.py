@@ -3,6 +3,9 @@
 It needs, for each cluster, how many of its graphs have each pair. Those counts are bit-sliced:
 plane p holds bit p of every pair's count, so that adding a network or taking a histogram works on
 64 pairs at once.
+
+A chain meets the same clusters again and again, so their marginals are kept in a hash table. A
+cluster's key is the exclusive or of its members' random 64-bit keys.
 """
 
 from typing import Any, NamedTuple
@@ -14,6 +17,8 @@ from numba.extending import intrinsic
 from kernels.cer.noise import Noise, log_marginal
 from kernels.jit import Array, by_reference, jit, u
 
+KEPT = 1 << 20  # marginals
+
 
 @by_reference
 class Flips(NamedTuple):
@@ -24,20 +29,32 @@ class Flips(NamedTuple):
     carry: Array  # scratch, by word
     matches: Array  # scratch, (plane + 1) × word
     histogram: Array
+    network_keys: Array
+    cluster_keys: Array
+    kept_keys: Array  # by the last bits of a key, as is the next
+    kept_marginals: Array
 
     @jit
     def add(self, cluster: int, members: int, network: int, sign: int) -> None:
+        self.cluster_keys[cluster] ^= self.network_keys[network]
         _add_bits(self, cluster, members, network, sign)
         if members == 0 or members + sign == 0:
             _add_bits(self, cluster, members, len(self.bits) - 1, sign)
 
     @jit
     def log_marginal(self, cluster: int, members: int) -> float:
-        take_histogram(self, cluster, members + 1)
-        return log_marginal(self.noise, self.histogram, members + 1)
+        key = self.cluster_keys[cluster]
+        if self.kept_keys[key & (KEPT - 1)] != key:
+            take_histogram(self, cluster, members + 1)
+            value = log_marginal(self.noise, self.histogram, members + 1)
+            self.kept_keys[key & (KEPT - 1)], self.kept_marginals[key & (KEPT - 1)] = key, value
+        return float(self.kept_marginals[key & (KEPT - 1)])
 
     @jit
     def log_marginal_with(self, cluster: int, members: int, network: int, sign: int) -> float:
+        key = self.cluster_keys[cluster] ^ self.network_keys[network]
+        if self.kept_keys[key & (KEPT - 1)] == key:
+            return float(self.kept_marginals[key & (KEPT - 1)])
         self.add(cluster, members, network, sign)
         value = self.log_marginal(cluster, members + sign)
         self.add(cluster, members + sign, network, -sign)
@@ -49,7 +66,20 @@ def make_flips(bits: Array, pairs: int, noise: Noise, clusters: int) -> Flips:
     depth, words = (len(bits) + 1).bit_length(), bits.shape[1]
     planes = np.zeros((clusters, depth, words), np.uint64)
     scratch = np.zeros(words, np.uint64), np.zeros((depth + 1, words), np.uint64)
-    return Flips(bits, pairs, noise, planes, *scratch, np.zeros(len(bits) + 2, np.int64))
+    return Flips(
+        bits,
+        pairs,
+        noise,
+        planes,
+        *scratch,
+        histogram=np.zeros(len(bits) + 2, np.int64),
+        network_keys=np.random.default_rng(0)
+        .integers(2**64, size=len(bits), dtype=u)
+        .view(np.int64),
+        cluster_keys=np.zeros(clusters, np.int64),
+        kept_keys=np.zeros(KEPT, np.int64),
+        kept_marginals=np.zeros(KEPT),
+    )
 
 
 @intrinsic

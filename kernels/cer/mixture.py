@@ -32,6 +32,7 @@ class Mixture(NamedTuple):
     likelihood: ModeLikelihood
     prior: PartitionPrior
     learned: Hyperparameters
+    power: Array  # one value, to which the likelihood is raised
     cluster: Array  # of each network, or UNPLACED
     n_members: Array  # by cluster
     marginals: Array  # by cluster; NaN since it last changed
@@ -42,7 +43,8 @@ class Mixture(NamedTuple):
     weights: Array
     cluster_names: Array
     listed: Array  # scratch: the networks that a move works on
-    to_second: Array  # scratch, by place in `listed`
+    to_second: Array  # scratch, by place in `listed`, as is the next
+    proposed: Array
 
 
 def slots_for(networks: int) -> int:
@@ -59,6 +61,7 @@ def make_mixture(
         likelihood,
         prior,
         learned,
+        power=np.ones(1),
         cluster=np.full(networks, UNPLACED),
         n_members=np.zeros(slots, np.int64),
         marginals=np.zeros(slots),
@@ -70,6 +73,7 @@ def make_mixture(
         cluster_names=np.zeros(slots, np.int64),
         listed=np.zeros(networks, np.int64),
         to_second=np.zeros(networks, bool),
+        proposed=np.zeros(networks, np.int64),
     )
 
 
@@ -84,15 +88,25 @@ def count(mixture: Mixture, cluster: int, network: int, sign: int) -> None:
 def log_marginal(mixture: Mixture, cluster: int) -> float:
     if isnan(mixture.marginals[cluster]):
         members = mixture.n_members[cluster]
-        mixture.marginals[cluster] = (
-            mixture.likelihood.log_marginal(cluster, members) if members else 0.0
-        )
+        value = mixture.likelihood.log_marginal(cluster, members) if members else 0.0
+        mixture.marginals[cluster] = mixture.power[0] * value
     return float(mixture.marginals[cluster])
 
 
 @jit
 def log_marginal_with(mixture: Mixture, cluster: int, network: int, sign: int) -> float:
-    return mixture.likelihood.log_marginal_with(cluster, mixture.n_members[cluster], network, sign)
+    value = mixture.likelihood.log_marginal_with(cluster, mixture.n_members[cluster], network, sign)
+    return float(mixture.power[0] * value)
+
+
+@jit
+def log_likelihood(mixture: Mixture) -> float:
+    """Of all clusters, untempered."""
+    total = 0.0
+    for cluster, members in enumerate(mixture.n_members):
+        if members:
+            total += mixture.likelihood.log_marginal(cluster, members)
+    return total
 
 
 @jit
@@ -109,7 +123,7 @@ def move_network(mixture: Mixture, network: int, cluster: int) -> None:
 
 @jit
 def reset_caches(mixture: Mixture) -> None:
-    """At the start, and when a hyperparameter has changed."""
+    """At the start, and when the power or a hyperparameter has changed."""
     for cluster in range(len(mixture.marginals)):
         if mixture.n_members[cluster]:
             mixture.marginals[cluster] = nan

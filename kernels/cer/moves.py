@@ -9,6 +9,7 @@ from kernels.cer.mixture import (
     UNPLACED,
     Mixture,
     count,
+    log_likelihood,
     log_marginal,
     log_marginal_with,
     move_network,
@@ -103,7 +104,7 @@ def _log_union(mixture: Mixture, networks: Array, one: int, other: int) -> float
     for network in networks:
         if mixture.cluster[network] == other:
             count(mixture, one, network, 1)
-    value = mixture.likelihood.log_marginal(one, len(networks))
+    value = mixture.power[0] * mixture.likelihood.log_marginal(one, len(networks))
     for network in networks:
         if mixture.cluster[network] == other:
             count(mixture, one, network, -1)
@@ -170,22 +171,22 @@ def redivide_pair(mixture: Mixture, effort: float, rng: Generator) -> None:
     if one == other or rng.random() * len(networks) > effort:
         return
     shuffle_behind_anchors(networks, first, second, rng)
-    log_q_back, before = _allocate(mixture, networks, REPLAY, rng)
-    log_q, after = _allocate(mixture, networks, DRAW, rng)
-    if log_uniform(rng) < after - before + log_q_back - log_q:
-        for i, network in enumerate(networks):
-            move_network(mixture, network, other if mixture.to_second[i] else one)
+    (log_q, after), changed = _allocate(mixture, networks, DRAW, rng), False
+    for i, network in enumerate(networks):
+        mixture.proposed[i] = other if mixture.to_second[i] else one
+        changed |= mixture.proposed[i] != mixture.cluster[network]
+    if changed:
+        log_q_back, before = _allocate(mixture, networks, REPLAY, rng)
+        if log_uniform(rng) < after - before + log_q_back - log_q:
+            for i, network in enumerate(networks):
+                move_network(mixture, network, mixture.proposed[i])
 
 
 @jit
 def _log_factor(mixture: Mixture, factor: int) -> float:
     if factor == CLUSTERS:
         return log_partition(mixture.prior, mixture.n_members)
-    total = 0.0
-    for cluster, members in enumerate(mixture.n_members):
-        if members:
-            total += mixture.likelihood.log_marginal(cluster, members)
-    return total
+    return log_likelihood(mixture)
 
 
 @jit

@@ -10,10 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from kernels.compiler.lanes import LANES, Lanes, load, unpack
 from kernels.jit import Array, by_reference, inline, jit, kernel
 from kernels.variates import draw_from_logs, log_sum, log_uniform
+from kernels.vectorised import exp_of_lags, logs_of
 
 POINTS, WEIGHTS = np.polynomial.legendre.leggauss(12)
+NODES, MASSES = np.polynomial.hermite_e.hermegauss(LANES)  # for a peak that is nearly normal
+SKEWED = 2.0  # nats by which its two outer nodes together may differ from a normal curve
 PANELS = 128
 NEGLIGIBLE = 30.0  # nats under the peak
 STEEPEST = 25.0  # nats across one panel
@@ -50,16 +54,32 @@ def log_integrand(noise: Noise, histogram: Array, graphs: int, t: float) -> floa
     return total - (noise.a + noise.b + graphs * pairs) * log1p(odds)
 
 
+@inline
+def _log_integrands(noise: Noise, histogram: Array, graphs: int, t: Lanes) -> Lanes:
+    odds = exp_of_lags(t)
+    pairs, total, minority = 0, noise.a * t, odds * (graphs % 2) + (1 - graphs % 2)
+    for h in range(graphs // 2, -1, -1):
+        n = _pairs_with_minority(histogram, graphs, h)
+        pairs += n
+        total += n * h * t
+        if n and unpack(minority)[-1] > 1e-17:
+            total += n * logs_of(1.0 + minority)
+        if unpack(minority)[-1] > 1e-17:
+            minority *= odds * odds
+    return total - (noise.a + noise.b + graphs * pairs) * logs_of(1.0 + odds)
+
+
 @jit
 def _derivatives(noise: Noise, histogram: Array, graphs: int, t: float) -> tuple[float, float]:
-    pairs, slope, curvature = 0, noise.a, 0.0
-    for h in range(graphs // 2 + 1):
+    pairs, slope, curvature, odds = 0, noise.a, 0.0, exp(t)
+    power = odds if graphs % 2 else 1.0
+    for h in range(graphs // 2, -1, -1):
         n, lead = _pairs_with_minority(histogram, graphs, h), graphs - 2 * h
-        minority = 1.0 / (1.0 + exp(-lead * t)) if n else 0.0
+        minority, power = power / (1.0 + power), power * odds * odds if power > 1e-17 else 0.0
         pairs += n
         slope += n * (h + lead * minority)
         curvature += n * lead * lead * minority * (1.0 - minority)
-    trials, alpha = noise.a + noise.b + graphs * pairs, 1.0 / (1.0 + exp(-t))
+    trials, alpha = noise.a + noise.b + graphs * pairs, odds / (1.0 + odds)
     return slope - trials * alpha, curvature - trials * alpha * (1.0 - alpha)
 
 
@@ -108,6 +128,17 @@ def place_quadrature_points(noise: Noise, histogram: Array, graphs: int) -> int:
 
 @jit
 def log_marginal(noise: Noise, histogram: Array, graphs: int) -> float:
+    """By Gauss–Hermite where the peak is nearly normal, which is good to about 10⁻⁷."""
+    peak, scale = _peak(noise, histogram, graphs)
+    if peak + 6 * scale < 0 and scale < 0.2:
+        z = load(NODES, (0,))
+        ratios = unpack(_log_integrands(noise, histogram, graphs, peak + scale * z) + 0.5 * z * z)
+        middle = ratios[LANES // 2]
+        if abs(ratios[0] - middle) + abs(ratios[-1] - middle) < SKEWED:
+            total = 0.0
+            for i, ratio in enumerate(ratios):
+                total += MASSES[i] * exp(ratio - middle)
+            return middle + log(scale * total) - noise.log_mass
     return log_sum(noise.logs, place_quadrature_points(noise, histogram, graphs)) - noise.log_mass
 
 

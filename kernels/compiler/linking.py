@@ -8,10 +8,14 @@ most of the compile time. Here they stay as bare LLVM modules until a kernel lin
 from types import SimpleNamespace
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 LEVEL = 2  # LLVM's third level takes longer, and gives no faster kernels.
+INLINING = 75  # a third of its usual threshold. What must be inlined is marked so.
+# numba's passes for array expressions, closures and literals, which no inner function has.
+NEEDLESS = ("nopython_rewrites", "inline_closure_likes", "literal_unroll", "LiteralPropagation")
 
 
 class _Unoptimised(JITCodeLibrary):
@@ -46,8 +50,11 @@ class _Whole(_Unoptimised):
         super().finalize()
 
     def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager(opt=LEVEL)
-        passes.run(self._final_module, builder)
+        tuning = llvm.create_pipeline_tuning_options(speed_level=LEVEL)
+        tuning.loop_unrolling, tuning.slp_vectorization = False, False
+        tuning.loop_vectorization, tuning.inlining_threshold = True, INLINING
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 def _pipeline(kind: Any) -> Any:
@@ -56,6 +63,12 @@ def _pipeline(kind: Any) -> Any:
             library = kind(target_context.codegen(), "kernels")
             library.enable_object_caching()
             super().__init__(typing_context, target_context, library, *rest)
+
+        def define_pipelines(self) -> Any:
+            (manager,) = super().define_pipelines()
+            if kind is _Part:
+                manager.passes = [own for own in manager.passes if own[0].name() not in NEEDLESS]
+            return [manager]
 
     return Pipeline
 

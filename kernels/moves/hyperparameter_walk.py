@@ -6,7 +6,7 @@ from kernels.hyperparameters import CLUSTERS, COMMUNITIES, COVARIATE, DEGREES, G
 from kernels.jit import Array, jit, u
 from kernels.partition_priors import log_partition
 from kernels.sbm.cluster_counts import cluster_slots, refresh_tables
-from kernels.sbm.covariates import log_column_marginal
+from kernels.sbm.covariates import log_column_marginal, recount_covariates
 from kernels.sbm.density import log_all_degrees
 from kernels.sbm.likelihood import read
 from kernels.sbm.state import State
@@ -39,9 +39,7 @@ def _log_factor(state: State, factor: int, community_sizes: Array, group_sizes: 
         state.likelihood.refresh()
         return log_all_degrees(state)
     if factor >= COVARIATE:
-        return log_column_marginal(
-            state.covariates, factor - COVARIATE, state.blocks.sizes[0, : state.blocks.width[0]]
-        )
+        return log_column_marginal(state.covariates, factor - COVARIATE)
     return _log_all_blocks(state)
 
 
@@ -56,6 +54,8 @@ def walk_hyperparameters(
 ) -> None:
     """The sizes have a row for each partition under that prior. If `greedy`, only gains count."""
     learned, factor, level = state.prior.learned, -1, 0.0
+    if len(state.covariates.seen):
+        recount_covariates(state.covariates, state.blocks.community)
     for parameter in range(len(learned.values)):
         if learned.factor[parameter] != factor:
             factor = learned.factor[parameter]

@@ -38,26 +38,29 @@ def _draw_cluster(blocks: Blocks, rng: Generator) -> int:
 def jump_network(state: State, network: int, trace: Trace, draw: int, rng: Generator) -> None:
     """Offer a network any cluster, its own and a new one included, under a new matching."""
     blocks, prior, mapping = state.blocks, state.prior.clusters, state.scratch.mapping
-    own, home = network_slot(blocks), blocks.cluster[network]
+    own, home, proposed = network_slot(blocks), blocks.cluster[network], state.scratch.kept_mapping
     move_network(state, network, NO_CLUSTER)
     target = _draw_cluster(blocks, rng)
     if blocks.n_members[home] + blocks.n_members[target] == 0:  # Alone before and after.
         place_tallied(state, network, home)
         return
-    stay = log_allocation_weight(prior, blocks.n_members, home) + log_gain_if_joined(
-        state, own, home
-    )
-    stay -= match_one_to_one(state, own, home, REPLAY, rng)
-    go = log_allocation_weight(prior, blocks.n_members, target) - match_one_to_one(
-        state, own, target, DRAW, rng
-    )
+    go = log_allocation_weight(prior, blocks.n_members, target)
+    go -= match_one_to_one(state, own, target, DRAW, rng)
     go += log_gain_if_matched(state, own, target, mapping)
-    accepted, changed = log_uniform(rng) < go - stay, target != home
+    stay = log_allocation_weight(prior, blocks.n_members, home)
+    stay += log_gain_if_joined(state, own, home)
+    changed = target != home
     for x in range(blocks.width[own]):
         changed |= blocks.sizes[own, x] > 0 and mapping[x] != x
+    threshold = log_uniform(rng)
+    accepted = changed and threshold < go - stay
+    if accepted:  # The reverse matching's probability can only lower the ratio.
+        for x in range(blocks.width[own]):
+            proposed[x] = mapping[x]
+        accepted = threshold < go - stay + match_one_to_one(state, own, home, REPLAY, rng)
     if changed:  # Proposing the present state is no move, and would flatter the acceptance rate.
         count_move(trace, draw, NETWORK, accepted)
-    if accepted and changed:
-        move_renamed(state, network, target, mapping)
+    if accepted:
+        move_renamed(state, network, target, proposed)
     else:
         place_tallied(state, network, home)

@@ -4,7 +4,7 @@ from math import exp, inf, log
 
 from numpy.random import Generator
 
-from kernels.jit import jit, u
+from kernels.jit import inline, jit, u
 from kernels.partition_priors import DIRICHLET_PROCESS, log_opening_weight
 from kernels.sbm.graph import side_of
 from kernels.sbm.links import bound_links, links_log_likelihood, node_log_likelihood, node_loop
@@ -74,7 +74,7 @@ def draw_community(
             return x, weight / known
 
 
-@jit
+@inline
 def fill_log_priors(state: State, cluster: int, node: int) -> int:
     """All of a withdrawn node's weights but its links'. Returns how many candidates there are."""
     graph, prior, log_priors = state.graph, state.prior.communities, state.scratch.log_priors

@@ -1,19 +1,85 @@
-"""The Gibbs sampler of Shen, Amini, Josephs and Lin, which keeps η and the covariates' centres."""
+"""The Gibbs sampler of Shen, Amini, Josephs and Lin, which keeps η and the covariates' centres.
+
+A new community's parameters are integrated out when it is scored, and drawn once it is chosen
+(Neal's algorithm 2). Drawing them first, from the prior, would also have to reuse a lone node's own
+to be exact.
+"""
+
+from math import inf, log
 
 from numpy.random import Generator
 
-from kernels.jit import kernel
-from kernels.moves.node_given_parameters import Parameters, sweep_given_parameters
-from kernels.sbm.cluster_counts import networks_in
+from kernels.compiler.lanes import LANES
+from kernels.jit import inline, jit, kernel, u
+from kernels.sbm.block_parameters import node_log_likelihoods, set_baseline, shift_baseline
 from kernels.sbm.density import log_joint
 from kernels.sbm.draws import record
+from kernels.sbm.likelihood import nothing
+from kernels.sbm.links import node_link
+from kernels.sbm.node_counts import move_node, vacant_slot
+from kernels.sbm.parameters import (
+    Parameters,
+    add_covariates_given_centres,
+    draw_all_parameters,
+    draw_parameters,
+)
 from kernels.sbm.state import State
 from kernels.trace import Trace
+from kernels.vectorised import draw_from_padded_logs
+
+CLUSTER = NETWORK = 0
+
+
+@inline
+def _log_likelihood_alone(state: State, node: int, k: int) -> float:
+    """log p(a node's pairs | it is a community by itself)."""
+    graph, blocks, own, total = state.graph, state.blocks, state.blocks.community[u(node)], 0.0
+    for direction in range(graph.directions):
+        for y in range(k):
+            others = blocks.local_sizes[NETWORK, u(y)] - (y == own)
+            if len(graph.indptr) > graph.directions:
+                others -= blocks.neighbour_counts[u(node), u(graph.directions + direction), u(y)]
+            link = node_link(state, node, direction, y, others)
+            total += state.likelihood.log_predictive(nothing(), link)
+    return total
+
+
+@jit
+def _draw_label(state: State, parameters: Parameters, node: int, rng: Generator) -> int:
+    sizes, k = state.blocks.sizes[CLUSTER], state.blocks.width[CLUSTER]
+    current, logs = state.blocks.community[u(node)], state.scratch.log_weights
+    new = current if sizes[u(current)] == 1 else vacant_slot(sizes, 0, 1)
+    node_log_likelihoods(state, parameters.eta, CLUSTER, node, k, k, logs)
+    for x in range(k):
+        logs[u(x)] += state.prior.log_join[u(sizes[u(x)] - (x == current))]
+    for x in range(k, min((k // LANES + 1) * LANES, len(logs))):
+        logs[u(x)] = -inf
+    log_new = log(state.prior.communities.concentration[0]) + _log_likelihood_alone(state, node, k)
+    log_new += add_covariates_given_centres(state.covariates, parameters.centres, node, logs, k)
+    logs[u(new)] = log_new
+    return draw_from_padded_logs(logs, state.scratch.weights, max(k, new + 1), rng)
+
+
+@jit
+def _sweep(state: State, parameters: Parameters, rng: Generator) -> None:
+    blocks = state.blocks
+    draw_all_parameters(state, parameters, CLUSTER, rng)
+    set_baseline(state, parameters.eta, CLUSTER, NETWORK, blocks.width[CLUSTER])
+    for node in range(len(blocks.community)):
+        current, x = blocks.community[u(node)], _draw_label(state, parameters, node, rng)
+        if x == current:
+            continue
+        move_node(state, node, x)
+        if blocks.sizes[CLUSTER, x] == 1:
+            draw_parameters(state, parameters, CLUSTER, x, blocks.width[CLUSTER], rng)
+            set_baseline(state, parameters.eta, CLUSTER, NETWORK, blocks.width[CLUSTER])
+        else:
+            shift_baseline(parameters.eta, CLUSTER, current, x, blocks.width[CLUSTER])
 
 
 @kernel
 def advance(state: State, parameters: Parameters, thin: int, trace: Trace, rng: Generator) -> None:
     for draw in range(len(trace.log_joint)):
         for _ in range(thin):
-            sweep_given_parameters(state, parameters, networks_in(state, 0, 0), rng)
+            _sweep(state, parameters, rng)
         record(state, trace, draw, log_joint(state, nested=False))

@@ -6,7 +6,8 @@ from numpy.random import Generator
 
 from kernels.cer.mixture import UNPLACED, Mixture, move_network, record, reset_caches
 from kernels.cer.moves import redivide_pair, split_or_merge, update_network, walk_hyperparameters
-from kernels.jit import Array, kernel
+from kernels.cer.tempering import Ladder, enter_rung, leave_rung, swap_components
+from kernels.jit import Array, jit, kernel
 from kernels.trace import Trace
 from kernels.variates import shuffle
 
@@ -21,6 +22,7 @@ class Schedule(NamedTuple):
     split_merge: float = 0.0  # how many networks it reallocates, as is the next
     redivide: float = 0.0
     hyperparameters: bool = False
+    tempering: float = 0.0  # the chance that every rung of the ladder makes a sweep too
 
 
 @kernel
@@ -36,18 +38,36 @@ def load(mixture: Mixture, cluster: Array, rng: Generator) -> None:
             update_network(mixture, network, rng)
 
 
+@jit
+def _sweep(mixture: Mixture, schedule: Schedule, trace: Trace, draw: int, rng: Generator) -> None:
+    if schedule.networks:
+        for network in range(len(mixture.cluster)):
+            update_network(mixture, network, rng)
+    attempts = max(ATTEMPTS, int(schedule.split_merge + schedule.redivide) // 20)
+    for _ in range(attempts):
+        if schedule.split_merge:
+            split_or_merge(mixture, schedule.split_merge / attempts, trace, draw, rng)
+        if schedule.redivide:
+            redivide_pair(mixture, schedule.redivide / attempts, rng)
+
+
 @kernel
-def advance(mixture: Mixture, schedule: Schedule, thin: int, trace: Trace, rng: Generator) -> None:
+def advance(
+    mixture: Mixture, ladder: Ladder, schedule: Schedule, thin: int, trace: Trace, rng: Generator
+) -> None:
+    """The rungs would share the learned priors, so a schedule has those or tempering."""
     for draw in range(len(trace.log_joint)):
         for _ in range(thin):
-            if schedule.networks:
-                for network in range(len(mixture.cluster)):
-                    update_network(mixture, network, rng)
-            for _ in range(ATTEMPTS):
-                if schedule.split_merge:
-                    split_or_merge(mixture, schedule.split_merge / ATTEMPTS, trace, draw, rng)
-                if schedule.redivide:
-                    redivide_pair(mixture, schedule.redivide / ATTEMPTS, rng)
+            _sweep(mixture, schedule, trace, draw, rng)
             if schedule.hyperparameters:
                 walk_hyperparameters(mixture, rng)
+            if schedule.tempering and rng.random() < schedule.tempering:
+                leave_rung(mixture, ladder, 0)
+                for rung in range(1, len(ladder.powers)):
+                    enter_rung(mixture, ladder, rung)
+                    _sweep(mixture, schedule, trace, draw, rng)
+                    leave_rung(mixture, ladder, rung)
+                for rung in range(len(ladder.powers) - 2, -1, -1):
+                    swap_components(ladder, mixture.prior, rung, rng)
+                enter_rung(mixture, ladder, 0)
         record(mixture, trace, draw)

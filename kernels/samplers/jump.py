@@ -14,26 +14,27 @@ from kernels.moves.hyperparameter_walk import update_hyperparameters
 from kernels.moves.label_swap import swap_labels
 from kernels.moves.network_jump import jump_network
 from kernels.moves.node_gibbs import update_nodes
-from kernels.moves.node_given_parameters import Parameters, sweep_given_parameters
+from kernels.moves.node_given_parameters import sweep_given_parameters
 from kernels.moves.similar_pair_scan import scan_similar_pairs
 from kernels.partition_priors import count_groups
 from kernels.sbm.cluster_counts import cluster_slots, list_members, listed_members
 from kernels.sbm.density import log_joint
 from kernels.sbm.draws import record
+from kernels.sbm.parameters import Parameters
 from kernels.sbm.state import State
 from kernels.trace import Trace
 from kernels.variates import below
 
 COMMUNITY_MOVES = ("community_split", "community_merge", "rescan")
 MOVES = (*COMMUNITY_MOVES, "network", "swap", "cluster_split", "cluster_merge")
-COLLAPSED = 1 / 8  # of a large cluster's sweeps
 
 
 class Schedule(NamedTuple):
     """How much of each move one sweep makes. By default, none."""
 
     nodes: bool = False
-    large: int = 5000  # nodes in a cluster, from which most of its sweeps are given η
+    large: int = 0  # nodes in a cluster, from which some of its sweeps are given η
+    given_eta: float = 0.0  # the share of those
     split_merge: float = 0.0  # the share of nodes that it reallocates, as is the next
     redivide: float = 0.0
     similar: int = 0  # the fewest nodes in a community that may get extra scans; 0 for no scans
@@ -45,12 +46,13 @@ class Schedule(NamedTuple):
 
 @jit
 def _sweep_nodes(
-    state: State, parameters: Parameters, networks: Array, large: int, rng: Generator
+    state: State, parameters: Parameters, networks: Array, schedule: Schedule, rng: Generator
 ) -> None:
-    """Where blocks are large, a sweep given η mixes as well as a collapsed one, at a fraction of
-    the cost. Tiny communities do not, since η fits them too well, so some sweeps stay collapsed."""
+    """Where blocks are large, a sweep given η mixes nearly as well as a collapsed one, at a
+    tenth of the cost. Only a collapsed one opens and closes communities, and frees the tiny ones
+    from an η that fits them too well."""
     nodes = count_groups(state.blocks.sizes[state.blocks.cluster[networks[0]]], 0, 1)[1]
-    if nodes >= large and rng.random() >= COLLAPSED:
+    if nodes >= schedule.large and rng.random() < schedule.given_eta:
         sweep_given_parameters(state, parameters, networks, rng)
     else:
         for network in networks:
@@ -72,7 +74,7 @@ def _sweep(
         if len(networks) == 0:
             continue
         if schedule.nodes:
-            _sweep_nodes(state, parameters, networks, schedule.large, rng)
+            _sweep_nodes(state, parameters, networks, schedule, rng)
         if schedule.split_merge:
             split_or_merge_communities(state, networks, schedule.split_merge, trace, draw, rng)
         if schedule.redivide:

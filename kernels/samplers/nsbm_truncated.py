@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from kernels.compiler.lanes import padded
 from kernels.jit import Array, by_reference, inline, jit, kernel, u
 from kernels.moves.node_gibbs import draw_community
 from kernels.sbm.block_parameters import (
@@ -42,7 +43,8 @@ class Sticks(NamedTuple):
 
 def make_sticks(clusters: int, communities: int) -> Sticks:
     log_pi, log_fit, cluster_weights = np.zeros((3, clusters))
-    log_w, w, log_weights = np.zeros((3, clusters, communities))
+    log_w, w = np.zeros((2, clusters, communities))
+    log_weights = np.zeros((clusters, padded(communities)))
     return Sticks(
         log_pi, log_w, w, log_fit, cluster_weights, log_weights, *np.zeros((2, communities))
     )

@@ -73,6 +73,10 @@ class Bernoulli(NamedTuple):
         return 0.0
 
     @inline
+    def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
+        return 0.0, 0.0, 1.0
+
+    @inline
     def log_constant(self) -> float:
         return 0.0
 

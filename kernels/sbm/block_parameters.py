@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from kernels.compiler.lanes import LANES, load, padded, store
 from kernels.jit import Array, by_reference, inline, jit, u
 from kernels.sbm.graph import block_index, half_loops
 from kernels.sbm.likelihood import Statistics, read
@@ -23,7 +24,11 @@ class Eta(NamedTuple):
 
 
 def make_eta(state: State, clusters: int) -> Eta:
-    (_, relations, k), weighted = state.blocks.neighbour_counts.shape, len(state.graph.values) > 0
+    (_, relations, slots), weighted = (
+        state.blocks.neighbour_counts.shape,
+        len(state.graph.values) > 0,
+    )
+    k = padded(slots)
     return Eta(
         per_neighbour=np.zeros((clusters, relations, k, k)),
         per_value=np.zeros((clusters * weighted, state.graph.directions, k, 2, k)),
@@ -60,28 +65,23 @@ def draw_block(state: State, eta: Eta, cluster: int, x: int, y: int, rng: Genera
     eta.per_node[cluster, x, y] = eta.per_node[cluster, y, x] = per_node
 
 
-@inline
-def _add_row(total: Array, times: float, row: Array, k: int) -> None:
-    for x in range(k):
-        total[u(x)] += times * row[u(x)]
-
-
 @jit
 def set_baseline(state: State, eta: Eta, cluster: int, network: int, k: int) -> None:
     """For a network under a cluster's η, among the first k communities."""
-    baseline, sizes = eta.baseline[cluster], state.blocks.local_sizes[network]
-    baseline[:] = 0.0
-    _add_row(baseline, 1.0, eta.per_loop[cluster], k)
-    for y in range(k):
-        if sizes[y]:
-            _add_row(baseline, float(sizes[y]), eta.per_node[cluster, y], k)
+    sizes = state.blocks.local_sizes[network]
+    for x in range(0, k, LANES):
+        total = load(eta.per_loop, (cluster, x))
+        for y in range(k):
+            total += sizes[u(y)] * load(eta.per_node, (cluster, y, x))
+        store(eta.baseline, (cluster, x), total)
 
 
 @inline
 def shift_baseline(eta: Eta, cluster: int, old: int, new: int, k: int) -> None:
     """Follow one node of that network from `old` to `new`."""
-    _add_row(eta.baseline[cluster], -1.0, eta.per_node[cluster, old], k)
-    _add_row(eta.baseline[cluster], 1.0, eta.per_node[cluster, new], k)
+    for x in range(0, k, LANES):
+        without = load(eta.baseline, (cluster, x)) - load(eta.per_node, (cluster, old, x))
+        store(eta.baseline, (cluster, x), without + load(eta.per_node, (cluster, new, x)))
 
 
 @inline
@@ -90,25 +90,27 @@ def node_log_likelihoods(
 ) -> None:
     """logs[x] = log p(the node's pairs | it is in x, the cluster's η), for x < k.
 
-    Its neighbours' communities are under `width`.
+    Its neighbours' communities are under `width`. `logs` must be padded.
     """
-    blocks, at = state.blocks, u(cluster)
-    baseline, itself = eta.baseline[at], eta.per_node[at, u(blocks.community[u(node)])]
-    for x in range(k):
-        logs[u(x)] = baseline[u(x)] - itself[u(x)]
+    blocks, linked = state.blocks, state.scratch.link_community
+    for x in range(0, k, LANES):
+        itself = load(eta.per_node, (cluster, blocks.community[u(node)], x))
+        store(logs, (x,), load(eta.baseline, (cluster, x)) - itself)
     for relation in range(eta.per_neighbour.shape[1]):
-        for y in range(width):
-            neighbours = blocks.neighbour_counts[u(node), u(relation), u(y)]
-            if neighbours == 0:
-                continue
-            _add_row(logs, float(neighbours), eta.per_neighbour[at, u(relation), u(y)], k)
-            if state.likelihood.has_weights() and relation < state.graph.directions:
-                sums, rows = (
-                    blocks.neighbour_sums[u(node), u(relation), u(y)],
-                    eta.per_value[at, u(relation), u(y)],
-                )
-                _add_row(logs, float(sums[0]), rows[0], k)
-                _add_row(logs, float(sums[1]), rows[1], k)
+        counts, n_linked = blocks.neighbour_counts[u(node), u(relation)], 0
+        for y in range(width):  # Written in any case, since a branch is often mispredicted.
+            linked[u(n_linked)] = y
+            n_linked += counts[u(y)] > 0
+        for x in range(0, k, LANES):
+            total = load(logs, (x,))
+            for i in range(n_linked):
+                y = linked[u(i)]
+                total += counts[u(y)] * load(eta.per_neighbour, (cluster, relation, y, x))
+                if state.likelihood.has_weights() and relation < state.graph.directions:
+                    sums = blocks.neighbour_sums[u(node), u(relation), u(y)]
+                    values = sums[0] * load(eta.per_value, (cluster, relation, y, 0, x))
+                    total += values + sums[1] * load(eta.per_value, (cluster, relation, y, 1, x))
+            store(logs, (x,), total)
 
 
 @inline

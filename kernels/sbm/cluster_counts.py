@@ -4,7 +4,7 @@ from math import log
 
 from kernels.jit import Array, inline, jit, kernel, pasted, u
 from kernels.partition_priors import join_weight
-from kernels.sbm.covariates import count_covariates
+from kernels.sbm.covariates import list_speaking, recount_covariates
 from kernels.sbm.graph import block_index, degree, half_loops, opposite, side_of
 from kernels.sbm.likelihood import EXPOSURE, Statistics, accumulate, nothing, read, write
 from kernels.sbm.links import OUT, node_link
@@ -178,6 +178,27 @@ def _add_counts(state: State, source: int, target: int, sign: int) -> None:
 
 
 @jit
+def retally(state: State, networks: Array) -> None:
+    """Rebuild the counts of a cluster, whose networks these are, from the networks' own."""
+    cluster = state.blocks.cluster[networks[0]]
+    _clear(state, cluster)
+    for network in networks:
+        tally(state, network)
+        _add_counts(state, network_slot(state.blocks), cluster, 1)
+
+
+@jit
+def retally_one(state: State, network: int) -> None:
+    """The same after one network was relabelled. `network_slot` must hold its earlier counts."""
+    blocks, cluster, slot = state.blocks, state.blocks.cluster[network], network_slot(state.blocks)
+    for x in range(blocks.width[cluster]):  # Relabelling has kept the sizes up to date.
+        blocks.sizes[cluster, x] += blocks.sizes[slot, x] - blocks.local_sizes[network, x]
+    _add_counts(state, slot, cluster, -1)
+    tally(state, network)
+    _add_counts(state, slot, cluster, 1)
+
+
+@jit
 def renamed_counts(state: State, source: int, mapping: Array) -> int:
     """A spare slot with the source's counts under other labels."""
     blocks, likelihood, slot = state.blocks, state.likelihood, network_slot(state.blocks) + 1
@@ -231,6 +252,7 @@ def move_renamed(state: State, network: int, cluster: int, mapping: Array) -> No
 def refresh_tables(state: State) -> None:
     """Bring all tables up to date with the hyperparameters."""
     state.likelihood.refresh()
+    list_speaking(state.covariates)
     prior, log_join = state.prior.communities, state.prior.log_join
     if log_join[1] != log(join_weight(prior, 1)) or log_join[0] == 0:
         for size in range(len(log_join)):
@@ -243,7 +265,7 @@ def load(state: State, cluster: Array, community: Array) -> None:
     refresh_tables(state)
     for node in range(len(community)):
         state.blocks.community[node] = community[node]
-        count_covariates(state.covariates, node, community[node], 1)
+    recount_covariates(state.covariates, community)
     for network in range(len(cluster)):
         recount(state, network)
         move_network(state, network, cluster[network])

@@ -2,7 +2,8 @@
 
 A numeric column is N(ξ, s²) around its community's centre ξ ~ N(0, τ²). A categorical column is
 Dirichlet(γ · base)–categorical. A column with τ² = 0 or γ = ∞ is silent: it is the same in every
-community. Only a model with one cluster may have covariates.
+community, so moves pass it over and leave its counts out of date. Only a model with one cluster
+may have covariates.
 """
 
 from math import inf, isnan, lgamma, log, log1p, pi
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, inline, jit, u
+from kernels.jit import Array, inline, jit, pasted, u
 
 
 class Covariates(NamedTuple):
@@ -21,20 +22,23 @@ class Covariates(NamedTuple):
     squares: Array  # by numeric column: how many values, and the sum of their squares
     smoothing: Array  # by categorical column: γ
     base: Array  # by row of a category. A column's sum to its number of levels
-    seen: Array  # column × community: how many values
-    sums: Array  # row × community: a numeric column's sum, or a category's count
+    seen: Array = np.zeros((0, 0))  # column × community: how many values
+    sums: Array = np.zeros((0, 0))  # row × community: a numeric column's sum, or a category's count
+    speaking: Array = np.zeros(1, np.int64)  # the columns that are not silent; last, how many
 
 
 def no_covariates(nodes: int) -> Covariates:
     none, no_table = np.zeros(0), np.zeros((0, 0))
     values, rows = np.zeros((nodes, 0)), np.zeros(1, np.int64)
-    return Covariates(values, rows, none, 1.0, no_table, none, none, no_table, no_table)
+    return Covariates(values, rows, none, 1.0, no_table, none, none)
 
 
 def with_slots(covariates: Covariates, communities: int) -> Covariates:
     columns, rows = covariates.values.shape[1], covariates.rows[-1]
     return covariates._replace(
-        seen=np.zeros((columns, communities)), sums=np.zeros((rows, communities))
+        seen=np.zeros((columns, communities)),
+        sums=np.zeros((rows, communities)),
+        speaking=np.zeros(columns + 1, np.int64),
     )
 
 
@@ -63,17 +67,45 @@ def centre_posterior(covariates: Covariates, column: int, x: int) -> tuple[float
     return share * covariates.sums[u(column), u(x)], share * noise
 
 
+@pasted
+def speaking_columns(covariates: Covariates) -> Array:
+    return covariates.speaking[: covariates.speaking[-1]]
+
+
+@inline
+def _count(covariates: Covariates, node: int, column: int, x: int, sign: int) -> None:
+    value = covariates.values[u(node), u(column)]
+    if isnan(value):
+        return
+    covariates.seen[u(column), u(x)] += sign
+    if column < len(covariates.spread):
+        covariates.sums[u(column), u(x)] += sign * value
+    else:
+        covariates.sums[u(value), u(x)] += sign
+
+
 @jit
 def count_covariates(covariates: Covariates, node: int, x: int, sign: int) -> None:
-    for column in range(covariates.values.shape[1]):
-        value = covariates.values[u(node), u(column)]
-        if isnan(value):
-            continue
-        covariates.seen[u(column), u(x)] += sign
-        if column < len(covariates.spread):
-            covariates.sums[u(column), u(x)] += sign * value
-        else:
-            covariates.sums[int(value), x] += sign
+    for column in speaking_columns(covariates):
+        _count(covariates, node, column, x, sign)
+
+
+@jit
+def recount_covariates(covariates: Covariates, community: Array) -> None:
+    covariates.seen.fill(0.0)
+    covariates.sums.fill(0.0)
+    for node in range(len(community)):
+        for column in range(len(covariates.seen)):
+            _count(covariates, node, column, community[u(node)], 1)
+
+
+@jit
+def list_speaking(covariates: Covariates) -> None:
+    covariates.speaking[-1] = 0
+    for column in range(len(covariates.seen)):
+        if not is_silent(covariates, column):
+            covariates.speaking[covariates.speaking[-1]] = column
+            covariates.speaking[-1] += 1
 
 
 @jit
@@ -81,9 +113,9 @@ def add_log_predictives(
     covariates: Covariates, node: int, logs: Array, first: int, stop: int
 ) -> None:
     """Add log p(the node's covariates | community x) to logs[x], up to a constant."""
-    for column in range(covariates.values.shape[1]):
+    for column in speaking_columns(covariates):
         value = covariates.values[u(node), u(column)]
-        if isnan(value) or is_silent(covariates, column):
+        if isnan(value):
             continue
         if column < len(covariates.spread):
             noise = noise_variance(covariates, column)
@@ -127,14 +159,16 @@ def _log_community_factor(covariates: Covariates, column: int, x: int, y: int) -
 
 
 @jit
-def log_column_marginal(covariates: Covariates, column: int, sizes: Array) -> float:
+def log_column_marginal(covariates: Covariates, column: int) -> float:
     """log p(one column | the labels), with its constants."""
     total = 0.0
     if column < len(covariates.spread):
         noise, squares = noise_variance(covariates, column), covariates.squares[column]
         total = -0.5 * (squares[0] * log(2 * pi * noise) + squares[1] / noise)
-    for x in range(len(sizes)):
-        if sizes[x]:
+    if column < len(covariates.spread) and is_silent(covariates, column):
+        return float(total)
+    for x in range(covariates.seen.shape[1]):
+        if covariates.seen[column, x]:
             total += _log_community_factor(covariates, column, x, x)
     return total
 
@@ -142,9 +176,8 @@ def log_column_marginal(covariates: Covariates, column: int, sizes: Array) -> fl
 @jit
 def log_covariate_gain_if_merged(covariates: Covariates, x: int, y: int) -> float:
     total = 0.0
-    for column in range(covariates.values.shape[1]):
-        if not is_silent(covariates, column):
-            total += _log_community_factor(covariates, column, x, y)
-            for z in (x, y):
-                total -= _log_community_factor(covariates, column, z, z)
+    for column in speaking_columns(covariates):
+        total += _log_community_factor(covariates, column, x, y)
+        for z in (x, y):
+            total -= _log_community_factor(covariates, column, z, z)
     return total

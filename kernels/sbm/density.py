@@ -61,7 +61,7 @@ def log_evidence(state: State, cluster: int) -> float:
     sizes = state.blocks.sizes[cluster, : state.blocks.width[cluster]]
     total = log_partition(state.prior.communities, sizes) + log_blocks(state, cluster)
     for column in range(len(state.covariates.seen)):
-        total += log_column_marginal(state.covariates, column, sizes)
+        total += log_column_marginal(state.covariates, column)
     return total
 
 

@@ -73,7 +73,7 @@ def _count_node(state: State, cluster: int, node: int, x: int, sign: int) -> Non
         count_covariates(state.covariates, node, x, sign)
 
 
-@jit
+@inline
 def withdraw(state: State, cluster: int, node: int) -> int:
     """Take a node out of its cluster's counts. Fills its links and returns how many they are."""
     x = state.blocks.community[u(node)]
@@ -83,7 +83,7 @@ def withdraw(state: State, cluster: int, node: int) -> int:
     return n_links
 
 
-@jit
+@inline
 def assign(state: State, cluster: int, node: int, x: int, n_links: int) -> None:
     """Put a withdrawn node, whose links are still filled, into community x."""
     blocks = state.blocks
@@ -93,6 +93,16 @@ def assign(state: State, cluster: int, node: int, x: int, n_links: int) -> None:
         _tell_neighbours(state, node, blocks.community[node], x)
         blocks.community[node] = x
         fit_width(blocks, cluster, max(blocks.width[cluster], x + 1))
+
+
+@inline
+def relabel(state: State, cluster: int, node: int, x: int) -> None:
+    """Move a node between occupied communities, leaving the blocks' statistics to `retally`."""
+    old = state.blocks.community[u(node)]
+    _count_node(state, cluster, node, old, -1)
+    _count_node(state, cluster, node, x, 1)
+    _tell_neighbours(state, node, old, x)
+    state.blocks.community[u(node)] = x
 
 
 @jit
@@ -109,13 +119,13 @@ def move_nodes(state: State, nodes: Array, x: int) -> None:
 
 
 @inline
-def log_degree_predictive(state: State, node: int, x: int, counted: int) -> float:
-    """What a node adds to the degrees' factor of community x, which counts it 0 or 1 times."""
+def _log_degree_predictive(state: State, node: int, x: int) -> float:
+    """What a withdrawn node adds to the degrees' factor of community x."""
     network, total = u(state.graph.owner[u(node)]), 0.0
-    size = state.blocks.local_sizes[network, u(x)] - counted
+    size = state.blocks.local_sizes[network, u(x)]
     for direction in range(state.graph.directions):
         own = degree(state.graph, direction, node)
-        others = state.blocks.degree_sums[network, u(direction), u(x)] - counted * own
+        others = state.blocks.degree_sums[network, u(direction), u(x)]
         total += state.likelihood.log_degree_factor(size + 1, others + own)
         total -= state.likelihood.log_degree_factor(size, others)
     return total
@@ -126,6 +136,6 @@ def add_node_factors(state: State, node: int, logs: Array, first: int, stop: int
     """Add to logs[x] what a withdrawn node brings to x apart from its pairs: degree, covariates."""
     if state.likelihood.has_degrees():
         for x in range(first, stop, state.graph.sides):
-            logs[u(x)] += log_degree_predictive(state, node, x, 0)
+            logs[u(x)] += _log_degree_predictive(state, node, x)
     if len(state.covariates.seen):
         add_log_predictives(state.covariates, node, logs, first, stop)

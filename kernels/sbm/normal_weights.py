@@ -89,6 +89,10 @@ class NormalWeights(NamedTuple):
         return self.presence.log_degree_factor(size, degrees)
 
     @inline
+    def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
+        return self.presence.degree_terms(size, degrees)
+
+    @inline
     def log_constant(self) -> float:
         return self.presence.log_constant()
 

@@ -89,6 +89,14 @@ class Poisson(NamedTuple):
         known = degrees * self.log_n[u(size)] + self.log_gamma_size[u(size)]
         return float(known - log_gamma(size * gamma + degrees))
 
+    @inline
+    def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
+        gamma, slope = self.tabulated[2], self.log_n[u(size + 1)]
+        if gamma == inf:
+            return 0.0, 0.0, 1.0
+        offset = degrees * slope + self.log_gamma_size[u(size + 1)]
+        return offset - self.log_degree_factor(size, degrees), slope, (size + 1) * gamma + degrees
+
     @jit
     def log_constant(self) -> float:
         gamma, total = self.concentration[0], 0.0

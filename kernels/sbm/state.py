@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kernels.compiler.lanes import padded
 from kernels.hyperparameters import Hyperparameters
 from kernels.jit import Array, by_reference
 from kernels.partition_priors import PartitionPrior
@@ -55,6 +56,7 @@ class Scratch(NamedTuple):
     log_weights: Array
     weights: Array
     mapping: Array  # from one cluster's communities to another's
+    kept_mapping: Array
     taken: Array  # by community: whether `mapping` leads there
     ranked: Array  # communities, largest first
     sort_keys: Array
@@ -112,9 +114,10 @@ def allocate(
         links=whole(k, 2, statistics),
         link_bounds=np.zeros(k + 1),
         log_priors=np.zeros(k),
-        log_weights=np.zeros(k),
-        weights=np.zeros(k),
+        log_weights=np.zeros(padded(k)),
+        weights=np.zeros(padded(k)),
         mapping=whole(k),
+        kept_mapping=whole(k),
         taken=np.zeros(k, bool),
         ranked=whole(k),
         sort_keys=np.zeros(k),

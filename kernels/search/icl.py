@@ -33,9 +33,9 @@ from kernels.sbm.likelihood import read
 from kernels.sbm.links import node_log_likelihood
 from kernels.sbm.node_counts import assign, withdraw
 from kernels.sbm.state import State
-from kernels.search.clusters import best_matching
 from kernels.search.communities import improve, sweep_and_score, try_merges
 from kernels.search.graphon import align
+from kernels.search.placement import best_matching
 from kernels.trace import Trace
 from kernels.variates import argmax, log_sum
 

@@ -63,7 +63,10 @@ class Agreement(NamedTuple):
 
 @kernel
 def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: Agreement) -> None:
-    """Compare draws with an estimate, apart in each scope of items bounds[i]:bounds[i + 1]."""
+    """Compare draws with an estimate, apart in each scope of items bounds[i]:bounds[i + 1].
+
+    The draws are overwritten with the estimate's labels that theirs are matched to, or with −1.
+    """
     names, labels = np.full(draws.max() + 1, -1), np.empty(len(estimate), np.int64)
     for scope in range(len(bounds) - 1):
         start, stop = bounds[scope], bounds[scope + 1]
@@ -83,6 +86,7 @@ def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: A
             owner = best_assignment(table)
             for item in range(start, stop):
                 k, label = estimate[u(item)], u(labels[u(item)])
+                draw[u(item)] = owner[label]
                 out.matched[u(item)] += owner[label] == k
                 out.drawn_size[u(item)] += drawn_size[label]
                 out.shared[u(item)] += table[u(k), label]

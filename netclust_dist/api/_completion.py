@@ -2,15 +2,25 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
 
 from netclust_dist.engine.chains import Progress, chain_strand, missing
+from netclust_dist.engine.compiling import compiling_beside
 from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.segments import Job
-from netclust_dist.engine.tasks import Engine
+from netclust_dist.engine.tasks import Engine, InlineEngine
 from netclust_dist.errors import log
+from netclust_dist.models.base import Model
+from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Networks
+from netclust_dist.posterior.draws import HeldDraws, in_turn
 from netclust_dist.posterior.estimates import Estimator
 from netclust_dist.posterior.results import Results
+from netclust_dist.posterior.rounds import judge_round
 from netclust_dist.run import Run
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import Claim
@@ -18,6 +28,31 @@ from netclust_dist.store.outputs import REPORT, SUMMARY, read_summary, to_csv, t
 from netclust_dist.store.trace import Done, Store
 
 Observer = Callable[[Progress], None]
+FEW_LABELS = 10**7
+
+
+def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, report: Observer) -> bool:
+    """Returns whether there was anything to do."""
+    manifest, plan = job.store.manifest, job.store.manifest.plan
+    todo = {c: segments[0] for c in range(plan.chains) if (segments := missing(job, done[c]))}
+    for chain in range(plan.chains):
+        sweeps = plan.sweeps_through(todo[chain] - 1) if chain in todo else plan.sweeps
+        report(Progress(chain, plan.chains, sweeps, plan.sweeps))
+    strands = [chain_strand(job, chain, done[chain], claim, report) for chain in todo]
+    # CPUs that this round leaves idle run chains of the next. Those count only if it comes.
+    spare = -len(todo) % engine.cpus if todo else 0
+    for chain in range(
+        plan.chains, min(plan.chains + spare, (manifest.max_chains or 0) * manifest.parts)
+    ):
+        strands.append(chain_strand(job, chain, {}, claim, lambda _: None))
+    engine.drive(strands, len(strands))
+    return bool(todo)
+
+
+def _later_kernels(model: Model[Any]) -> None:
+    model.rehearse()
+    estimator = Estimator(HeldDraws(np.eye(2, dtype=np.int32)), np.zeros(2, np.int64), "vi", 0)
+    estimator.assess(in_turn, estimator.quickly())
 
 
 def complete(
@@ -28,22 +63,34 @@ def complete(
     options: EngineOptions,
     progress: Observer | None,
 ) -> Run:
-    report, plan = progress or (lambda _: None), job.store.manifest.plan
-    todo = {
-        chain: segments[0]
-        for chain in range(plan.chains)
-        if (segments := missing(job, done[chain]))
-    }
-    for chain in range(plan.chains):
-        sweeps = plan.sweeps_through(todo[chain] - 1) if chain in todo else plan.sweeps
-        report(Progress(chain, plan.chains, sweeps, plan.sweeps))
-    with launched(options) as engine:
-        started = time.perf_counter()
-        engine.drive((chain_strand(job, c, done[c], claim, report) for c in todo), len(todo))
-        seconds = time.perf_counter() - started if todo else 0.0
+    seconds, later = 0.0, partial(_later_kernels, make_model(job.model.name, job.model.to_dict()))
+    with compiling_beside(job.model, later, options.workers), launched(options) as engine:
+        while True:
+            started, store = time.perf_counter(), job.store
+            if _sample(job, done, claim, engine, progress or (lambda _: None)):
+                seconds += time.perf_counter() - started
+            if not store.manifest.max_chains:
+                break
+            chains = StoredChains.of(store)
+            judged = judge_round(chains, networks, _suited(engine, chains).gather)
+            if judged.end:
+                store.drop_extra_chains()
+                break
+            log.info(
+                f"The stability is {judged.stability or 0:.2f}. Going on to {judged.chains} chains."
+            )
+            plan = replace(store.manifest.plan, chains=judged.chains * store.manifest.parts)
+            job = replace(job, store=store.amend(networks, plan=plan))
+            done = job.store.done()
         results = summarise(job.store, networks, engine, claim, seconds)
     claim.confirm()
     return write(results)
+
+
+def _suited(engine: Engine, chains: StoredChains) -> Engine:
+    """Few draws are summarised here, in less time than Dask's workers would take to start."""
+    labels = sum(chains.counts.values()) * max(chains.store.manifest.items.values())
+    return InlineEngine() if labels <= FEW_LABELS else engine
 
 
 def summarise(
@@ -51,9 +98,10 @@ def summarise(
 ) -> Results:
     """Only with a claim does it add the similarity matrices to the trace."""
     log.info("Summarising the draws.")
+    engine = _suited(engine, chains := StoredChains.of(store))
     engine.warm_up(Estimator.__module__)
     started, before = time.perf_counter(), read_summary(store.folder).get("times", {})
-    results = Results(StoredChains.of(store), networks, engine.gather)
+    results = Results(chains, networks, engine.gather)
     if claim:
         results.store_similarity()
     results.summary["times"] = {
@@ -71,6 +119,6 @@ def write(results: Results) -> Run:
     folder.write({SUMMARY: to_json(results.summary)})
     for warning in results.warnings:
         log.warning(warning)
-    run = Run(folder)
+    run = Run(folder, results.chains, results.networks)
     folder.write({REPORT: render(run).encode()})
-    return run
+    return Run(folder)

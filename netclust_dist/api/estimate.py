@@ -14,7 +14,7 @@ from netclust_dist.io.draw_tables import read_draws
 from netclust_dist.networks import Array
 from netclust_dist.options import Options, naming_its_options, option
 from netclust_dist.posterior.draws import HeldDraws
-from netclust_dist.posterior.estimates import Estimator, feasible_loss
+from netclust_dist.posterior.estimates import TOO_LARGE, Estimator, feasible_loss
 
 
 class PointEstimate(NamedTuple):
@@ -59,21 +59,26 @@ def estimate(
     workers: int | None = None,
     address: str | None = None,
 ) -> PointEstimate:
-    """The partition of least expected loss, from an array or a file with a row a draw.
+    """The partition of least expected loss, with `labels`, `confidence` and `expected_loss`.
 
-    The engine is inline unless Ray is asked for, since starting it takes longer than most searches.
+    Args:
+        draws: Anyone's: an array or a file, with a row for each draw.
+        loss: "vi", "vi-lb" or "binder".
+        restarts: Of the search.
+        seed: Of the search.
+        engine: "inline" unless Ray is asked for, since starting it takes longer than most searches.
+        workers: As for `fit`.
+        address: As for `fit`.
+
+    >>> nc.estimate([[1, 1, 2], [4, 4, 3], [1, 1, 1]]).labels.tolist()
+    [0, 0, 1]
     """
     engine = engine or ("ray" if address else "inline")
-    searching, options, warnings = (
-        Searching.among(locals()),
-        EngineOptions.among(locals()),
-        list[str](),
-    )
+    searching, options = Searching.among(locals()), EngineOptions.among(locals())
     labels = _as_labels(draws)
     scopes = np.zeros(labels.shape[1], np.int64)
-    loss = feasible_loss(searching.loss, scopes, warnings)
-    for warning in warnings:
-        log.warning(warning)
+    if (loss := feasible_loss(searching.loss, scopes)) != searching.loss:
+        log.warning(TOO_LARGE)
     with launched(options) as started:
         estimator = Estimator(HeldDraws(labels), scopes, loss, searching.seed)
         found = estimator.estimate(started.gather, searching.restarts)

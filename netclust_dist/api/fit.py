@@ -23,24 +23,48 @@ def fit(
     model: Model[Any],
     out: str | os.PathLike[str],
     *,
-    chains: int = Settings.chains,
-    warmup: int = Settings.warmup,
-    draws: int = Settings.draws,
+    chains: int | None = None,
+    warmup: int | None = None,
+    draws: int | None = None,
     thin: int = Settings.thin,
     seed: int | None = None,
     segment: int | None = None,
     loss: str | None = None,
     similarity_limit: int = Settings.similarity_limit,
+    until_stable: bool = False,
+    max_chains: int | None = None,
     engine: str = EngineOptions.engine,
     workers: int | None = None,
     address: str | None = None,
     overwrite: bool = False,
     progress: Observer | None = None,
 ) -> Run:
-    """Fit a model to `Networks`, or to anything that `read_networks` takes.
+    """Fit a model, and write the run: its draws, tables and report.
 
-    `out` is the run's folder or URL. The options are those of `netclust fit`. `progress` is called
-    after each segment.
+    Args:
+        networks: `Networks`, or anything that `read_networks` takes.
+        model: Such as `NSBM()`.
+        out: The run's folder or URL.
+        chains: 4, or with `until_stable` 8 in the first round.
+        warmup: Sweeps before the first draw: 500, or with `until_stable` 250.
+        draws: That each chain keeps: 1000, or with `until_stable` 100.
+        thin: Sweeps for each draw.
+        seed: Drawn and recorded when absent.
+        segment: Draws in a segment, the unit of storage. By default it goes by the input's size.
+        loss: "vi", "vi-lb" or "binder". By default "vi", unless that contradicts the draws.
+        similarity_limit: Similarity matrices are stored for up to so many items.
+        until_stable: Add chains until another seed would give the same estimate.
+        max_chains: The limit of that, by default 64.
+        engine: "ray", or "inline" for this process alone.
+        workers: At most so many at once. By default, all CPUs.
+        address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
+        overwrite: Replace a run that is at `out`.
+        progress: It is called after each segment.
+
+    >>> club = nc.read_networks(nx.karate_club_graph())
+    >>> model = nc.DPSBM(communities=2)
+    >>> len(nc.fit(club, model, "club", draws=100, seed=1, engine="inline").nodes)
+    34
     """
     settings, options = Settings.among(locals()), EngineOptions.among(locals())
     if not isinstance(model, Model):
@@ -55,4 +79,6 @@ def fit(
         job = Job(Store.create(folder, manifest, networks), model, networks)
         for note in (f"Read {networks}.", *networks.notes):
             log.info(note)
-        return complete(job, networks, job.store.done(), claim, options, progress)
+        return complete(
+            job, networks, [{} for _ in range(manifest.plan.chains)], claim, options, progress
+        )

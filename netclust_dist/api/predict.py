@@ -4,8 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 from netclust_dist.engine.segments import prepared
 from netclust_dist.errors import InputError, log
+from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.models.catalog import CER
 from netclust_dist.networks import Networks
+from netclust_dist.rng import SIMULATING, stream
 from netclust_dist.run import Run, chains_of, takes_run
 
 if TYPE_CHECKING:
@@ -18,7 +20,6 @@ CHOICE_OF_EDGES = ("threshold", "density", "ignore_weights")
 def read_as_the_run(run: Run, source: Any, nodes: Any = None, **options: Any) -> Networks:
     """New input by the rules that chose the run's edges, unless `options` has such a rule."""
     from netclust_dist.io.collection import read_collection
-    from netclust_dist.io.options import Reading
 
     rules = run.input.rules
     if options.keys().isdisjoint(CHOICE_OF_EDGES):
@@ -41,10 +42,24 @@ def read_as_the_run(run: Run, source: Any, nodes: Any = None, **options: Any) ->
 
 
 @takes_run
-def predict(run: Run, networks: Any = None, *, steps: int = 1) -> "DataFrame":
-    """For new networks, their log predictive density and likeliest cluster.
+def predict(
+    run: Run, networks: Any = None, *, steps: int = 1, simulate: int = 0, seed: int | None = None
+) -> "DataFrame":
+    """What a run of `CER` says of networks to come.
 
-    Without any: for each cluster and pair, the chance that k of its next `steps` networks have it.
+    Args:
+        run: A `Run`, or its folder or URL.
+        networks: New ones, read with the run's `threshold` or `density` unless they are `Networks`.
+            The table then has each one's log predictive density and likeliest cluster.
+        steps: Without `networks`: for each cluster and pair, the chance that k of its next `steps`
+            networks have it. With weights: the next one's weight, with its 95% interval.
+        simulate: In place of those, an edge table of so many networks drawn from the fit.
+        seed: Of the simulation. By default the run's.
+
+    >>> list(nc.predict(scans, steps=2).columns)
+    ['cluster', 'source', 'target', 'in_0', 'in_1', 'in_2']
+    >>> nc.predict(scans, simulate=5)["network"].nunique()
+    5
     """
     from pandas import DataFrame
 
@@ -55,8 +70,14 @@ def predict(run: Run, networks: Any = None, *, steps: int = 1) -> "DataFrame":
         )
     if not 1 <= steps <= MOST_STEPS or (steps > 1 and networks is not None):
         raise InputError(f"--steps must be from 1 to {MOST_STEPS}, and comes without new networks.")
+    if simulate < 0 or (seed or 0) < 0 or (simulate and (steps > 1 or networks is not None)):
+        raise InputError("--simulate takes a number of networks, and no --steps or new networks.")
     data = prepared(model, run.input, chains.store.manifest.plan)
     cluster = run.networks["cluster"].to_numpy()
+    if simulate:
+        within_limit("The simulation", simulate * len(run.input.edges) // len(run.input), "edges")
+        rng = stream(chains.store.manifest.plan.seed if seed is None else seed, SIMULATING)
+        return DataFrame(model.simulate(data, cluster, chains, simulate, rng))
     if networks is None:
         return DataFrame(model.predict_pairs(data, cluster, chains, steps))
     if not isinstance(networks, Networks):

@@ -1,11 +1,13 @@
 """`read_networks`: any input to one collection."""
 
+import os
+from dataclasses import replace
 from typing import Any
 
 from netclust_dist.io.collection import hide_pairs, listed_pairs, read_collection
 from netclust_dist.io.options import Reading
 from netclust_dist.networks import Networks
-from netclust_dist.options import naming_its_options
+from netclust_dist.options import as_flags, naming_its_options
 
 
 @naming_its_options
@@ -38,12 +40,21 @@ def read_networks(
     weight_column: str | None = None,
     node_column: str | None = None,
 ) -> Networks:
-    """Read a file, a folder, an array, a sparse matrix, a DataFrame or a graph, or many of them.
+    """Read networks from files or from objects.
 
-    Many come in a list, or in a dict by name. `nodes` is a table of nodes and their covariates.
-    `unobserved` lists pairs for `BCDC` to predict, and `prior_graph` the edges of `CER`'s prior
-    mode. With `same_nodes`, as for `CER`, a density is of the pairs among all networks' nodes.
+    Args:
+        source: A file, a folder, a URL, an array, a sparse matrix, a DataFrame or a graph; or many
+            of them, in a list or in a dict by name.
+        nodes: A table of the nodes, and their covariates.
+        network_table: A table about the networks, for the report.
+        unobserved: Pairs for `BCDC` to predict.
+        prior_graph: The edges of the prior mode of `CER`.
+        same_nodes: As for `CER`: a `density` is of the pairs among all networks' nodes.
+
     The other options are those of `netclust inspect`, such as `directed=True` or `density=0.1`.
+
+    >>> nc.read_networks({"ring": nx.cycle_graph(5), "star": nx.star_graph(3)})
+    2 networks, 9 nodes, 8 undirected edges
     """
     options = Reading.among(locals())
     networks = read_collection(source, options, nodes, network_table, [] if same_nodes else None)
@@ -51,4 +62,17 @@ def read_networks(
         networks.marked["prior_graph"] = listed_pairs(prior_graph, networks, options, weighted=True)
     if unobserved is not None:
         networks = hide_pairs(networks, listed_pairs(unobserved, networks, options, weighted=False))
-    return networks
+    tables = {
+        "nodes": nodes,
+        "network_table": network_table,
+        "unobserved": unobserved,
+        "prior_graph": prior_graph,
+    }
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    if not all(isinstance(own, str | os.PathLike | None) for own in (*sources, *tables.values())):
+        return networks
+    given = {
+        name: own for name, own in options.to_dict().items() if own is not getattr(Reading, name)
+    }
+    words = [*map(os.fspath, sources), *as_flags(tables | given)]
+    return replace(networks, rules=(networks.rules or {}) | {"read_by": words})

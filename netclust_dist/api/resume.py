@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from netclust_dist.api._completion import Observer, complete
 from netclust_dist.engine.launch import EngineOptions
+from netclust_dist.engine.planning import require_draws
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.settings import Settings
 from netclust_dist.errors import InputError
 from netclust_dist.models.catalog import make_model
 from netclust_dist.options import naming_its_options
 from netclust_dist.run import Run, RunOrPath
+from netclust_dist.store.chains import drop_damage
 from netclust_dist.store.claims import claimed
 from netclust_dist.store.folder import open_folder
 from netclust_dist.store.layout import Plan
@@ -35,23 +37,46 @@ def resume(
     *,
     draws: int | None = None,
     chains: int | None = None,
+    until_stable: bool = False,
+    max_chains: int | None = None,
     engine: str = EngineOptions.engine,
     workers: int | None = None,
     address: str | None = None,
     progress: Observer | None = None,
 ) -> Run:
-    """Finish a run, redo what is damaged, or extend it to these totals."""
+    """Finish a run, redo what is damaged, or extend it.
+
+    Args:
+        run: A `Run`, or its folder or URL.
+        draws: A new total for each chain.
+        chains: A new total.
+        until_stable: Add chains of the run's own length until the estimate is stable.
+        max_chains: The limit of that: by default as before, or 64.
+        engine: "ray", or "inline" for this process alone.
+        workers: At most so many at once. By default, all CPUs.
+        address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
+        progress: It is called after each segment.
+
+    >>> nc.resume(run, chains=3, engine="inline").summary["settings"]["chains"]
+    3
+    """
     options, folder = EngineOptions.among(locals()), open_folder(run)
-    Settings.of(
-        {k: v for k, v in (("draws", draws), ("chains", chains)) if v is not None}, "resume"
-    )
+    asked = Settings(draws=draws, chains=chains, until_stable=True, max_chains=max_chains)
     Store.open(folder)  # Before the claim, which would write into a folder that is no run.
     with claimed(folder) as claim:
         store = Store.open(folder)
         model, networks = make_model(store.manifest.model, store.manifest.options), store.networks()
         if model.greedy and draws not in (None, store.manifest.plan.draws):
             raise InputError(f"{model.name} has restarts and no draws. Add some with --chains.")
-        store = store.amend(networks, plan=_extended(store, draws, chains))
+        plan, most = _extended(store, draws, chains), store.manifest.max_chains
+        if until_stable or (max_chains and most):
+            require_draws(model)
+            most = max_chains or most or asked.most_chains
+        elif max_chains:
+            Settings(max_chains=max_chains)  # It says what is missing.
+        elif draws or chains:  # The user has taken over.
+            most = None
+        store = store.amend(networks, plan=plan, max_chains=most)
         return complete(
-            Job(store, model, networks), networks, store.drop_damage(), claim, options, progress
+            Job(store, model, networks), networks, drop_damage(store), claim, options, progress
         )

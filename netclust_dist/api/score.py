@@ -10,7 +10,15 @@ from netclust_dist.run import Run, labels_of, takes_run
 
 @takes_run
 def score(run: Run, truth: str | os.PathLike[str]) -> Scores:
-    """Both NMIs, ARI, purity and entropy, against the labels in a folder."""
+    """Compare a run with known labels. For each level: both NMIs, ARI, purity and entropy.
+
+    Args:
+        run: A `Run`, or its folder or URL.
+        truth: A folder with `truth_networks.csv`, `truth_nodes.csv` or both.
+
+    >>> nc.score(run, "simulated")["networks"]["ari"]
+    1.0
+    """
     scores = compare(read_truth(truth, run.input), *labels_of(run))
     if not scores:
         raise InputError(f"{truth} labels nothing that this run clusters. Check the names in it.")

@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from netclust_dist.posterior.diagnostics import concerns, diagnose
+from netclust_dist.posterior.diagnostics import diagnose, statistics_of
+from netclust_dist.posterior.verdict import concerns
 from netclust_dist.run import Run, chains_of, takes_run
 from netclust_dist.store.claims import writer_of
 from netclust_dist.store.outputs import read_summary
@@ -20,7 +21,7 @@ class Status(NamedTuple):
 
 @takes_run
 def status(run: Run) -> Status:
-    """Reads every chunk, so that damage shows."""
+    """It checks every chunk, so that damage shows."""
     chains = chains_of(run)
     store, plan, done = chains.store, chains.store.manifest.plan, list(chains.done.values())
     writer, draws = writer_of(store.folder), list(chains.counts.values())
@@ -28,14 +29,14 @@ def status(run: Run) -> Status:
         plan.warmup + n * plan.thin if n else plan.sweeps_through(max(own, default=0))
         for n, own in zip(draws, done, strict=True)
     ]
-    warnings, diagnostics = [str(error) for *_, error in store.damage(done)], {}
+    warnings, diagnostics = list(map(str, chains.damage().values())), {}
     summarised = read_summary(store.folder).get("counts", {}).get("draws")
     finished = sum(draws) == summarised == plan.chains * plan.draws
     state = (
         "running" if writer else "damaged" if warnings else "complete" if finished else "stopped"
     )
     if any(draws) and not warnings and not run.model.greedy:
-        diagnostics = diagnose(chains)
+        diagnostics = diagnose(statistics_of(chains), store.manifest)
         warnings = concerns(diagnostics)
     planned = plan.sweeps, plan.draws
     return Status(state, writer, sweeps, draws, planned, diagnostics, warnings)

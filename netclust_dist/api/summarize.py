@@ -26,14 +26,25 @@ def summarize(
     workers: int | None = None,
     address: str | None = None,
 ) -> Run:
-    """Write a run's results from the draws stored so far.
+    """Write a run's results from the draws so far. The trace of a live run is left as it is.
 
-    Of a run that is still going, the trace is left as it is.
+    Args:
+        run: A `Run`, or its folder or URL.
+        loss: "vi", "vi-lb" or "binder". By default the run's.
+        engine: "ray", or "inline" for this process alone.
+        workers: At most so many at once. By default, all CPUs.
+        address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
+
+    >>> nc.summarize(run, loss="binder", engine="inline").summary["settings"]["loss"]
+    'binder'
     """
     options, folder = EngineOptions.among(locals()), open_folder(run)
     changes: dict[str, Any] = {"loss": Settings(loss=loss).loss, "loss_given": True} if loss else {}
-    if not StoredChains.of(Store.open(folder)).started:
+    if not (chains := StoredChains.of(Store.open(folder))).started:
         raise InputError(f"{folder} has no draws yet. Wait for some, or resume it.")
+    for place, error in chains.damage().items():
+        if place.rows:
+            raise error
     with ExitStack() as stack:
         claim = None if writer_of(folder) else stack.enter_context(claimed(folder))
         store = Store.open(folder)

@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable, Generator, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 from netclust_dist.engine.segments import Job, Receipt, run_segment
-from netclust_dist.engine.tasks import Strand, Task, WorkerLostError
+from netclust_dist.engine.tasks import Errand, Strand, Task, WorkerLostError
 from netclust_dist.errors import InputError, RunError, log, one_line
 from netclust_dist.store.claims import Claim, NoLeaseError
 from netclust_dist.store.folder import DiskFullError, StoreError
@@ -28,8 +29,8 @@ class UnseenError(InputError):
 
 
 def retried(
-    what: str, attempt: Callable[[], Task], give_up: Callable[[], None] = lambda: None
-) -> Generator[Task, Any, Any]:
+    what: str, attempt: Callable[[], Task], give_up: Errand = lambda: None
+) -> Generator[Task | Errand, Any, Any]:
     """A task's result. `give_up` makes a failed attempt harmless, should it still be running."""
     for tried in range(1, ATTEMPTS + 1):
         task = attempt()
@@ -40,7 +41,7 @@ def retried(
         except MemoryError as error:
             raise RunError(f"{what} ran out of memory. Use fewer --workers.") from error
         except Exception as error:
-            give_up()
+            yield give_up
             cause = one_line(error)
             if not isinstance(error, WorkerLostError | RunError):
                 cause = f"{type(error).__name__}: {cause}"
@@ -48,12 +49,15 @@ def retried(
                 raise RunError(f"{what} failed {ATTEMPTS} times: {cause}.") from error
             log.info(f"{what} failed, and is run again: {cause}.")
             if isinstance(error, StoreError):
-                time.sleep(0.1 * 3 ** (tried - 1))
+                yield partial(time.sleep, 0.1 * 3 ** (tried - 1))
 
 
 def leased(claim: Claim, tasks: Iterable[tuple[str, Task]], then: Callable[[Any], None]) -> Strand:
-    """Run named tasks, each with a lease as its last argument. `then` gets each result."""
-    lease = claim.grant()
+    """Run named tasks, each with a lease as its last argument. `then` gets each result.
+
+    The last lease has no writer left, and goes when the claim does.
+    """
+    lease = yield claim.grant
 
     def renew() -> None:
         nonlocal lease
@@ -68,12 +72,11 @@ def leased(claim: Claim, tasks: Iterable[tuple[str, Task]], then: Callable[[Any]
         try:
             then((yield from retried(what, attempt, renew)))
         except NoLeaseError as error:
-            claim.confirm()
+            yield claim.confirm
             raise UnseenError(
                 f"A worker on {error} cannot see {claim.folder}. On a Ray cluster, write to a "
                 "disk that all nodes share, or to a URL such as s3://bucket/run."
             ) from None
-    lease.revoke()
 
 
 def missing(job: Job, done: Done) -> list[int]:
@@ -84,17 +87,18 @@ def missing(job: Job, done: Done) -> list[int]:
 def chain_strand(
     job: Job, chain: int, done: Done, claim: Claim, report: Callable[[Progress], None]
 ) -> Strand:
-    plan = job.store.manifest.plan
+    plan, at_hand = job.store.manifest.plan, dict[int, bytes | None]()
 
     def finished(receipt: Receipt) -> None:
-        segment, log_joint, seconds = receipt
-        if segment in done:  # It was shorter, before the run was extended.
-            job.store.drop_checkpoint(chain, segment, done[segment])
-        sweeps = plan.sweeps_through(segment)
-        report(Progress(chain, plan.chains, sweeps, plan.sweeps, log_joint, seconds))
+        at_hand.clear()
+        at_hand[receipt.segment] = receipt.checkpoint
+        sweeps = plan.sweeps_through(receipt.segment)
+        report(
+            Progress(chain, plan.chains, sweeps, plan.sweeps, receipt.log_joint, receipt.seconds)
+        )
 
-    tasks = (
-        (f"Chain {chain}, segment {n}", Task(run_segment, job, (chain, n, done.get(n, 0))))
-        for n in missing(job, done)
-    )
-    return leased(claim, tasks, finished)
+    def task(n: int) -> tuple[str, Task]:
+        arguments = chain, n, done.get(n, 0), at_hand.get(n - 1)
+        return f"Chain {chain}, segment {n}", Task(run_segment, job, arguments)
+
+    return leased(claim, map(task, missing(job, done)), finished)

@@ -1,19 +1,27 @@
-"""Kernels are compiled once a machine: one process compiles, and the others wait and then load."""
+"""Telling the user that kernels are being compiled, and letting a second CPU share that work."""
 
+import pickle
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
-from filelock import FileLock
 from numba.core import event
-from numba.core.registry import cpu_target
 
 from kernels.compiler.cache import CACHE
+from netclust_dist.engine.cpus import usable_cpus
 from netclust_dist.errors import log
+from netclust_dist.models.base import Model
 
 _SIGN = CACHE / "compiling"
+_HELPER = """
+import pickle, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_DFL)
+sys.path[:] = pickle.load(sys.stdin.buffer)
+pickle.load(sys.stdin.buffer)()
+"""
 
 
 class Notice:
@@ -25,21 +33,7 @@ class Notice:
     def check(self) -> None:
         if _SIGN.exists() and _SIGN.stat().st_mtime > self._since - 1:
             self._since = float("inf")
-            log.info("Compiling kernels. This takes about a minute, once for each model.")
-
-
-class _Lock(event.Listener):
-    """numba holds its own lock from looking into the cache until it has written to it."""
-
-    def __init__(self) -> None:
-        CACHE.mkdir(parents=True, exist_ok=True)
-        self._lock = FileLock(CACHE / "lock", is_singleton=True)
-
-    def on_start(self, _: Any) -> None:
-        self._lock.acquire()
-
-    def on_end(self, _: Any) -> None:
-        self._lock.release()
+            log.info("Compiling kernels, once. `netclust compile` does this ahead of time.")
 
 
 class _Sign(event.Listener):
@@ -56,16 +50,34 @@ class _Sign(event.Listener):
         pass
 
 
-@cache
-def load_numba() -> None:
-    """Left to the first kernel, this second of work would be done under the lock, in turns."""
-    cpu_target.target_context.refresh()
+def noting_compilation(notice: Notice | None = None) -> Any:
+    return event.install_listener("numba:compile", _Sign(notice))
+
+
+def in_new_process(call: Any) -> subprocess.Popen[bytes]:
+    """Unlike `multiprocessing`, this does not run the user's script again."""
+    process = subprocess.Popen([sys.executable, "-P", "-c", _HELPER], stdin=subprocess.PIPE)
+    assert process.stdin
+    with process.stdin:
+        process.stdin.write(pickle.dumps(sys.path) + pickle.dumps(call))
+    return process
+
+
+def mark_compiled(model: Model[Any]) -> None:
+    (CACHE / f"{model.kernels}.ready").touch()
 
 
 @contextmanager
-def compiling_once(notice: Notice | None = None) -> Iterator[None]:
-    with (
-        event.install_listener("numba:compiler_lock", _Lock()),
-        event.install_listener("numba:compile", _Sign(notice)),
-    ):
+def compiling_beside(
+    model: Model[Any], later_kernels: Any, most_cpus: int | None
+) -> Iterator[None]:
+    """In a model's first fit, a helper calls `later_kernels` while the chains start."""
+    if (CACHE / f"{model.kernels}.ready").exists() or min(usable_cpus(), most_cpus or 2) < 2:
         yield
+        return
+    with in_new_process(later_kernels) as helper:
+        try:
+            yield
+        finally:
+            helper.kill()
+    mark_compiled(model)

@@ -29,12 +29,12 @@ class EngineOptions(Options):
 @contextmanager
 def launched(options: EngineOptions) -> Iterator[Engine]:
     """A caller's own connection to Ray is used as it is, and left open."""
-    from netclust_dist.engine.compiling import Notice, compiling_once
+    from netclust_dist.engine.compiling import Notice, noting_compilation
     from netclust_dist.engine.ray.embedded import embedded_ray, environment
 
     notice = Notice()
     with ExitStack() as stack:
-        stack.enter_context(compiling_once(notice))
+        stack.enter_context(noting_compilation(notice))
         if options.engine == "inline":
             yield InlineEngine()
             return

@@ -27,21 +27,25 @@ def versions() -> dict[str, str]:
     return {"netclust-dist": __version__} | {name: version(name) for name in libraries}
 
 
+def require_draws(model: Model[Any]) -> None:
+    if model.greedy:
+        raise InputError(
+            f"--until-stable pools draws, and {model.name} has only restarts. Add some with "
+            "--chains."
+        )
+
+
 def manifest_for(
     model: Model[Any], networks: Networks, settings: Settings, replicate: int = 0
 ) -> Manifest:
     sweeps = max(int(SEGMENT_COST / (LEAST_SWEEP_COST + model.sweep_cost(networks))), 10)
     length = settings.segment or max(sweeps // settings.thin, 1)
     parts, seed = model.parts(networks), seed_or_new(settings.seed)
-    plan = Plan(
-        settings.chains * parts,
-        settings.warmup,
-        settings.draws,
-        settings.thin,
-        seed,
-        length,
-        replicate,
-    )
+    chains, warmup, draws = settings.lengths
+    if settings.until_stable:
+        require_draws(model)
+        length = settings.segment or min(length, max(draws, 100))
+    plan = Plan(chains * parts, warmup, draws, settings.thin, seed, length, replicate)
     if model.greedy:
         plan = replace(plan, warmup=0, draws=1, thin=1, length=1)
     sizes = {"cluster": len(networks), "community": len(networks.nodes)}
@@ -55,6 +59,7 @@ def manifest_for(
         settings.loss or "vi",
         settings.similarity_limit,
         learned=list(model.learned(networks)),
+        max_chains=settings.most_chains,
         loss_given=settings.loss is not None,
         versions=versions(),
     )

@@ -1,6 +1,7 @@
 """A segment: a pure function of the input, the settings and the checkpoint before it."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, field
 from functools import cached_property
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -10,9 +11,12 @@ import numpy as np
 from netclust_dist.models.base import Checkpoint, Model
 from netclust_dist.networks import Array, Networks
 from netclust_dist.rng import PREPARING, SAMPLING, stream
+from netclust_dist.store.checkpoints import Place, unpack_state
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.layout import Plan
 from netclust_dist.store.trace import Store
+
+SMALL = 2**16  # bytes
 
 
 def prepared(model: Model[Any], networks: Networks, plan: Plan) -> Any:
@@ -26,6 +30,7 @@ class Job:
     store: Store
     model: Model[Any]
     networks: Networks | None = None
+    seen_by: set[int] = field(default_factory=set)  # processes that have found the store
 
     @cached_property
     def data(self) -> Any:
@@ -40,6 +45,7 @@ class Receipt(NamedTuple):
     segment: int
     log_joint: float | None
     seconds: float
+    checkpoint: bytes | None  # if it is small. That spares the next segment a request.
 
 
 def _keeping(
@@ -50,29 +56,49 @@ def _keeping(
     Another release or kind of CPU may draw others. The chain then goes on from the stored ones.
     """
     store, plan = job.store, job.store.manifest.plan
-    old = {name: store.draws(name, chain, segment, kept) for name in store.manifest.variables}
+    seal = store.seal(place := Place(chain, segment, kept))
+    old = {name: store.draws(name, place, seal) for name in store.manifest.variables}
     if all(np.array_equal(own, draws[name][:kept].astype(own.dtype)) for name, own in old.items()):
         return draws, state
     rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment, kept)
-    state = store.checkpoint(chain, segment, kept)
+    state = store.checkpoint(place)
     trace, state = job.model.advance(job.data, state, plan.rows(segment) - kept, plan.thin, rng)
     return {name: np.concatenate([own, getattr(trace, name)]) for name, own in old.items()}, state
 
 
-def run_segment(job: Job, chain: int, segment: int, kept: int, lease: Lease) -> Receipt:
-    """`kept` is the number of draws that the segment had before the run was extended."""
-    lease.confirm()  # First, so that a worker that cannot see the store writes nowhere.
+def run_segment(
+    job: Job, chain: int, segment: int, kept: int, before: bytes | None, lease: Lease
+) -> Receipt:
+    """`kept` is the number of draws that the segment had before the run was extended. `before` is
+    the checkpoint that it starts from, if that is at hand."""
+    if os.getpid() not in job.seen_by:  # A worker that cannot see the store must write nowhere.
+        lease.confirm()
+        job.seen_by.add(os.getpid())
     store, model, plan, started = job.store, job.model, job.store.manifest.plan, perf_counter()
-    rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment)
+    rng, place = (
+        stream(plan.seed, SAMPLING, plan.replicate, chain, segment),
+        Place(chain, segment, plan.rows(segment)),
+    )
     if segment == 0:
-        store.write_segment(lease, chain, segment, {}, model.start(job.data, chain, rng))
-        return Receipt(segment, None, perf_counter() - started)
-    state = store.checkpoint(chain, segment - 1, plan.rows(segment - 1))
-    sweeps = plan.sweeps_through(segment) - plan.sweeps_through(segment - 1)
-    rows = plan.rows(segment) or 1
-    trace, state = model.advance(job.data, state, rows, sweeps // rows, rng)
-    draws = trace._asdict()
+        draws, state = {}, model.start(job.data, chain, rng)
+    else:
+        previous = Place(chain, segment - 1, plan.rows(segment - 1))
+        state = unpack_state(before) if before else store.checkpoint(previous)
+        sweeps, rows = (
+            plan.sweeps_through(segment) - plan.sweeps_through(segment - 1),
+            place.rows or 1,
+        )
+        trace, state = model.advance(job.data, state, rows, sweeps // rows, rng)
+        draws = trace._asdict()
     if kept:
         draws, state = _keeping(job, chain, segment, kept, draws, state)
-    store.write_segment(lease, chain, segment, draws, state)
-    return Receipt(segment, float(draws["log_joint"][-1]), perf_counter() - started)
+    checkpoint = store.write_segment(lease, place, draws, state)
+    if kept:
+        store.drop_checkpoint(place._replace(rows=kept))
+    log_joint = float(draws["log_joint"][-1]) if draws else None
+    return Receipt(
+        segment,
+        log_joint,
+        perf_counter() - started,
+        checkpoint if len(checkpoint) < SMALL else None,
+    )

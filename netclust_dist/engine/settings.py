@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from netclust_dist.errors import InputError
 from netclust_dist.options import Options, option
 
 LOSSES = ("vi", "vi-lb", "binder")
+SHORT = {"chains": 8, "warmup": 250, "draws": 100}
 
 
 def loss_option() -> Any:
@@ -18,9 +20,15 @@ def seed_option() -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Options):
-    chains: int = option(4, "How many chains, or restarts of icl.", at_least=1, at_most=10**5)
-    warmup: int = option(500, "Sweeps before the first draw.", at_least=0, at_most=10**9)
-    draws: int = option(1000, "Draws that each chain keeps.", at_least=1, at_most=10**8)
+    chains: int | None = option(
+        None, "How many chains, or restarts of icl.", at_least=1, at_most=10**5, otherwise=4
+    )
+    warmup: int | None = option(
+        None, "Sweeps before the first draw.", at_least=0, at_most=10**9, otherwise=500
+    )
+    draws: int | None = option(
+        None, "Draws that each chain keeps.", at_least=1, at_most=10**8, otherwise=1000
+    )
     thin: int = option(1, "Sweeps for each draw.", at_least=1, at_most=10**6)
     seed: int | None = seed_option()
     segment: int | None = option(
@@ -28,6 +36,44 @@ class Settings(Options):
     )
     loss: str | None = loss_option()
     similarity_limit: int = option(5000, "Store similarity matrices up to this size.", at_least=0)
+    until_stable: bool = option(
+        False,
+        "Add chains until another seed would give the same estimate. Unless given, the first round "
+        "has {chains} chains, of {warmup} + {draws} sweeps.".format(**SHORT),
+    )
+    max_chains: int | None = option(
+        None, "At most this many, with --until-stable.", at_least=1, at_most=10**5, otherwise=64
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.max_chains and not self.until_stable:
+            raise InputError(
+                "--max-chains is the limit of --until-stable. Add that, or give --chains."
+            )
+        if self.max_chains and self.max_chains < (self.chains or 0):
+            raise InputError("--max-chains is less than --chains, the first round. Raise it.")
 
     def leaves_open(self, name: str) -> bool:
-        return name == "loss"
+        """What was not given stays so, since it depends on `until_stable`."""
+        return True
+
+    def _or_usual(self, name: str) -> int:
+        given, usual = (
+            getattr(self, name),
+            next(s for s in self.declared() if s.name == name).otherwise,
+        )
+        return int(
+            given if given is not None else SHORT.get(name, usual) if self.until_stable else usual
+        )
+
+    @property
+    def lengths(self) -> tuple[int, int, int]:
+        """Chains, warm-up and draws."""
+        chains = min(self._or_usual("chains"), self.max_chains or 10**5)
+        return chains, self._or_usual("warmup"), self._or_usual("draws")
+
+    @property
+    def most_chains(self) -> int | None:
+        """Of a run that adds chains."""
+        return max(self._or_usual("max_chains"), self.lengths[0]) if self.until_stable else None

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import Executor, Future
+from functools import partial
 from typing import Any, NamedTuple
 
 WINDOW = 8  # strands that take turns, at least
@@ -16,36 +18,66 @@ class Task(NamedTuple):
     arguments: tuple[Any, ...] = ()
 
 
-# Tasks that must run one after another. A strand is sent each one's result, or thrown its error.
-Strand = Generator[Task, Any, None]
+# A call in the driver that may wait, as for the store. It runs beside the scheduler's loop.
+Errand = Callable[[], Any]
+# Steps that must run one after another. A strand is sent each one's result, or thrown its error.
+Strand = Generator[Task | Errand, Any, None]
 
 
 class WorkerLostError(Exception):
     pass
 
 
-class Turns:
-    """Strands take turns, a few at a time: chains advance evenly, and memory stays flat."""
+def outcome_of(call: Callable[[], Any]) -> Any:
+    try:
+        return call()
+    except Exception as error:
+        return error
 
-    def __init__(self, strands: Iterable[Strand], count: int) -> None:
+
+class Turns:
+    """Strands take turns, a few at a time: chains advance evenly, and memory stays flat.
+
+    Without `threads`, an errand is run on the spot.
+    """
+
+    def __init__(
+        self, strands: Iterable[Strand], count: int, threads: Executor | None = None
+    ) -> None:
         self._later, self.unfinished, self._open = iter(strands), count, 0
         self._ready: deque[tuple[Strand, Task]] = deque()
+        self._threads, self.errands = threads, dict[Future[Any], Strand]()
 
-    def next(self, workers: int) -> tuple[Strand, Task] | None:
+    def catch_up(self, workers: int) -> None:
+        for errand in [errand for errand in self.errands if errand.done()]:
+            self.answer(self.errands.pop(errand), errand.result())
         while self._open < max(WINDOW, 2 * workers) and (strand := next(self._later, None)):
             self._open += 1
             self.answer(strand, None)
+
+    def next(self) -> tuple[Strand, Task] | None:
         return self._ready.popleft() if self._ready else None
 
     def answer(self, strand: Strand, outcome: Any) -> None:
         try:
-            failed = isinstance(outcome, Exception)
-            self._ready.append((strand, strand.throw(outcome) if failed else strand.send(outcome)))
+            step = strand.throw(outcome) if isinstance(outcome, Exception) else strand.send(outcome)
         except StopIteration:
             self._open, self.unfinished = self._open - 1, self.unfinished - 1
+            return
+        if isinstance(step, Task):
+            self._ready.append((strand, step))
+        elif self._threads:
+            self.errands[self._threads.submit(outcome_of, step)] = strand
+        else:
+            self.answer(strand, outcome_of(step))
 
 
 class Engine(ABC):
+    @property
+    def cpus(self) -> int:
+        """How many tasks could run at once just now."""
+        return 1
+
     @abstractmethod
     def drive(self, strands: Iterable[Strand], count: int) -> None:
         """Run `count` strands to their ends."""
@@ -56,23 +88,24 @@ class Engine(ABC):
     def warm_up(self, module: str) -> None:  # noqa: B027
         """Calls of this module will soon be gathered, so workers may as well import it now."""
 
-    def gather(self, calls: Iterable[Callable[[], Any]]) -> list[Any]:
-        """Run independent calls through Dask."""
+    def gather(
+        self, calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
+    ) -> list[Any]:
+        """Run independent calls through Dask. `given` runs once, and each call gets its result."""
         from dask.delayed import delayed
 
-        return list(self._compute([delayed(call, pure=False)() for call in calls]))
+        arguments = [delayed(given, pure=False)()] if given else []
+        return list(self._compute([delayed(call, pure=False)(*arguments) for call in calls]))
 
 
 class InlineEngine(Engine):
     def drive(self, strands: Iterable[Strand], count: int) -> None:
         turns = Turns(strands, count)
-        while turn := turns.next(1):
+        turns.catch_up(1)
+        while turn := turns.next():
             strand, task = turn
-            try:
-                outcome = task.function(task.shared, *task.arguments)
-            except Exception as error:
-                outcome = error
-            turns.answer(strand, outcome)
+            turns.answer(strand, outcome_of(partial(task.function, task.shared, *task.arguments)))
+            turns.catch_up(1)
 
     def _compute(self, delayed: list[Any]) -> Sequence[Any]:
         from dask.base import compute

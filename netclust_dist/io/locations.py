@@ -14,6 +14,7 @@ from netclust_dist.errors import InputError, one_line
 from netclust_dist.io.options import within_limit
 
 EXTRAS = {"s3": "s3", "gs": "gcs", "gcs": "gcs"}
+AT_ONCE = 48  # requests to an object store
 Parts = tuple[str, ...]
 
 
@@ -65,7 +66,10 @@ def filesystem(url: str) -> Any:
 
     protocol = url.partition("://")[0]
     try:
-        return fsspec.filesystem(protocol, use_listings_cache=False)
+        pool = {"config_kwargs": {"max_pool_connections": AT_ONCE}} if protocol == "s3" else {}
+        theirs = fsspec.config.conf.get(protocol, {}).get("config_kwargs", {})
+        options = {name: own | theirs for name, own in pool.items()}
+        return fsspec.filesystem(protocol, use_listings_cache=False, **options)
     except (ImportError, ValueError) as error:
         extra = EXTRAS.get(protocol)
         fix = f"Install netclust-dist with its extra [{extra}]" if extra else one_line(error)

@@ -105,6 +105,12 @@ class Model(Options, ABC, Generic[Data]):
             )
 
     @property
+    def kernels(self) -> str:
+        """The same for two models that need the same compiled code."""
+        likelihood = [name for name in ("degree_corrected", "weights") if getattr(self, name, None)]
+        return "-".join([self.name, self.sampler, *likelihood])
+
+    @property
     def marks(self) -> tuple[str, ...]:
         """The kinds of `Networks.marked` pairs that it uses."""
         return ()
@@ -186,6 +192,9 @@ class Model(Options, ABC, Generic[Data]):
         self, data: Data, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
         """Run draws × thin sweeps. The first draws must not depend on how many follow."""
+
+    def rehearse(self) -> None:
+        """Call, on a tiny input, the kernels that a fit needs only after `start`."""
 
     def choose(self, data: Data, chains: Chains) -> Estimate | None:
         """The estimate, if the model has its own in place of the one of least expected loss."""

@@ -1,23 +1,33 @@
 """Bayesian community detection with covariates, of Shen, Amini, Josephs and Lin."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
+from kernels.hyperparameters import COVARIATE, LIKELIHOOD
 from kernels.jit import Array
-from kernels.moves.node_given_parameters import make_parameters
 from kernels.samplers import bcdc_gibbs
 from kernels.samplers.jump import COMMUNITY_MOVES
 from kernels.sbm.covariates import Covariates
 from kernels.sbm.likelihood import EDGES, EXPOSURE
+from kernels.sbm.parameters import make_parameters
 from kernels.sbm.state import State
 from kernels.trace import Trace
 from netclust_dist.errors import InputError, listed
 from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Findings, samplers
-from netclust_dist.models.hyperpriors import Hyperpriors
-from netclust_dist.models.sbm.base import BlockModel, initial_labels
-from netclust_dist.models.sbm.covariates import Column, encode, read_column, refuse_names
+from netclust_dist.models.hyperpriors import Grid, Hyperpriors, Priors, powers_of_two
+from netclust_dist.models.sbm.base import BlockModel, density, initial_labels
+from netclust_dist.models.sbm.covariate_search import search_with_covariates
+from netclust_dist.models.sbm.covariates import (
+    Column,
+    encode,
+    prior_name,
+    read_column,
+    refuse_names,
+    relevance_priors,
+)
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.search import Search
 from netclust_dist.models.sbm.tables import BlockEstimate
@@ -28,9 +38,16 @@ ONE_CLUSTER = np.zeros(1, np.int64)
 PREDICTION_DRAWS = 400
 
 
+def _covariate_prior(text: str) -> Any:
+    return option(None, f"{text}, in place of learning it.", above=0, otherwise=1.0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class BCDC(BlockModel):
-    """What are one network's communities, given node covariates?"""
+    """What are one network's communities, given node covariates?
+
+    >>> model = nc.BCDC(covariates=["age"])
+    """
 
     name = "bcdc"
     title = "Block model with node covariates"
@@ -41,12 +58,27 @@ class BCDC(BlockModel):
     categorical: tuple[str, ...] = option(
         (), "Columns that are categories though they are numbers."
     )
-    covariate_noise: float = option(
-        1.0, "s: a numeric column's spread within a community.", above=0
+    covariate_noise: float | None = _covariate_prior(
+        "s: a numeric column's spread within a community"
     )
-    covariate_spread: float = option(1.0, "τ: the spread of the communities' centres.", above=0)
-    category_prior: float = option(1.0, "γ: the Dirichlet prior of categories.", above=0)
+    covariate_spread: float | None = _covariate_prior("τ: the spread of the communities' centres")
+    category_prior: float | None = _covariate_prior("γ: the Dirichlet prior of categories")
     init: str = initial_labels()
+
+    def leaves_open(self, name: str) -> bool:
+        numbers, categories = (
+            not (self.covariate_noise or self.covariate_spread),
+            not self.category_prior,
+        )
+        learned = {
+            "covariate_noise": numbers,
+            "covariate_spread": numbers,
+            "category_prior": categories,
+        }
+        learned["edge_prior"] = numbers and categories
+        return (self.sampler == "collapsed" and learned.get(name, False)) or (
+            name in ("edge_prior", "community_concentration") and super().leaves_open(name)
+        )
 
     @property
     def moves(self) -> tuple[str, ...]:
@@ -92,13 +124,37 @@ class BCDC(BlockModel):
         notes = [f"{kind}: {listed(names, 30)}." for kind, names in kinds.items() if names]
         return notes if columns else [*notes, "No covariates are in use. Give them with --nodes."]
 
+    def _numbers_first(self, networks: Networks) -> list[Column]:
+        return sorted(self._columns(networks)[0], key=lambda column: column.levels is not None)
+
+    def _edge_priors(self, networks: Networks) -> Priors:
+        if self.edge_prior or super().leaves_open("edge_prior"):
+            return super()._edge_priors(networks)
+        if not self._columns(networks)[0]:
+            return {"edge_shape": 1.0, "edge_ratio": 1.0}
+        # Beta(1, 1) charges so much for each block of a sparse network that no covariate counts.
+        shape = Grid(LIKELIHOOD, powers_of_two(-1, 7, step=1), start=4.0)
+        return {"edge_shape": shape, "edge_ratio": 1 / density(networks) - 1}
+
+    def priors(self, networks: Networks) -> Priors:
+        kinds = {"numbers": not self.covariate_noise, "categories": not self.category_prior}
+        return super().priors(networks) | relevance_priors(self._numbers_first(networks), **kinds)
+
     def _covariates(self, networks: Networks, priors: Hyperpriors) -> Covariates:
-        prior = self.covariate_noise, self.covariate_spread, self.category_prior
-        return encode(self._columns(networks)[0], len(networks.nodes), *prior)
+        return encode(
+            self._numbers_first(networks),
+            len(networks.nodes),
+            priors,
+            noise=self.covariate_noise or 1.0,
+            spread=self.covariate_spread or 1.0,
+            smoothing=self.category_prior or 1.0,
+        )
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         if self.init == "random":
             return data.tidy(data.apart(data.random_communities(10, rng)))
+        if (data.prior.learned.factor >= COVARIATE).any():
+            return search_with_covariates(Search(data, rng))
         return Search(data, rng).thoroughly_alone()
 
     def advance(
@@ -131,6 +187,11 @@ class BCDC(BlockModel):
             "numeric_covariates": [c.name for c in columns if c.levels is None],
             "categorical_covariates": [c.name for c in columns if c.levels is not None],
         }
+        if relevance := _relevance(columns, data.hyperpriors.names, chains):
+            tables["covariate_relevance"] = {
+                "covariate": list(relevance),
+                "probability": list(relevance.values()),
+            }
         return Findings(information_criteria(data, community) | figures, tables)
 
 
@@ -164,6 +225,17 @@ def _predicted_edges(data: BlockData, pairs: Array, chains: Chains) -> Array:
         )
         total += estimate.eta(estimate.clusters[0].statistics)["mean"][tuple(community[pairs].T)]
     return total / len(draws)
+
+
+def _relevance(columns: list[Column], learned: list[str], chains: Chains) -> dict[str, float]:
+    """For each column whose prior is learned: the share of draws in which it is not silent."""
+    draws = np.concatenate(list(chains.blocks("hyperparameters"))) if learned else np.zeros((0, 0))
+    speaks = (draws > 0) & (draws < np.inf)
+    return {
+        column.name: float(speaks[:, learned.index(prior_name(column))].mean())
+        for column in columns
+        if prior_name(column) in learned
+    }
 
 
 def _profiles(columns: list[Column], community: Array) -> Columns:

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from kernels.cer.flips import Flips
 from kernels.cer.mixture import UNPLACED, Mixture, make_mixture, slots_for
 from kernels.cer.noise import make_noise
+from kernels.cer.tempering import make_ladder
 from kernels.hyperparameters import CLUSTERS
 from kernels.jit import Array
 from kernels.samplers import cer_collapsed, cer_urn
@@ -25,7 +26,7 @@ from netclust_dist.models.base import (
     samplers,
 )
 from netclust_dist.models.hyperpriors import Hyperpriors, Priors, concentration_prior, weight_priors
-from netclust_dist.models.mode_graphs import binary, weighted
+from netclust_dist.models.mode_graphs import binary, search, weighted
 from netclust_dist.models.mode_graphs.alignment import SharedNodes, check_shared, split_nodes
 from netclust_dist.models.sbm.covariates import read_column
 from netclust_dist.models.weights import on_scale
@@ -34,11 +35,16 @@ from netclust_dist.options import flag, option
 
 Graphs = binary.BinaryGraphs | weighted.WeightedGraphs
 PREDICTION_DRAWS = 100
+RUNGS, TEMPERING = 4, 0.5  # of the ladder; the share of sweeps that its hot ones make too
+MELTING = 360  # The hottest rung is as loose as networks of so many pairs.
 
 
 @dataclass(frozen=True, kw_only=True)
 class CER(Model[Graphs]):
-    """Which networks on the same nodes are noisy copies of one another?"""
+    """Which networks on the same nodes are noisy copies of one another?
+
+    >>> model = nc.CER(weights="log")
+    """
 
     name = "cer"
     title = "Mixture of centred Erdős–Rényi kernels"
@@ -154,42 +160,44 @@ class CER(Model[Graphs]):
         cer_collapsed.load(mixture, checkpoint["cluster"].astype(np.int64), rng)
         return mixture
 
+    def _hottest(self, data: Graphs, part: int) -> float | None:
+        """The least power of the ladder, if the chain has one. Barriers grow with the pairs."""
+        if self.sampler == "urn" or isinstance(data, weighted.WeightedGraphs):
+            return None
+        pairs, is_fixed = data.parts[part][1], not data.hyperpriors.names
+        return MELTING / pairs if pairs > 2 * MELTING and data.networks > 2 and is_fixed else None
+
     def start(self, data: Graphs, chain: int, rng: Generator) -> Checkpoint:
-        unplaced = {
-            "cluster": np.full(data.networks, UNPLACED),
-            "part": np.array([chain % data.n_parts]),
-        }
-        return unplaced | {"cluster": self.mixture(data, unplaced, rng).cluster}
+        part = chain % data.n_parts
+        unplaced = {"cluster": np.full(data.networks, UNPLACED), "part": np.array([part])}
+        mixture, hottest = self.mixture(data, unplaced, rng), self._hottest(data, part)
+        cluster = search.improve(mixture, hottest / 1.5, rng) if hottest else mixture.cluster
+        return unplaced | {"cluster": cluster}
 
     def advance(
         self, data: Graphs, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
-        mixture, n, learned = (
-            self.mixture(data, checkpoint, rng),
-            data.networks,
-            len(data.hyperpriors.names),
-        )
+        mixture, n = self.mixture(data, checkpoint, rng), data.networks
+        learned, hottest = len(data.hyperpriors.names), self._hottest(data, checkpoint["part"][0])
         trace = make_trace(draws, networks=n, nodes=0, moves=len(self.moves), learned=learned)
         if self.sampler == "urn":
-            assert isinstance(mixture.likelihood, Flips)
-            cer_urn.advance(
-                mixture,
-                mixture.likelihood,
-                cer_urn.make_modes(mixture.likelihood),
-                thin,
-                trace,
-                rng,
-            )
-        else:
-            effort = max(20.0, n / 10) if n > 1 else 0.0
-            schedule = cer_collapsed.Schedule(
-                networks=True,
-                split_merge=effort,
-                redivide=effort if self.clusters else 0.0,
-                hyperparameters=learned > 0,
-            )
-            cer_collapsed.advance(mixture, schedule, thin, trace, rng)
-        return trace, checkpoint | {"cluster": mixture.cluster} | data.hyperpriors.save()
+            flips = mixture.likelihood
+            assert isinstance(flips, Flips)
+            cer_urn.advance(mixture, flips, cer_urn.make_modes(flips), thin, trace, rng)
+            return trace, checkpoint | {"cluster": mixture.cluster}
+        rungs = np.tile(search.first_members(mixture.cluster), (RUNGS, 1))
+        ladder = make_ladder(np.geomspace(1, hottest or 1, RUNGS), checkpoint.get("rungs", rungs))
+        effort = max(20.0, n / 2) if n > 1 else 0.0
+        schedule = cer_collapsed.Schedule(
+            networks=True,
+            split_merge=effort,
+            redivide=2 * effort,
+            hyperparameters=learned > 0,
+            tempering=TEMPERING if hottest else 0.0,
+        )
+        cer_collapsed.advance(mixture, ladder, schedule, thin, trace, rng)
+        found = {"cluster": mixture.cluster} | ({"rungs": ladder.first_member} if hottest else {})
+        return trace, checkpoint | found | data.hyperpriors.save()
 
     def describe(
         self, data: Graphs, networks: Networks, estimate: Estimate, chains: Chains
@@ -206,6 +214,25 @@ class CER(Model[Graphs]):
     def predict_pairs(self, data: Graphs, cluster: Array, chains: Chains, steps: int) -> Columns:
         data.hyperpriors.restore(data.hyperpriors.medians(chains.sample))
         return data.predict_pairs(_members(cluster), steps)
+
+    def simulate(
+        self, data: Graphs, cluster: Array, chains: Chains, networks: int, rng: Generator
+    ) -> Columns:
+        """An edge table. Each network joins one of the estimate's clusters, by their sizes."""
+        data.hyperpriors.restore(data.hyperpriors.medians(chains.sample))
+        simulators, homes = (
+            [data.simulator(own) for own in _members(cluster)],
+            rng.choice(cluster, networks),
+        )
+        pairs, weights = [], []
+        for drawn in (simulators[home](rng) for home in homes):
+            pairs.append(np.flatnonzero(drawn))
+            weights.append(drawn[pairs[-1]])
+        network = np.repeat(np.arange(networks), list(map(len, pairs)))
+        named = data.shared.named(homes[network], np.concatenate(pairs))
+        edges = {"network": network, "source": named["source"], "target": named["target"]}
+        edges |= {"weight": np.concatenate(weights)} if self.weights else {}
+        return edges | {"cluster": named["cluster"]}
 
     def predict_networks(
         self, data: Graphs, cluster: Array, chains: Chains, new: Networks

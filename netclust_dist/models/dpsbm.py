@@ -17,7 +17,10 @@ from netclust_dist.networks import Networks
 
 @dataclass(frozen=True, kw_only=True)
 class DPSBM(BlockModel):
-    """What are each network's communities, each taken alone?"""
+    """What are each network's communities, each taken alone?
+
+    >>> model = nc.DPSBM(weights="log", degree_corrected=True)
+    """
 
     name = "dpsbm"
     title = "Dirichlet process block model"

@@ -34,6 +34,8 @@ class HSBM(BlockModel):
     """Which communities do the layers of a multiplex share?
 
     The sampler `parallel` is not exact: its draws do not come from the posterior.
+
+    >>> model = nc.HSBM(communities=4)
     """
 
     name = "hsbm"

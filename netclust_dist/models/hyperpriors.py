@@ -99,6 +99,11 @@ class Hyperpriors:
                 np.abs(np.arctan(grid.points) - np.arctan(value)).argmin()
             ]
 
+    def log_prior(self, checkpoint: Mapping[str, Array]) -> float:
+        learned = self.learned
+        points = (learned.grid == checkpoint["hyperparameters"][:, None]).argmax(axis=1)
+        return float(learned.log_prior[np.arange(len(points)), points].sum())
+
     def medians(self, sample: Callable[[str, int], Array]) -> dict[str, Array]:
         """The learned parameters' over a run's draws, as a checkpoint has them."""
         if not self.names:

@@ -36,7 +36,10 @@ MOST_NETWORKS = 10_000  # The gains of all pairs are kept.
 
 @dataclass(frozen=True, kw_only=True)
 class ICL(BlockModel):
-    """The question of nsbm, as one fast estimate with a dendrogram. Chains are restarts."""
+    """The question of nsbm, as one fast estimate with a dendrogram. Chains are restarts.
+
+    >>> model = nc.ICL(clusters=2)
+    """
 
     name = "icl"
     title = "Hierarchical clustering by integrated classification likelihood"

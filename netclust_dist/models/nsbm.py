@@ -39,6 +39,8 @@ class NSBM(BlockModel):
     """Which networks are alike, and what are their communities? Node sets may differ.
 
     The sampler `ibg` is not exact: its draws do not come from the posterior.
+
+    >>> model = nc.NSBM(degree_corrected=True, clusters=3)
     """
 
     name = "nsbm"
@@ -78,7 +80,7 @@ class NSBM(BlockModel):
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "jump":
             n = data.networks
-            offers = min(-(-n // 2), 100 + n // 8)  # They are dear, and few are accepted.
+            offers = min(-(-n // 2), 8 + n // 8)  # They are dear, and few are accepted.
             schedule = data.schedule._replace(
                 jumps=offers, swaps=offers, cluster_split_merge=int(n > 1)
             )

@@ -29,11 +29,11 @@ def on_scale(networks: Networks, scale: str) -> Networks:
     for pairs, weights in filter(None, [(networks.edges, networks.weights), networks.not_positive]):
         if (bad := np.flatnonzero(weights <= 0)).size:
             network = networks.names[networks.owner[pairs[bad[0], 0]]]
+            pair = listed(networks.nodes[pairs[bad[0]]])
             raise InputError(
                 f"--weights log needs positive weights, and in the network {listed([network])} the "
-                "pair "
-                f"{listed(networks.nodes[pairs[bad[0]]])} has {weights[bad[0]]:g}. Give --weights "
-                "linear, or --threshold 0 to drop such pairs."
+                f"pair {pair} has {weights[bad[0]]:g}. Give --weights linear, or --threshold 0 to "
+                "drop such pairs."
             )
     return replace(networks, not_positive=None)
 

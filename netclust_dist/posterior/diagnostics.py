@@ -1,15 +1,14 @@
-"""Whether the chains agree, in figures and in plain words."""
+"""Whether the chains agree, in figures."""
 
 import warnings
 from typing import Any
 
 import numpy as np
 
-from netclust_dist.errors import counted
 from netclust_dist.networks import Array
 from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.layout import Manifest
 
-R_HAT, ESS, VI = 1.05, 100, 0.5  # past these, a run warns
 FEWEST_DRAWS = 8
 WORDS = {
     "log_joint": "the log joint",
@@ -44,65 +43,31 @@ def convergence(chains: list[Array]) -> dict[str, Any]:
     return found | {"r_hat": float(r_hat), "ess": ess, "state": "varies"}
 
 
-def _badness(found: dict[str, Any]) -> float:
+def badness(found: dict[str, Any]) -> float:
     return np.inf if found["state"] == "stuck apart" else found["r_hat"] or 0.0
 
 
-def diagnose(chains: StoredChains) -> dict[str, Any]:
-    """Chains of different parts have different posteriors, so the worst part stands for all."""
-    manifest = chains.store.manifest
-    found: dict[str, Any] = {}
-    for name in ("log_joint", *(COUNTS[variable] for variable in manifest.items)):
-        parts: dict[int, list[Array]] = {}
-        for chain, values in chains.series(name).items():
-            parts.setdefault(chain % manifest.parts, []).append(values)
-        found[name] = max(map(convergence, parts.values()), key=_badness)
-
-    def total(name: str) -> Any:
-        return sum(block.sum(axis=0) for block in chains.blocks(name))
-
-    moves = (
-        zip(manifest.moves, total("accepted"), total("proposed"), strict=True)
-        if manifest.moves
-        else ()
-    )
-    found["acceptance"] = {move: float(a / n) if n else None for move, a, n in moves}
-    found["at_cap"] = float(total("at_cap") / sum(chains.counts.values()))
+def statistics_of(chains: StoredChains) -> dict[str, dict[int, Array]]:
+    """All that `diagnose` needs, by name and chain. Counts of moves are summed over the draws."""
+    names = chains.store.manifest.statistics
+    found = {name: chains.series(name) for name in names}
+    for name in names.keys() - WORDS:
+        found[name] = {chain: values.sum(axis=0) for chain, values in found[name].items()}
     return found
 
 
-def concerns(found: dict[str, Any]) -> list[str]:
-    series = {words: found[name] for name, words in WORDS.items() if name in found}
-    signs = [
-        f"R-hat of {words} is {s['r_hat']:.2f}"
-        if s["r_hat"]
-        else f"each keeps its own value of {words}"
-        for words, s in series.items()
-        if _badness(s) > R_HAT
-    ]
-    for variable, distances in found.get("between_chains", {}).items():
-        if distances["largest"] > VI:
-            signs.append(
-                f"their own {variable} estimates are up to {distances['largest']:.2f} bits apart"
-            )
-    said, log_joint = [], found["log_joint"]
-    if signs and len(log_joint["chain_means"]) > 1:
-        spread = np.ptp(log_joint["chain_means"])
-        said.append(
-            f"The chains disagree: {'; '.join(signs)}. Their mean log joints span {spread:,.1f} "
-            "nats. The estimate pools them, so rely only on labels of high confidence. Run longer "
-            "(resume --draws), or, if they stay in different modes, add chains (resume --chains)."
-        )
-    elif signs:
-        said.append(f"The chain has not settled: {'; '.join(signs)}. Run longer (resume --draws).")
-    elif log_joint["state"] == "too few draws":
-        said.append("There are too few draws to judge the chains. Add more (resume --draws).")
-    elif (log_joint["ess"] or ESS) < ESS:
-        worth = counted(round(log_joint["ess"]), "independent one")
-        said.append(f"The draws are worth about {worth}. Add more (resume --draws).")
-    if found["at_cap"]:
-        said.append(
-            f"In {found['at_cap']:.1%} of the draws the sampler reached its cap. Raise "
-            "--max-clusters, --max-communities or --max-groups, or use the default sampler."
-        )
-    return said
+def diagnose(statistics: dict[str, dict[int, Array]], manifest: Manifest) -> dict[str, Any]:
+    """Chains of different parts have different posteriors, so the worst part stands for all."""
+    found: dict[str, Any] = {}
+    for name in ("log_joint", *(COUNTS[variable] for variable in manifest.items)):
+        parts: dict[int, list[Array]] = {}
+        for chain, values in statistics[name].items():
+            parts.setdefault(chain % manifest.parts, []).append(values)
+        found[name] = max(map(convergence, parts.values()), key=badness)
+    total: dict[str, Any] = {
+        name: sum(statistics[name].values()) for name in statistics.keys() - WORDS
+    }
+    moves = zip(manifest.moves, total.get("accepted", ()), total.get("proposed", ()), strict=True)
+    found["acceptance"] = {move: float(a / n) if n else None for move, a, n in moves}
+    found["at_cap"] = float(total["at_cap"] / sum(map(len, statistics["log_joint"].values())))
+    return found

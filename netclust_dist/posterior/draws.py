@@ -10,8 +10,22 @@ from netclust_dist.models.base import Model
 from netclust_dist.networks import Array, Networks
 from netclust_dist.store.chains import StoredChains, spread
 
-Gather = Callable[[Iterable[Callable[[], Any]]], list[Any]]  # runs calls side by side
 BLOCK = 2**22  # labels
+
+
+class Gather(Protocol):
+    """Runs calls side by side. `given` runs once, and each call gets its result."""
+
+    def __call__(
+        self, calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
+    ) -> list[Any]: ...
+
+
+def in_turn(
+    calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
+) -> list[Any]:
+    arguments = [given()] if given else []
+    return [call(*arguments) for call in calls]
 
 
 class Draws(Protocol):
@@ -21,6 +35,8 @@ class Draws(Protocol):
     def chains(self) -> list[int]: ...
 
     def only(self, chains: Sequence[int]) -> Self: ...
+
+    def shares(self, most: int) -> list[Self]: ...
 
     def blocks(self) -> Iterator[Array]: ...
 
@@ -37,6 +53,9 @@ class HeldDraws:
 
     def only(self, chains: Sequence[int]) -> Self:
         return self
+
+    def shares(self, most: int) -> list[Self]:
+        return [self]
 
     def blocks(self) -> Iterator[Array]:
         step = max(1, BLOCK // self.labels.shape[1])
@@ -62,6 +81,9 @@ class StoredDraws:
 
     def only(self, chains: Sequence[int]) -> Self:
         return replace(self, stored=self.stored.only(chains))
+
+    def shares(self, most: int) -> list[Self]:
+        return [replace(self, stored=share) for share in self.stored.shares(most)]
 
     def _joined(self, labels: Array, cluster: Array | None) -> Array:
         joined = np.require(labels, np.int32, ["C", "W"])

@@ -1,6 +1,7 @@
 """Point estimates: restarts on a sample of draws, a polish on more, and the loss over all."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -15,9 +16,10 @@ from netclust_dist.posterior.salso import Candidate, Problem, x_log_x
 from netclust_dist.rng import SUMMARISING, stream
 
 LARGEST_BOUND = 5000  # items in a scope, for `vi-lb`, which needs their matrix
+TOO_LARGE = f"vi-lb takes {LARGEST_BOUND:,} items at most, so vi itself was used."
 LARGE = 20_000  # items, above which there are fewer restarts
 MOST_LABELS, FEWEST_DRAWS = 2 * 10**7, 24
-TASKS = 4
+TASKS = 64  # at most. It depends on no engine, since sums round by their order.
 COMPARED_CHAINS = 8
 
 
@@ -31,7 +33,8 @@ class Effort(NamedTuple):
         return max(self.labels // items, min(self.draws, MOST_LABELS // items), FEWEST_DRAWS)
 
 
-RESTARTING, POLISHING, OWN = Effort(200_000, 48), Effort(2_000_000, 256), Effort(50_000, 24)
+RESTARTING, POLISHING = Effort(200_000, 48), Effort(2_000_000, 256)
+OWN, HALF = Effort(50_000, 24), Effort(200_000, 96)  # for one chain, and for half of them
 
 
 @dataclass(frozen=True)
@@ -42,29 +45,34 @@ class Estimator:
     scopes: Array
     loss: str
     seed: int
-    most: int | None = None  # groups in a scope
+    most: int | None = None  # groups in a scope, and on a side
+    side: Array | None = None  # by item. Each side is searched alone, so no group can have both.
+
+    def only(self, chains: list[int]) -> "Estimator":
+        return replace(self, draws=self.draws.only(chains))
 
     @cached_property
-    def _members(self) -> list[Array]:
-        return np.split(
-            np.argsort(self.scopes, kind="stable"), np.bincount(self.scopes).cumsum()[:-1]
-        )
+    def parts(self) -> Array:
+        """By item: the number of the set that it is searched with."""
+        sides = self.scopes if self.side is None else 2 * self.scopes + self.side
+        return np.unique(sides, return_inverse=True)[1]
 
-    def _restarts(self, draws: Draws, effort: Effort, numbers: list[int]) -> list[list[Candidate]]:
-        """By scope."""
-        sample, found = draws.sample(effort.of(len(self.scopes))), []
-        rngs = {number: stream(self.seed, SUMMARISING, number) for number in numbers}
-        for members in self._members:
+    def _sample(self, effort: Effort) -> Array:
+        return self.draws.sample(effort.of(len(self.scopes)))
+
+    def _restarts(self, numbers: list[int], sample: Array) -> list[list[Candidate]]:
+        """By part."""
+        rngs, found = {number: stream(self.seed, SUMMARISING, number) for number in numbers}, []
+        for members in _members(self.parts):
             problem = Problem(sample[:, members], self.loss, self.most)
             found.append([problem.restart(number, rng) for number, rng in rngs.items()])
         return found
 
     def _polish(self, candidates: list[list[Candidate]]) -> Array:
-        """Improve each scope's best few, and keep the best."""
-        sample = self.draws.sample(POLISHING.of(len(self.scopes)))
-        rng = stream(self.seed, SUMMARISING)
+        """Improve each part's best few, and keep the best."""
+        sample, rng = self._sample(POLISHING), stream(self.seed, SUMMARISING)
         keep, polished = 3 if len(self.scopes) <= 500 else 1, []
-        for members, found in zip(self._members, candidates, strict=True):
+        for members, found in zip(_members(self.parts), candidates, strict=True):
             problem = Problem(sample[:, members], self.loss, self.most)
             distinct = {round(candidate.objective, 6): candidate.labels for candidate in found}
             polished.append([problem.search(distinct[key], rng) for key in sorted(distinct)[:keep]])
@@ -72,16 +80,24 @@ class Estimator:
 
     def _best(self, candidates: list[list[Candidate]]) -> Array:
         labels = np.empty(len(self.scopes), np.int64)
-        for members, found in zip(self._members, candidates, strict=True):
+        for members, found in zip(_members(self.parts), candidates, strict=True):
             labels[members] = min(found, key=lambda candidate: candidate.objective).labels
-        return by_size(labels, self.scopes)
+        return by_size(labels if self.side is None else 2 * labels + self.side, self.scopes)
 
     def estimate(self, gather: Gather, restarts: int | None = None) -> Array:
         restarts = restarts or (16 if len(self.scopes) <= LARGE else 4)
-        shares = in_groups(range(restarts), min(TASKS, -(-restarts // 2)))
-        found = gather(partial(self._restarts, self.draws, RESTARTING, list(s)) for s in shares)
-        pooled = [[c for own in scope for c in own] for scope in zip(*found, strict=True)]
+        shares = in_groups(range(restarts), min(TASKS, restarts if len(self.scopes) > 2000 else 4))
+        calls = (partial(self._restarts, list(share)) for share in shares)
+        found = gather(calls, partial(self._sample, RESTARTING))
+        pooled = [[c for own in part for c in own] for part in zip(*found, strict=True)]
         return gather([partial(self._polish, pooled)])[0]
+
+    def quickly(self, effort: Effort = HALF) -> Array:
+        """A rougher estimate, in this process."""
+        numbers = (
+            [0] if len(self.scopes) > LARGE else [0, 1] if len(self.scopes) > 500 else [0, 1, 2, 3]
+        )
+        return self._best(self._restarts(numbers, self._sample(effort)))
 
     def linked(self, labels: Array, starts: Array) -> Array:
         """For the nodes of several networks that share communities: see `linking`."""
@@ -90,37 +106,48 @@ class Estimator:
             sample, labels, self.scopes, starts, self.loss, stream(self.seed, SUMMARISING)
         )
 
-    def _own_estimate(self, chain: int) -> Array:
-        numbers = [0, 1] if len(self.scopes) <= LARGE else [0]
-        return self._best(self._restarts(self.draws.only([chain]), OWN, numbers))
-
     def between_chains(self, gather: Gather, chains: list[int]) -> list[float]:
         """The VI between each two chains' own estimates, in bits an item."""
         if len(chains) < 2:
             return []
-        own = gather(partial(self._own_estimate, chain) for chain in chains[:COMPARED_CHAINS])
+        own = gather(partial(self.only([chain]).quickly, OWN) for chain in chains[:COMPARED_CHAINS])
         own = [labels * (self.scopes.max() + 1) + self.scopes for labels in own]
         return [Contingency(a, b).vi for i, a in enumerate(own) for b in own[:i]]
 
-    def _agreement(self, chains: list[int], labels: Array) -> tuple[int, Agreement]:
-        n, order, sizes = len(labels), np.concatenate(self._members), np.bincount(self.scopes)
-        sums, count = Agreement(*np.zeros((3, n)), *np.zeros((2, len(sizes)))), 0
+    def _compare(self, blocks: Iterable[Array], labels: Array) -> Iterator[tuple[Array, Agreement]]:
+        """Each block in the estimate's labels, by scope, with the sums so far."""
+        n, order, sizes = (
+            len(labels),
+            np.argsort(self.scopes, kind="stable"),
+            np.bincount(self.scopes),
+        )
+        sums = Agreement(*np.zeros((3, n)), *np.zeros((2, len(sizes))))
         bounds, table = np.concatenate([[0], sizes.cumsum()]), x_log_x(n)
-        for block in self.draws.only(chains).blocks():
-            compare(block.take(order, axis=1), labels[order], bounds, table, sums)
-            count += len(block)
-        return count, sums
+        for block in blocks:
+            compare(ordered := block.take(order, axis=1), labels[order], bounds, table, sums)
+            yield ordered, sums
+
+    def _agreement(self, labels: Array) -> tuple[int, Agreement]:
+        found = [(len(block), sums) for block, sums in self._compare(self.draws.blocks(), labels)]
+        return sum(count for count, _ in found), found[-1][1]
+
+    def matched(self, labels: Array) -> Array:
+        """Some draws, each with its groups matched to the estimate's, or −1 where there is none."""
+        ((ordered, _),) = self._compare(
+            [self.draws.sample(min(POLISHING.of(len(labels)), 2000))], labels
+        )
+        return ordered[:, np.argsort(np.argsort(self.scopes, kind="stable"))]
 
     def assess(self, gather: Gather, labels: Array) -> tuple[Array, float]:
         """Each item's confidence and the expected loss, over all draws. Scopes weigh by size."""
-        shares = in_groups(self.draws.chains, TASKS)
+        shares = [replace(self, draws=share) for share in self.draws.shares(TASKS)]
         counts, sums = zip(
-            *gather(partial(self._agreement, list(s), labels) for s in shares), strict=True
+            *gather(partial(share._agreement, labels) for share in shares), strict=True
         )
         mean = Agreement(
             *(np.sum(parts, axis=0) / sum(counts) for parts in zip(*sums, strict=True))
         )
-        n, order = len(labels), np.concatenate(self._members)
+        n, order = len(labels), np.argsort(self.scopes, kind="stable")
         if self.loss == "vi":
             loss = mean.vi.sum()
         elif self.loss == "binder":
@@ -131,8 +158,9 @@ class Estimator:
         return mean.matched[np.argsort(order)], max(float(loss) / n, 0.0)
 
 
-def feasible_loss(loss: str, scopes: Array, warnings: list[str]) -> str:
-    if loss == "vi-lb" and np.bincount(scopes).max() > LARGEST_BOUND:
-        warnings.append(f"vi-lb takes {LARGEST_BOUND:,} items at most, so vi itself was used.")
-        return "vi"
-    return loss
+def _members(parts: Array) -> list[Array]:
+    return np.split(np.argsort(parts, kind="stable"), np.bincount(parts).cumsum()[:-1])
+
+
+def feasible_loss(loss: str, scopes: Array) -> str:
+    return "vi" if loss == "vi-lb" and np.bincount(scopes).max() > LARGEST_BOUND else loss

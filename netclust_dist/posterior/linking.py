@@ -23,7 +23,7 @@ LEAST_TIE = 0.05  # the share of draws in which a community is with the group th
 
 def _vi_by_network(sample: Array, labels: Array, starts: Array) -> Array:
     sums = Agreement(*np.zeros((3, len(labels))), *np.zeros((2, len(starts) - 1)))
-    compare(sample, labels, starts, x_log_x(len(labels)), sums)
+    compare(sample.copy(), labels, starts, x_log_x(len(labels)), sums)
     return sums.vi / len(sample)
 
 

@@ -1,6 +1,5 @@
 """From a run's draws to its estimate, tables and summary."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,26 +11,23 @@ from netclust_dist.errors import counted
 from netclust_dist.models.base import Columns, Estimate, Labelling
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Array, Networks
-from netclust_dist.partitions import by_size
-from netclust_dist.posterior.diagnostics import concerns, diagnose
-from netclust_dist.posterior.draws import Gather, draws_of
-from netclust_dist.posterior.estimates import Estimator, feasible_loss
-from netclust_dist.posterior.similarity import tiles
-from netclust_dist.store.chains import StoredChains
-from netclust_dist.store.outputs import REPORT
-
-LINKED = (
-    "The draws are surer of each network's communities than of how they match across networks. "
-    "So some were estimated within networks, and then given their likeliest match."
+from netclust_dist.posterior.diagnostics import diagnose, statistics_of
+from netclust_dist.posterior.draws import Gather
+from netclust_dist.posterior.estimates import TOO_LARGE, Estimator
+from netclust_dist.posterior.point_estimate import (
+    COLLAPSED,
+    chain_groups,
+    estimator_for,
+    in_place_of_collapsed,
+    least_loss,
 )
-
-
-def _is_allowed(labels: Array, scopes: Array, side: Array | None, most: int | None) -> bool:
-    """Whether no community has both sides, and no side too many."""
-    side = np.zeros_like(labels) if side is None else side
-    groups = np.unique(np.column_stack([scopes, side, labels]), axis=0)
-    mixed = len(np.unique(groups[:, ::2], axis=0)) < len(groups)
-    return not mixed and np.bincount(2 * groups[:, 0] + groups[:, 1]).max() <= (most or len(labels))
+from netclust_dist.posterior.rounds import judge_round
+from netclust_dist.posterior.similarity import write_tiles
+from netclust_dist.posterior.stability import REPEATS, SURE, halves, odds
+from netclust_dist.posterior.verdict import concerns, instability, whether_it_repeats, whether_mixed
+from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.claims import STRIPES
+from netclust_dist.store.outputs import REPORT
 
 
 class Results:
@@ -39,62 +35,74 @@ class Results:
         self.chains, self.networks, self.gather = chains, networks, gather
         self.store, self.manifest = chains.store, chains.store.manifest
         self.model = make_model(self.manifest.model, self.manifest.options)
-        self.warnings, self.diagnostics = list(self.model.caveats), diagnose(chains)
-        self.notes = list(networks.notes)
+        self.warnings, self.notes = list(self.model.caveats), list(networks.notes)
+        self.diagnostics = gather([partial(diagnose, statistics_of(chains), self.manifest)])[0]
         self.losses: dict[str, str] = {}  # which one each estimate minimises
         self.expected_losses: dict[str, float] = {}
         data = prepared(self.model, networks, self.manifest.plan)
         self.estimate: Estimate = self.model.choose(data, chains) or {}
+        self._estimators: dict[str, Estimator] = {}
         for variable in self.model.variables:
             self._estimate(variable)
         findings = self.model.describe(data, networks, self.estimate, chains)
         self.tables = self._label_tables() | findings.tables | self._prior_table()
-        self.summary = self._summary(findings.figures)
+        self.summary = self._summary(findings.figures | self._repeatability())
 
-    def scopes(self, variable: str) -> Array:
-        """By item: the set within which its label has a meaning."""
-        if variable == "cluster":
-            return np.zeros(len(self.networks), np.int64)
-        cluster = self.estimate["cluster"].labels if "cluster" in self.estimate else None
-        return self.model.node_scopes(self.networks, cluster)
-
-    def _least_loss(self, variable: str, estimator: Estimator) -> Array:
-        scopes, side = estimator.scopes, self.networks.side if variable == "community" else None
-        if side is None:
-            labels = estimator.estimate(self.gather)
-        else:  # Each side alone, so that no community can have both.
-            by_side = replace(
-                estimator, scopes=np.unique(2 * scopes + side, return_inverse=True)[1]
-            )
-            labels = by_size(2 * by_side.estimate(self.gather) + side, scopes)
-        if variable == "cluster" or scopes.max() + 1 == len(self.networks):
-            return labels
-        (linked,) = self.gather([partial(estimator.linked, labels, self.networks.starts)])
-        if np.array_equal(linked, labels) or not _is_allowed(linked, scopes, side, estimator.most):
-            return labels
-        self.notes.append(LINKED)
-        return linked
+    def _least_loss(self, variable: str, estimator: Estimator) -> tuple[Array, Estimator]:
+        starts = self.networks.starts if variable == "community" else None
+        labels, notes = least_loss(estimator, starts, self.gather)
+        if not self.manifest.loss_given and (other := in_place_of_collapsed(estimator, labels)):
+            estimator, (labels, notes) = other, least_loss(other, starts, self.gather)
+            self.warnings.append(f"{variable.capitalize()} labels: {COLLAPSED}")
+        self.notes += notes
+        return labels, estimator
 
     def _estimate(self, variable: str) -> None:
-        draws, scopes = (
-            draws_of(self.chains, variable, self.model, self.networks),
-            self.scopes(variable),
+        cluster = self.estimate["cluster"].labels if self._estimators else None
+        estimator, chosen = (
+            estimator_for(self.chains, self.networks, cluster),
+            self.estimate.get(variable),
         )
-        loss = feasible_loss(self.manifest.loss, scopes, self.warnings)
-        estimator = Estimator(
-            draws, scopes, loss, self.manifest.plan.seed, self.model.most_groups(variable)
+        if estimator.loss != self.manifest.loss:
+            self.warnings.append(TOO_LARGE)
+        labels, estimator = (
+            (chosen.labels, estimator) if chosen else self._least_loss(variable, estimator)
         )
-        chosen = self.estimate.get(variable)
-        labels = chosen.labels if chosen else self._least_loss(variable, estimator)
         confidence, self.expected_losses[variable] = estimator.assess(self.gather, labels)
-        self.estimate[variable], self.losses[variable] = (
-            chosen or Labelling(labels, confidence),
-            loss,
-        )
-        alike = [chain for chain in draws.chains if chain % self.manifest.parts == 0]
+        self.estimate[variable] = chosen or Labelling(labels, confidence)
+        self._estimators[variable], self.losses[variable] = estimator, estimator.loss
+        alike = [chain for chain in self.chains.started if chain % self.manifest.parts == 0]
         if distances := estimator.between_chains(self.gather, alike):
             figures = {"mean": float(np.mean(distances)), "largest": max(distances)}
             self.diagnostics.setdefault("between_chains", {})[variable] = figures
+
+    def _repeatability(self) -> dict[str, Any]:
+        """Of the model's first partition. It also adds the table of the undecided."""
+        if self.model.greedy:
+            return {}
+        variable = self.model.variables[0]
+        estimator, (labels, confidence) = self._estimators[variable], self.estimate[variable]
+        if len(doubtful := np.flatnonzero(confidence < SURE)):
+            found = odds(estimator.matched(labels), doubtful)
+            table = self.tables["networks" if variable == "cluster" else "nodes"]
+            names = {
+                key: table[key][doubtful] for key in ("network", "node", variable) if key in table
+            }
+            self.tables["undecided"] = names | {
+                "first": found.groups[:, 0],
+                "first_probability": found.shares[:, 0],
+                "second": found.groups[:, 1],
+                "second_probability": found.shares[:, 1],
+            }
+        split = halves(estimator, chain_groups(self.chains), self.gather)
+        stability, end = split.stability() if split else None, None
+        if self.manifest.max_chains and len(self.chains.started) == self.manifest.plan.chains:
+            reusable = split if estimator.loss == self.manifest.loss else None
+            end = judge_round(self.chains, self.networks, self.gather, reusable).end
+        if stability is not None and stability < REPEATS:
+            self.warnings.append(instability(stability, end))
+        said = {"repeats": whether_it_repeats(stability), "mixed": whether_mixed(self.diagnostics)}
+        return {"stability": stability, "undecided": len(doubtful), "stopped": end, "verdict": said}
 
     def _prior_table(self) -> dict[str, Columns]:
         if not self.manifest.learned:
@@ -132,11 +140,14 @@ class Results:
         counts = {key: manifest.input[key] for key in ("networks", "nodes", "edges")}
         for variable, name in (("cluster", "clusters"), ("community", "communities")):
             if variable in self.estimate:
-                groups = np.column_stack([self.scopes(variable), self.estimate[variable].labels])
+                groups = np.column_stack(
+                    [self._estimators[variable].scopes, self.estimate[variable].labels]
+                )
                 counts[name] = len(np.unique(groups, axis=0))
         settings = {key: getattr(plan, key) for key in ("warmup", "draws", "thin", "seed")}
         settings |= {
             "segment": plan.length,
+            "max_chains": manifest.max_chains,
             "loss": self.losses[self.model.variables[0]],
             "directed": self.networks.directed,
             "bipartite": self.networks.side is not None,
@@ -159,10 +170,11 @@ class Results:
 
     def store_similarity(self) -> None:
         items, limit = self.manifest.items, self.manifest.similarity_limit
-        names, calls = [name for name, n in items.items() if n <= limit], []
-        store = self.store.amend(self.networks, similarity=[])
+        names, store = (
+            [name for name, n in items.items() if n <= limit],
+            self.store.amend(self.networks, similarity=[]),
+        )
         for name in names:
-            draws = draws_of(self.chains, name, self.model, self.networks)
-            calls += tiles(draws, items[name], partial(store.write_tile, name))
-        self.gather(calls)
+            draws, write = self._estimators[name].draws, partial(store.write_tile, name)
+            write_tiles(draws, items[name], write, store.folder / STRIPES, self.gather)
         store.amend(self.networks, similarity=names)

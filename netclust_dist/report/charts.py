@@ -19,9 +19,12 @@ def _quantity(name: str) -> str:
 
 @takes_run
 def traces(run: Run) -> Figure:
-    """The log joint and the numbers of groups, chain by chain."""
+    """The log joint and the numbers of groups, chain by chain.
+
+    >>> figure = nc.plots.traces(run)
+    """
     chains, names = chains_of(run), ["log_joint", *(COUNTS[v] for v in run.model.variables)]
-    chains = chains.only(list(chains.done)[:: chains.store.manifest.parts][: len(COLOURS)])
+    chains = chains.only(chains.started[:: chains.store.manifest.parts][: len(COLOURS)])
     figure, panels = grid(len(names), 1, 1.8, sharex=True)
     for axes, name in zip(panels, names, strict=True):
         for colour, (chain, values) in zip(COLOURS, chains.series(name).items(), strict=False):
@@ -41,7 +44,10 @@ def traces(run: Run) -> Figure:
 
 @takes_run
 def group_counts(run: Run) -> Figure:
-    """The posterior of the number of clusters and of communities."""
+    """The posterior of the number of clusters and of communities.
+
+    >>> figure = nc.plots.group_counts(run)
+    """
     chains, names = chains_of(run), [COUNTS[variable] for variable in run.model.variables]
     figure, panels = grid(len(names), 2, 2.4, 4.5 * len(names))
     for axes, name in zip(panels, names, strict=True):
@@ -55,7 +61,10 @@ def group_counts(run: Run) -> Figure:
 
 @takes_run
 def dendrogram(run: Run) -> Figure:
-    """The merges of `icl`, and the ICL along them."""
+    """The merges of `icl`, and the ICL along them.
+
+    >>> figure = nc.plots.dendrogram(merged)
+    """
     from scipy.cluster import hierarchy
 
     linkage, path = run.table("linkage").to_numpy(float), run.table("icl_path")
@@ -85,7 +94,10 @@ def dendrogram(run: Run) -> Figure:
 
 @takes_run
 def layer_shares(run: Run) -> Figure:
-    """Each community's share of each layer of `hsbm`."""
+    """Each community's share of each layer of `hsbm`.
+
+    >>> figure = nc.plots.layer_shares(layers)
+    """
     names = run.input.names
     shares = run.table("layer_shares")["share"].to_numpy().reshape(len(names), -1)
     rows, most = spread(len(names), MOST_ROWS), len(COLOURS)
@@ -104,7 +116,10 @@ def layer_shares(run: Run) -> Figure:
 
 @takes_run
 def covariates(run: Run) -> Figure:
-    """The covariates of `bcdc` by community: each node's number, or each category's share."""
+    """The covariates of `bcdc` by community: each node's number, or each category's share.
+
+    >>> figure = nc.plots.covariates(people)
+    """
     table, community = run.table("covariates"), run.table("nodes")["community"].to_numpy()
     by_covariate = table[table["community"] < MOST_ROWS].groupby("covariate", sort=False)
     parts = list(by_covariate)[:MOST_COVARIATES]

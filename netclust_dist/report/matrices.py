@@ -1,9 +1,9 @@
-"""Pictures of matrices: similarity, adjacency, edge probabilities and mode graphs."""
+"""Pictures of matrices: similarity, adjacency, and what the blocks hold."""
 
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, PowerNorm
 from matplotlib.figure import Figure
 
 from netclust_dist.errors import InputError, counted
@@ -11,11 +11,14 @@ from netclust_dist.models.mode_graphs.alignment import SharedNodes
 from netclust_dist.networks import Array
 from netclust_dist.posterior.draws import draws_of
 from netclust_dist.posterior.similarity import similarity as together
-from netclust_dist.report.canvas import grid, label, squares, whole_ticks
+from netclust_dist.report.canvas import grid, label, squares
+from netclust_dist.report.drawing import network_title, typical_networks
+from netclust_dist.report.trees import Trees, scope_name
 from netclust_dist.run import Run, chains_of, node_scopes, takes_run
 from netclust_dist.store.chains import spread
 
 MOST_ITEMS, MOST_NAMES, MOST_PANELS, PIXELS = 300, 40, 8, 240
+MOST_MODES = 64
 SIMILARITY_LABELS = 2 * 10**7
 
 
@@ -49,11 +52,16 @@ def _labels(run: Run, of: str) -> Any:
 
 @takes_run
 def similarity(run: Run, of: str | None = None) -> Figure:
-    """How often two "networks" or two "nodes" are together, in the estimate's order."""
+    """How often two "networks" or two "nodes" are together, in the estimate's order.
+
+    >>> figure = nc.plots.similarity(run, "nodes")
+    """
     of = of or ("nodes" if run.networks is None else "networks")
     table, variable = _labels(run, of), "cluster" if of == "networks" else "community"
     groups = table[variable].to_numpy()
-    groups = groups if of == "networks" else node_scopes(run) * (groups.max() + 1) + groups
+    groups = (
+        groups if of == "networks" else node_scopes(run) * (groups.max() + 1) + Trees(run).ranks()
+    )
     order = np.lexsort((-table["confidence"].to_numpy(), groups))
     shown = order[spread(len(order), MOST_ITEMS)]
     draws = draws_of(chains_of(run), variable, run.model, run.input)
@@ -70,17 +78,6 @@ def similarity(run: Run, of: str | None = None) -> Figure:
     return figure
 
 
-def _examples(run: Run) -> Array:
-    """A few networks, from each cluster in turn, the surest and largest first."""
-    if run.networks is None:
-        return spread(len(run.input), MOST_PANELS)
-    table = run.networks.assign(size=run.input.sizes, sure=run.networks["confidence"].round(1))
-    table = table.sort_values(["sure", "size"], ascending=False, kind="stable")
-    table["turn"] = table.groupby("cluster").cumcount()
-    chosen = table.sort_values(["turn", "cluster"]).head(MOST_PANELS)
-    return chosen.sort_values(["cluster", "turn"]).index.to_numpy()
-
-
 def _binned(ends: Array, weights: Array | None, nodes: int, directed: bool) -> Array:
     side = min(nodes, PIXELS)
     bins, image = np.arange(nodes) * side // nodes, np.zeros((side, side))
@@ -91,11 +88,12 @@ def _binned(ends: Array, weights: Array | None, nodes: int, directed: bool) -> A
 
 @takes_run
 def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
-    """Adjacency matrices with the nodes sorted by community: of these networks, or of a few."""
-    community, whole = _labels(run, "nodes")["community"].to_numpy(), run.input
-    chosen = _examples(run) if networks is None else np.flatnonzero(np.isin(whole.names, networks))
-    if not len(chosen):
-        raise InputError("The run has none of these networks.")
+    """Adjacency matrices with the nodes sorted by community: of these networks, or of a few.
+
+    >>> figure = nc.plots.adjacency(run, ["0", "1"])
+    """
+    community, whole = Trees(run).ranks(), run.input
+    chosen = typical_networks(run, networks, MOST_PANELS)
     figure, panels = squares(len(chosen))
     for axes, j in zip(panels, chosen.tolist(), strict=True):
         own, edges = community[whole.starts[j] : whole.starts[j + 1]], whole.edges_of(j)
@@ -103,52 +101,120 @@ def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
         image = _binned(np.argsort(order)[edges], None, len(own), whole.directed)
         _heat(axes, image, image.max() or 1.0)
         _borders(axes, own[order], len(image) / len(own))
-        home = "" if run.networks is None else f"cluster {run.networks['cluster'][j]}, "
-        axes.set_title(label(whole.names[j]), size=10)
-        axes.set(xticks=[], yticks=[], xlabel=home + counted(len(own), "node"))
+        axes.set_title(network_title(run, j), size=10)
+        axes.set(xticks=[], yticks=[], xlabel=counted(len(own), "node"))
+    return figure
+
+
+def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str) -> Figure:
+    """A matrix for each of the first scopes, with its communities in the order of their tree."""
+    trees, key = Trees(run), next((name for name in ("cluster", "network") if name in table), None)
+    parts = list(table.groupby(key, sort=False))[:MOST_PANELS] if key else [(0, table)]
+    figure, panels = squares(len(parts))
+    for axes, (name, part) in zip(panels, parts, strict=True):
+        scope = run.input.names.tolist().index(name) if key == "network" else name
+        rank = trees[scope].rank
+        values, k = np.full((len(rank), len(rank)), np.nan), len(rank)
+        values[rank[part["from_community"]], rank[part["to_community"]]] = part[value]
+        image = _heat(axes, values)
+        image.set_norm(norm)
+        for (x, y), own in np.ndenumerate(values if k <= 14 / min(len(parts), 3) + 1 else []):
+            text, colour = f"{own:.2f}".replace("nan", ""), "white" if norm(own) > 0.6 else "black"
+            axes.text(y, x, text, ha="center", va="center", color=colour, size=8)
+        ticks = spread(k, 24 // min(len(parts), 3))
+        for set_ticks in (axes.set_xticks, axes.set_yticks):
+            set_ticks(ticks, np.argsort(rank)[ticks], size=7)
+        axes.set_title(scope_name(run, scope), size=10)
+        axes.set_xlabel("community")
+    figure.colorbar(image, ax=panels, label=legend, shrink=0.7)
     return figure
 
 
 @takes_run
 def edge_probabilities(run: Run) -> Figure:
-    """The posterior mean of η between the estimate's communities."""
-    table = run.table("edge_probabilities")
-    key = next((name for name in ("cluster", "network") if name in table), None)
-    parts = list(table.groupby(key, sort=False))[:MOST_PANELS] if key else [("", table)]
-    figure, panels = squares(len(parts))
-    for axes, (name, part) in zip(panels, parts, strict=True):
-        eta = np.full((k := part["from_community"].max() + 1, k), np.nan)
-        eta[part["from_community"], part["to_community"]] = part["mean"].where(part["pairs"] > 0)
-        image = _heat(axes, eta, gamma=0.5)
-        for (x, y), value in np.ndenumerate(eta if k <= 14 / min(len(parts), 3) + 1 else []):
-            text, colour = f"{value:.2f}".replace("nan", ""), "white" if value > 0.35 else "black"
-            axes.text(y, x, text, ha="center", va="center", color=colour, size=8)
-        axes.set_title(f"{key} {label(name, 20)}" if key else "", size=10)
-        axes.set_xlabel("community")
-        whole_ticks(axes.xaxis, axes.yaxis)
-    figure.colorbar(
-        image, ax=panels, label="edge probability", shrink=0.7, ticks=[0, 0.05, 0.2, 0.5, 1]
+    """The posterior mean of η between the estimate's communities.
+
+    >>> figure = nc.plots.edge_probabilities(run)
+    """
+    table = run.table("edge_probabilities").query("pairs > 0")
+    if table.empty:
+        raise InputError("The networks have no pairs.")
+    legend = (
+        "edges a pair" if run.summary["settings"].get("degree_corrected") else "edge probability"
     )
+    return _blocks(run, table, "mean", PowerNorm(0.5, 0, table["mean"].max()), legend)
+
+
+@takes_run
+def edge_weights(run: Run) -> Figure:
+    """The typical weight between the estimate's communities, in a fit with `weights`.
+
+    >>> figure = nc.plots.edge_weights(weighted)
+    """
+    table, scale = run.table("edge_weights"), LogNorm if run.model.weights == "log" else Normalize
+    return _blocks(
+        run, table, "weight", scale(table["weight"].min(), table["weight"].max()), "weight"
+    )
+
+
+def _mode_images(run: Run) -> tuple[Any, Array]:
+    """The clusters' table, and a matrix for each. Weights are on the model's scale."""
+    clusters, pairs, shared = (
+        run.table("clusters"),
+        run.table("mode_graphs"),
+        SharedNodes(run.input),
+    )
+    values = pairs["weight" if run.model.weights else "mode_probability"].to_numpy()
+    if run.model.weights == "log" and run.input.weights is not None:
+        values = np.log1p(values / run.input.weights.min())
+    numbered, cut = list(enumerate(shared.names)), shared.sources
+    sides = numbered[: cut or None], numbered[cut:]
+    ends = np.column_stack([
+        pairs[end].map({name: i for i, name in own}).to_numpy(int)
+        for end, own in zip(("source", "target"), sides, strict=True)
+    ])  # fmt: skip
+    owns = (pairs["cluster"].to_numpy() == c for c in clusters["cluster"][:MOST_MODES])
+    return clusters, np.array(
+        [_binned(ends[own], values[own], len(numbered), run.input.directed) for own in owns]
+    )
+
+
+def _by_cluster(clusters: Any, images: Array, legend: str, **colouring: Any) -> Figure:
+    figure, panels = squares(min(len(images), MOST_PANELS))
+    for axes, cluster, own in zip(panels, clusters.itertuples(), images, strict=False):
+        (image := _heat(axes, own)).set(**colouring)
+        axes.set_title(
+            f"cluster {cluster.cluster}: {counted(cluster.networks, 'network')}", size=10
+        )
+        axes.set(xticks=[], yticks=[], xlabel=f"noise {cluster.noise:.3f}")
+    figure.colorbar(image, ax=panels, label=legend, shrink=0.7)
     return figure
 
 
 @takes_run
 def mode_graphs(run: Run) -> Figure:
-    """For each cluster of `cer`, the probability that its mode graph has each edge."""
-    clusters, pairs = run.table("clusters").head(MOST_PANELS), run.table("mode_graphs")
-    names, value = (
-        SharedNodes(run.input).names,
-        "weight" if run.model.weights else "mode_probability",
+    """For each cluster of `cer`: the probability that its mode graph has each edge, or its weight.
+
+    >>> figure = nc.plots.mode_graphs(scans)
+    """
+    clusters, images = _mode_images(run)
+    legend = f"weight, {run.model.weights} scale" if run.model.weights else "in the mode graph"
+    return _by_cluster(clusters, images, legend, norm=Normalize(images.min(), images.max()))
+
+
+@takes_run
+def mode_differences(run: Run) -> Figure:
+    """For each cluster of `cer`: its mode graph, less the mean of the other networks' mode graphs.
+
+    >>> figure = nc.plots.mode_differences(scans)
+    """
+    clusters, images = _mode_images(run)
+    if len(images) < 2:
+        raise InputError("One cluster differs from no other.")
+    sizes = clusters["networks"].to_numpy()[: len(images), None, None]
+    differences = images - ((sizes * images).sum(axis=0) - sizes * images) / (sizes.sum() - sizes)
+    most = np.abs(differences).max() or 1.0
+    shades = LinearSegmentedColormap.from_list("signed", ["#e66100", "white", "#003c78"])
+    return _by_cluster(
+        clusters, differences, "over the rest", norm=Normalize(-most, most), cmap=shades
     )
-    number = {name: i for i, name in enumerate(names)}
-    figure, panels = squares(len(clusters))
-    for axes, cluster in zip(panels, clusters.itertuples(), strict=True):
-        own = pairs[pairs["cluster"] == cluster.cluster]
-        ends = np.column_stack([own[end].map(number).to_numpy(int) for end in ("source", "target")])
-        image = _heat(axes, _binned(ends, own[value].to_numpy(), len(names), run.input.directed))
-        axes.set_title(
-            f"cluster {cluster.cluster}: {counted(cluster.networks, 'network')}", size=10
-        )
-        axes.set(xticks=[], yticks=[], xlabel=f"noise {cluster.noise:.3f}")
-    figure.colorbar(image, ax=panels, label="in the mode graph", shrink=0.7)
-    return figure

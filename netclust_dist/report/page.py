@@ -1,60 +1,81 @@
 """report.html: the answer first, then whether to trust it."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment
 
-from netclust_dist.report import plots, words
+from netclust_dist.errors import InputError
+from netclust_dist.posterior.stability import REPEATS
+from netclust_dist.report import methods, plots, words
 from netclust_dist.report.canvas import png
 from netclust_dist.run import Run
 
-# A picture is shown where the run has the table that it draws from.
-OWN = {
-    "linkage": (plots.dendrogram, "The order of the merges. The dashed line is where they stop."),
-    "mode_graphs": (plots.mode_graphs, "The graph that each of the largest clusters copies."),
-    "layer_shares": (plots.layer_shares, "How each layer divides among the communities."),
-    "covariates": (plots.covariates, "The covariates by community. A line marks a mean."),
-    "nodes": (plots.adjacency, "Edges, with the nodes sorted by community."),
-    "edge_probabilities": (
-        plots.edge_probabilities,
-        "Edge probabilities. Grey blocks have no pairs.",
-    ),
+Plot = Callable[[Run], Any]
+# A plot that does not apply to a run says so, and is left out.
+FIRST: dict[Plot, str] = {
+    plots.network: "Nodes by community. Hollow ones are in doubt.",
+    plots.mode_differences: "Where a cluster has more (blue) or less (orange) than the rest.",
+}
+ANSWER: dict[Plot, str] = {
+    plots.known_labels: "How the groups line up with your own columns.",
+    plots.network_map: "Networks that the draws put together are close. Hollow: in doubt.",
+    plots.dendrogram: "The order of the merges. The dashed line is where they stop.",
+    plots.mode_graphs: "The graph that each of the largest clusters copies.",
+    plots.layer_flows: "How nodes move between communities from layer to layer.",
+    plots.layer_shares: "How each layer divides among the communities.",
+    plots.community_tree: "The communities' tree. The higher a merge, the more its sides differ.",
+    plots.adjacency: "Edges, with the nodes sorted by community, in the order of the tree.",
+    plots.edge_probabilities: "How dense each block is. Grey ones have no pairs.",
+    plots.edge_weights: "The typical weight of an edge in each block.",
 }
 SIMILARITY = "Dark blocks with pale surroundings mean that the draws agree on which {} go together."
 COUNTS = "The number of groups. Draws often have a few tiny ones that the estimate leaves out."
 
 
-def _picture(plot: Callable[..., Any], caption: str, *arguments: Any) -> dict[str, str]:
-    return {"caption": caption, "data": base64.b64encode(png(plot(*arguments))).decode()}
+def _pictures(run: Run, captions: dict[Plot, str]) -> Iterator[dict[str, str]]:
+    for plot, caption in captions.items():
+        with suppress(InputError):
+            yield {"caption": caption, "data": base64.b64encode(png(plot(run))).decode()}
+
+
+def _doubts(run: Run) -> dict[Plot, str]:
+    of = "nodes" if run.networks is None else "networks"
+    found: dict[Plot, str] = (
+        {plots.similarity: SIMILARITY.format(of)} if len(getattr(run, of)) > 1 else {}
+    )
+    if run.model.greedy:
+        return found
+    return found | {
+        plots.traces: "If the chains agree, these lines overlap.",
+        plots.group_counts: COUNTS,
+    }
 
 
 def render(run: Run) -> str:
-    summary, model = run.summary, run.model
-    tables = {name.removesuffix(".csv") for name in summary["files"]}
-    tables -= {"linkage"} if len(run.input) < 2 else set()
-    answer = [_picture(*OWN[name], run) for name in OWN if name in tables]
-    trust = [
-        _picture(plots.similarity, SIMILARITY.format(of), run, of)
-        for of in ("networks", "nodes")
-        if of in tables and len(getattr(run, of)) > 1 and not (model.greedy and of == "nodes")
-    ]
-    if not model.greedy:
-        trust.append(_picture(plots.traces, "If the chains agree, these lines overlap.", run))
-        trust.append(_picture(plots.group_counts, COUNTS, run))
-    template = Environment(autoescape=True).from_string(
-        Path(__file__).with_name("page.html").read_text("utf-8")
-    )
-    return template.render(
-        model=model,
-        summary=summary,
-        read=repr(run.input),
-        headline=words.headline(run),
-        figures=words.figures(run),
-        groups=words.groups(run, 20, 8),
-        convergence=words.convergence(summary["diagnostics"]),
-        answer=answer,
-        trust=trust,
+    summary = run.summary
+    text = Path(__file__).with_name("page.html").read_text("utf-8")
+    return (
+        Environment(autoescape=True)
+        .from_string(text)
+        .render(
+            model=run.model,
+            summary=summary,
+            read=repr(run.input),
+            headline=words.headline(run),
+            repeats=(summary.get("stability") or 0) >= REPEATS,
+            figures=words.figures(run),
+            groups=words.groups(run, 12, 6),
+            undecided=words.undecided(run, 10),
+            relevance=words.relevance(run, 10),
+            convergence=words.convergence(summary["diagnostics"]),
+            first=list(_pictures(run, FIRST)),
+            answer=list(_pictures(run, ANSWER)),
+            trust=list(_pictures(run, _doubts(run))),
+            methods=methods.methods(run),
+            command=methods.command(run),
+        )
     )

@@ -1,9 +1,20 @@
 """The report's pictures. Each takes a `Run` or its path, and returns a matplotlib figure."""
 
 from netclust_dist.report.charts import covariates, dendrogram, group_counts, layer_shares, traces
-from netclust_dist.report.matrices import adjacency, edge_probabilities, mode_graphs, similarity
+from netclust_dist.report.drawing import network
+from netclust_dist.report.groups import known_labels, layer_flows, network_map
+from netclust_dist.report.matrices import (
+    adjacency,
+    edge_probabilities,
+    edge_weights,
+    mode_differences,
+    mode_graphs,
+    similarity,
+)
+from netclust_dist.report.trees import community_tree
 
 __all__ = [
-    "adjacency", "covariates", "dendrogram", "edge_probabilities", "group_counts", "layer_shares",
-    "mode_graphs", "similarity", "traces",
+    "adjacency", "community_tree", "covariates", "dendrogram", "edge_probabilities", "edge_weights",
+    "group_counts", "known_labels", "layer_flows", "layer_shares", "mode_differences",
+    "mode_graphs", "network", "network_map", "similarity", "traces",
 ]  # fmt: skip

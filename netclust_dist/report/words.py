@@ -14,6 +14,7 @@ FIGURES = {
     "waic": "WAIC",
     "consecutive_nmi": "NMI of consecutive draws",
 }
+GHOSTLY = 0.1  # confidence
 
 
 class Sheet(NamedTuple):
@@ -22,14 +23,56 @@ class Sheet(NamedTuple):
     more: int = 0  # rows left out
 
 
+def _torn(run: Run) -> Any:
+    """By network: whether its cluster is one that hardly any draw has, between others."""
+    assert run.networks is not None
+    return run.networks.groupby("cluster")["confidence"].transform("max") < GHOSTLY
+
+
 def headline(run: Run) -> str:
     counts, scope = run.summary["counts"], run.model.scope
     networks, nodes = counted(counts["networks"], "network"), counted(counts["nodes"], "node")
     communities = counted(counts.get("communities", 0), "community")
-    if "clusters" in counts:
-        found = f"{counted(counts['clusters'], 'cluster')} among {networks}"
-        return f"{found}, with {communities} in all" if scope else found
-    return f"{communities} among {nodes}" + (f" in {networks}" if counts["networks"] > 1 else "")
+    if run.networks is None:
+        return f"{communities} among {nodes}" + (
+            f" in {networks}" if counts["networks"] > 1 else ""
+        )
+    torn = _torn(run)
+    found = f"{counted(run.networks['cluster'][~torn].nunique(), 'cluster')} among {networks}"
+    if torn.any():
+        return f"{found}, of which {torn.sum():,} undecided"
+    return f"{found}, with {communities} in all" if scope else found
+
+
+def _optional(run: Run, name: str) -> Any:
+    return run.table(name) if f"{name}.csv" in run.summary["files"] else None
+
+
+def undecided(run: Run, most: int) -> Sheet | None:
+    """The items that no group has in most of the draws, and what they are torn between."""
+    if (table := _optional(run, "undecided")) is None:
+        return None
+    item, group = ("node", "community") if "node" in table else ("network", "cluster")
+
+    def odds(number: int, share: float) -> str:
+        return f"{f'{group} {number}' if number >= 0 else f'another {group}'} ({share:.0%})"
+
+    rows = [
+        [
+            getattr(row, item),
+            odds(row.first, row.first_probability),
+            odds(row.second, row.second_probability),
+        ]
+        for row in table.head(most).itertuples()
+    ]
+    return Sheet([f"undecided {item}", "is most often in", "or in"], rows, len(table) - len(rows))
+
+
+def relevance(run: Run, most: int) -> Sheet | None:
+    if (table := _optional(run, "covariate_relevance")) is None:
+        return None
+    rows = [[name, f"{p:.2f}"] for name, p in table.nlargest(most, "probability").to_numpy()]
+    return Sheet(["covariate", "probability that it says anything"], rows, len(table) - len(rows))
 
 
 def figures(run: Run) -> list[tuple[str, str]]:
@@ -62,6 +105,7 @@ def groups(run: Run, most: int, names: int) -> Sheet:
         counts = nodes["community"].groupby(node_scopes(run)).max().to_numpy() + 1
     for i, (name, part) in zip(range(most), parts, strict=False):
         members = part[item].to_numpy()[np.argsort(-part["confidence"].to_numpy(), kind="stable")]
+        name = "undecided" if key == "cluster" and part["confidence"].max() < GHOSTLY else name
         row = [str(name), f"{len(part):,}", *([str(counts[i])] if nested else [])]
         rows.append([*row, f"{part['confidence'].mean():.2f}", _some(members, names)])
     header = [key, f"{item}s", *["communities"] * nested, "confidence", "surest members"]

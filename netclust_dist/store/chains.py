@@ -1,83 +1,163 @@
 """A run's draws as they stood at one moment."""
 
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
+from netclust_dist.errors import log
 from netclust_dist.networks import Array
-from netclust_dist.store.trace import Done, Store
+from netclust_dist.store.checkpoints import Place, Seal
+from netclust_dist.store.folder import AT_ONCE
+from netclust_dist.store.layout import TRACE
+from netclust_dist.store.trace import REMEDY, DamageError, Done, Store
 
-Place = tuple[int, int, int]  # chain, segment, and its number of draws
-AT_ONCE, MOST_BYTES = 6, 2**26  # of the chunks that are read together
+MOST_BYTES = 2**26  # of the chunks that are read together
 
 
 @dataclass(frozen=True)
 class StoredChains:
+    """It reads each checkpoint once, and reads side by side to hide an object store's latency."""
+
     store: Store
+    places: list[Place]  # of the draws, chain by chain
     done: dict[int, Done]  # by chain
+    _seals: dict[Place, Seal | DamageError] = field(default_factory=dict)
 
     @classmethod
     def of(cls, store: Store) -> "StoredChains":
-        return cls(store, dict(enumerate(store.done())))
+        done = dict(enumerate(store.done()))
+        return cls(store, [place for place in _places(store, done) if place.rows], done)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker gets only the checksums, of only these draws."""
+        known = {place: self._seals.get(place) for place in self.places}
+        slim = {p: Seal(own.crcs, {}, None) for p, own in known.items() if isinstance(own, Seal)}
+        return StoredChains, (self.store, self.places, {}, slim)
 
     def only(self, chains: Sequence[int]) -> "StoredChains":
-        return replace(self, done={chain: self.done[chain] for chain in chains})
+        wanted = set(chains)
+        return replace(self, places=[place for place in self.places if place.chain in wanted])
 
-    def _segments(self) -> Iterator[Place]:
-        """One without a checkpoint, before one with, fails when read."""
-        plan = self.store.manifest.plan
-        for chain, done in self.done.items():
-            for segment in range(plan.first_kept, (last := max(done, default=0)) + 1):
-                yield chain, segment, done[last] if segment == last else plan.length
+    def shares(self, most: int) -> list["StoredChains"]:
+        """All the draws, in runs of whole segments."""
+        cuts = np.array_split(np.arange(len(self.places)), min(most, len(self.places)))
+        return [replace(self, places=self.places[own[0] : own[-1] + 1]) for own in cuts]
 
     @property
     def counts(self) -> dict[int, int]:
         """How many draws each chain has."""
-        counts = dict.fromkeys(self.done, 0)
-        for chain, _, rows in self._segments():
-            counts[chain] += rows
+        counts = dict.fromkeys(range(self.store.manifest.plan.chains), 0)
+        for place in self.places:
+            counts[place.chain] += place.rows
         return counts
 
     @property
     def started(self) -> list[int]:
         """The chains that have draws."""
-        return [chain for chain, count in self.counts.items() if count]
+        return list(dict.fromkeys(place.chain for place in self.places))
 
-    def _read(self, variable: str, places: Iterator[Place]) -> Iterator[Array]:
-        """A few at once, which hides an object store's latency."""
-        size = self.store.manifest.variables[variable].chunk_bytes
-        if (at_once := min(MOST_BYTES // size, AT_ONCE)) < 2:
-            yield from (self.store.draws(variable, *place) for place in places)
-            return
-        with ThreadPoolExecutor(at_once) as threads:
-            while batch := list(islice(places, at_once)):
-                yield from threads.map(lambda place: self.store.draws(variable, *place), batch)
+    def read_seals(self, places: Iterable[Place]) -> None:
+        def read(place: Place) -> Seal | DamageError:
+            try:
+                return self.store.seal(place)
+            except DamageError as error:
+                return error
+
+        new = [place for place in places if place not in self._seals]
+        self._seals.update(zip(new, self.store.folder.side_by_side(read, new), strict=True))
+
+    def _seal(self, place: Place) -> Seal:
+        if isinstance(seal := self._seals[place], DamageError):
+            raise seal
+        return seal
+
+    def _read(self, variable: str, places: list[Place]) -> Iterator[Array]:
+        self.read_seals(places)
+        store, left = self.store, iter(places)
+        columns, shape = store.manifest.statistics.get(variable), store.manifest.variables[variable]
+
+        def read(place: Place) -> Array:
+            seal = self._seal(place)
+            if columns is None or seal.statistics is None:
+                return store.draws(variable, place, seal)
+            return seal.statistics[:, columns].astype(shape.dtype)
+
+        while batch := list(
+            islice(left, int(np.clip(MOST_BYTES // shape.chunk_bytes, 1, AT_ONCE)))
+        ):
+            at_hand = columns is not None and all(self._seal(p).tags for p in batch)
+            yield from map(read, batch) if at_hand else store.folder.side_by_side(read, batch)
 
     def blocks(self, variable: str) -> Iterator[Array]:
-        return self._read(variable, self._segments())
+        return self._read(variable, self.places)
 
     def sample(self, variable: str, most: int) -> Array:
         """Draws spread evenly over all chains."""
-        wanted, start = spread(sum(self.counts.values()), most), 0
+        wanted, start = spread(sum(place.rows for place in self.places), most), 0
         rows: dict[Place, Array] = {}
-        for place in self._segments():
-            own = wanted[slice(*np.searchsorted(wanted, [start, start + place[2]]))] - start
+        for place in self.places:
+            own = wanted[slice(*np.searchsorted(wanted, [start, start + place.rows]))] - start
             rows |= {place: own} if len(own) else {}
-            start += place[2]
-        blocks = zip(self._read(variable, iter(rows)), rows.values(), strict=True)
+            start += place.rows
+        blocks = zip(self._read(variable, list(rows)), rows.values(), strict=True)
         return np.concatenate([block[own] for block, own in blocks])
 
     def series(self, variable: str) -> dict[int, Array]:
         """By chain, of those that have draws."""
-        return {c: np.concatenate(list(self.only([c]).blocks(variable))) for c in self.started}
+        found: dict[int, list[Array]] = {}
+        for place, block in zip(self.places, self.blocks(variable), strict=True):
+            found.setdefault(place.chain, []).append(block)
+        return {chain: np.concatenate(blocks) for chain, blocks in found.items()}
 
     def checkpoints(self) -> Iterator[dict[str, Array]]:
         for chain, done in self.done.items():
             if done:
-                yield self.store.checkpoint(chain, max(done), done[max(done)])
+                yield self.store.checkpoint(Place(chain, max(done), done[max(done)]))
+
+    def damage(self) -> dict[Place, DamageError]:
+        """What is not whole. A chunk is read unless the store's listing has its very checksum."""
+        store, places = self.store, list(_places(self.store, self.done))
+        self.read_seals(places)
+        variables, trace = store.manifest.variables, store.folder / TRACE
+        listed = trace.checksums([f"{variable.path}/c" for variable in variables.values()])
+
+        def unproven(place: Place) -> list[str]:
+            tags = seal.tags if isinstance(seal := self._seals[place], Seal) else {}
+            names = variables if place.rows else ()
+            return [n for n in names if listed.get(store.chunk_key(n, place), "") != tags.get(n)]
+
+        def check(place: Place) -> DamageError | None:
+            try:
+                seal = self._seal(place)
+                for name in unproven(place):
+                    store.draws(name, place, seal)
+            except DamageError as error:
+                return error
+            return None
+
+        errors = zip(places, store.folder.side_by_side(check, places), strict=True)
+        return {place: error for place, error in errors if error}
+
+
+def _places(store: Store, done: dict[int, Done]) -> Iterator[Place]:
+    """Up to each chain's last checkpoint. A segment before it that has none fails when read."""
+    for chain, own in done.items():
+        for segment in range((last := max(own, default=-1)) + 1):
+            rows = own[last] if segment == last else store.manifest.plan.rows(segment)
+            yield Place(chain, segment, rows)
+
+
+def drop_damage(store: Store) -> list[Done]:
+    """Forget the segments that are not whole. Returns each chain's that need not run again."""
+    chains = StoredChains.of(store)
+    for (chain, segment, _), error in chains.damage().items():
+        log.warning(str(error).replace(REMEDY, "it is being redone"))
+        if segment in chains.done[chain]:
+            store.drop_checkpoint(Place(chain, segment, chains.done[chain].pop(segment)))
+    return list(chains.done.values())
 
 
 def spread(total: int, most: int) -> Array:

@@ -22,6 +22,7 @@ from netclust_dist.errors import InputError, RunError, log
 from netclust_dist.store.folder import Folder, StoreError
 
 WORK = ".work"
+STRIPES = f"{WORK}/stripes"  # draws that were cut up for the tiles of a similarity matrix
 BEAT = 2.0  # seconds between a live driver's signs of life
 SILENCE = 12.0
 
@@ -125,7 +126,7 @@ def claimed(folder: Folder) -> Iterator[Claim]:
                 )
             if token != claim.token:
                 folder.remove([f"{WORK}/claims/{token}"])
-        folder.remove([f"{WORK}/leases", f"{WORK}/aside"])
+        folder.remove([f"{WORK}/leases", f"{WORK}/aside", STRIPES])
         ours = [f"{WORK}/leases", WORK]
         yield claim
     finally:
@@ -149,12 +150,14 @@ class Lease:
             raise NoLeaseError(socket.gethostname())
 
     def commit(self, into: Folder, files: Mapping[str, bytes]) -> None:
-        """Put the files, in their order, into a folder within the claimed one."""
+        """Put the files into a folder within the claimed one: the last, once all others are in."""
         inner = into.url.removeprefix(f"{self.folder.url}/")
         drafts = {f"{self._aside}/{i}": name for i, name in enumerate(files)}
         self.folder.write({draft: files[name] for draft, name in drafts.items()})
         self.confirm()
-        self.folder.move({draft: f"{inner}/{name}" for draft, name in drafts.items()})
+        *others, last = ((draft, f"{inner}/{name}") for draft, name in drafts.items())
+        self.folder.move(dict(others))
+        self.folder.move(dict([last]))
 
     def revoke(self) -> None:
         self.folder.remove([self.name, self._aside])

@@ -1,17 +1,26 @@
 """A folder on a disk or behind a URL, whose files appear whole or not at all."""
 
+import base64
 import errno
 import os
+import random
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from functools import cached_property
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, partial
+from glob import has_magic
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from uuid import uuid4
 
 from netclust_dist.errors import InputError, RunError, one_line
-from netclust_dist.io.locations import filesystem
+from netclust_dist.io.locations import AT_ONCE, filesystem
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+PAUSES = (0.1, 0.4, 1.5, 6.0)  # seconds before each further try, at most
+_ANSWERED: set[str] = set()  # protocols. A store that never answered is not tried again.
 
 
 class StoreError(RunError):
@@ -29,6 +38,8 @@ def open_folder(url: str | os.PathLike[str]) -> "Folder":
 
 class Folder:
     """Through fsspec. An object store shows a file only once it is complete."""
+
+    is_remote = True
 
     def __init__(self, url: str) -> None:
         self.url = self.shown = url
@@ -51,62 +62,106 @@ class Folder:
     def _path(self, name: str) -> str:
         return str(self._fs._strip_protocol(f"{self.url}/{name}")).rstrip("/")
 
-    @contextmanager
-    def _errors(self) -> Iterator[None]:
+    def _request(self, call: Callable[[], Result], if_absent: Any = ...) -> Result:
+        """Throttling and dropped connections are tried again, after longer and longer pauses."""
+        protocol, pauses = self.url.partition("://")[0], iter(PAUSES)
+        while True:
+            try:
+                result = call()
+            except (InputError, MemoryError):
+                raise
+            except Exception as error:  # Each driver has exceptions of its own.
+                absent = isinstance(error, FileNotFoundError | NotADirectoryError)
+                lasting = absent or isinstance(error, PermissionError) or not self.is_remote
+                if not lasting and protocol in _ANSWERED and (pause := next(pauses, None)):
+                    time.sleep(pause * random.uniform(0.5, 1))
+                    continue
+                if not absent or if_absent is ...:
+                    raise self._explained(error) from error
+                result = if_absent
+            _ANSWERED.add(protocol)
+            return result
+
+    def _explained(self, error: Exception) -> StoreError:
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            return DiskFullError(f"The disk that holds {self} is full. Make room.")
+        return StoreError(f"{self}: {one_line(error)}. Check the path and its access.")
+
+    def side_by_side(self, call: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """For calls that mostly wait for this folder."""
+        if not self.is_remote or len(items) < 2:
+            return list(map(call, items))
+        threads = ThreadPoolExecutor(min(AT_ONCE, len(items)))
         try:
-            yield
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # Each driver has exceptions of its own.
-            if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-                raise DiskFullError(f"The disk that holds {self} is full. Make room.") from error
-            raise StoreError(
-                f"{self}: {one_line(error)}. Check the path and its access."
-            ) from error
+            return list(threads.map(call, items))
+        finally:
+            threads.shutdown(cancel_futures=True)
 
     def read(self, name: str) -> bytes | None:
-        with self._errors(), suppress(FileNotFoundError, NotADirectoryError):
-            return bytes(self._fs.cat_file(self._path(name)))
-        return None
+        return self._request(lambda: bytes(self._fs.cat_file(self._path(name))), None)
+
+    def _below(self, name: str) -> dict[str, Any]:
+        root = self._path(name)
+        found = self._request(lambda: self._fs.find(root, detail=True), {})
+        return {path[len(root) + 1 :]: facts for path, facts in found.items()}
+
+    def checksums(self, names: Sequence[str]) -> dict[str, str]:
+        """The MD5 that the store lists for each file below these. A disk lists none."""
+
+        def listed(facts: dict[str, Any]) -> str:
+            return base64.b64decode(facts.get("md5Hash", "")).hex() or facts.get("ETag", "")
+
+        listings = self.side_by_side(self._below, names if self.is_remote else [])
+        return {
+            f"{name}/{path}": listed(facts).strip('"')
+            for name, found in zip(names, listings, strict=False)
+            for path, facts in found.items()
+        }
+
+    def write(self, files: Mapping[str, bytes]) -> None:
+        """In any order."""
+        self.side_by_side(lambda n: self._request(partial(self._write, n, files[n])), [*files])
+
+    def move(self, moves: Mapping[str, str]) -> None:
+        """In any order. Fails if a source is gone. Sources may stay behind."""
+        self.side_by_side(lambda n: self._request(partial(self._move, n, moves[n])), [*moves])
+
+    def remove(self, names: Iterable[str]) -> None:
+        """Files or whole folders, if they exist, one name after another."""
+        for name in names:
+            self._request(partial(self._remove, name), None)
 
     def list(self, name: str = "", deep: bool = True) -> list[str]:
         """The files at any depth below `name`, or else the entries in it, relative to it."""
         root = self._path(name)
-        with self._errors(), suppress(FileNotFoundError, NotADirectoryError):
-            paths = self._fs.find(root) if deep else self._fs.ls(root, detail=False)
-            return sorted(path[len(root) + 1 :].rstrip("/") for path in paths if path != root + "/")
-        return []
+        lister = self._fs.find if deep else partial(self._fs.ls, detail=False)
+        paths = self._request(lambda: lister(root), [])
+        return sorted(path[len(root) + 1 :].rstrip("/") for path in paths if path != root + "/")
 
-    def write(self, files: Mapping[str, bytes]) -> None:
-        with self._errors():
-            self._write(files)
+    def _write(self, name: str, content: bytes) -> None:
+        self._fs.pipe_file(self._path(name), content)
 
-    def move(self, moves: Mapping[str, str]) -> None:
-        """Fails if a source is gone. Sources may stay behind."""
-        with self._errors():
-            self._move(moves)
-
-    def remove(self, names: Iterable[str]) -> None:
-        """Files or whole folders, if they exist."""
-        for name in names:
-            with self._errors(), suppress(FileNotFoundError):
-                self._remove(name)
-
-    def _write(self, files: Mapping[str, bytes]) -> None:
-        self._fs.pipe({self._path(name): content for name, content in files.items()})
-
-    def _move(self, moves: Mapping[str, str]) -> None:
-        for source, target in moves.items():
+    def _move(self, source: str, target: str) -> None:
+        if not hasattr(self._fs, "call_s3"):
             self._fs.cp_file(self._path(source), self._path(target))
+            return
+        # s3fs would first ask for the size.
+        (bucket, old), (_, new) = (self._path(name).split("/", 1) for name in (source, target))
+        origin = {"Bucket": bucket, "Key": old}
+        self._fs.call_s3("copy_object", Bucket=bucket, Key=new, CopySource=origin)
 
     def _remove(self, name: str) -> None:
-        # File by file, since fsspec would take a * in the path for a pattern.
-        for path in self._fs.find(self._path(name)):
-            self._fs.rm_file(path)
+        paths = self._fs.find(self._path(name))
+        if any(map(has_magic, paths)):  # In bulk, fsspec would take a * for a pattern.
+            self.side_by_side(self._fs.rm_file, paths)
+        elif paths:
+            self._fs.rm(paths)
 
 
 class LocalFolder(Folder):
     """A file is flushed to the disk under another name first."""
+
+    is_remote = False
 
     def __init__(self, url: str) -> None:
         super().__init__(str(Path(url).expanduser().absolute()))
@@ -118,25 +173,23 @@ class LocalFolder(Folder):
 
         return LocalFileSystem()
 
-    def _write(self, files: Mapping[str, bytes]) -> None:
-        for name, content in files.items():
-            path = Path(self.url, name)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_name(f".{uuid4().hex}.draft")
-            try:
-                with draft.open("wb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
+    def _write(self, name: str, content: bytes) -> None:
+        path = Path(self.url, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f".{uuid4().hex}.draft")
+        try:
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
 
-    def _move(self, moves: Mapping[str, str]) -> None:
-        for source, target in moves.items():
-            Path(self.url, source).stat()
-            Path(self.url, target).parent.mkdir(parents=True, exist_ok=True)
-            Path(self.url, source).replace(Path(self.url, target))
+    def _move(self, source: str, target: str) -> None:
+        Path(self.url, source).stat()
+        Path(self.url, target).parent.mkdir(parents=True, exist_ok=True)
+        Path(self.url, source).replace(Path(self.url, target))
 
     def _remove(self, name: str) -> None:
         path = Path(self.url, name)

@@ -1,6 +1,7 @@
 """What a trace holds: its manifest, and each array's name, dimensions and chunks."""
 
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
 
@@ -120,7 +121,7 @@ class Manifest:
         known["plan"] = Plan(**known["plan"])
         return cls(**known)
 
-    @property
+    @cached_property
     def variables(self) -> dict[str, Variable]:
         """By the name of their field in a kernel's trace."""
         plan = self.plan
@@ -144,6 +145,17 @@ class Manifest:
             found[name] = variable(f"sample_stats/{name}", "i4")
         for name in ("proposed", "accepted") if self.moves else ():
             found[name] = variable(f"sample_stats/{name}", "i4", move=len(self.moves))
+        return found
+
+    @cached_property
+    def statistics(self) -> dict[str, int | slice]:
+        """The `sample_stats`, each with its columns when they stand side by side."""
+        found, column = dict[str, int | slice](), 0
+        for name, variable in self.variables.items():
+            if variable.path.startswith("sample_stats"):
+                width = prod(variable.shape[2:])
+                found[name] = slice(column, column + width) if variable.shape[2:] else column
+                column += width
         return found
 
     def matrix(self, name: str) -> Variable:

@@ -1,18 +1,15 @@
 """One run's trace: writing segments, and reading back only what a checkpoint vouches for."""
 
-import io
 import json
 import re
-import threading
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
-import numpy as np
-
-from netclust_dist.errors import InputError, RunError, log
+from netclust_dist.errors import InputError, RunError
 from netclust_dist.networks import Array, Networks
+from netclust_dist.store.checkpoints import Place, Seal, pack, unpack_seal, unpack_state
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.folder import Folder, StoreError
 from netclust_dist.store.layout import TILE, TRACE, Manifest
@@ -21,8 +18,7 @@ from netclust_dist.store.migrations import migrated
 ROOT = "zarr.json"
 REMEDY = "`netclust resume` redoes it"
 Done = dict[int, int]  # a chain's segments that have a checkpoint, and the draws that each kept
-# NumPy reads an array's header with `ast`, which is not thread-safe in early Python 3.11.
-_PARSING = threading.Lock()
+Unpacked = TypeVar("Unpacked")
 
 
 class DamageError(RunError):
@@ -105,79 +101,63 @@ class Store:
                     chains[chain][segment] = max(rows, chains[chain].get(segment, 0))
         return chains
 
+    def chunk_key(self, name: str, place: Place) -> str:
+        return self.manifest.variables[name].key(
+            place.chain, place.segment - self.manifest.plan.first_kept
+        )
+
     def write_segment(
-        self,
-        lease: Lease,
-        chain: int,
-        segment: int,
-        draws: Mapping[str, Array],
-        state: Mapping[str, Array],
-    ) -> None:
-        plan, files, sums = self.manifest.plan, {}, {}
-        rows = plan.rows(segment)
-        for name, variable in self.manifest.variables.items() if rows else ():
-            values = draws[name].astype(variable.dtype, copy=False)
-            files[variable.key(chain, segment - plan.first_kept)] = variable.encode(values)
-            sums[f"crc_{name}"] = np.array(zlib.crc32(values.data))
-        archive, small = io.BytesIO(), {name: _narrowed(values) for name, values in state.items()}
-        np.savez_compressed(archive, allow_pickle=False, **small, **sums)
+        self, lease: Lease, place: Place, draws: Mapping[str, Array], state: Mapping[str, Array]
+    ) -> bytes:
+        """Returns the checkpoint's file."""
+        variables = self.manifest.variables if place.rows else {}
+        values = {
+            name: draws[name].astype(own.dtype, copy=False) for name, own in variables.items()
+        }
+        chunks = {name: variables[name].encode(own) for name, own in values.items()}
+        checkpoint = pack(state, values, chunks, list(self.manifest.statistics))
+        files = {self.chunk_key(name, place): chunk for name, chunk in chunks.items()}
         # Last, so that a crash in between leaves draws that nothing counts.
-        files[_checkpoint_key(chain, segment, rows)] = archive.getvalue()
-        lease.commit(self.folder / TRACE, files)
+        lease.commit(self.folder / TRACE, files | {place.key: checkpoint})
+        return checkpoint
 
-    def drop_checkpoint(self, chain: int, segment: int, rows: int) -> None:
-        self.folder.remove([f"{TRACE}/{_checkpoint_key(chain, segment, rows)}"])
+    def drop_checkpoint(self, place: Place) -> None:
+        self.folder.remove([f"{TRACE}/{place.key}"])
 
-    def _archive(self, chain: int, segment: int, rows: int, only: str = "") -> dict[str, Array]:
-        content = self._read(key := _checkpoint_key(chain, segment, rows))
+    def drop_extra_chains(self) -> None:
+        """Those that were run ahead, for a round that never came."""
+        started = self.folder.list(f"{TRACE}/checkpoints", deep=False)
+        homes = [*(f"{own.path}/c" for own in self.manifest.variables.values()), "checkpoints"]
+        self.folder.side_by_side(
+            lambda chain: self.folder.remove(f"{TRACE}/{home}/{chain}" for home in homes),
+            [c for c in started if c.isdecimal() and int(c) >= self.manifest.plan.chains],
+        )
+
+    def _unpacked(self, place: Place, unpack: Callable[[bytes], Unpacked]) -> Unpacked:
+        content = self._read(place.key)
         try:
-            with _PARSING, np.load(io.BytesIO(content or b""), allow_pickle=False) as archive:
-                return {name: archive[name] for name in ([only] if only else archive.files)}
+            return unpack(content or b"")
         except (MemoryError, SystemError):  # The interpreter's trouble, not the file's.
             raise
         except Exception:  # Zip archives fail in many ways.
-            raise self._damage(key) from None
+            raise self._damage(place.key) from None
 
-    def checkpoint(self, chain: int, segment: int, rows: int) -> dict[str, Array]:
-        return {
-            name: values.astype(np.int64) if values.dtype.kind == "i" else values
-            for name, values in self._archive(chain, segment, rows).items()
-            if not name.startswith("crc_")
-        }
+    def checkpoint(self, place: Place) -> dict[str, Array]:
+        return self._unpacked(place, unpack_state)
 
-    def draws(self, name: str, chain: int, segment: int, rows: int) -> Array:
-        variable = self.manifest.variables[name]
-        expected = self._archive(chain, segment, rows, f"crc_{name}")[f"crc_{name}"]
-        content = self._read(key := variable.key(chain, segment - self.manifest.plan.first_kept))
+    def seal(self, place: Place) -> Seal:
+        return self._unpacked(place, unpack_seal)
+
+    def draws(self, name: str, place: Place, seal: Seal | None = None) -> Array:
+        expected = (seal or self.seal(place)).crcs.get(name)
+        content = self._read(key := self.chunk_key(name, place))
         try:
-            values = variable.decode(content or b"")[:rows]
+            values = self.manifest.variables[name].decode(content or b"")[: place.rows]
         except (RuntimeError, ValueError, MemoryError):
             raise self._damage(key) from None
         if zlib.crc32(values.data) != expected:
             raise self._damage(key)
         return values
-
-    def damage(self, done: list[Done]) -> Iterator[tuple[int, int, DamageError]]:
-        """Read everything, and give the chain, the segment and the error of what is not whole."""
-        plan = self.manifest.plan
-        for chain, segments in enumerate(done):
-            for segment in range(last := max(segments, default=-1), -1, -1):
-                rows = segments[last] if segment == last else plan.rows(segment)
-                try:
-                    self.checkpoint(chain, segment, rows)
-                    for name in self.manifest.variables if rows else ():
-                        self.draws(name, chain, segment, rows)
-                except DamageError as error:
-                    yield chain, segment, error
-
-    def drop_damage(self) -> list[Done]:
-        """Forget the segments that are not whole. Returns each chain's that need not run again."""
-        done = self.done()
-        for chain, segment, error in list(self.damage(done)):
-            log.warning(str(error).replace(REMEDY, "it is being redone"))
-            if segment in done[chain]:
-                self.drop_checkpoint(chain, segment, done[chain].pop(segment))
-        return done
 
     def write_tile(self, name: str, row: int, column: int, values: Array) -> None:
         """A tile of a similarity matrix, and its mirror image."""
@@ -201,16 +181,6 @@ class Store:
             if segment > max(done[chain], default=0):
                 return None
             rows = done[chain].get(segment, self.manifest.plan.length)
-            return variables[found[2]].encode(self.draws(found[2], chain, segment, rows))
+            return variables[found[2]].encode(self.draws(found[2], Place(chain, segment, rows)))
 
         return open_tree(read)
-
-
-def _checkpoint_key(chain: int, segment: int, rows: int) -> str:
-    return f"checkpoints/{chain}/{segment}-{rows}.npz"
-
-
-def _narrowed(values: Array) -> Array:
-    if values.dtype.kind != "i":
-        return values
-    return values.astype(np.min_scalar_type(-int(np.abs(values).max(initial=0)) - 1))

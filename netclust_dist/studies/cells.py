@@ -3,7 +3,8 @@
 import json
 import time
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ import numpy as np
 from netclust_dist.engine.planning import manifest_for
 from netclust_dist.errors import InputError
 from netclust_dist.io.truth import Sample
+from netclust_dist.posterior.draws import in_turn
 from netclust_dist.posterior.results import Results
+from netclust_dist.posterior.rounds import judge_round
 from netclust_dist.posterior.scores import compare
 from netclust_dist.rng import SIMULATING, stream
 from netclust_dist.store.chains import StoredChains
@@ -19,8 +22,9 @@ from netclust_dist.store.claims import Lease
 from netclust_dist.store.folder import Folder
 from netclust_dist.store.layout import TRACE
 from netclust_dist.store.trace import ROOT, Store
-from netclust_dist.studies.comparisons import COMPARISONS
 from netclust_dist.studies.grid import Cell, Study
+from netclust_dist.studies.rivals import COMPARISONS
+from netclust_dist.studies.rivals.collections import alma
 
 RUNS, OUTCOMES = "runs", "outcomes"
 Outcome = dict[str, Any]  # "scores" by level and some figures, or an "error"
@@ -64,18 +68,30 @@ def begin(bench: Bench, cell: Cell, lease: Lease) -> Outcome | int:
     return Store.open(folder).manifest.plan.chains
 
 
+def _groups_in(truth: Any) -> int:
+    return len(set(np.asarray(truth).astype(str)) - {""})
+
+
 def _compare(name: str, sample: Sample, seed: int) -> Outcome:
     method, started = COMPARISONS[name], time.perf_counter()
     if (truth := getattr(sample, method.variable)) is None:
         raise InputError(f"{name} needs each true {method.variable}, which the scenario lacks.")
-    labels = method.label(sample.networks, len(set(np.asarray(truth).astype(str)) - {""}), seed)
+    label = method.label
+    if label is alma and sample.community is not None:
+        label = partial(alma, communities=_groups_in(sample.community))
+    labels = label(sample.networks, _groups_in(truth), seed)
     found = (labels, None) if method.variable == "cluster" else (None, labels)
     return {"scores": compare(sample, *found), "seconds": time.perf_counter() - started}
 
 
-def conclude(bench: Bench, cell: Cell) -> Outcome:
+def conclude(bench: Bench, cell: Cell) -> Outcome | int:
+    """The outcome; or if the run needs another round, how many chains it now has."""
     store = Store.open(bench.run(cell))
-    results = Results(StoredChains.of(store), store.networks(), lambda calls: [f() for f in calls])
+    chains, networks, manifest = StoredChains.of(store), store.networks(), store.manifest
+    if manifest.max_chains and not (judged := judge_round(chains, networks, in_turn)).end:
+        plan = replace(manifest.plan, chains=judged.chains * manifest.parts)
+        return store.amend(networks, plan=plan).manifest.plan.chains
+    results = Results(chains, networks, in_turn)
     found = [results.estimate.get(variable) for variable in ("cluster", "community")]
     counts = results.summary["counts"]
     return {
@@ -83,4 +99,5 @@ def conclude(bench: Bench, cell: Cell) -> Outcome:
         "clusters": counts.get("clusters"),
         "communities": counts.get("communities"),
         "r_hat": results.diagnostics["log_joint"]["r_hat"],
+        "stability": results.summary.get("stability"),
     }

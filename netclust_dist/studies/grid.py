@@ -13,7 +13,7 @@ from netclust_dist.io.files import open_text, read_bytes
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import MODELS, make_model
 from netclust_dist.options import Options, option
-from netclust_dist.studies.comparisons import COMPARISONS
+from netclust_dist.studies.rivals import COMPARISONS
 from netclust_dist.studies.scenarios import SCENARIOS
 from netclust_dist.studies.scenarios.base import Scenario
 from netclust_dist.studies.scenarios.files import PATHS, Files

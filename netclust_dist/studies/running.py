@@ -1,9 +1,9 @@
 """Running a study: every chain of every replicate, on one pool."""
 
 import json
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
 
 from netclust_dist.engine.chains import Progress, UnseenError, chain_strand, leased, retried
 from netclust_dist.engine.launch import EngineOptions, launched
@@ -12,12 +12,13 @@ from netclust_dist.engine.tasks import Strand, Task
 from netclust_dist.errors import InputError, RunError, counted, log
 from netclust_dist.models.base import Columns
 from netclust_dist.models.catalog import make_model
+from netclust_dist.store.chains import drop_damage
 from netclust_dist.store.claims import Claim, claimed, writer_of
 from netclust_dist.store.folder import DiskFullError, Folder
 from netclust_dist.store.layout import STUDY
 from netclust_dist.store.migrations import FORMAT_VERSION, require_known
 from netclust_dist.store.outputs import taken, to_json
-from netclust_dist.store.trace import Store
+from netclust_dist.store.trace import Done, Store
 from netclust_dist.studies.cells import OUTCOMES, RUNS, Bench, Outcome, begin, conclude
 from netclust_dist.studies.grid import Cell, Study
 from netclust_dist.studies.tables import FILES, write_results
@@ -70,64 +71,78 @@ class _StudyRun:
     claim: Claim
     progress: Observer
     chains_left: dict[Cell, int] = field(default_factory=dict)
+    next_round: dict[Cell, int] = field(default_factory=dict)  # each one's number of chains
+    failed: set[Cell] = field(default_factory=set)
     seconds: dict[Cell, float] = field(default_factory=dict)  # of cells that ran in one go
     done: int = 0
     total: int = 0
 
     def finish(self, engine_options: EngineOptions) -> Columns:
-        cells = list(self.bench.study.cells())
-        todo = [cell for cell in cells if "scores" not in self.bench.outcome(cell)]
+        cells, each = list(self.bench.study.cells()), self.bench.folder.side_by_side
+        todo = [
+            c
+            for c, own in zip(cells, each(self.bench.outcome, cells), strict=True)
+            if "scores" not in own
+        ]
         self.done, self.total = len(cells) - len(todo), len(cells)
         self.progress(self.done, self.total)
         if todo:
             with launched(engine_options) as engine:
                 engine.drive((self._guarded(cell, self._begin(cell)) for cell in todo), len(todo))
-                engine.drive(self._chains(todo), sum(self.chains_left.values()))
-        outcomes = {cell: self.bench.outcome(cell) for cell in cells}
+                while self.next_round:
+                    self.chains_left, self.next_round = self.next_round, {}
+                    todo = [cell for cell in todo if cell in self.chains_left]
+                    runs = dict(zip(todo, each(self._open, todo), strict=True))
+                    engine.drive(self._chains(runs), sum(self.chains_left.values()))
+        outcomes = dict(zip(cells, each(self.bench.outcome, cells), strict=True))
         if errors := [outcome["error"] for outcome in outcomes.values() if "error" in outcome]:
             log.warning(
                 f"{counted(len(errors), 'fit')} failed; see results.csv. The first: {errors[0]}"
             )
         return write_results(self.bench.study, outcomes, self.bench.folder)
 
-    def _record(self, cell: Cell, outcome: Outcome) -> None:
-        self.bench.record(cell, outcome)
+    def _settle(self, cell: Cell, found: Outcome | int) -> Strand:
+        """A number is that of the chains which the cell needs."""
+        if isinstance(found, int):
+            self.next_round[cell] = found
+            return
+        yield partial(self.bench.record, cell, found)
         self.done += 1
         self.progress(self.done, self.total)
 
-    def _guarded(self, cell: Cell, strand: Generator[Task, Any, None]) -> Strand:
+    def _guarded(self, cell: Cell, strand: Strand) -> Strand:
         """A failure ends its own cell, unless it would end every other too."""
         try:
             yield from strand
         except (UnseenError, DiskFullError):
             raise
         except (InputError, RunError) as error:
-            self.claim.confirm()
-            if self.chains_left.pop(cell, None) is not None or not self.bench.outcome(cell):
-                self._record(cell, {"error": str(error)})
+            if cell not in self.failed:
+                self.failed.add(cell)
+                yield self.claim.confirm
+                yield from self._settle(cell, {"error": str(error)})
 
     def _begin(self, cell: Cell) -> Strand:
-        self.bench.folder.remove([f"{OUTCOMES}/{cell}.json"])
+        found: list[Outcome | int] = []
+        yield partial(self.bench.folder.remove, [f"{OUTCOMES}/{cell}.json"])
+        yield from leased(
+            self.claim, [(f"Cell {cell}", Task(begin, self.bench, (cell,)))], found.append
+        )
+        yield from self._settle(cell, found[0])
 
-        def begun(found: Outcome | int) -> None:
-            if isinstance(found, int):
-                self.chains_left[cell] = found
-            else:
-                self._record(cell, found)
+    def _open(self, cell: Cell) -> tuple[Store, list[Done]]:
+        store = Store.open(self.bench.run(cell))
+        return store, drop_damage(store)
 
-        return leased(self.claim, [(f"Cell {cell}", Task(begin, self.bench, (cell,)))], begun)
-
-    def _chains(self, todo: list[Cell]) -> Iterator[Strand]:
-        for cell in [cell for cell in todo if cell in self.chains_left]:
-            store = Store.open(self.bench.run(cell))
-            model = make_model(store.manifest.model, store.manifest.options)
-            job, done = Job(store, model), store.drop_damage()
+    def _chains(self, runs: dict[Cell, tuple[Store, list[Done]]]) -> Iterator[Strand]:
+        for cell, (store, done) in runs.items():
+            job = Job(store, make_model(store.manifest.model, store.manifest.options))
             if not any(done):
                 self.seconds[cell] = 0.0
             for chain, own in enumerate(done):
                 yield self._guarded(cell, self._chain(cell, job, chain, own))
 
-    def _chain(self, cell: Cell, job: Job, chain: int, done: dict[int, int]) -> Strand:
+    def _chain(self, cell: Cell, job: Job, chain: int, done: Done) -> Strand:
         """The last chain of a cell to end goes on to score it."""
 
         def count(progress: Progress) -> None:
@@ -135,10 +150,9 @@ class _StudyRun:
                 self.seconds[cell] += progress.seconds
 
         yield from chain_strand(job, chain, done, self.claim, count)
-        if cell in self.chains_left:
-            self.chains_left[cell] -= 1
-        if self.chains_left.get(cell) == 0:
-            outcome = yield from retried(
-                f"Cell {cell}", lambda: Task(conclude, self.bench, (cell,))
-            )
-            self._record(cell, outcome | {"seconds": self.seconds.pop(cell, None)})
+        self.chains_left[cell] -= 1
+        if self.chains_left[cell] == 0:
+            found = yield from retried(f"Cell {cell}", lambda: Task(conclude, self.bench, (cell,)))
+            if not isinstance(found, int):
+                found |= {"seconds": self.seconds.pop(cell, None)}
+            yield from self._settle(cell, found)

@@ -35,3 +35,7 @@ def demo(out: str | None, overwrite: bool, **values: Any) -> None:
     printing.results(run, place)
     click.echo("\nAgainst the labels that were simulated:\n")
     printing.scores(compare(sample, *labels_of(run)))
+    click.echo(
+        "\nnodes_overall also asks which community of one network is which of another. It is lower "
+        "where\nthe communities are alike in size and density, since the edges then cannot tell."
+    )

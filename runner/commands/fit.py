@@ -12,8 +12,45 @@ from netclust_dist.models.catalog import MODELS, make_model
 from runner import flags, printing
 from runner.progress import following_chains
 
+OWN_TABLES = {"unobserved": "bcdc", "prior_graph": "cer"}
 
-@click.command(epilog=flags.catalogue(MODELS))
+
+class FitCommand(click.Command):
+    """`fit MODEL --help` has only that model's options. They come in groups."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["model"] = next((MODELS[word] for word in args[:2] if word in MODELS), None)
+        return super().parse_args(ctx, args)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        left, model = {str(own.name): own for own in self.get_params(ctx)}, ctx.meta.get("model")
+        declared = {spec.name: spec for kind in MODELS.values() for spec in kind.declared()}
+        of_models = {name: left.pop(name) for name in declared}
+        if model:
+            of_models = {spec.name: flags.as_option(spec) for spec in model.declared()}
+            left = {
+                name: own
+                for name, own in left.items()
+                if OWN_TABLES.get(name, model.name) == model.name
+            }
+        groups = {
+            "The model": list(of_models.values()),
+            "Chains": [left.pop(spec.name) for spec in Settings.declared()],
+            "Where it runs": [left.pop(spec.name) for spec in EngineOptions.declared()],
+            "Output": [left.pop(name) for name in ("out", "overwrite", "help")],
+            "Input": list(left.values()),
+        }
+        for title, options in groups.items():
+            with formatter.section(title):
+                formatter.write_dl([row for own in options if (row := own.get_help_record(ctx))])
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        model = ctx.meta.get("model")
+        with formatter.section("Models"):
+            formatter.write_text(flags.catalogue({model.name: model} if model else MODELS))
+
+
+@click.command(cls=FitCommand)
 @click.argument("model")
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=flags.INPUT)
 @flags.out

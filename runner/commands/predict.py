@@ -15,9 +15,15 @@ from runner import flags
 @flags.run
 @click.argument("inputs", metavar="[INPUT...]", nargs=-1, type=flags.INPUT)
 @click.option("--steps", default=1, metavar="M", help="How many networks ahead.  [1]")
+@click.option(
+    "--simulate", default=0, metavar="N", help="Print the edges of N networks drawn from the fit."
+)
+@flags.seed
 @flags.nodes
 @flags.of(Reading, without=("directed", "bipartite"))
-def predict(run: str, inputs: tuple[str, ...], steps: int, **values: Any) -> None:
+def predict(
+    run: str, inputs: tuple[str, ...], steps: int, simulate: int, seed: int | None, **values: Any
+) -> None:
     """Print, as CSV, new networks' predictive density and cluster under a run of cer.
 
     Without INPUT: for each cluster and pair, the chance that k of its next M networks have it.
@@ -25,4 +31,9 @@ def predict(run: str, inputs: tuple[str, ...], steps: int, **values: Any) -> Non
     """
     opened = nc.open_run(run)
     new = read_as_the_run(opened, inputs, **flags.given(values)) if inputs else None
-    click.echo(to_csv(dict(nc.predict(opened, new, steps=steps).items())).decode(), nl=False)
+    click.echo(
+        to_csv(
+            dict(nc.predict(opened, new, steps=steps, simulate=simulate, seed=seed).items())
+        ).decode(),
+        nl=False,
+    )

@@ -18,6 +18,10 @@ from runner.progress import following_chains, following_study
 @flags.run
 @click.option("--draws", type=int, metavar="N", help="Extend each chain to this total.")
 @click.option("--chains", type=int, metavar="N", help="Extend the run to this total.")
+@click.option(
+    "--until-stable", is_flag=True, default=None, help="Add chains until the estimate is stable."
+)
+@click.option("--max-chains", type=int, metavar="N", help="But have at most this many.  [64]")
 @flags.of(EngineOptions)
 def resume(run: str, **values: Any) -> None:
     """Finish a run or a study, redo what is damaged, or extend a run."""

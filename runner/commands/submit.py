@@ -6,6 +6,7 @@ import shlex
 import shutil
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from netclust_dist.io.locations import is_url
 from runner import flags, interruption
 
 PACKAGES = ("kernels", "netclust_dist", "runner")
+LARGEST_UPLOAD = 99 * 2**20  # bytes
 LOST_CONTACT = 60.0  # seconds
 
 
@@ -57,24 +59,33 @@ def _local_inputs(job: click.Context) -> list[Path]:
     return paths
 
 
-def _ship(paths: list[Path], folder: Path) -> dict[Path, str]:
-    """Copy the inputs, each where it was among the others. Returns their paths for the job."""
+def _files_in(path: Path) -> list[Path]:
+    """Itself, or those below it that are not hidden."""
+    if not path.is_dir():
+        return [path]
+    shown = (entry for entry in path.iterdir() if not entry.name.startswith("."))
+    return [file for entry in shown for file in _files_in(entry)]
+
+
+def _require_small(paths: list[Path]) -> None:
+    size = sum(file.stat().st_size for file in {f for path in paths for f in _files_in(path)})
+    if size > LARGEST_UPLOAD:
+        raise InputError(
+            f"The inputs have {size / 2**20:,.0f} MiB, and a Jobs server takes under 100. Compress "
+            "them, or copy them to a bucket and give a URL such as s3://bucket/edges.csv."
+        )
+
+
+def _ship(paths: list[Path], archive: zipfile.ZipFile) -> dict[Path, str]:
+    """Pack the inputs, each where it was among the others. Returns their paths for the job.
+
+    Ray's own packer would leave out whatever lies in a folder named venv.
+    """
     whole = {path: Path(os.path.abspath(path)) for path in paths}  # noqa: PTH100
     top = os.path.commonpath([path.parent for path in whole.values()] or [Path("/")])
-    there = {path: Path("inputs", absolute.relative_to(top)) for path, absolute in whole.items()}
-    for path, target in there.items():
-        (folder / target).parent.mkdir(parents=True, exist_ok=True)
-        if path.is_dir():
-            shutil.copytree(
-                path,
-                folder / target,
-                ignore=shutil.ignore_patterns(".*"),
-                dirs_exist_ok=True,
-                copy_function=shutil.copyfile,
-            )
-        else:
-            shutil.copyfile(path, folder / target)
-    return {path: str(target) for path, target in there.items()}
+    for file in sorted({file for path in whole.values() for file in _files_in(path)}):
+        archive.write(file, Path("inputs", file.relative_to(top)))
+    return {path: str(Path("inputs", own.relative_to(top))) for path, own in whole.items()}
 
 
 def _command(job: click.Context, shipped: dict[Path, str]) -> list[str]:
@@ -97,14 +108,14 @@ def _command(job: click.Context, shipped: dict[Path, str]) -> list[str]:
 
 def _start(client: Any, job: click.Context) -> str:
     with tempfile.TemporaryDirectory() as scratch:
-        folder, code = Path(scratch, "job"), Path(scratch, "code")
-        folder.mkdir()
-        command = _command(job, _ship(_local_inputs(job), folder))
+        packed, code = Path(scratch, "job.zip"), Path(scratch, "code")
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            line = shlex.join(_command(job, _ship(_local_inputs(job), archive)))
+            archive.writestr("command.txt", line)  # Ray would strip a lone folder at the top.
         for name in PACKAGES:
             source = Path(__file__).parents[2] / name
             shutil.copytree(source, code / name, ignore=shutil.ignore_patterns("__pycache__"))
-        (folder / "command.txt").write_text(line := shlex.join(command))
-        needs = {"working_dir": str(folder), "py_modules": [str(code / name) for name in PACKAGES]}
+        needs = {"working_dir": str(packed), "py_modules": [str(code / name) for name in PACKAGES]}
         try:
             return str(client.submit_job(entrypoint=line, runtime_env=needs))
         except Exception as error:
@@ -145,7 +156,7 @@ def submit(address: str, detach: bool, arguments: tuple[str, ...]) -> int:
     A cluster with token authentication needs RAY_AUTH_MODE=token and RAY_AUTH_TOKEN here.
     """
     job = _parsed(arguments)
-    _local_inputs(job)
+    _require_small(_local_inputs(job))
     if not address.startswith(("http://", "https://")):
         raise InputError(
             f"--address must be a URL such as http://HOST:8265, not {quoted(address)}."

@@ -7,11 +7,14 @@ import pytest
 from tests.exactness import Case
 
 case = cache(Case)
-SAMPLERS = [
-    *(("nsbm", sampler) for sampler in ("jump", "g", "cg", "bg")),
-    *(("hsbm", sampler) for sampler in ("collapsed", "slice", "truncated")),
-    ("dpsbm", "collapsed"), ("bcdc", "collapsed"), ("bcdc", "gibbs"),
-    ("cer", "collapsed"), ("cer", "urn"),
+DIRECTED = ("directed",)
+SAMPLERS = [  # `python -m tests.exactness` has each with and without directions.
+    ("nsbm", "jump", ()), ("nsbm", "jump", DIRECTED),
+    ("nsbm", "g", DIRECTED), ("nsbm", "cg", ()), ("nsbm", "bg", ()),
+    ("hsbm", "collapsed", ()), ("hsbm", "slice", DIRECTED), ("hsbm", "truncated", ()),
+    ("dpsbm", "collapsed", ()), ("bcdc", "collapsed", DIRECTED),
+    ("bcdc", "gibbs", ()), ("bcdc", "gibbs", DIRECTED),
+    ("cer", "collapsed", ()), ("cer", "urn", DIRECTED),
 ]  # fmt: skip
 # These two compile into one likelihood, which runs the code of all but the plain one.
 BOTH = ("degree_corrected", "weights")
@@ -29,15 +32,10 @@ WITH_OPTIONS = [
     case("dpsbm", ("bipartite", *BOTH, "capped")),
     case("cer", ("weights", "learned")),
 ]
-PLAIN = [
-    case(name, options)
-    for name in ("nsbm", "bcdc", "hsbm", "cer")
-    for options in ((), ("directed",))
-]
+PLAIN = [case("nsbm"), case("bcdc", DIRECTED), case("hsbm"), case("cer")]
 
 
-@pytest.mark.parametrize("options", [(), ("directed",)], ids=["undirected", "directed"])
-@pytest.mark.parametrize(("name", "sampler"), SAMPLERS)
+@pytest.mark.parametrize(("name", "sampler", "options"), SAMPLERS, ids=str)
 def test_sampler_draws_from_the_enumerated_posterior(name, sampler, options):
     case(name, options).assert_is_posterior(case(name, options).chain(sampler))
 
@@ -58,3 +56,10 @@ def test_default_sampler_with_options_draws_from_the_enumerated_posterior(own):
 )
 def test_move_keeps_the_posterior(own, move):
     own.assert_is_posterior(own.after_move(move))
+
+
+@pytest.mark.parametrize("options", [(), ("capped",)], ids=["plain", "capped"])
+def test_tempered_chain_draws_from_the_enumerated_posterior(options, monkeypatch):
+    monkeypatch.setattr("netclust_dist.models.cer.MELTING", 0.3)  # So six pairs get a ladder.
+    monkeypatch.setattr("netclust_dist.models.cer.TEMPERING", 1.0)
+    case("cer", options).assert_is_posterior(case("cer", options).chain())

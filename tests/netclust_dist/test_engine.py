@@ -37,9 +37,12 @@ def _ray():
 
 
 @pytest.mark.parametrize(("model", "workers"), [("nsbm", 1), ("nsbm", 2), ("cer", 2), ("icl", 2)])
-def test_one_seed_gives_the_same_results_on_any_workers_as_inline(fitted, model, workers, tmp_path):
+def test_one_seed_gives_the_same_results_on_any_workers_as_inline(
+    fitted, model, workers, tmp_path, monkeypatch
+):
     import ray
 
+    monkeypatch.setattr("netclust_dist.api._completion.FEW_LABELS", 0)  # So Dask runs on Ray.
     run = quick_fit(tmp_path, model, engine="ray", workers=workers)
     assert sampled_files(run) == sampled_files(fitted(model))
     assert run.networks.equals(fitted(model).networks)
@@ -80,7 +83,7 @@ def test_store_that_workers_cannot_see_is_refused_before_sampling():
 def test_quick_study_runs_on_the_pool(tmp_path):
     ended = netclust("study", "cer", "--quick", "--replicates", 1, "-o", tmp_path)
     assert ended.code == 0 and "failed" not in ended.err
-    assert (tmp_path / "scores.png").stat().st_size > 5000
+    assert all((tmp_path / f"{name}.png").stat().st_size > 5000 for name in ("scores", "curves"))
 
 
 def test_demo_finds_what_it_simulated(tmp_path):

@@ -41,7 +41,7 @@ def test_model_recovers_a_clear_truth(fitted, model):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_model_takes_lone_nodes_and_empty_networks(model, tmp_path):
+def test_model_takes_lone_nodes_and_empty_networks(model, tmp_path, reports):
     sizes = [2] if model == "bcdc" else [1, 3, 2]
     run = nc.fit(numbered(sizes, [[]] * len(sizes)), MODELS[model](), tmp_path, **QUICK)
     assert "NaN" not in (tmp_path / "summary.json").read_text()

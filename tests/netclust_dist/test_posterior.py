@@ -11,9 +11,11 @@ from sklearn import metrics
 import netclust_dist as nc
 from netclust_dist.partitions import Contingency
 from netclust_dist.posterior import similarity
-from netclust_dist.posterior.diagnostics import concerns, convergence
-from netclust_dist.posterior.draws import HeldDraws
+from netclust_dist.posterior.diagnostics import convergence
+from netclust_dist.posterior.draws import HeldDraws, in_turn
 from netclust_dist.posterior.linking import link_across_networks
+from netclust_dist.posterior.verdict import concerns
+from netclust_dist.store.folder import open_folder
 from tests.enumeration import partitions, together
 from tests.reference import data
 
@@ -81,15 +83,14 @@ def test_communities_stay_apart_however_unsure_their_match_across_networks(flipp
     assert flipped == 0.5 or Contingency(truth, found).ari == 1
 
 
-def test_tiles_make_up_the_plain_similarity_matrix(monkeypatch):
+def test_tiles_make_up_the_plain_similarity_matrix(monkeypatch, tmp_path):
     monkeypatch.setattr(similarity, "TILE", 4)
     draws, matrix = np.random.default_rng(1).integers(3, size=(150, 10)), np.zeros((10, 10))
 
     def write(row, column, tile):
         matrix[row : row + 4, column : column + 4] = tile
 
-    for call in similarity.tiles(HeldDraws(draws), 10, write):
-        call()
+    similarity.write_tiles(HeldDraws(draws), 10, write, open_folder(tmp_path), in_turn)
     assert np.triu(matrix) == pytest.approx(np.triu(together(draws)))
 
 

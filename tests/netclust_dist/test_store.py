@@ -9,6 +9,7 @@ import json
 import shutil
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -23,9 +24,11 @@ from netclust_dist.api.status import status
 from netclust_dist.engine import segments
 from netclust_dist.models.catalog import MODELS
 from netclust_dist.store import claims
-from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.chains import StoredChains, drop_damage
+from netclust_dist.store.checkpoints import Place
 from netclust_dist.store.folder import LocalFolder, open_folder
 from netclust_dist.store.layout import Manifest, Plan
+from netclust_dist.store.migrations import FORMAT_VERSION
 from netclust_dist.store.outputs import from_csv, to_csv
 from netclust_dist.store.trace import Store
 from tests.faulty import Failing, Greedy
@@ -43,11 +46,6 @@ def copy(fitted, tmp_path):
     return Path(shutil.copytree(fitted(), tmp_path / "copy"))
 
 
-@pytest.fixture
-def _no_report(monkeypatch):
-    monkeypatch.setattr("netclust_dist.report.page.render", lambda run: "")
-
-
 def crash_after(count):
     calls = itertools.count(1 - QUICK["chains"])
 
@@ -58,7 +56,6 @@ def crash_after(count):
     return progress
 
 
-@pytest.mark.usefixtures("_no_report")
 @pytest.mark.parametrize("model", MODELS)
 def test_run_that_is_interrupted_and_extended_equals_one_started_whole(fitted, model, tmp_path):
     with pytest.raises(Crash):
@@ -68,7 +65,6 @@ def test_run_that_is_interrupted_and_extended_equals_one_started_whole(fitted, m
     assert sampled_files(tmp_path) == sampled_files(fitted(model))
 
 
-@pytest.mark.usefixtures("_no_report")
 @pytest.mark.parametrize("model", sorted(set(MODELS) - {"icl"}))
 def test_extension_keeps_stored_draws_that_a_replay_would_not_give(
     fitted, model, tmp_path, monkeypatch
@@ -120,7 +116,6 @@ DAMAGE = {
 }
 
 
-@pytest.mark.usefixtures("_no_report")
 @pytest.mark.parametrize("how", DAMAGE)
 @pytest.mark.parametrize("key", ["posterior/community/c/1/1/0", "checkpoints/1/3-10.npz"])
 def test_damage_is_named_never_read_and_redone(fitted, copy, key, how):
@@ -152,14 +147,15 @@ def test_threads_parse_one_checkpoint_at_a_time(fitted, monkeypatch):
         return parse(header)
 
     monkeypatch.setattr(ast, "literal_eval", slowly)
-    blocks = list(chains.blocks("log_joint"))
+    with ThreadPoolExecutor(3) as threads:
+        blocks = list(threads.map(chains.store.checkpoint, chains.places))
     assert len(alone) >= len(blocks) > 1 and all(alone)
 
 
 def test_interpreters_own_error_costs_no_checkpoint(fitted, copy, monkeypatch):
     monkeypatch.setattr(np, "load", Mock(side_effect=SystemError))
     with pytest.raises(SystemError):
-        Store.open(open_folder(copy)).drop_damage()
+        drop_damage(Store.open(open_folder(copy)))
     assert sampled_files(copy) == sampled_files(fitted())
 
 
@@ -169,7 +165,6 @@ def test_damaged_input_is_not_fitted(copy):
         nc.resume(copy, draws=30, **INLINE)
 
 
-@pytest.mark.usefixtures("_no_report")
 def test_full_disk_gives_a_clear_error_and_a_run_that_resumes(fitted, tmp_path, monkeypatch):
     def fill(progress):
         if progress.sweeps > 20:
@@ -236,11 +231,11 @@ def test_writer_that_was_given_up_cannot_spoil_its_replacement(tmp_path, monkeyp
     with claims.claimed(folder) as claim:
         stale, fresh = claim.grant(), claim.grant()
 
-        def overtaken(self, files):
+        def overtaken(self, *arguments):
             monkeypatch.undo()
             stale.revoke()
             fresh.commit(folder / "trace", {"chunk": b"good"})
-            original(self, files)
+            original(self, *arguments)
 
         monkeypatch.setattr(LocalFolder, moment, overtaken)
         with pytest.raises(nc.RunError):
@@ -266,8 +261,9 @@ def test_newer_format_is_refused_and_a_run_cannot_shrink(copy):
         nc.open_run(copy)
 
 
-def test_run_of_format_version_1_opens_whole_and_extends(tmp_path):
-    shutil.unpack_archive(Path(__file__).with_name("format_1.zip"), tmp_path)
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_run_of_each_format_opens_whole_and_extends(version, tmp_path):
+    shutil.unpack_archive(Path(__file__).with_name(f"format_{version}.zip"), tmp_path)
     run = nc.open_run(tmp_path)
     draws = run.trace.posterior.community.values
     assert status(run).state == "complete"
@@ -287,7 +283,9 @@ def test_draws_come_back_as_they_were_written(tmp_path_factory, draws, length, i
         for segment in plan.segments[1:]:
             block = labels[(segment - 1) * length :][:length]
             values = dict.fromkeys(store.manifest.variables, block[:, 0]) | {"cluster": block}
-            store.write_segment(claim.grant(), 0, segment, values, {"last": block[-1] - 1})
+            store.write_segment(
+                claim.grant(), Place(0, segment, len(block)), values, {"last": block[-1] - 1}
+            )
     chains = StoredChains.of(store)
     assert np.array_equal(chains.sample("cluster", 99), labels)
     assert np.array_equal(next(chains.checkpoints())["last"], labels[-1] - 1)

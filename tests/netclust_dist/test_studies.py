@@ -6,11 +6,12 @@ import netclust_dist as nc
 from netclust_dist.engine.launch import EngineOptions
 from netclust_dist.partitions import Contingency
 from netclust_dist.store.folder import open_folder
-from netclust_dist.studies.comparisons import COMPARISONS
 from netclust_dist.studies.grid import read_study, shipped
+from netclust_dist.studies.rivals import COMPARISONS
 from netclust_dist.studies.running import start_study
 from netclust_dist.studies.scenarios import SCENARIOS, make_scenario
 from netclust_dist.studies.scenarios.base import block_edges
+from netclust_dist.studies.scenarios.files import Files
 from netclust_dist.studies.simulating import simulated
 from tests.samples import edge_names, flags, netclust
 
@@ -49,7 +50,9 @@ def test_simulated_files_read_back_as_the_sample(name, tmp_path):
     fewer = {"networks": 4} if hasattr(SCENARIOS[name], "networks") else {}
     assert netclust("simulate", name, *flags(seed=1, out=tmp_path, **fewer)).code == 0
     expected = simulated(make_scenario(name, fewer), 1).networks
-    found = nc.read_networks(tmp_path, directed=expected.directed)
+    found = nc.read_networks(
+        tmp_path, directed=expected.directed, bipartite=expected.side is not None
+    )
     assert edge_names(found) == edge_names(expected)
     np.testing.assert_equal(found.covariates, expected.covariates)
 
@@ -75,13 +78,19 @@ def test_each_mode_graph_has_its_own_noise():
 @pytest.mark.parametrize(
     ("method", "scenario", "options"),
     [
-        *((m, "nested", {"networks": 12, "communities": (2, 5)}) for m in ("nclm", "ncge")),
+        *((m, "nested", {"networks": 12, "communities": (2, 5)}) for m in ("nclm", "ncge", "alma")),
         *(
             (m, "multiplex", {"tau": 0})
-            for m in ("spectral_layers", "spectral_mean", "spectral_omnibus")
+            for m in (
+                "spectral_layers",
+                "spectral_mean",
+                "spectral_omnibus",
+                "spectral_debiased",
+                "pisces",
+            )
         ),
         ("kmeans", "continuous", {"signal": 6}),
-        ("casc", "categorical", {"within": 0.5, "ratio": 0.1}),
+        *((m, "categorical", {"within": 0.5, "ratio": 0.1}) for m in ("casc", "cascore")),
     ],
 )
 def test_comparison_method_solves_an_easy_case(method, scenario, options):
@@ -160,3 +169,14 @@ def test_mistake_in_a_study_is_named_before_any_work(tmp_path, top, scenario, me
     )
     with pytest.raises(nc.InputError, match=rf"s\.toml: {message}"):
         read_study(str(path))
+
+
+def test_files_scenario_cuts_by_density_among_the_nodes_that_the_method_sees(tmp_path):
+    rows = "network,source,target,weight", "x,a,b,1", "x,b,c,2", "x,a,c,3", "y,c,d,1", "y,d,e,2"
+    (tmp_path / "edges.csv").write_text("\n".join(rows))
+    (tmp_path / "truth_networks.csv").write_text("network,label\nx,1\ny,2")
+    scenario = Files(input=str(tmp_path), density=0.3)
+    edges = [
+        len(scenario.replicate(0, None, same_nodes=own).networks.edges) for own in (False, True)
+    ]
+    assert edges == [2, 5]

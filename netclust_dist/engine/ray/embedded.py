@@ -18,7 +18,11 @@ from unittest.mock import patch
 
 import psutil
 
+from netclust_dist.engine.cpus import usable_cpus
 from netclust_dist.errors import RunError, one_line
+
+# Ray's sockets lie 75 characters below it, and their paths may have 107, or 103 on macOS.
+LONGEST_TMPDIR = 28 if sys.platform == "linux" else 24
 
 
 @contextmanager
@@ -64,8 +68,19 @@ def connect(**arguments: Any) -> None:
             signal.signal(signal.SIGTERM, handler)
 
 
-def _reread_settings() -> None:
-    """Ray reads these from the environment once, and it may have been imported before."""
+def _reread_settings(*, needed: bool) -> None:
+    """Ray reads the environment once. If it was imported before, only private calls help."""
+    try:
+        _reread_privately()
+    except (ImportError, AttributeError, TypeError) as error:
+        if needed:
+            raise RunError(
+                "This version of Ray cannot be kept to loopback once it has been imported. Fit "
+                'before you import ray, call ray.init yourself, or give engine="inline".'
+            ) from error
+
+
+def _reread_privately() -> None:
     from ray._private import ray_constants
 
     flag = ray_constants.env_bool
@@ -83,8 +98,13 @@ def _lean_node() -> Iterator[None]:
     """Ray has no options for these, which save a short fit a fifth of its time.
 
     One machine needs no autoscaler, dashboard or log monitor, nor a graceful end of the rest.
+    With a Ray whose private parts have moved, this does nothing.
     """
-    from ray._private.node import Node
+    try:
+        from ray._private.node import Node
+    except ImportError:
+        yield
+        return
 
     class LeanNode(Node):
         def start_monitor(self, *_: Any, **__: Any) -> None:
@@ -93,7 +113,10 @@ def _lean_node() -> Iterator[None]:
         start_api_server = start_log_monitor = start_monitor
 
         def kill_all_processes(self, *_: Any, **__: Any) -> None:
-            super().kill_all_processes(check_alive=False, allow_graceful=False)
+            try:
+                super().kill_all_processes(check_alive=False, allow_graceful=False)
+            except TypeError:
+                super().kill_all_processes()
 
     with patch("ray._private.node.Node", LeanNode):
         yield
@@ -139,17 +162,23 @@ def _sweeper(folder: str) -> Iterator[None]:
 @contextmanager
 def embedded_ray(most_cpus: int | None) -> Iterator[int]:
     """Gives its number of CPUs."""
-    # Ray's sockets lie in this folder, and their paths may have about 100 characters.
-    short = None if len(tempfile.gettempdir()) < 20 else "/tmp"
+    short = None if len(os.fsencode(tempfile.gettempdir())) <= LONGEST_TMPDIR else "/tmp"
     with ExitStack() as stack:
-        scratch = tempfile.TemporaryDirectory(prefix="nc", dir=short, ignore_cleanup_errors=True)
+        try:
+            scratch = tempfile.TemporaryDirectory(
+                prefix="nc", dir=short, ignore_cleanup_errors=True
+            )
+        except OSError as error:
+            raise RunError(
+                f"Ray needs a folder for its sockets: {one_line(error)}. Set TMPDIR to one whose "
+                f"path has at most {LONGEST_TMPDIR} characters, or give --engine inline."
+            ) from error
         folder = stack.enter_context(scratch)
-        stack.callback(_reread_settings)
+        was_imported = "ray" in sys.modules
+        stack.callback(_reread_settings, needed=False)
         stack.enter_context(environment(private_settings()))
-        from ray._private.utils import get_num_cpus
-
-        _reread_settings()
-        cpus = max(1, min(int(get_num_cpus()), most_cpus or sys.maxsize))
+        _reread_settings(needed=was_imported)
+        cpus = min(usable_cpus(), most_cpus or sys.maxsize)
         home = {"HOME": str(Path.home())}
         stack.callback(_stop, folder)
         os.environ.update(private_home(Path(folder)))

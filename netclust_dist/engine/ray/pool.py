@@ -3,6 +3,7 @@
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
@@ -11,19 +12,18 @@ from weakref import WeakKeyDictionary
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from netclust_dist.engine.compiling import Notice, compiling_once, load_numba
+from netclust_dist.engine.compiling import Notice, noting_compilation
 from netclust_dist.engine.tasks import WINDOW, Engine, Strand, Task, Turns, WorkerLostError
 from netclust_dist.errors import RunError, log, one_line
 
-AHEAD = 64  # actors asked for beyond the CPUs that exist; the autoscaler answers such requests
+AHEAD = 64  # actors asked for beyond the CPUs that exist, or as many again; the autoscaler answers
+ERRANDS = 32  # at once
 FAILED_STARTS = 5
-WARMED = 4  # workers, ahead of Dask's tasks
 PATIENCE = 20.0  # seconds without a CPU before the user is told
 
 
 class Worker:
     def __init__(self) -> None:
-        load_numba()
         self._kept: OrderedDict[Any, Any] = OrderedDict()
 
     def ready(self) -> None:
@@ -34,7 +34,7 @@ class Worker:
         self._kept[key] = self._kept.pop(key) if key in self._kept else ray.get(boxed[0])
         if len(self._kept) > WINDOW:
             self._kept.popitem(last=False)
-        with compiling_once():
+        with noting_compilation():
             return function(self._kept[key], *arguments)
 
 
@@ -45,14 +45,12 @@ _Actor: Any = ray.remote(num_cpus=1, max_restarts=0)(Worker)
 def _import(modules: list[str]) -> None:
     for module in modules:
         import_module(module)
-    load_numba()
 
 
-def _compiled_once(call: Callable[[], Any]) -> Callable[[], Any]:
-    def summarise() -> Any:
-        load_numba()
-        with compiling_once():
-            return call()
+def _noting(call: Callable[..., Any]) -> Callable[..., Any]:
+    def summarise(*given: Any) -> Any:
+        with noting_compilation():
+            return call(*given)
 
     return summarise
 
@@ -68,19 +66,36 @@ class RayEngine(Engine):
     _stored: WeakKeyDictionary[Any, Any] = field(default_factory=WeakKeyDictionary)
     _failed_starts: int = 0
 
+    @property
+    def cpus(self) -> int:
+        there = max(int(ray.cluster_resources().get("CPU", 0)), 1)
+        return min(there, self.limit or there)
+
     def drive(self, strands: Iterable[Strand], count: int) -> None:
-        turns, waiting_since = Turns(strands, count), time.monotonic()
-        while turns.unfinished:
-            self._resize(turns.unfinished)
-            while self._idle and (turn := turns.next(len(self._idle) + len(self._busy))):
+        with ThreadPoolExecutor(ERRANDS) as threads:
+            self._drive(Turns(strands, count, threads))
+
+    def _drive(self, turns: Turns) -> None:
+        waiting_since, counted_at, cpus = time.monotonic(), 0.0, 1
+        while True:
+            turns.catch_up(len(self._idle) + len(self._busy))
+            if not turns.unfinished:
+                return
+            if time.monotonic() - counted_at > 5:
+                cpus, counted_at = self.cpus, time.monotonic()
+            self._resize(turns.unfinished, cpus)
+            while self._idle and (turn := turns.next()):
                 actor = self._idle.pop()
                 self._busy[self._submit(actor, turn[1])] = actor, turn[0]
-            if self._busy:
+            if self._busy or self._idle:
                 waiting_since = time.monotonic()
             elif time.monotonic() - waiting_since > PATIENCE:
                 log.info("Waiting for the Ray cluster to offer a CPU.")
                 waiting_since = float("inf")
-            for answer in ray.wait([*self._starting, *self._busy], timeout=0.5)[0]:
+            owed, patience = [*self._starting, *self._busy], 0.01 if turns.errands else 0.5
+            if not owed:
+                time.sleep(0.01)
+            for answer in ray.wait(owed, timeout=patience)[0]:
                 self._admit(answer) if answer in self._starting else self._collect(answer, turns)
             self.notice.check()
 
@@ -89,9 +104,10 @@ class RayEngine(Engine):
             self._stored[task.shared] = ray.put(task.shared)
         return actor.call.remote(task.function, [self._stored[task.shared]], task.arguments)
 
-    def _resize(self, work: int) -> None:
+    def _resize(self, work: int, cpus: int) -> None:
         wanted, have = min(work, self.limit or work), len(self._idle) + len(self._busy)
-        wanted = min(wanted, have + AHEAD) if self.elastic else wanted
+        # Idle actors on our own machine cost nothing, and another round may need them.
+        wanted = min(wanted, cpus + max(cpus, AHEAD)) if self.elastic else max(wanted, have)
         for _ in range(wanted - have - len(self._starting)):
             actor = _Actor.remote()
             self._starting[actor.ready.remote()] = actor
@@ -133,11 +149,13 @@ class RayEngine(Engine):
 
     def warm_up(self, module: str) -> None:
         self.release()
-        for _ in range(min(self.limit or 1, WARMED)):
+        for _ in range(self.cpus):
             _import.remote(["ray.util.dask", module])
 
-    def gather(self, calls: Iterable[Callable[[], Any]]) -> list[Any]:
-        return super().gather(map(_compiled_once, calls))
+    def gather(
+        self, calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
+    ) -> list[Any]:
+        return super().gather(map(_noting, calls), given)
 
     def _compute(self, delayed: list[Any]) -> Sequence[Any]:
         from dask.base import compute

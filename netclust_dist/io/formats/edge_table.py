@@ -33,11 +33,10 @@ def _refuse_floats(where: str, ends: Array, nodes: Array) -> None:
         return
     for one, other in (ends.T, ends.T[::-1]):
         if floats[one].all() and matches(text, r"^-?\d+$")[other].all():
+            as_float, as_whole = (quoted(nodes[column[0]]) for column in (one, other))
             raise InputError(
-                f"{where}: one column has names such as {quoted(nodes[one[0]])} and the other such "
-                "as "
-                f"{quoted(nodes[other[0]])}, which would be different nodes. Remove the .0 from "
-                "the names."
+                f"{where}: one column has names such as {as_float} and the other such as "
+                f"{as_whole}, which would be different nodes. Remove the .0 from the names."
             )
 
 

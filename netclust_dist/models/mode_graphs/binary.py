@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from kernels.cer.flips import Flips, make_flips
 from kernels.cer.noise import Noise, integrate
@@ -73,6 +74,16 @@ class ModeGraph:
         logs = np.outer(np.log(self._alpha), k) + np.outer(np.log1p(-self._alpha), steps - k)
         flips = self._weights[:, None] * np.exp(ways + logs)
         return self._in_mode @ flips[:, ::-1] + (1 - self._in_mode) @ flips
+
+    def simulate(self, rng: Generator) -> Array:
+        """One more member, by pair."""
+        point, uniforms = (
+            rng.choice(len(self._alpha), p=self._weights),
+            rng.random((2, len(self.counts))),
+        )
+        return (uniforms[0] < self._in_mode[self.counts, point]) ^ (
+            uniforms[1] < self._alpha[point]
+        )
 
     def log_density(self, present: Array) -> float:
         """Of one more member, which has the pairs at these places."""
@@ -173,6 +184,10 @@ class BinaryGraphs(NamedTuple):
         return self._by_pair(
             modes, {f"in_{k}": [table[:, k] for table in tables] for k in range(steps + 1)}, 0
         )
+
+    def simulator(self, members: Array) -> Callable[[Generator], Array]:
+        """Of a cluster's next member: its weight by pair, where 0 is no edge."""
+        return self.mode_graph(members).simulate
 
     def predictive(self, new: Networks) -> Callable[[Array], Array]:
         """From a cluster's members to each new network's log density there."""

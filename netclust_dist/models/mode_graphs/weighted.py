@@ -5,6 +5,7 @@ from math import log, pi
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from kernels.cer.gaussian import Gaussian, make_gaussian
 from kernels.jit import Array
@@ -156,6 +157,16 @@ class WeightedGraphs(NamedTuple):
                 "--steps counts edges to come, and this run models weights. Leave it out."
             )
         return self._by_pair(clusters, 1.0)
+
+    def simulator(self, members: Array) -> Callable[[Generator], Array]:
+        """As for `BinaryGraphs`."""
+        mean, seen, shape, rate = self._prior().given(self.values[members])
+
+        def simulate(rng: Generator) -> Array:
+            variance = rate / rng.gamma(shape) * (1 + 1 / seen)
+            return self.scale.as_weights(rng.normal(mean, np.sqrt(variance)))
+
+        return simulate
 
     def predictive(self, new: Networks) -> Callable[[Array], Array]:
         """As for `BinaryGraphs`: the density of the standardised values."""

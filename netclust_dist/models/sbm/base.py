@@ -29,8 +29,9 @@ from netclust_dist.models.hyperpriors import (
 )
 from netclust_dist.models.sbm.advice import degree_advice
 from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.models.weights import Standardised
-from netclust_dist.networks import NO_PAIRS, Networks
+from netclust_dist.networks import NO_PAIRS, Networks, tiny_networks
 from netclust_dist.options import option
 
 CONCENTRATIONS = {
@@ -147,6 +148,13 @@ class BlockModel(Model[BlockData]):
                 table=room,
             )
         return likelihood
+
+    def rehearse(self) -> None:
+        rng = np.random.default_rng(0)
+        data = self.prepare(self.accept(tiny_networks(1)), rng)
+        if not self.greedy:
+            self.advance(data, data.apart() | {"group": data.graph.side}, 1, 1, rng)
+        BlockEstimate(data, np.arange(1), data.graph.side).tables({})
 
     def _covariates(self, networks: Networks, priors: Hyperpriors) -> Covariates:
         return no_covariates(len(networks.nodes))

@@ -4,10 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kernels.hyperparameters import COVARIATE
 from kernels.jit import Array
 from kernels.sbm.covariates import Covariates
 from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.models.hyperpriors import Grid, Hyperpriors, Priors
+from netclust_dist.models.sbm.skew import standardised, unskewed
 from netclust_dist.networks import MISSING, Networks
+
+SHARES = np.arange(20) / 20  # R: of a number's variance, the share between communities
+SMOOTHINGS = np.append(np.geomspace(0.01, 10, 13), np.inf)  # γ
 
 
 class Column(NamedTuple):
@@ -28,7 +34,12 @@ def read_column(networks: Networks, name: str, categorical: bool = False) -> Col
     if name not in networks.covariates:
         has = listed(networks.covariates, 20) or "none"
         raise InputError(f"No covariate is named {quoted(name)}. The columns from --nodes: {has}.")
-    text = networks.covariates[name]
+    return as_column(name, networks.covariates[name], networks.nodes, categorical=categorical)
+
+
+def as_column(
+    name: str, text: Array, nodes: Array | None = None, *, categorical: bool = False
+) -> Column:
     known = np.array([cell not in MISSING for cell in text])
     levels, codes = np.unique(text[known], return_inverse=True)
     numbers = np.array([_number(level) for level in levels])[codes]
@@ -39,7 +50,8 @@ def read_column(networks: Networks, name: str, categorical: bool = False) -> Col
     if not is_number.all():
         node = np.flatnonzero(known)[np.argmin(is_number)]
         raise InputError(
-            f"Covariate {quoted(name)}, node {quoted(networks.nodes[node])}: {quoted(text[node])} "
+            f"Covariate {quoted(name)}, node {quoted(node if nodes is None else nodes[node])}: "
+            f"{quoted(text[node])} "
             "is not a number, as most of the column is. Fix it, leave it empty, or name the column "
             "in --categorical."
         )
@@ -61,34 +73,57 @@ def refuse_names(column: Column, networks: Networks, asked_for: bool) -> None:
         )
 
 
+def prior_name(column: Column) -> str:
+    return f"covariate {column.name}"
+
+
+def relevance_priors(columns: list[Column], *, numbers: bool, categories: bool) -> Priors:
+    """Of the kinds that are learned: R or γ, which for M columns is silent with chance M/(M + 1).
+
+    `columns` have the numeric ones first.
+    """
+    found: Priors = {}
+    for j, column in enumerate(columns):
+        if numbers if column.levels is None else categories:
+            points, silent = (SHARES, 0.0) if column.levels is None else (SMOOTHINGS, np.inf)
+            odds = np.where(points == silent, len(columns) * (len(points) - 1), 1)
+            found[prior_name(column)] = Grid(COVARIATE + j, points, silent, odds / odds.sum())
+    return found
+
+
 def encode(
-    columns: list[Column], nodes: int, noise: float, spread: float, smoothing: float
+    columns: list[Column],
+    nodes: int,
+    priors: Hyperpriors,
+    *,
+    noise: float,
+    spread: float,
+    smoothing: float,
 ) -> Covariates:
-    """Numeric columns standardised, then the categorical ones."""
-    numeric = [column.values for column in columns if column.levels is None]
-    encoded = [(x - np.nanmean(x)) / np.nanstd(x, ddof=1) for x in numeric]
+    """`columns` have the numeric ones first. The last three hold for a kind that is not learned."""
+    numeric = [column for column in columns if column.levels is None]
+    categorical = columns[len(numeric) :]
+    encoded = [standardised(column.values) for column in numeric]
+    spreads, smoothings = np.full(len(numeric), spread**2), np.full(len(categorical), smoothing)
+    if numeric and prior_name(numeric[0]) in priors:
+        encoded, noise = list(map(unskewed, encoded)), 0.0
+        spreads = priors.several(map(prior_name, numeric))
+    if learned := bool(categorical) and prior_name(categorical[0]) in priors:
+        smoothings = priors.several(map(prior_name, categorical))
     squares = np.array([[np.isfinite(x).sum(), np.nansum(x * x)] for x in encoded]).reshape(-1, 2)
-    rows = list(range(len(numeric) + 1))
-    for column in columns:
-        if column.levels is not None:
-            encoded.append(column.values + rows[-1])
-            rows.append(rows[-1] + len(column.levels))
-    values, empty = (
-        np.ascontiguousarray(np.column_stack([np.zeros((nodes, 0)), *encoded])),
-        np.zeros((0, 0)),
-    )
-    spreads, smoothings = (
-        np.full(len(numeric), spread**2),
-        np.full(len(columns) - len(numeric), smoothing),
-    )
+    rows, base = list(range(len(numeric) + 1)), [np.ones(len(numeric))]
+    for column in categorical:
+        counts = np.bincount(column.values[~np.isnan(column.values)].astype(int))
+        base.append(counts / counts.mean() if learned else np.ones(len(counts)))
+        encoded.append(column.values + rows[-1])
+        rows.append(rows[-1] + len(counts))
+    values = np.column_stack([np.zeros((nodes, 0)), *encoded])
     return Covariates(
-        values,
+        np.ascontiguousarray(values),
         np.array(rows),
         spreads,
         noise**2,
         squares,
         smoothings,
-        np.ones(rows[-1]),
-        empty,
-        empty,
+        np.concatenate(base),
     )

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import Array
-from kernels.moves.node_given_parameters import make_parameters
 from kernels.partition_priors import DIRICHLET_ON_SLOTS, DIRICHLET_PROCESS
 from kernels.samplers import jump
 from kernels.sbm.cluster_counts import load
 from kernels.sbm.covariates import Covariates
 from kernels.sbm.graph import Graph
 from kernels.sbm.likelihood import Likelihood
+from kernels.sbm.parameters import make_parameters
 from kernels.sbm.state import OutOfSlotsError, Prior, State, allocate
 from kernels.trace import Trace, make_trace
 from netclust_dist.models.base import Checkpoint
@@ -25,6 +25,7 @@ from netclust_dist.partitions import by_size
 Result = TypeVar("Result")
 HEADROOM = 8  # free slots of each kind at the start of a kernel
 SIMILAR = 5  # nodes. Smaller communities come and go quickly enough in ordinary sweeps.
+LARGE, GIVEN_ETA = 200, 15 / 16  # nodes in a cluster; the share of its sweeps that are given η
 LEARNING = 0.25  # the share of sweeps with a step of the hyperparameters
 
 
@@ -62,6 +63,8 @@ class BlockData:
         effort = float(np.clip(200 / self.nodes, 0.15, 2.0))
         return jump.Schedule(
             nodes=True,
+            large=LARGE,
+            given_eta=GIVEN_ETA,
             split_merge=effort,
             redivide=effort / 2 if self.prior.communities.most else 0.0,
             similar=SIMILAR,

@@ -9,13 +9,14 @@ from numpy.random import Generator
 from kernels.jit import Array
 from kernels.sbm.state import State
 from kernels.search.agglomeration import merge_down
-from kernels.search.clusters import reassign_networks, regroup_clusters
+from kernels.search.clusters import search_clusters
 from kernels.search.communities import SCANS, search_communities, search_hyperparameters
+from kernels.search.networks import make_trials
 from kernels.search.spectral import cluster_spectrally
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.sbm.data import BlockData, Slots
 
-VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 12
+VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 8
 THOROUGH_ROUNDS, TRIES = 3, 10  # once hardly any network moves
 PARTS, MOST_DIMENSIONS, POWER_STEPS = 16, 48, 30  # of a spectral start
 EXCHANGES = 4  # rounds of splitting past a cap and merging back
@@ -150,13 +151,16 @@ class Search:
         """Improve until nothing moves. `alone` has each network's own best communities."""
 
         def step(state: State, _: Slots) -> int:
-            changes = reassign_networks(state, alone, roam, TRIES if calm else 1, self.rng)
+            trials = make_trials(state, alone, roam=roam, tries=TRIES if calm else 1)
+            changes = search_clusters(
+                state, trials, self.rng.permutation(self.data.networks), self.rng
+            )
             search_communities(state, 10, 1, 0, False, np.zeros(0), self.rng)
-            return changes + (regroup_clusters(state, self.rng) if roam else 0)
+            return changes
 
         calm = 0
-        for _ in range(min(max(VISITS // self.data.nodes, 3), 12)):
-            least = Slots(63, int(max(labels["community"].max(), alone.max())) + 24)
+        for _ in range(min(max(VISITS // self.data.nodes, 3), 8)):
+            least = Slots(63, int(max(labels["community"].max(), alone.max())) + 15)
             changes, labels = self.data.run(step, labels, self.rng, least)
             labels = self.learn(self.data.tidy(labels))
             calm = calm + 1 if changes <= self.data.networks / 50 else 0
@@ -170,9 +174,4 @@ class Search:
         labels = alone | {"cluster": np.full(self.data.networks, -1)}
         if self.data.prior.clusters.most:
             labels = self._with_cap("clusters", 0).reassign(labels, alone["community"], roam=roam)
-            labels = self.data.tidy(
-                self.data.run(lambda state, _: regroup_clusters(state, self.rng), labels, self.rng)[
-                    1
-                ]
-            )
         return self.reassign(labels, alone["community"], roam=roam)

@@ -1,10 +1,10 @@
-"""The papers' simulation designs, by name."""
+"""The simulation designs, by name."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from netclust_dist.errors import InputError, quoted
-from netclust_dist.studies.scenarios import blocks, copies, covariates
+from netclust_dist.studies.scenarios import blocks, copies, covariates, realistic
 from netclust_dist.studies.scenarios.base import Scenario
 
 SCENARIOS: dict[str, type[Scenario]] = {
@@ -14,6 +14,7 @@ SCENARIOS: dict[str, type[Scenario]] = {
         covariates.Continuous, covariates.Categorical, covariates.Dirichlet, covariates.Mixed,
         covariates.Sparse, covariates.Homophily,
         copies.Modes, copies.CorePeriphery, blocks.Directed, blocks.Planted,
+        realistic.Hubs, realistic.Weighted, realistic.TwoMode,
     )
 }  # fmt: skip
 

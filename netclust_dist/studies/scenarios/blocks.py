@@ -108,7 +108,7 @@ class Multiplex(Scenario):
     def sample(self, rng: Generator) -> Sample:
         eta, shares = symmetric(rng.uniform(0.1, 0.9, (3, 3))), np.full(3, 1 / 3)
         if self.eta == "personality":
-            eta, shares = PERSONALITIES[0], PERSONALITY_SHARES[0]
+            eta, shares = PERSONALITIES[0], np.array([0.4, 0.25, 0.35])  # unlike `schools`
         labels = [rng.choice(3, self.nodes, p=shares)]
         for _ in range(self.networks - 1):
             labels.append(redrawn(labels[-1], shares, self.tau, rng))

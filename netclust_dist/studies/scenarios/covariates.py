@@ -75,7 +75,7 @@ class Categorical(_Assortative):
     signal: float = share(1.0, "The chance that the first category is not redrawn.")
 
     def sample(self, rng: Generator) -> Sample:
-        labels, noise = evenly(self.nodes, 3, rng), rng.integers(3, size=self.nodes)
+        labels, noise = rng.integers(3, size=(2, self.nodes))
         signal = redrawn(labels, np.full(3, 1 / 3), 1 - self.signal, rng)
         return _network(labels, self._eta(3), rng, signal=signal, noise=noise)
 

@@ -251,7 +251,7 @@ def test_spoiled_file_gives_networks_or_one_clear_error(read, suffix, place, cut
 
 
 NAMES = st.text(st.sampled_from('aN0 7,;"é=<'), min_size=1, max_size=5).filter(
-    lambda t: t == t.strip()
+    lambda t: t == t.strip() and not re.fullmatch(r"\d+,0+", t)  # That may be pandas' 2.0 for 2.
 )
 
 

@@ -1,0 +1,122 @@
+"""Eight doubles as one value, which the CPU's vector instructions work on at once.
+
+A node's candidates are a few dozen at most. On rows so short, the loops that LLVM vectorises by
+itself spend their time on checks and remainders. Every operation here rounds as the scalar one
+does, so the results are the same on any CPU.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 8
+Lanes = Any  # It exists only in compiled code.
+_DOUBLES, _WORDS = (ir.VectorType(kind, LANES) for kind in (ir.DoubleType(), ir.IntType(64)))
+_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic
+
+
+class _LanesType(types.Type):
+    pass
+
+
+_LANES = _LanesType("lanes")
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+
+
+def padded(n: int) -> int:
+    """The length of a row from which n values are loaded."""
+    return -(-n // LANES) * LANES
+
+
+def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """A number goes into every lane."""
+    if kind == _LANES:
+        return value
+    number, zero = context.cast(builder, value, kind, types.float64), ir.IntType(32)(0)
+    first = builder.insert_element(_DOUBLES(None), number, zero)
+    return builder.shuffle_vector(first, first, ir.VectorType(zero.type, LANES)(None))
+
+
+def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    return [_as_lanes(context, builder, *own) for own in zip(signature.args, values, strict=True)]
+
+
+def _define(function: Any, instruction: str) -> None:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*_operands(context, builder, signature, values))
+
+    type_callable(function)(lambda _: lambda a, b: _LANES if _LANES in (a, b) else None)
+    for kinds in ((_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)):
+        lower_builtin(function, *kinds)(lower)
+
+
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _define(getattr(operator, _name), _instruction)
+    _define(getattr(operator, f"i{_name}"), _instruction)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kind, index = signature.args[:2]
+    array = context.make_array(kind)(context, builder, values[0])
+    parts = zip(cgutils.unpack_tuple(builder, values[1]), index, strict=True)
+    at = [context.cast(builder, value, own, types.intp) for value, own in parts]
+    assert kind.layout == "C" and kind.dtype == types.float64 and len(at) == kind.ndim
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, at)
+    return builder.bitcast(pointer, _DOUBLES.as_pointer())
+
+
+@_intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The values from array[index] on, along the last axis. `index` is a tuple."""
+    return _LANES(array, index), lambda c, b, s, v: b.load(_address(c, b, s, v), align=8)
+
+
+@_intrinsic
+def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values), align=8)
+
+    return types.none(array, index, lanes), lower
+
+
+@_intrinsic
+def if_above(_: Any, value: Any, bound: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane: `then if value > bound else otherwise`."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right, yes, no = _operands(context, builder, signature, values)
+        return builder.select(builder.fcmp_ordered(">", left, right), yes, no)
+
+    return _LANES(value, bound, then, otherwise), lower
+
+
+@_intrinsic
+def unpack(_: Any, lanes: Any) -> Any:
+    """As a tuple of numbers."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        each = [builder.extract_element(values[0], ir.IntType(32)(i)) for i in range(LANES)]
+        return context.make_tuple(builder, signature.return_type, each)
+
+    return types.UniTuple(types.float64, LANES)(lanes), lower
+
+
+@_intrinsic
+def frexp(_: Any, lanes: Any) -> Any:
+    """Positive numbers as m · 2ᵉ, with √½ ≤ m < √2."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        one, root_half, two_to_52 = 0x3FF << 52, 0x3FE6A09E667F3BCD, 0x433 << 52
+        bits = builder.add(builder.bitcast(values[0], _WORDS), _WORDS(one - root_half))
+        mantissa = builder.add(builder.and_(bits, _WORDS((1 << 52) - 1)), _WORDS(root_half))
+        biased = builder.or_(builder.lshr(bits, _WORDS(52)), _WORDS(two_to_52))
+        exponent = builder.fsub(builder.bitcast(biased, _DOUBLES), _DOUBLES(2.0**52 + 1023))
+        parts = builder.bitcast(mantissa, _DOUBLES), exponent
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(_LANES, 2)(lanes), lower

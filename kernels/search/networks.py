@@ -1,0 +1,200 @@
+"""A greedy search for each network's cluster. Scores are those of `communities`."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.jit import Array, by_reference, jit
+from kernels.moves.matching import rank_by_size, swap
+from kernels.moves.node_given_parameters import scan_network
+from kernels.partition_priors import (
+    count_groups,
+    is_full,
+    log_allocation_weight,
+)
+from kernels.sbm.cluster_counts import (
+    NO_CLUSTER,
+    move_network,
+    move_renamed,
+    network_slot,
+    retally_one,
+    vacant_cluster,
+)
+from kernels.sbm.density import log_evidence, log_gain_if_matched
+from kernels.sbm.graph import side_of
+from kernels.sbm.parameters import Parameters, draw_all_parameters, make_parameters
+from kernels.sbm.state import SPARE_CLUSTERS, State
+from kernels.search.communities import sweep_and_score
+from kernels.search.placement import (
+    best_matching,
+    copy_labels,
+    pop_best,
+    screen_clusters,
+    set_labels,
+)
+from kernels.variates import below
+
+SHORTLIST = 3
+SCANS = 3  # under one draw of η
+CLOSE = 0.5  # nats a node
+SWAPPED = 7  # of a cluster's largest communities
+FROM_ALONE, FROM_PRESENT = 0, 1  # a trial's first labels; later trials start from random ones
+
+
+@by_reference
+class Trials(NamedTuple):
+    alone: Array  # by node: its label when its network was fitted by itself
+    roam: bool  # If not, all networks join cluster 0.
+    tries: int  # fits from random labels, for a cluster that comes close
+    parameters: Parameters  # scratch, as is the rest
+    present: Array  # by node: its label before the trials
+    best: Array
+    mapping: Array
+    gains: Array  # by cluster
+
+
+def make_trials(state: State, alone: Array, *, roam: bool, tries: int) -> Trials:
+    present, best = np.empty((2, len(alone)), np.int64)
+    mapping, gains = (
+        np.empty_like(state.scratch.mapping),
+        np.empty(len(state.blocks.n_members) - SPARE_CLUSTERS),
+    )
+    return Trials(
+        alone.astype(np.int64), roam, tries, make_parameters(state), present, best, mapping, gains
+    )
+
+
+@jit
+def _swap_uphill(state: State, source: int, target: int, mapping: Array, rng: Generator) -> bool:
+    """Swap pairs of the source's labels while that gains. Returns whether it clearly did."""
+    ranked, own = state.scratch.ranked, mapping[: state.blocks.width[source]]
+    k = min(rank_by_size(state, target, 0.0, rng), SWAPPED * state.graph.sides)
+    for x in range(len(own)):
+        own[x] = x
+    first = top = log_gain_if_matched(state, source, target, mapping)
+    before = -inf
+    while top > before:
+        before = top
+        for i in range(k):
+            for j in range(i):
+                if side_of(state.graph, ranked[i]) != side_of(state.graph, ranked[j]):
+                    continue
+                swap(own, ranked[i], ranked[j])
+                gain = log_gain_if_matched(state, source, target, mapping)
+                if gain > top + 1e-6:
+                    top = gain
+                else:
+                    swap(own, ranked[i], ranked[j])
+    return top > first + 1.0
+
+
+@jit
+def _scatter(state: State, network: int, cluster: int, rng: Generator) -> None:
+    """Put a network into a cluster with random labels, in that cluster's proportions."""
+    graph, sizes = state.graph, state.blocks.sizes[cluster, : state.blocks.width[cluster]]
+    totals = count_groups(sizes, 0, graph.sides)[1], count_groups(sizes, 1, graph.sides)[1]
+    for node in range(graph.starts[network], graph.starts[network + 1]):
+        x = graph.side[node]
+        mass = rng.random() * totals[x]
+        while totals[graph.side[node]] and mass >= sizes[x]:
+            mass, x = mass - sizes[x], x + graph.sides
+        state.scratch.proposed_community[node] = x
+    set_labels(state, network, state.scratch.proposed_community, cluster)
+
+
+@jit
+def _score_without(state: State, cluster: int) -> float:
+    """What to subtract from a cluster's score with one more network, for that network's own."""
+    return log_evidence(state, cluster) - log_allocation_weight(
+        state.prior.clusters, state.blocks.n_members, cluster
+    )
+
+
+@jit
+def _trial_fit(
+    state: State, trials: Trials, only: Array, cluster: int, trial: int, rng: Generator
+) -> float:
+    """Fit the network only[0] to a cluster, from the labels of this trial, and return its score.
+
+    The network is in no cluster before and after, and ends with the labels that it was fitted.
+    """
+    network, own, before = only[0], network_slot(state.blocks), _score_without(state, cluster)
+    mapping, at_random = trials.mapping, trial > FROM_PRESENT
+    if at_random:
+        _scatter(state, network, cluster, rng)
+    else:
+        set_labels(
+            state, network, trials.alone if trial == FROM_ALONE else trials.present, NO_CLUSTER
+        )
+        best_matching(state, own, cluster, 4, mapping, rng)
+        move_renamed(state, network, cluster, mapping)
+    score = -inf
+    for turn in range(3):  # A fit tends to find the right communities under the wrong names.
+        for _ in range(3 if at_random and turn == 0 else 1):
+            draw_all_parameters(state, trials.parameters, cluster, rng)
+            for _ in range(SCANS):
+                scan_network(state, trials.parameters, network, rng)
+            retally_one(state, network)
+        score = sweep_and_score(state, only, 1, greedy=False, rng=rng) - before
+        move_network(state, network, NO_CLUSTER)
+        if turn == 2 or not _swap_uphill(state, own, cluster, mapping, rng):
+            break
+        move_renamed(state, network, cluster, mapping)
+    return score
+
+
+@jit
+def _candidate(state: State, trials: Trials, turn: int, home: int) -> int:
+    """The network's own cluster, then a new one, then those that the screening liked best."""
+    if not trials.roam:
+        return 0 if turn == 0 else NO_CLUSTER
+    if turn == 1:
+        full = is_full(state.prior.clusters, state.blocks.n_members, 0)
+        return NO_CLUSTER if full else vacant_cluster(state.blocks)
+    return home if turn == 0 else pop_best(trials.gains)
+
+
+@jit
+def _reassign(state: State, trials: Trials, only: Array, rng: Generator) -> bool:
+    """Of the network only[0]."""
+    blocks, network, present, kept = state.blocks, only[0], trials.present, trials.best
+    home = best = blocks.cluster[network]
+    top, size = -inf, state.graph.starts[network + 1] - state.graph.starts[network]
+    if home != NO_CLUSTER:
+        top = sweep_and_score(state, only, 1, greedy=False, rng=rng)
+        move_network(state, network, NO_CLUSTER)
+        top -= _score_without(state, home)
+    copy_labels(state, network, present)
+    copy_labels(state, network, kept)
+    set_labels(state, network, present if below(2, rng) else trials.alone, NO_CLUSTER)
+    screen_clusters(state, network_slot(blocks), home, trials.gains, trials.mapping, rng)
+    for turn in range(2 + SHORTLIST):
+        cluster, nearest = _candidate(state, trials, turn, home), -inf
+        if cluster == NO_CLUSTER:
+            continue
+        for trial in range(2 + trials.tries if blocks.n_members[cluster] else 1):
+            if (trial == FROM_PRESENT and home == NO_CLUSTER) or (
+                trial > 2 and nearest < top - CLOSE * size
+            ):
+                continue
+            score = _trial_fit(state, trials, only, cluster, trial, rng)
+            nearest = max(nearest, score)
+            if score > top:
+                best, top = cluster, score
+                copy_labels(state, network, kept)
+    moved = home == NO_CLUSTER or (
+        best != home and blocks.n_members[best] + blocks.n_members[home] > 0
+    )
+    set_labels(state, network, kept, best)
+    return bool(moved)
+
+
+@jit
+def reassign_networks(state: State, trials: Trials, order: Array, rng: Generator) -> int:
+    """Give each the best cluster and labels that a few fits find. Returns how many moved."""
+    moved = 0
+    for i in range(len(order)):
+        moved += _reassign(state, trials, order[i : i + 1], rng)
+    return moved

@@ -1,0 +1,73 @@
+"""exp, log and log Γ of eight numbers at once, and a categorical draw that is made of them."""
+
+from math import log
+
+from numpy.random import Generator
+
+from kernels.compiler.lanes import LANES, Lanes, frexp, if_above, load, store, unpack
+from kernels.jit import Array, inline, u
+from kernels.special import HALF_LOG_TAU
+
+NEGLIGIBLE = -45.0  # nats under the largest weight. No uniform variate can tell that from 0.
+LOG_2 = log(2)
+
+
+@inline
+def exp_of_lags(x: Lanes) -> Lanes:
+    """For x ≤ 0, to within 10⁻¹³: Taylor's series at x / 64, squared six times."""
+    r = if_above(x, NEGLIGIBLE, x, NEGLIGIBLE) * (1 / 64)
+    r2 = r * r
+    tail = (1 / 24 + r * (1 / 120)) + r2 * ((1 / 720 + r * (1 / 5040)) + r2 * (1 / 40320))
+    power = (1.0 + r) + r2 * ((1 / 2 + r * (1 / 6)) + r2 * tail)
+    for _ in range(6):
+        power *= power
+    return if_above(x, NEGLIGIBLE, power, 0.0)
+
+
+@inline
+def logs_of(x: Lanes) -> Lanes:
+    """By the series of 2 artanh((m − 1) / (m + 1)), for the mantissa m."""
+    mantissa, exponent = frexp(x)
+    s = (mantissa - 1.0) / (mantissa + 1.0)
+    s2 = s * s
+    s4 = s2 * s2
+    even = 2.0 + s4 * (2 / 5 + s4 * (2 / 9 + s4 * (2 / 13 + s4 * (2 / 17))))
+    odd = 2 / 3 + s4 * (2 / 7 + s4 * (2 / 11 + s4 * (2 / 15)))
+    return exponent * LOG_2 + s * (even + s2 * odd)
+
+
+@inline
+def log_gammas_of(z: Lanes) -> Lanes:
+    """For z > 0, to within 10⁻⁹: Stirling's series at z + 6."""
+    ends, shifted = z * (z + 5.0), z + 6.0
+    rising, r = ends * (ends + 4.0) * (ends + 6.0), 1.0 / shifted
+    r2 = r * r
+    series = r * (1 / 12 - r2 * (1 / 360 - r2 * (1 / 1260 - r2 * (1 / 1680))))
+    return (shifted - 0.5) * logs_of(shifted) - shifted + HALF_LOG_TAU + series - logs_of(rising)
+
+
+@inline
+def draw_from_padded_logs(logs: Array, weights: Array, n: int, rng: Generator) -> int:
+    """Draw i < n with probability ∝ exp(logs[i]). From n to the end of its lanes, logs are −inf."""
+    tops = load(logs, (0,))
+    for i in range(LANES, n, LANES):
+        tops = if_above(load(logs, (i,)), tops, load(logs, (i,)), tops)
+    a, b, c, d, e, f, g, h = unpack(tops)
+    top, sums = max(max(max(a, b), max(c, d)), max(max(e, f), max(g, h))), if_above(tops, 0, 0, 0)
+    for i in range(0, n, LANES):
+        sums += exp_of_lags(load(logs, (i,)) - top)
+        store(weights, (i,), sums)
+    # First a lane and then a place in it, by counting: a branch would mostly be mispredicted.
+    a, b, c, d, e, f, g, h = unpack(sums)
+    edges = a, a + b, a + b + c, a + b + c + d
+    ends = edges[3] + e, edges[3] + e + f, edges[3] + e + f + g, edges[3] + e + f + g + h
+    mass, lane, before = rng.random() * ends[3], 0, 0.0
+    for end in edges + ends[:3]:
+        lane, before = lane + (mass >= end), end if mass >= end else before
+    mass, place = (
+        min(mass - before, weights[u((n - 1) // LANES * LANES + lane)] * (1 - 1e-15)),
+        lane,
+    )
+    for i in range(lane, n - LANES, LANES):
+        place += LANES * (mass >= weights[u(i)])
+    return place

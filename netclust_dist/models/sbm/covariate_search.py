@@ -1,0 +1,57 @@
+"""A start for a model that learns which covariates count.
+
+A column that is silent does not shape the communities, and communities that ignore it give it no
+cause to speak. So each promising column is made to speak in turn, and stays so if that gains.
+"""
+
+import numpy as np
+
+from kernels.hyperparameters import COVARIATE
+from kernels.jit import Array
+from netclust_dist.models.base import Checkpoint
+from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.models.sbm.search import Search
+
+SHORTLIST, ROUNDS = 5, 4
+LOUD_SHARE, LOUD_SMOOTHING = 0.75, 0.1  # R and γ
+SETTLING = 24  # sweeps before a mode is scored
+
+
+def _association(data: BlockData, column: int) -> float:
+    """How much more or less alike in this column neighbours are than any two nodes."""
+    graph, values = data.graph, data.covariates.values[:, column]
+    degrees = np.diff(graph.indptr[0])
+    ends = values.repeat(degrees), values[graph.indices[: degrees.sum()]]
+    if column < len(data.covariates.spread):
+        return abs(float(np.nansum(ends[0] * ends[1])))
+    shares = np.unique(values[~np.isnan(values)], return_counts=True)[1] / len(values)
+    chance = (shares**2).sum()
+    return abs(float(((ends[0] == ends[1]) - chance).sum())) / np.sqrt(chance * (1 - chance))
+
+
+def _with_loud(data: BlockData, labels: Checkpoint, parameters: Array) -> Checkpoint:
+    values, columns = labels["hyperparameters"].copy(), data.prior.learned.factor - COVARIATE
+    is_number = columns[parameters] < len(data.covariates.spread)
+    values[parameters] = np.where(is_number, LOUD_SHARE, LOUD_SMOOTHING)
+    return labels | {"hyperparameters": values}
+
+
+def search_with_covariates(search: Search) -> Checkpoint:
+    data, factors = search.data, search.data.prior.learned.factor
+
+    def scored(labels: Checkpoint) -> tuple[float, Checkpoint]:
+        mode = search.score(
+            search.learn(search.improve(search.learn(labels), rounds=ROUNDS)), SETTLING
+        )
+        return mode.scores[0] + data.hyperpriors.log_prior(mode.labels), data.tidy(mode.labels)
+
+    top, best = scored(search.thoroughly_alone())
+    learned = np.flatnonzero(factors >= COVARIATE)
+    ranked = learned[
+        np.argsort([-_association(data, f - COVARIATE) for f in factors[learned]], kind="stable")
+    ]
+    for parameters in [*ranked[:SHORTLIST, None], *[ranked[:2]] * (len(ranked) > 1)]:
+        score, labels = scored(search.improve(_with_loud(data, best, parameters), rounds=ROUNDS))
+        if score > top:
+            top, best = score, labels
+    return best

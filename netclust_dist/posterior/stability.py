@@ -1,0 +1,81 @@
+"""Whether another seed would give the same estimate, and which items are in doubt."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from netclust_dist.networks import Array
+from netclust_dist.partitions import Contingency
+from netclust_dist.posterior.draws import Gather
+from netclust_dist.posterior.estimates import HALF, LARGE, Estimator
+
+REPEATS = 0.9  # the stability from which an estimate is said to repeat
+SPLITS = 4
+# Two estimates from all the chains differ by about this share of what two from half of them do.
+SHRINKAGE = 0.7
+SURE = 0.6  # An item is undecided if no group has it in this share of the draws.
+
+
+class Halves(NamedTuple):
+    """Pairs of estimates, each from one half of the chains."""
+
+    pairs: list[tuple[Array, Array]]
+    scopes: Array
+
+    def stability(self, among: Array | None = None) -> float:
+        """The ARI to expect between two estimates from all the chains: of all items, or of some."""
+        items = np.arange(len(self.scopes)) if among is None else np.flatnonzero(among)
+        order = items[np.argsort(self.scopes[items], kind="stable")]
+        parts = np.split(order, np.flatnonzero(np.diff(self.scopes[order])) + 1)
+        sums = [
+            sum(len(own) * Contingency(one[own], other[own]).ari for own in parts)
+            for one, other in self.pairs
+        ]
+        between = max(float(np.mean(sums)) / len(items), 0.0)
+        return between / (between + SHRINKAGE * (1 - between))
+
+
+def _splits(n: int, most: int) -> list[tuple[list[int], list[int]]]:
+    """Of n chains in two: all ways if they are few, or else by the bits of their numbers."""
+    if n < 6:
+        firsts = [own for own in combinations(range(n), n // 2) if n % 2 or 0 in own]
+    else:
+        firsts = [tuple(c for c in range(n) if c >> bit & 1) for bit in range(n.bit_length())]
+        firsts = [own for own in firsts if n / 3 <= len(own) <= 2 * n / 3]
+    return [(list(own), [c for c in range(n) if c not in own]) for own in firsts[:most]]
+
+
+def halves(estimator: Estimator, chains: Sequence[Sequence[int]], gather: Gather) -> Halves | None:
+    """Each of `chains` is one chain, or one of each part. None if there are not two."""
+    if len(chains) < 2:
+        return None
+    splits = _splits(len(chains), SPLITS if len(estimator.scopes) <= LARGE else 1)
+    found = gather(
+        partial(estimator.only([c for i in half for c in chains[i]]).quickly, HALF)
+        for split in splits
+        for half in split
+    )
+    return Halves(list(zip(found[::2], found[1::2], strict=True)), estimator.scopes)
+
+
+class Odds(NamedTuple):
+    """Of some items: the two estimated groups that have each most often, or −1 for none of them."""
+
+    items: Array
+    groups: Array  # item × 2
+    shares: Array  # item × 2
+
+    def where(self, kept: Array) -> "Odds":
+        return Odds(*(column[kept] for column in self))
+
+
+def odds(matched: Array, items: Array) -> Odds:
+    """`matched` is draw × item, in the estimate's labels."""
+    counts = np.zeros((len(items), max(matched.max() + 2, 2)))
+    for draw in matched[:, items]:
+        counts[np.arange(len(items)), draw + 1] += 1
+    ranked = np.argsort(-counts, axis=1, kind="stable")[:, :2]
+    return Odds(items, ranked - 1, np.take_along_axis(counts, ranked, axis=1) / len(matched))

@@ -1,0 +1,177 @@
+"""Pictures of how the groups lie: among each other, across layers, and against what is known."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from netclust_dist.errors import InputError
+from netclust_dist.models.sbm.covariates import Column, as_column
+from netclust_dist.networks import Array
+from netclust_dist.partitions import Contingency
+from netclust_dist.posterior.draws import draws_of
+from netclust_dist.posterior.similarity import similarity
+from netclust_dist.posterior.stability import SURE
+from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
+from netclust_dist.report.trees import MARKERS, Trees
+from netclust_dist.run import Run, chains_of, labels_of, takes_run
+from netclust_dist.store.chains import spread
+
+MOST_DOTS, MOST_NAMES, MOST_LAYERS = 600, 24, 12
+MOST_COLUMNS, MOST_GROUPS, MOST_LEVELS = 6, 24, 16
+
+
+@takes_run
+def network_map(run: Run) -> Figure:
+    """The networks, placed so that those are close which the draws put together.
+
+    >>> figure = nc.plots.network_map(run)
+    """
+    from sklearn.manifold import smacof
+
+    if run.networks is None or len(run.networks) < 3:
+        raise InputError("A map needs a model that clusters networks, and three of them.")
+    shown = spread(len(run.networks), MOST_DOTS)
+    table, rng = run.networks.iloc[shown], np.random.default_rng(0)
+    sample = draws_of(chains_of(run), "cluster", run.model, run.input).sample(1000)
+    cluster, apart = table["cluster"].to_numpy(), 1.0 - 0.85 * similarity([sample], shown, shown)
+    np.fill_diagonal(apart, 0)  # Networks that are always together still get room.
+    angles = 2 * np.pi * cluster / (cluster.max() + 1)
+    start = np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.1, (len(shown), 2))
+    places = smacof(apart, init=start, n_init=1, max_iter=60)[0]
+    figure, (axes,) = grid(1, 1, 4.6, 8.0)
+    for c in np.unique(cluster).tolist():
+        own, colour, marker = cluster == c, COLOURS[c % 10], MARKERS[(c + c // 10) % 10]
+        faces = np.where(table["confidence"].to_numpy()[own] < SURE, "white", colour)
+        axes.scatter(*places[own].T, 45, faces, marker, edgecolors=colour, label=str(c))
+    for name, place in zip(
+        table["network"], places if len(shown) <= MOST_NAMES else [], strict=False
+    ):
+        axes.annotate(label(name, 20), place, (5, 4), textcoords="offset points", size=7)
+    if cluster.max() < 30:
+        axes.legend(
+            title="cluster",
+            frameon=False,
+            ncols=1 + cluster.max() // 15,
+            loc="upper left",
+            bbox_to_anchor=(1.05, 1),
+            fontsize=8,
+        )
+    axes.set_axis_off()
+    return figure
+
+
+@takes_run
+def layer_flows(run: Run) -> Figure:
+    """For `hsbm`: how the nodes of one name move between communities, from layer to layer.
+
+    >>> figure = nc.plots.layer_flows(layers)
+    """
+    run.table("layer_shares")
+    whole, trees = run.input, Trees(run)
+    tree, keys, layers = trees[0], whole.node_keys, range(min(len(whole), MOST_LAYERS))
+    ranks = [{keys[i]: tree.rank[trees.community[i]] for i in whole.nodes_of([j])} for j in layers]
+    k, colours = len(tree.rank), tree.colours[np.argsort(tree.rank)]
+    sizes = np.array([np.bincount(list(own.values()), minlength=k) for own in ranks])
+    tops = (sizes + (sizes > 0) * sizes.sum(axis=1).max() / 60).cumsum(axis=1) - sizes
+    figure, (axes,) = grid(1, 1, 4.2)
+    across = np.linspace(0.05, 0.95, 20)
+    bend = (1 - np.cos(np.linspace(0, np.pi, 20))) / 2
+    for j, (before, after) in enumerate(pairwise(ranks)):
+        flows = np.zeros((k, k), int)
+        for key in before.keys() & after.keys():
+            flows[before[key], after[key]] += 1
+        left, right = tops[j, :, None] + flows.cumsum(axis=1), tops[j + 1] + flows.cumsum(axis=0)
+        for x, y in np.argwhere(flows):
+            edge = left[x, y] + bend * (right[x, y] - left[x, y])
+            axes.fill_between(
+                j + across, edge - flows[x, y], edge, color=colours[x], alpha=0.4, lw=0
+            )
+    for j in layers:
+        axes.bar(j, sizes[j], 0.1, tops[j], color=colours)
+        for x in np.flatnonzero(sizes[j] > sizes[j].sum() / 25):
+            axes.text(
+                j,
+                tops[j, x] + sizes[j, x] / 2,
+                np.argsort(tree.rank)[x],
+                ha="center",
+                va="center",
+                size=7,
+                color="white",
+            )
+    axes.set_xticks(
+        layers, [label(whole.names[j], 14) for j in layers], rotation=30 * (len(layers) > 6)
+    )
+    axes.set(yticks=[], ylabel="nodes, by community")
+    axes.invert_yaxis()
+    return figure
+
+
+def _telling(column: Column, groups: Array) -> float:
+    """The share of its variance between the groups, or its NMI with them."""
+    known = ~np.isnan(column.values)
+    values, own = column.values[known], np.unique(groups[known], return_inverse=True)[1]
+    if column.levels is not None:
+        return Contingency(values, own).nmi
+    return float((np.bincount(own, values) / np.bincount(own))[own].var() / values.var())
+
+
+def known_columns(run: Run) -> list[tuple[str, Array, Column]]:
+    """What the user's tables say, beside the groups that it may line up with. The closest first."""
+    (cluster, community), found = labels_of(run), []
+    tables = [("cluster", cluster, run.input.attributes)]
+    if run.model.scope == "all" or len(run.input) == 1:
+        tables.append(("community", community, run.input.covariates))
+    for kind, groups, texts in tables:
+        for name, text in texts.items() if groups is not None else ():
+            try:
+                column = as_column(name, text)
+            except InputError:  # Numbers, with a stray word.
+                continue
+            distinct = len(np.unique(column.values[~np.isnan(column.values)]))
+            if distinct > 1 and (column.levels is None or distinct <= len(text) / 2):
+                found.append((kind, np.asarray(groups), column))
+    return sorted(found, key=lambda own: -_telling(own[2], own[1]))
+
+
+def _cross_table(axes: Any, groups: Array, column: Column) -> None:
+    assert column.levels is not None
+    known = ~np.isnan(column.values) & (groups < MOST_GROUPS)
+    counts = np.zeros((len(column.levels), min(groups.max() + 1, MOST_GROUPS)), int)
+    np.add.at(counts, (column.values[known].astype(int), groups[known]), 1)
+    rows = np.argsort(-counts.sum(axis=1), kind="stable")[:MOST_LEVELS]
+    rows = rows[np.argsort(counts[rows].argmax(axis=1), kind="stable")]
+    shares = counts[rows] / np.maximum(counts.sum(axis=0), 1)
+    axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+    for (i, j), n in np.ndenumerate(counts[rows]):
+        colour = "white" if shares[i, j] > 0.6 else "black"
+        axes.text(j, i, n or "", ha="center", va="center", size=7, color=colour)
+    axes.set_yticks(range(len(rows)), [label(level, 16) for level in column.levels[rows]], size=8)
+
+
+@takes_run
+def known_labels(run: Run) -> Figure:
+    """How the groups line up with each column of `network_table` or `nodes`.
+
+    >>> figure = nc.plots.known_labels(run)
+    """
+    if not (columns := known_columns(run)[:MOST_COLUMNS]):
+        raise InputError("The run has no such columns. Fit it with --network-table or --nodes.")
+    figure, panels = grid(len(columns), 2, 3.0, 9.0 if len(columns) > 1 else 6.5)
+    for axes, (kind, groups, column) in zip(panels, columns, strict=True):
+        if column.levels is None:
+            shown = np.flatnonzero(groups < MOST_GROUPS)
+            shown = shown[spread(len(shown), 3000)]
+            jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(shown))
+            axes.plot(
+                groups[shown] + jitter, column.values[shown], ".", color=COLOURS[0], alpha=0.5
+            )
+        else:
+            _cross_table(axes, groups, column)
+        measure = "R²" if column.levels is None else "NMI"
+        axes.set(
+            title=f"{label(column.name)}: {measure} {_telling(column, groups):.2f}", xlabel=kind
+        )
+        whole_ticks(axes.xaxis)
+    return figure

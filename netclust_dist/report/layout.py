@@ -1,0 +1,40 @@
+"""Where to draw a network's nodes. The same input gives the same places."""
+
+import numpy as np
+
+from netclust_dist.networks import Array
+
+STEPS = 80
+GRAVITY = 3.0  # It keeps isolated nodes and small components in the picture.
+
+
+def by_force(edges: Array, strengths: Array, angles: Array) -> Array:
+    """Fruchterman and Reingold's layout, from a ring on which each node starts at its angle."""
+    n, rng = len(angles), np.random.default_rng(0)
+    places = (np.exp(1j * angles) + 0.3 * rng.standard_normal(2 * n).view(complex)).astype("c8")
+    (one, other), room = edges.T, 1 / np.sqrt(n)
+    degrees = np.bincount(edges.ravel(), strengths.repeat(2), n)
+    # Hubs would pull a dense network into a knot.
+    strengths = strengths / np.sqrt(np.maximum(degrees[one] * degrees[other], 1e-12)) * 4
+    for step in np.geomspace(0.3, 0.004, STEPS):
+        apart = places[:, None] - places
+        force = (apart / (apart.real**2 + apart.imag**2 + 1e-5)).sum(axis=1) * room**2
+        pull = (along := places[other] - places[one]) * np.abs(along) * strengths / np.sqrt(room)
+        np.add.at(force, one, pull)
+        np.add.at(force, other, -pull)
+        force -= GRAVITY * (places - places.mean()) * 0.3
+        places += force * np.minimum(step / (np.abs(force) + 1e-12), 1)
+    return np.column_stack([places.real, places.imag])
+
+
+def in_two_rows(edges: Array, side: Array, rank: Array) -> Array:
+    """Sources above. Each community goes where its partners are, so that few edges cross."""
+    places, degrees = np.zeros(len(side)), np.bincount(edges.ravel(), minlength=len(side))
+    key = rank.astype(float)
+    for row in (0, 1):
+        nodes = np.flatnonzero(side == row)
+        order = nodes[np.lexsort((-degrees[nodes], rank[nodes], key[nodes]))]
+        places[order] = (np.arange(len(nodes)) + 0.5) / len(nodes)
+        towards = np.bincount(edges.ravel(), places[edges[:, ::-1]].ravel(), len(side))
+        key = (np.bincount(rank, towards) / np.maximum(np.bincount(rank, degrees), 1))[rank]
+    return np.column_stack([2 * places, -0.8 * side])

@@ -1,0 +1,101 @@
+"""A paragraph of methods with its references, and the command that repeats a run."""
+
+import shlex
+from typing import Any
+
+from netclust_dist.errors import counted
+from netclust_dist.options import as_flags
+from netclust_dist.run import Run
+
+REFERENCES = {
+    "nsbm": "Josephs, Amini, Paez and Lin (2023). Nested stochastic block model for simultaneously "
+    "clustering networks and nodes. arXiv:2307.09210.",
+    "hsbm": "Amini, Paez and Lin (2024). Hierarchical stochastic block model for community "
+    "detection in multiplex networks. Bayesian Analysis 19(1).",
+    "bcdc": "Shen, Amini, Josephs and Lin (2022). Bayesian community detection for networks with "
+    "covariates. arXiv:2203.02090.",
+    "cer": "Barile, Lunagómez and Nipoti (2024). Bayesian nonparametric modeling of heterogeneous "
+    "populations of networks. arXiv:2410.10354.",
+    "icl": "Rebafka (2022). Model-based graph clustering of a collection of networks using an "
+    "agglomerative algorithm. hal-03837505.",
+    "dpsbm": "Kemp, Tenenbaum, Griffiths, Yamada and Ueda (2006). Learning systems of concepts "
+    "with an infinite relational model. AAAI.",
+    "degrees": "Herlau, Schmidt and Mørup (2014). Infinite-degree-corrected stochastic block "
+    "model. Physical Review E 90.",
+    "salso": "Dahl, Johnson and Müller (2022). Search algorithms and loss functions for Bayesian "
+    "clustering. Journal of Computational and Graphical Statistics 31(4).",
+    "r_hat": "Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). Rank-normalization, folding, "
+    "and localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis "
+    "16(2).",
+}
+LOSSES = {
+    "vi": "variation of information",
+    "vi-lb": "variation of information, by its lower bound",
+    "binder": "Binder loss",
+}
+
+
+def methods(run: Run) -> tuple[str, list[str]]:
+    """The paragraph, and the references that it cites."""
+    model, summary, settings, cited = run.model, run.summary, run.summary["settings"], []
+
+    def cite(key: str) -> str:
+        cited.append(REFERENCES[key])
+        return f"[{len(cited)}]"
+
+    version = summary["versions"]["netclust-dist"]
+    said = [
+        f"The data were {run.input}.",
+        f"Model: {model.title} {cite(model.name)}, fitted with netclust-dist {version}.",
+    ]
+    if settings.get("degree_corrected"):
+        said.append(f"Blocks were degree-corrected {cite('degrees')}.")
+    if model.weights:
+        said.append(f"Weights were modelled as normal on the {model.weights} scale.")
+    for groups in ("clusters", "communities"):
+        if settings.get(groups):
+            said.append(f"The number of {groups} was at most {settings[groups]}.")
+    if "priors.csv" in summary["files"]:
+        said.append("Priors that were not fixed were learned on grids.")
+    if model.greedy:
+        said.append(f"We kept the best of {counted(settings['chains'], 'greedy restart')}.")
+        return " ".join(said), cited
+    said.append(
+        f"We ran {counted(settings['chains'], 'chain')} of the sampler “{model.sampler}”, each "
+        f"with {settings['warmup']:,} sweeps of warm-up and {counted(settings['draws'], 'draw')} "
+        f"(thinning {settings['thin']}, seed {settings['seed']}). The estimate minimises the "
+        f"expected {LOSSES[settings['loss']]} over all draws {cite('salso')}."
+    )
+    if r_hat := summary["diagnostics"]["log_joint"]["r_hat"]:
+        said.append(f"R-hat of the log joint {cite('r_hat')} was {r_hat:.2f}.")
+    if (stability := summary.get("stability")) is not None:
+        said.append(
+            f"From halves of the chains, the ARI to expect with another seed is {stability:.2f}."
+        )
+    return " ".join(said), cited
+
+
+def command(run: Run) -> str:
+    """INPUT stands for what was not read from files."""
+    settings, model, rules = run.summary["settings"], run.model, run.input.rules or {}
+    given: dict[str, Any] = model.to_dict()
+    for name in list(given):  # Drop each option that would come out the same without.
+        others = {key: value for key, value in given.items() if key != name}
+        try:
+            given = others if type(model)(**others) == model else given
+        except ValueError:
+            continue
+    lengths = (
+        ("chains", "seed")
+        if model.greedy
+        else ("chains", "warmup", "draws", "thin", "segment", "seed")
+    )
+    given |= {name: settings[name] for name in lengths} | (
+        {} if settings["loss"] == "vi" else {"loss": settings["loss"]}
+    )
+    shape = {
+        "directed": run.input.directed or None,
+        "bipartite": run.input.side is not None or None,
+    }
+    read = rules.get("read_by") or ["INPUT", *as_flags(shape)]
+    return shlex.join(["netclust", "fit", model.name, *read, "-o", "RUN", *as_flags(given)])

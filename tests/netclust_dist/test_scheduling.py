@@ -1,0 +1,73 @@
+"""The scheduler's loop, the count of CPUs, and how the summaries divide their work."""
+
+import threading
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from netclust_dist.engine import cpus
+from netclust_dist.engine.tasks import Task, Turns
+from netclust_dist.posterior.draws import in_turn
+from netclust_dist.posterior.results import Results
+from netclust_dist.run import chains_of
+from netclust_dist.store.trace import Store
+from tests.samples import quick_fit
+
+
+def test_strand_that_waits_for_the_store_holds_up_no_other():
+    answered = threading.Event()
+
+    def strand(name, *errands):
+        yield from errands
+        yield Task(print, name)
+
+    with ThreadPoolExecutor(2) as threads:
+        turns = Turns([strand("slow", lambda: answered.wait(60)), strand("quick")], 2, threads)
+        turns.catch_up(1)
+        assert turns.next()[1].shared == "quick" and turns.next() is None
+        answered.set()
+    turns.catch_up(1)
+    assert turns.next()[1].shared == "slow"
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({"job/step/cpu.max": "max 100000"}, 6),
+        ({"job/cpu.max": "250000 100000", "job/step/cpu.max": "max 100000"}, 3),
+        (
+            {"cpu/job/step/cpu.cfs_quota_us": "100000", "cpu/job/step/cpu.cfs_period_us": "100000"},
+            1,
+        ),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 6),
+    ],
+)
+def test_cpus_are_counted_by_the_affinity_mask_and_the_cgroup(
+    files, expected, tmp_path, monkeypatch
+):
+    for name, text in (files | {"own": "0::/job/step\n"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(cpus, "CGROUPS", tmp_path)
+    monkeypatch.setattr(cpus, "OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(6)), raising=False)
+    assert cpus.usable_cpus() == expected
+
+
+def test_summaries_have_a_task_for_each_segment_and_read_no_chunk_often(tmp_path, monkeypatch):
+    run = quick_fit(tmp_path, "dpsbm", chains=8, draws=10, segment=2, similarity_limit=0)
+    read, times, widths = Store.draws, Counter(), []
+
+    def counted(store, name, place, seal):
+        times[name, place] += 1
+        return read(store, name, place, seal)
+
+    def gather(calls, given=None):
+        widths.append(len(calls := list(calls)))
+        return in_turn(calls, given)
+
+    monkeypatch.setattr(Store, "draws", counted)
+    Results(chains_of(run), run.input, gather)
+    assert max(widths) == 40
+    assert {name for name, _ in times} == {"community"} and max(times.values()) <= 10
