@@ -14,10 +14,12 @@ from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from tests.reference import DATA
 
+SHORT = {"warmup": 250, "draws": 100}
 
-def _fit(name, model, networks=None, **reading):
+
+def _fit(name, model, networks=None, lengths=None, **reading):
     networks = networks or nc.read_networks(DATA / name, **reading)
-    run = nc.fit(networks, model, scratch(), seed=1, engine="inline")
+    run = nc.fit(networks, model, scratch(), seed=1, engine="inline", **lengths or {})
     return run, nc.score(run, DATA / name)
 
 
@@ -38,19 +40,21 @@ def nsbm():
 
 
 def corrected():
-    """The collections, without degree correction and with it."""
+    """The collections, without degree correction and with it, by four short chains."""
     inputs = [
         ("films", None),
         *(("social", own) for own in social_samples()),
         ("imdb_binary", None),
     ]
     for name, networks in inputs:
-        fits = (_fit(name, nc.NSBM(degree_corrected=own), networks) for own in (False, True))
+        fits = (_fit(name, nc.NSBM(degree_corrected=own), networks, SHORT) for own in (False, True))
         show(
             f"{name}: NMI, plain and corrected", *(own["networks"]["nmi_joint"] for _, own in fits)
         )
     for own in (False, True):
-        run, scores = _fit("web_of_life", nc.NSBM(degree_corrected=own), bipartite=True)
+        run, scores = _fit(
+            "web_of_life", nc.NSBM(degree_corrected=own), None, SHORT, bipartite=True
+        )
         show(f"web_of_life, corrected {own}: NMI", scores["networks"]["nmi_joint"])
         run = _fit("polblogs", nc.DPSBM(degree_corrected=own))[0]
         tree = run.table("community_tree").iloc[:, -4:].to_numpy(float)

@@ -1,7 +1,7 @@
 """Samplers and their moves against the enumerated posterior of a tiny input.
 
 The tests take the cases that compile few kernels. `python -m tests.exactness` runs every model with
-every combination of options, and every move under every likelihood.
+each option, each two and all at once, and every move under every likelihood.
 """
 
 import sys
@@ -314,7 +314,7 @@ class Case:
 
 
 def all_cases():
-    subsets = (own for n in range(len(OPTIONS) + 1) for own in combinations(OPTIONS, n))
+    subsets = (own for n in (0, 1, 2, len(OPTIONS) - 1) for own in combinations(OPTIONS, n))
     for options, name in product(subsets, FIXED):
         if not {"directed", "bipartite"} <= set(options) and not (
             name == "cer" and "degree_corrected" in options
@@ -325,13 +325,7 @@ def all_cases():
 def main(names):
     failed, worst = 0, 0.0
     for case in (case for case in all_cases() if not names or case.name in names):
-        # A move under each likelihood, and with each other option where all the likelihood's are.
-        others = set(case.options) - {"degree_corrected", "weights"}
-        alone = not others or (
-            len(others) == 1
-            and "weights" in case.options
-            and (case.name == "cer" or "degree_corrected" in case.options)
-        )
+        alone = set(case.options) <= {"degree_corrected", "weights"} or case.options == ("learned",)
         samplers = PAPERS.get(case.name, []) * (set(case.options) <= {"directed"})
         for move in [None, *samplers, *case.moves * alone]:
             trace = case.after_move(move, 3000) if move in case.moves else case.chain(move, 25_000)

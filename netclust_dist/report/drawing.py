@@ -113,7 +113,7 @@ def _draw(axes: Any, picture: Picture, tree: Tree, scale: float, *, numbered: bo
             *places[own].T,
             areas[own],
             faces,
-            tree.markers[x],
+            marker=tree.markers[x],
             edgecolors=rims,
             linewidths=np.where(doubtful[own], 0.9, 0.3),
             zorder=2,

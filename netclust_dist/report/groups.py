@@ -44,7 +44,7 @@ def network_map(run: Run) -> Figure:
     for c in np.unique(cluster).tolist():
         own, colour, marker = cluster == c, COLOURS[c % 10], MARKERS[(c + c // 10) % 10]
         faces = np.where(table["confidence"].to_numpy()[own] < SURE, "white", colour)
-        axes.scatter(*places[own].T, 45, faces, marker, edgecolors=colour, label=str(c))
+        axes.scatter(*places[own].T, 45, faces, marker=marker, edgecolors=colour, label=str(c))
     for name, place in zip(
         table["network"], places if len(shown) <= MOST_NAMES else [], strict=False
     ):

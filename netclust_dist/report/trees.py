@@ -76,7 +76,9 @@ class Trees:
 def scope_name(run: Run, scope: int) -> str:
     if run.model.scope == "cluster":
         return f"cluster {scope}"
-    return label(run.input.names[scope]) if run.model.scope == "network" else ""
+    return (
+        label(run.input.names[scope]) if run.model.scope == "network" and len(run.input) > 1 else ""
+    )
 
 
 @takes_run
@@ -95,7 +97,7 @@ def community_tree(run: Run) -> Figure:
     for axes, scope in zip(panels, scopes.tolist(), strict=True):
         tree = trees[scope]
         drawn = hierarchy.dendrogram(
-            tree.linkage, MOST_LEAVES, "lastp", leaf_font_size=8,
+            tree.linkage, MOST_LEAVES // min(len(scopes), 2), "lastp", leaf_font_size=8,
             leaf_rotation=90 * (len(tree.rank) > 24), link_color_func=lambda _: "0.35", ax=axes,
         )  # fmt: skip
         for place, leaf in enumerate(drawn["leaves"]):

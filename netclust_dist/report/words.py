@@ -54,12 +54,19 @@ def undecided(run: Run, most: int) -> Sheet | None:
         return None
     item, group = ("node", "community") if "node" in table else ("network", "cluster")
 
+    def name(row: Any) -> str:
+        return (
+            f"{row.node} in {row.network}"
+            if item == "node" and len(run.input) > 1
+            else getattr(row, item)
+        )
+
     def odds(number: int, share: float) -> str:
         return f"{f'{group} {number}' if number >= 0 else f'another {group}'} ({share:.0%})"
 
     rows = [
         [
-            getattr(row, item),
+            name(row),
             odds(row.first, row.first_probability),
             odds(row.second, row.second_probability),
         ]

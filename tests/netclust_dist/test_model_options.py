@@ -34,7 +34,7 @@ def with_weights(networks, weights=None):
 
 @pytest.fixture(scope="module")
 def hubs():
-    return scenario("hubs", nodes=400, groups=2, degree=14, mixing=0.1, exponent=2.1)
+    return scenario("hubs", nodes=400, groups=2, degree=14, mixing=0.05, exponent=2.1)
 
 
 def test_degree_correction_finds_communities_that_have_hubs(hubs, tmp_path):

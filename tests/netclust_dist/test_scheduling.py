@@ -19,7 +19,8 @@ def test_strand_that_waits_for_the_store_holds_up_no_other():
     answered = threading.Event()
 
     def strand(name, *errands):
-        yield from errands
+        for errand in errands:  # noqa: UP028 (it is sent the result)
+            yield errand
         yield Task(print, name)
 
     with ThreadPoolExecutor(2) as threads:

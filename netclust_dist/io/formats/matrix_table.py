@@ -115,7 +115,8 @@ def _shared_labels(rows: Labels, columns: Labels) -> int | None:
     """How many; or None where a side has no labels but made-up ones."""
     if not rows or not columns or counts_up(rows) or counts_up(columns):
         return None
-    return len(set(map(as_r_would, rows)) & set(map(as_r_would, columns)))
+    ours, theirs = ({as_r_would(label).casefold() for label in own} for own in (rows, columns))
+    return len(ours & theirs)
 
 
 def _one_mode(

@@ -108,6 +108,8 @@ def _matrices(
 ) -> Iterator[Raw]:
     (n, m), labelled = header.shape, "row" in header.embedded
     within_limit(header.where, n * m, "cells")
+    if header.kind != "full" and n != m:
+        raise header.refuse("half a matrix must be of a square one")
     if n * (m - 1) // 2 * header.count > len(words):
         raise header.refuse(f"its {len(words):,} values are too few")
     i, j = np.indices(header.shape, sparse=True)

@@ -143,6 +143,8 @@ class Search:
 
     def quickly_alone(self) -> Checkpoint:
         """The same by one search, for a collection."""
+        if self.data.graph.sides == 2:  # Splitting one side gains little until the other is split.
+            return self.thoroughly_alone()
         if self.data.prior.communities.most:
             return self.learn(self.past_the_cap(self.data.apart(), 4))
         return self.learn(self.improve(self.data.apart()))

@@ -169,6 +169,8 @@ def test_what_can_only_be_two_mode_is_read_so(read, habit):
 
 
 REFUSED = [
+    ("case.csv", ",A,B,C\na,0,1,0\nb,1,0,1\nc,0,1,0\n", {}, "labels differ"),
+    ("half.dl", "dl nr=3 nc=1 format=lowerhalf\ndata:\n1 1 1\n", {}, "square"),
     ("a.txt", rows("{k // 3} {i + 10} {j + 10}"), {}, "times, layers or weights"),
     ("a.txt", rows("{i} {j} {k // 3}"), {}, "--weight-column 3, or --ignore-weights"),
     ("a.txt", rows("{i} pp {j}"), {}, "--source-column"),
