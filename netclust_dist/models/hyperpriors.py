@@ -28,8 +28,12 @@ def concentration_prior(given: float | None, factor: int) -> float | Grid:
     return Grid(factor, powers_of_two(-5, 5), 1.0) if given is None else given
 
 
-def weight_priors(given: tuple[float, float, float] | None) -> Priors:
-    """κ, α and β / α, the variance to expect. Counts have many ties, so that stays away from 0."""
+def weight_priors(given: tuple[float, float, float] | None, *, tied: bool = False) -> Priors:
+    """κ, α and β / α, the variance to expect.
+
+    A normal density takes `tied` weights, such as small counts, for a variance near 0, and would
+    reward the blocks that gather them. With those the prior expects no less than the input's own.
+    """
     if given:
         return {
             "weight_kappa": given[0],
@@ -39,7 +43,7 @@ def weight_priors(given: tuple[float, float, float] | None) -> Priors:
     return {
         "weight_kappa": Grid(LIKELIHOOD, powers_of_two(-6, 8), 1.0),
         "weight_alpha": Grid(LIKELIHOOD, powers_of_two(0, 7), 1.0),
-        "weight_variance": Grid(LIKELIHOOD, powers_of_two(-6, 1), 1.0),
+        "weight_variance": Grid(LIKELIHOOD, powers_of_two(0 if tied else -6, 1), 1.0),
     }
 
 

@@ -17,6 +17,14 @@ def _vary(networks: Networks) -> bool:
     )
 
 
+def has_many_ties(networks: Networks) -> bool:
+    """Whether one weight recurs on a tenth of the edges, and on ten."""
+    if networks.weights is None:
+        return False
+    commonest = np.unique(networks.weights, return_counts=True)[1].max(initial=0)
+    return bool(commonest >= max(len(networks.weights) / 10, 10))
+
+
 def on_scale(networks: Networks, scale: str) -> Networks:
     """With the edges that `linear` adds. It refuses the weights that `log` cannot take."""
     if networks.weights is None:

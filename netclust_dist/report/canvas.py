@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 COLOURS = (
-    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00",
-    "#56b4e9", "#7a5195", "#8c6d31", "#444444", "#b5bd00",
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9",
+    "#7a5195", "#8c6d31", "#444444", "#b5bd00", "#882255", "#332288",
 )  # fmt: skip
 WIDTH = 9.0
 

@@ -12,7 +12,7 @@ from netclust_dist.networks import Array
 from netclust_dist.report.canvas import COLOURS, grid, label
 from netclust_dist.run import Run, node_scopes, takes_run
 
-MARKERS = "os^Dvph<>X"
+MARKERS = "os^Dvph<>XPd"
 MOST_LEAVES, MOST_TREES = 60, 4
 
 

@@ -23,7 +23,7 @@ class FitCommand(click.Command):
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        left, model = {str(own.name): own for own in self.get_params(ctx)}, ctx.meta.get("model")
+        left, model = {str(own.name): own for own in self.params}, ctx.meta.get("model")
         declared = {spec.name: spec for kind in MODELS.values() for spec in kind.declared()}
         of_models = {name: left.pop(name) for name in declared}
         if model:
@@ -37,7 +37,7 @@ class FitCommand(click.Command):
             "The model": list(of_models.values()),
             "Chains": [left.pop(spec.name) for spec in Settings.declared()],
             "Where it runs": [left.pop(spec.name) for spec in EngineOptions.declared()],
-            "Output": [left.pop(name) for name in ("out", "overwrite", "help")],
+            "Output": [left.pop(name) for name in ("out", "overwrite")],
             "Input": list(left.values()),
         }
         for title, options in groups.items():

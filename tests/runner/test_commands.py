@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from netclust_dist.api import _completion
+from netclust_dist.api.compile_kernels import variants
 from runner.main import COMMANDS
 from tests.samples import QUICK, finish, flags, netclust, sampled_files, spawn
 
@@ -117,3 +118,20 @@ def test_terminal_shows_a_bar_for_each_chain(edges, tmp_path):
             shown += more
     assert finish(process).code == 0
     assert b"chain 1" in shown and b"35/35" in shown
+
+
+def test_help_of_a_model_has_only_its_own_options():
+    every, own = (netclust("fit", *model, "--help").out for model in ((), ("cer",)))
+    assert "--degree-corrected" in every and "--degree-corrected" not in own
+    assert own.index("The model:") < own.index("--noise-prior") < own.index("Chains:")
+    assert ">>>" not in every
+
+
+def test_compile_lists_each_likelihood_and_sampler():
+    found = {model.kernels for model in variants(["hsbm", "cer"], everything=True)}
+    assert {
+        "hsbm-slice",
+        "hsbm-collapsed-degree_corrected-weights",
+        "cer-collapsed-weights",
+    } < found
+    assert netclust("compile", "cer").code == 0

@@ -30,7 +30,7 @@ from netclust_dist.models.hyperpriors import (
 from netclust_dist.models.sbm.advice import degree_advice
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.tables import BlockEstimate
-from netclust_dist.models.weights import Standardised
+from netclust_dist.models.weights import Standardised, has_many_ties
 from netclust_dist.networks import NO_PAIRS, Networks, tiny_networks
 from netclust_dist.options import option
 
@@ -115,7 +115,7 @@ class BlockModel(Model[BlockData]):
             if hasattr(self, name)
         }
         found |= self._edge_priors(networks) | (
-            weight_priors(self.weight_prior) if self.weights else {}
+            weight_priors(self.weight_prior, tied=has_many_ties(networks)) if self.weights else {}
         )
         if self.degree_corrected:
             # On nearly regular networks it grows without bound.
