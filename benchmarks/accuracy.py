@@ -39,26 +39,26 @@ def nsbm():
         show(name, *levels, pooled, _span(run))
 
 
-def corrected():
-    """The collections, without degree correction and with it, by four short chains."""
-    inputs = [
-        ("films", None),
-        *(("social", own) for own in social_samples()),
-        ("imdb_binary", None),
-    ]
-    for name, networks in inputs:
-        fits = (_fit(name, nc.NSBM(degree_corrected=own), networks, SHORT) for own in (False, True))
-        show(
-            f"{name}: NMI, plain and corrected", *(own["networks"]["nmi_joint"] for _, own in fits)
-        )
+def _with_and_without(name, networks=None, chains=4, **reading):
+    """Degree correction, by short chains."""
+    models, lengths = (nc.NSBM(), nc.NSBM(degree_corrected=True)), SHORT | {"chains": chains}
+    fits = (_fit(name, model, networks, lengths, **reading) for model in models)
+    show(f"{name}: NMI, plain and corrected", *(own["networks"]["nmi_joint"] for _, own in fits))
+
+
+def collections():
+    _with_and_without("films")
+    for networks in social_samples():
+        _with_and_without("social", networks)
+    _with_and_without("imdb_binary", chains=1)
+    _with_and_without("web_of_life", chains=1, bipartite=True)
+
+
+def tree():
     for own in (False, True):
-        run, scores = _fit(
-            "web_of_life", nc.NSBM(degree_corrected=own), None, SHORT, bipartite=True
-        )
-        show(f"web_of_life, corrected {own}: NMI", scores["networks"]["nmi_joint"])
-        run = _fit("polblogs", nc.DPSBM(degree_corrected=own))[0]
-        tree = run.table("community_tree").iloc[:, -4:].to_numpy(float)
-        camps = fcluster(tree, 2, "maxclust")[run.nodes["community"]]
+        run = _fit("polblogs", nc.DPSBM(degree_corrected=own), None, SHORT)[0]
+        linkage = run.table("community_tree").iloc[:, -4:].to_numpy(float)
+        camps = fcluster(linkage, 2, "maxclust")[run.nodes["community"]]
         truth = read_truth(DATA / "polblogs", run.input).community
         show(f"polblogs, corrected {own}: nmi of the top split", Contingency(truth, camps).nmi)
 
@@ -73,7 +73,9 @@ def weighted():
         )
     for seed in range(3):
         truth = simulated(make_scenario("weighted", {}), seed)
-        run = nc.fit(truth.networks, nc.NSBM(weights="log"), scratch(), seed=1, engine="inline")
+        run = nc.fit(
+            truth.networks, nc.NSBM(weights="log"), scratch(), seed=1, engine="inline", **SHORT
+        )
         show(
             "the scenario weighted: NMI",
             Contingency(truth.cluster, run.networks["cluster"]).nmi_joint,
@@ -150,4 +152,4 @@ def icl():
 
 
 if __name__ == "__main__":
-    main(nsbm, corrected, weighted, hsbm, bcdc, cer, icl)
+    main(nsbm, collections, tree, weighted, hsbm, bcdc, cer, icl)
