@@ -49,7 +49,7 @@ setup_commands:
   - test -d ~/venv || python3 -m venv ~/venv
   - grep -q venv/bin ~/.bashrc || echo 'export PATH="$HOME/venv/bin:$PATH"' >> ~/.bashrc
   # Pinned, so that a worker that comes days later has the head's Ray.
-  - ~/venv/bin/pip install "$HOME/netclust-dist[s3]" "ray[default]==2.61.0"
+  - ~/venv/bin/pip install --no-compile "$HOME/netclust-dist[s3]" "ray[default]==2.61.0"
   - ~/venv/bin/netclust compile nsbm  # Name the models that you will fit.
 head_setup_commands:
   # The autoscaler needs boto3. Asked for together with s3fs, pip would try hundreds of versions.

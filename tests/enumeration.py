@@ -13,6 +13,11 @@ from scipy.stats import beta, multivariate_normal
 from netclust_dist.models.sbm.skew import unskewed
 
 
+@cache
+def _unskewed(values):
+    return unskewed(np.array(values))
+
+
 def partitions(n):
     """As labels in order of first appearance."""
     if n == 0:
@@ -190,7 +195,7 @@ def _log_covariates(networks, labels, priors):
                 values = text[known].astype(float)
                 values = (values - values.mean()) / values.std(ddof=1)
                 if learned is not None:
-                    values = unskewed(values)
+                    values = _unskewed(tuple(values))
                 noise, spread = (1, 1) if learned is None else (1 - learned, learned)
                 total += multivariate_normal.logpdf(
                     values[own], cov=noise * np.eye(len(own)) + spread

@@ -75,6 +75,8 @@ def _names(graph: AttributedGraph, wanted: str | None) -> Array:
             raise InputError(
                 f"{graph.where}: some nodes have no {quoted(key)}. Leave out --node-column."
             )
+        if graph.names_required and len(names) < len(attributes):
+            raise InputError(f"{graph.where}: a node's label is empty. Give it one.")
         if wanted or graph.names_required or len(set(names)) == len(attributes):
             return texts(names)
     return texts(graph.nodes)

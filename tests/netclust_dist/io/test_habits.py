@@ -169,6 +169,7 @@ def test_what_can_only_be_two_mode_is_read_so(read, habit):
 
 
 REFUSED = [
+    ("blank.dl", 'dl n=2 format=edgelist1\nlabels embedded\ndata:\na ""\n', {}, "label is empty"),
     ("case.csv", ",A,B,C\na,0,1,0\nb,1,0,1\nc,0,1,0\n", {}, "labels differ"),
     ("half.dl", "dl nr=3 nc=1 format=lowerhalf\ndata:\n1 1 1\n", {}, "square"),
     ("a.txt", rows("{k // 3} {i + 10} {j + 10}"), {}, "times, layers or weights"),
