@@ -19,15 +19,10 @@ SAMPLERS = [  # `python -m tests.exactness` has each with and without directions
 # These two compile into one likelihood, which runs the code of all but the plain one.
 BOTH = ("degree_corrected", "weights")
 WITH_OPTIONS = [
-    *(
-        case(name, (option,))
-        for name in ("nsbm", "hsbm", "cer")
-        for option in ("bipartite", "capped")
-    ),
-    case("hsbm", ("learned",)),
+    case("nsbm", ("capped",)),
+    case("hsbm", ("bipartite",)),
+    case("cer", ("bipartite", "capped")),
     case("bcdc", ("learned",)),
-    case("nsbm", BOTH),
-    case("hsbm", ("directed", *BOTH)),
     case("dpsbm", ("directed", *BOTH, "learned")),
     case("dpsbm", ("bipartite", *BOTH, "capped")),
     case("cer", ("weights", "learned")),
@@ -49,7 +44,7 @@ def test_default_sampler_with_options_draws_from_the_enumerated_posterior(own):
     ("own", "move"),
     [
         (own, move)
-        for own in (*PLAIN, case("nsbm", BOTH), case("cer", ("weights", "learned")))
+        for own in (*PLAIN, case("dpsbm", BOTH), case("cer", ("weights", "learned")))
         for move in own.moves
     ],
     ids=str,

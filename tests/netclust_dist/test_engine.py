@@ -36,7 +36,16 @@ def _ray():
     assert variables == {k: v for k, v in os.environ.items() if "PYTEST" not in k}
 
 
-@pytest.mark.parametrize(("model", "workers"), [("nsbm", 1), ("nsbm", 2), ("cer", 2), ("icl", 2)])
+@pytest.mark.parametrize(
+    ("model", "workers"),
+    [
+        ("nsbm", 2),
+        *(
+            pytest.param(*own, marks=pytest.mark.slow)
+            for own in (("nsbm", 1), ("cer", 2), ("icl", 2))
+        ),
+    ],
+)
 def test_one_seed_gives_the_same_results_on_any_workers_as_inline(
     fitted, model, workers, tmp_path, monkeypatch
 ):
@@ -80,11 +89,13 @@ def test_store_that_workers_cannot_see_is_refused_before_sampling():
         quick_fit("memory://run", engine="ray")
 
 
+@pytest.mark.slow
 def test_quick_study_runs_on_the_pool(tmp_path):
     ended = netclust("study", "cer", "--quick", "--replicates", 1, "-o", tmp_path)
     assert ended.code == 0 and "failed" not in ended.err
     assert all((tmp_path / f"{name}.png").stat().st_size > 5000 for name in ("scores", "curves"))
 
 
+@pytest.mark.slow
 def test_demo_finds_what_it_simulated(tmp_path):
     assert "networks           1.000" in netclust("demo", "-o", tmp_path).out

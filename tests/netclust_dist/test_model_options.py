@@ -56,6 +56,7 @@ def test_plain_fit_advises_and_its_tree_still_shows_the_two_camps(hubs, tmp_path
     assert not degree_advice(hubs.networks, hubs.community)
 
 
+@pytest.mark.slow
 def test_clusters_that_differ_only_in_their_weights_are_found(tmp_path, reports):
     truth = scenario("weighted", networks=9, nodes=40, signal=2)
     run = nc.fit(truth.networks, nc.NSBM(**BOTH), tmp_path, **QUICK)

@@ -41,6 +41,7 @@ def test_plots_are_figures_and_say_when_they_do_not_apply(fitted):
         nc.plots.dendrogram(fitted())
 
 
+@pytest.mark.slow
 def test_browser_shows_hostile_names_as_text(tmp_path, reports):
     if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("needs Chromium")
@@ -64,6 +65,7 @@ def test_browser_shows_hostile_names_as_text(tmp_path, reports):
     assert "&lt;script&gt;document.title" in dom and "<script" not in dom
 
 
+@pytest.mark.slow
 def test_command_in_the_report_repeats_the_run(edges, tmp_path, reports):
     words = "--edge-prior", 1, 2, "--communities", 3, "--directed", *flags(**QUICK)
     assert netclust("fit", "nsbm", edges, "-o", tmp_path / "first", *words).code == 0

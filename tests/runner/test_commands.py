@@ -105,6 +105,7 @@ def test_another_package_named_kernels_gives_one_clear_error(tmp_path):
     assert ended.stderr.count("\n") == 1 and 'Another package named "kernels"' in ended.stderr
 
 
+@pytest.mark.slow
 def test_terminal_shows_a_bar_for_each_chain(edges, tmp_path):
     ours, theirs = pty.openpty()
     terminal = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
@@ -127,6 +128,7 @@ def test_help_of_a_model_has_only_its_own_options():
     assert ">>>" not in every
 
 
+@pytest.mark.slow
 def test_compile_lists_each_likelihood_and_sampler():
     found = {model.kernels for model in variants(["hsbm", "cer"], everything=True)}
     assert {

@@ -48,6 +48,7 @@ def test_driver_killed_at_any_moment_resumes_to_the_same_draws(fit, undisturbed,
     assert sampled_files(tmp_path) == undisturbed
 
 
+@pytest.mark.slow
 def test_signals_stop_the_embedded_ray_and_lose_nothing(fit, undisturbed, tmp_path):
     out, command = tmp_path / "a run", [*fit, "-o", tmp_path / "a run"]
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
@@ -79,6 +80,7 @@ def test_run_on_s3_survives_a_lost_node_and_takes_up_a_new_one(fit, undisturbed,
     assert sampled_files(tmp_path / "copy") == undisturbed
 
 
+@pytest.mark.slow
 def test_workers_go_from_zero_to_several_and_back(fit, undisturbed, tmp_path):
     def kind(cpus, most):
         resources = {"CPU": cpus, "object_store_memory": 10**8}
@@ -123,6 +125,7 @@ def test_workers_go_from_zero_to_several_and_back(fit, undisturbed, tmp_path):
     assert sampled_files(tmp_path / "run") == undisturbed
 
 
+@pytest.mark.slow
 def test_jobs_ship_awkward_paths_return_exit_codes_and_need_the_token(edges, tmp_path):
     folder = tmp_path / "my data; touch $(echo hacked)"
     (folder / "venv").mkdir(parents=True)  # Ray's own packer would drop it.

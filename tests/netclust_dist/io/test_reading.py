@@ -121,6 +121,7 @@ def test_stacks_and_objects_give_the_same_networks(read):
         ("simulated/nested", (60, 12_000)),
     ],
 )  # fmt: skip
+@pytest.mark.slow
 def test_reference_folder_is_read_as_it_is(name, size):
     networks = nc.read_networks(data(name))
     assert (len(networks), len(networks.nodes)) == size
