@@ -1,6 +1,11 @@
-"""Commands against a local S3 server, behind a proxy that adds 50 ms to each request."""
+"""Commands against a local S3 server, behind a proxy that adds 50 ms to each request.
+
+The server is rclone 1.65 or later, from conda-forge. The tests' moto needs 10 ms of CPU for a
+request, so on a small machine it would time itself.
+"""
 
 import os
+import shutil
 import time
 from collections import Counter
 from contextlib import contextmanager, suppress
@@ -11,19 +16,27 @@ from s3fs import S3FileSystem
 import netclust_dist as nc
 from benchmarks.measure import main, netclust, scratch, show, simulate
 from tests.samples import finish, sampled_files, spawn
-from tests.services import bucket_at, s3_server, wait_for
+from tests.services import s3_server, wait_for
 from tests.slow_store import proxied
 
 
 @contextmanager
-def _store(**behaviour):
+def _store(run=None, **behaviour):
+    """The proxy, and the folder that is s3://bucket/run. It starts as a copy of `run`."""
     S3FileSystem.clear_instance_cache()
+    served = scratch()
+
+    def rclone(host, port):
+        return ["rclone", "serve", "s3", "--addr", f"{host}:{port}", served]
+
     with (
-        s3_server() as direct,
+        s3_server(command=rclone) as direct,
         proxied(direct, delay=0.05, **behaviour) as (proxy, variables),
         patch.dict(os.environ, variables),
     ):
-        yield proxy, bucket_at(direct)
+        if run:
+            shutil.copytree(run, served / "bucket/run")
+        yield proxy, served / "bucket/run"
 
 
 def _small():
@@ -33,8 +46,7 @@ def _small():
 def many_segments(chains=64, segments=20):
     options = {"warmup": 0, "draws": 2 * segments, "segment": 2, "seed": 1, "engine": "inline"}
     nc.fit(_small(), nc.NSBM(), out := scratch(), chains=chains, **options)
-    with _store() as (proxy, bucket):
-        bucket.put(str(out), "bucket/run", recursive=True)
+    with _store(out) as (proxy, _):
         seconds = netclust("status", "s3://bucket/run").seconds
         show(
             "status: seconds, requests a segment", seconds, len(proxy.requests) / chains / segments
@@ -77,9 +89,8 @@ def pace(segments=12):
 def faults():
     fit = "fit", "nsbm", _small(), "--warmup", 20, "--draws", 100, "--segment", 10, "--seed", 1
     netclust(*fit, "-o", whole := scratch())
-    with _store(faults=0.02) as (proxy, bucket):
+    with _store(faults=0.02) as (proxy, copy):
         cost = netclust(*fit, "-o", "s3://bucket/run")
-        bucket.get("bucket/run", str(copy := scratch() / "run"), recursive=True)
     assert sampled_files(copy) == sampled_files(whole)
     show(
         "the same bytes with 2% of requests spoilt",

@@ -4,12 +4,34 @@ from math import log
 
 from numpy.random import Generator
 
-from kernels.compiler.lanes import LANES, Lanes, frexp, if_above, load, store, unpack
+from kernels.compiler.lanes import (
+    LANES,
+    Lanes,
+    any_above,
+    frexp,
+    if_above,
+    load,
+    spread,
+    store,
+    unpack,
+)
 from kernels.jit import Array, inline, u
 from kernels.special import HALF_LOG_TAU
 
 NEGLIGIBLE = -45.0  # nats under the largest weight. No uniform variate can tell that from 0.
 LOG_2 = log(2)
+
+
+@inline
+def largest_of(x: Lanes) -> float:
+    a, b, c, d, e, f, g, h = unpack(x)
+    return max(max(max(a, b), max(c, d)), max(max(e, f), max(g, h)))
+
+
+@inline
+def sum_of(x: Lanes) -> float:
+    a, b, c, d, e, f, g, h = unpack(x)
+    return ((a + b) + (c + d)) + ((e + f) + (g + h))
 
 
 @inline
@@ -52,10 +74,11 @@ def draw_from_padded_logs(logs: Array, weights: Array, n: int, rng: Generator) -
     tops = load(logs, (0,))
     for i in range(LANES, n, LANES):
         tops = if_above(load(logs, (i,)), tops, load(logs, (i,)), tops)
-    a, b, c, d, e, f, g, h = unpack(tops)
-    top, sums = max(max(max(a, b), max(c, d)), max(max(e, f), max(g, h))), if_above(tops, 0, 0, 0)
+    top, sums = largest_of(tops), spread(0.0)
     for i in range(0, n, LANES):
-        sums += exp_of_lags(load(logs, (i,)) - top)
+        lags = load(logs, (i,)) - top
+        if any_above(lags, NEGLIGIBLE):
+            sums += exp_of_lags(lags)
         store(weights, (i,), sums)
     # First a lane and then a place in it, by counting: a branch would mostly be mispredicted.
     a, b, c, d, e, f, g, h = unpack(sums)
@@ -64,10 +87,8 @@ def draw_from_padded_logs(logs: Array, weights: Array, n: int, rng: Generator) -
     mass, lane, before = rng.random() * ends[3], 0, 0.0
     for end in edges + ends[:3]:
         lane, before = lane + (mass >= end), end if mass >= end else before
-    mass, place = (
-        min(mass - before, weights[u((n - 1) // LANES * LANES + lane)] * (1 - 1e-15)),
-        lane,
-    )
+    mass = min(mass - before, weights[u((n - 1) // LANES * LANES + lane)] * (1 - 1e-15))
+    place = lane
     for i in range(lane, n - LANES, LANES):
         place += LANES * (mass >= weights[u(i)])
     return place

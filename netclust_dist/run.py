@@ -37,6 +37,7 @@ class Run:
     ) -> None:
         """The last two are for a caller that has read them already."""
         self._store, self._chains, self._networks = Store.open(folder), chains, networks
+        self._tables: dict[str, DataFrame] = {}
 
     def __repr__(self) -> str:
         return f"<{self._store.manifest.model} run in {self._store.folder}>"
@@ -92,11 +93,12 @@ class Run:
         names = [file[:-4] for file in self.summary["files"] if file.endswith(".csv")]
         if name not in names:
             raise InputError(f"The run has no table {quoted(name)}. It has {listed(names, 20)}.")
-        if (content := self._store.folder.read(f"{name}.csv")) is None:
-            raise InputError(
-                f"{self._store.folder}/{name}.csv is missing. Summarize the run again."
-            )
-        return from_csv(content)
+        if name not in self._tables:
+            folder = self._store.folder
+            if (content := folder.read(f"{name}.csv")) is None:
+                raise InputError(f"{folder}/{name}.csv is missing. Summarize the run again.")
+            self._tables[name] = from_csv(content)
+        return self._tables[name].copy()
 
     def to_networkx(self) -> Any:
         """All networks as one graph. Each node has its `label`, its `network` and the estimate.

@@ -76,7 +76,7 @@ JUMP = {
     "nodes_given_eta": {"nodes": True, "given_eta": 1.0},
     "split_merge": {"split_merge": 2.0},
     "redivide": {"redivide": 2.0},
-    "similar": {"similar": 1},
+    "similar": {"rescans": 1.0},
     "hyperparameters": {"hyperparameters": 1.0},
 }
 MOVES = {

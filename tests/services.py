@@ -114,12 +114,15 @@ class RayCluster(ExitStack):
         return process
 
 
+def _moto(host, port):
+    return [BIN / "moto_server", "-H", host, "-p", str(port)]
+
+
 @contextmanager
-def s3_server(host="127.0.0.1"):
+def s3_server(host="127.0.0.1", command=_moto):
     """Gives the variables by which a process finds it. It has one bucket, named "bucket"."""
     port, quiet = free_port(), subprocess.DEVNULL
-    command = [BIN / "moto_server", "-H", host, "-p", str(port)]
-    server = subprocess.Popen(command, stdout=quiet, stderr=quiet)
+    server = subprocess.Popen(command(host, port), stdout=quiet, stderr=quiet)
     variables = dict.fromkeys(("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"), "testing") | {
         "AWS_EC2_METADATA_DISABLED": "true",
         "AWS_DEFAULT_REGION": "us-east-1",

@@ -28,7 +28,7 @@ class Proxy:
         self.requests.append((request.method, request.path))
         if "Expect" in request.headers:
             await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
-        body, luck = await request.read(), self.rng.random()
+        body, luck = await request.content.read(), self.rng.random()
         await asyncio.sleep(self.delay)
         if luck < self.faults / 2:
             return web.Response(status=503, text=SLOW_DOWN)

@@ -8,16 +8,18 @@ A chain meets the same clusters again and again, so their marginals are kept in 
 cluster's key is the exclusive or of its members' random 64-bit keys.
 """
 
+from math import isnan
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from kernels.cer.loud_noise import LoudNoise, tabulate, tabulated_log_marginal
 from kernels.cer.noise import Noise, log_marginal
 from kernels.jit import Array, by_reference, jit, u
 
-KEPT = 1 << 20  # marginals
+KEPT = 1 << 16  # marginals. More would not stay in the CPU's cache.
 
 
 @by_reference
@@ -25,6 +27,7 @@ class Flips(NamedTuple):
     bits: Array  # network × word; the last row is the prior graph, which counts in every cluster
     pairs: int
     noise: Noise
+    loud_noise: LoudNoise
     planes: Array  # cluster × plane × word
     carry: Array  # scratch, by word
     matches: Array  # scratch, (plane + 1) × word
@@ -46,7 +49,9 @@ class Flips(NamedTuple):
         key = self.cluster_keys[cluster]
         if self.kept_keys[key & (KEPT - 1)] != key:
             take_histogram(self, cluster, members + 1)
-            value = log_marginal(self.noise, self.histogram, members + 1)
+            value = tabulated_log_marginal(self.loud_noise, self.histogram, members + 1)
+            if isnan(value):
+                value = log_marginal(self.noise, self.histogram, members + 1)
             self.kept_keys[key & (KEPT - 1)], self.kept_marginals[key & (KEPT - 1)] = key, value
         return float(self.kept_marginals[key & (KEPT - 1)])
 
@@ -70,6 +75,7 @@ def make_flips(bits: Array, pairs: int, noise: Noise, clusters: int) -> Flips:
         bits,
         pairs,
         noise,
+        tabulate(noise, pairs),
         planes,
         *scratch,
         histogram=np.zeros(len(bits) + 2, np.int64),

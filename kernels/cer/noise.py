@@ -37,7 +37,7 @@ class Noise(NamedTuple):
 
 
 @inline
-def _pairs_with_minority(histogram: Array, graphs: int, h: int) -> int:
+def pairs_with_minority(histogram: Array, graphs: int, h: int) -> int:
     """How many pairs have a minority of h graphs, with the edge or without."""
     return int(histogram[h] + (2 * h != graphs) * histogram[graphs - h])
 
@@ -47,7 +47,7 @@ def log_integrand(noise: Noise, histogram: Array, graphs: int, t: float) -> floa
     odds = exp(t)
     pairs, total, minority = 0, noise.a * t, odds if graphs % 2 else 1.0
     for h in range(graphs // 2, -1, -1):  # `minority` is the odds to the power of the lead.
-        n = _pairs_with_minority(histogram, graphs, h)
+        n = pairs_with_minority(histogram, graphs, h)
         pairs += n
         total += n * (h * t + (log(1.0 + minority) if n and minority else 0.0))
         minority = minority * odds * odds if minority > 1e-17 else 0.0
@@ -59,7 +59,7 @@ def _log_integrands(noise: Noise, histogram: Array, graphs: int, t: Lanes) -> La
     odds = exp_of_lags(t)
     pairs, total, minority = 0, noise.a * t, odds * (graphs % 2) + (1 - graphs % 2)
     for h in range(graphs // 2, -1, -1):
-        n = _pairs_with_minority(histogram, graphs, h)
+        n = pairs_with_minority(histogram, graphs, h)
         pairs += n
         total += n * h * t
         if n and unpack(minority)[-1] > 1e-17:
@@ -74,7 +74,7 @@ def _derivatives(noise: Noise, histogram: Array, graphs: int, t: float) -> tuple
     pairs, slope, curvature, odds = 0, noise.a, 0.0, exp(t)
     power = odds if graphs % 2 else 1.0
     for h in range(graphs // 2, -1, -1):
-        n, lead = _pairs_with_minority(histogram, graphs, h), graphs - 2 * h
+        n, lead = pairs_with_minority(histogram, graphs, h), graphs - 2 * h
         minority, power = power / (1.0 + power), power * odds * odds if power > 1e-17 else 0.0
         pairs += n
         slope += n * (h + lead * minority)

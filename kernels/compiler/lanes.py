@@ -71,6 +71,12 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 @_intrinsic
+def spread(_: Any, number: Any) -> Any:
+    """Into every lane."""
+    return _LANES(number), lambda c, b, s, v: _operands(c, b, s, v)[0]
+
+
+@_intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """The values from array[index] on, along the last axis. `index` is a tuple."""
     return _LANES(array, index), lambda c, b, s, v: b.load(_address(c, b, s, v), align=8)
@@ -93,6 +99,15 @@ def if_above(_: Any, value: Any, bound: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", left, right), yes, no)
 
     return _LANES(value, bound, then, otherwise), lower
+
+
+@_intrinsic
+def any_above(_: Any, value: Any, bound: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        above = builder.fcmp_ordered(">", *_operands(context, builder, signature, values))
+        return cgutils.is_true(builder, builder.bitcast(above, ir.IntType(LANES)))
+
+    return types.boolean(value, bound), lower
 
 
 @_intrinsic

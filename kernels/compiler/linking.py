@@ -14,6 +14,7 @@ from numba.core.compiler import Compiler
 
 LEVEL = 2  # LLVM's third level takes longer, and gives no faster kernels.
 INLINING = 75  # a third of its usual threshold. What must be inlined is marked so.
+SMALL = 12  # basic blocks
 # numba's passes for array expressions, closures and literals, which no inner function has.
 NEEDLESS = ("nopython_rewrites", "inline_closure_likes", "literal_unroll", "LiteralPropagation")
 
@@ -33,6 +34,12 @@ class _Part(_Unoptimised):
         return 0
 
 
+def _stays_apart(function: Any) -> bool:
+    """LLVM inlines whatever has one caller, and optimises it all over again at each level."""
+    marked = any(b"alwaysinline" in attribute for attribute in function.attributes)
+    return not marked and sum(1 for _ in function.blocks) > SMALL
+
+
 class _Whole(_Unoptimised):
     def finalize(self) -> None:
         module, needed = self._final_module, list(dict.fromkeys(self._linking_libraries))
@@ -46,6 +53,8 @@ class _Whole(_Unoptimised):
         for function in module.functions:
             if not function.is_declaration and function.name not in exported:
                 function.linkage = "internal"
+                if _stays_apart(function):
+                    function.add_function_attribute("noinline")
         self._linking_libraries = [library for library in needed if not isinstance(library, _Part)]
         super().finalize()
 

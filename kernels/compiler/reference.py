@@ -5,6 +5,7 @@ numba would pass a tuple of fifty arrays as some four hundred numbers, at every 
 
 from typing import Any, TypeVar
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils, imputils
 from numba.core.typing import templates
@@ -75,15 +76,25 @@ def _lower_field(context: Any, builder: Any, kind: Reference, pointer: Any, name
     return imputils.impl_ret_borrowed(context, builder, field, value)
 
 
+def _fill(kind: Any, value: Any, address: Any, c: Any) -> None:
+    """Borrow all that is in the caller's tuple. numba's own way, which counts references and checks
+    each step, takes a second to compile."""
+    if isinstance(kind, types.BaseNamedTuple):
+        for place, field in enumerate(kind):
+            inner = cgutils.gep_inbounds(c.builder, address, 0, place)
+            _fill(field, c.pyapi.tuple_getitem(value, place), inner, c)
+    elif isinstance(kind, types.Array):
+        signature = ir.FunctionType(ir.IntType(32), [c.pyapi.pyobj, c.pyapi.voidptr])
+        adapt = cgutils.get_or_insert_function(c.builder.module, signature, "numba_adapt_ndarray")
+        c.builder.call(adapt, [value, c.builder.bitcast(address, c.pyapi.voidptr)])
+    else:
+        c.builder.store(c.unbox(kind, value).value, address)
+
+
 def _unbox(kind: Reference, value: Any, c: Any) -> Any:
-    native = c.unbox(kind.target, value)
-
-    def release() -> None:
-        c.context.nrt.decref(c.builder, kind.target, native.value)
-        if native.cleanup:
-            native.cleanup()
-
-    return NativeValue(cgutils.alloca_once_value(c.builder, native.value), native.is_error, release)
+    address = cgutils.alloca_once(c.builder, c.context.get_value_type(kind.target))
+    _fill(kind.target, value, address, c)
+    return NativeValue(address, c.pyapi.c_api_error())
 
 
 def _register_method(name: str) -> None:

@@ -37,7 +37,8 @@ class Schedule(NamedTuple):
     given_eta: float = 0.0  # the share of those
     split_merge: float = 0.0  # the share of nodes that it reallocates, as is the next
     redivide: float = 0.0
-    similar: int = 0  # the fewest nodes in a community that may get extra scans; 0 for no scans
+    rescans: float = 0.0  # the chance of extra scans between similar communities
+    similar: int = 1  # the fewest nodes in a community that gets them
     jumps: int = 0  # attempts, as are the next two
     swaps: int = 0
     cluster_split_merge: int = 0
@@ -79,7 +80,7 @@ def _sweep(
             split_or_merge_communities(state, networks, schedule.split_merge, trace, draw, rng)
         if schedule.redivide:
             redivide_pairs(state, networks, schedule.redivide, trace, draw, rng)
-        if schedule.similar:
+        if schedule.rescans and rng.random() < schedule.rescans:
             scan_similar_pairs(state, networks, schedule.similar, trace, draw, rng)
     for _ in range(schedule.jumps):
         jump_network(state, below(len(state.blocks.cluster), rng), trace, draw, rng)

@@ -14,6 +14,7 @@ from kernels.sbm.graph import Graph
 from kernels.variates import draw_index
 
 MEANS_STEPS = 10
+UNCHECKED = 4  # steps of the power method between orthonormalisations, which cost more
 
 
 @jit
@@ -29,7 +30,7 @@ def _multiply(graph: Graph, first: int, scale: Array, vectors: Array, into: Arra
                 j = u(graph.indices[u(entry)] - first)
                 weight = scale[i] * scale[j]
                 for d in range(len(row)):
-                    row[d] += weight * vectors[j, d]
+                    row[u(d)] += weight * vectors[j, u(d)]
 
 
 @jit
@@ -124,9 +125,10 @@ def cluster_spectrally(
                 vectors[i, d] = rng.random() - 0.5
         for i in range(n):
             scale[i] = 1.0 / sqrt(scale[i] + max(mean, 1.0))
-        for _ in range(steps):
+        for left in range(steps - 1, -1, -1):
             _multiply(graph, first, scale, vectors, product)
-            _orthonormalise(product, lengths)
+            if left % UNCHECKED == 0 or left == 1:  # The last lengths are the eigenvalues.
+                _orthonormalise(product, lengths)
             vectors, product = product, vectors
         for row in vectors:
             for d in range(k):

@@ -9,14 +9,16 @@ from kernels.trace import renumber_into
 
 
 @kernel
-def renumber(draws: Array) -> Array:
-    """Each draw's labels, which must not be negative, from 0 in order of first appearance."""
-    out = np.empty(draws.shape, np.int32)
-    names = np.full(draws.max() + 1, -1)
+def _renumber(draws: Array, names: Array, out: Array) -> None:
     for d in range(len(draws)):
         renumber_into(out[d], draws[d], names, 0)
         for label in draws[d]:
             names[label] = -1
+
+
+def renumber(draws: Array) -> Array:
+    """Each draw's labels, which must not be negative, from 0 in order of first appearance."""
+    _renumber(draws, np.full(int(draws.max()) + 1, -1), out := np.empty(draws.shape, np.int32))
     return out
 
 

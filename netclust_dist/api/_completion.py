@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -12,23 +13,21 @@ from netclust_dist.engine.chains import Progress, chain_strand, missing
 from netclust_dist.engine.compiling import compiling_beside
 from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.segments import Job
-from netclust_dist.engine.tasks import Engine, InlineEngine
+from netclust_dist.engine.tasks import Engine, InlineEngine, in_turn
 from netclust_dist.errors import log
-from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Networks
-from netclust_dist.posterior.draws import HeldDraws, in_turn
+from netclust_dist.posterior.draws import HeldDraws
 from netclust_dist.posterior.estimates import Estimator
 from netclust_dist.posterior.results import Results
-from netclust_dist.posterior.rounds import judge_round
+from netclust_dist.posterior.rounds import Round, judge_round
 from netclust_dist.run import Run
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import Claim
 from netclust_dist.store.outputs import REPORT, SUMMARY, read_summary, to_csv, to_json
-from netclust_dist.store.trace import Done, Store
+from netclust_dist.store.trace import Done
 
 Observer = Callable[[Progress], None]
-FEW_LABELS = 10**7
 
 
 def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, report: Observer) -> bool:
@@ -49,10 +48,11 @@ def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, report: Ob
     return bool(todo)
 
 
-def _later_kernels(model: Model[Any]) -> None:
-    model.rehearse()
+def _later_kernels(name: str, options: dict[str, Any]) -> None:
+    """Those that a chain's start does not need."""
     estimator = Estimator(HeldDraws(np.eye(2, dtype=np.int32)), np.zeros(2, np.int64), "vi", 0)
     estimator.assess(in_turn, estimator.quickly())
+    make_model(name, options).rehearse()
 
 
 def complete(
@@ -63,45 +63,49 @@ def complete(
     options: EngineOptions,
     progress: Observer | None,
 ) -> Run:
-    seconds, later = 0.0, partial(_later_kernels, make_model(job.model.name, job.model.to_dict()))
+    seconds, judged = 0.0, None
+    later = partial(_later_kernels, job.model.name, job.model.to_dict())
     with compiling_beside(job.model, later, options.workers), launched(options) as engine:
+        engine.meanwhile(partial(import_module, "netclust_dist.report.page"))
         while True:
-            started, store = time.perf_counter(), job.store
+            started = time.perf_counter()
             if _sample(job, done, claim, engine, progress or (lambda _: None)):
                 seconds += time.perf_counter() - started
-            if not store.manifest.max_chains:
+            chains = StoredChains.of(job.store)
+            if not job.store.manifest.max_chains:
                 break
-            chains = StoredChains.of(store)
             judged = judge_round(chains, networks, _suited(engine, chains).gather)
             if judged.end:
-                store.drop_extra_chains()
+                job.store.drop_extra_chains()
                 break
-            log.info(
-                f"The stability is {judged.stability or 0:.2f}. Going on to {judged.chains} chains."
-            )
-            plan = replace(store.manifest.plan, chains=judged.chains * store.manifest.parts)
-            job = replace(job, store=store.amend(networks, plan=plan))
+            stability = judged.stability or 0
+            log.info(f"The stability is {stability:.2f}. Going on to {judged.chains} chains.")
+            job = replace(job, store=judged.extend(job.store, networks))
             done = job.store.done()
-        results = summarise(job.store, networks, engine, claim, seconds)
+        results = summarise(chains, networks, engine, claim, seconds, judged)
     claim.confirm()
     return write(results)
 
 
 def _suited(engine: Engine, chains: StoredChains) -> Engine:
     """Few draws are summarised here, in less time than Dask's workers would take to start."""
-    labels = sum(chains.counts.values()) * max(chains.store.manifest.items.values())
-    return InlineEngine() if labels <= FEW_LABELS else engine
+    return InlineEngine() if chains.are_few else engine
 
 
 def summarise(
-    store: Store, networks: Networks, engine: Engine, claim: Claim | None, sampled: float = 0.0
+    chains: StoredChains,
+    networks: Networks,
+    engine: Engine,
+    claim: Claim | None,
+    sampled: float = 0.0,
+    last_round: Round | None = None,
 ) -> Results:
     """Only with a claim does it add the similarity matrices to the trace."""
     log.info("Summarising the draws.")
-    engine = _suited(engine, chains := StoredChains.of(store))
+    engine = _suited(engine, chains)
     engine.warm_up(Estimator.__module__)
-    started, before = time.perf_counter(), read_summary(store.folder).get("times", {})
-    results = Results(chains, networks, engine.gather)
+    started, before = time.perf_counter(), read_summary(chains.store.folder).get("times", {})
+    results = Results(chains, networks, engine.gather, last_round)
     if claim:
         results.store_similarity()
     results.summary["times"] = {

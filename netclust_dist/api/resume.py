@@ -6,7 +6,7 @@ from netclust_dist.api._completion import Observer, complete
 from netclust_dist.engine.launch import EngineOptions
 from netclust_dist.engine.planning import require_draws
 from netclust_dist.engine.segments import Job
-from netclust_dist.engine.settings import Settings
+from netclust_dist.engine.settings import LIMIT_WITHOUT_ROUNDS, Settings
 from netclust_dist.errors import InputError
 from netclust_dist.models.catalog import make_model
 from netclust_dist.options import naming_its_options
@@ -73,7 +73,7 @@ def resume(
             require_draws(model)
             most = max_chains or most or asked.most_chains
         elif max_chains:
-            Settings(max_chains=max_chains)  # It says what is missing.
+            raise InputError(LIMIT_WITHOUT_ROUNDS)
         elif draws or chains:  # The user has taken over.
             most = None
         store = store.amend(networks, plan=plan, max_chains=most)

@@ -55,7 +55,7 @@ def summarize(
             else Store(folder, replace(store.manifest, **changes))
         )
         with launched(options) as started:
-            results = summarise(store, networks, started, claim)
+            results = summarise(StoredChains.of(store, chains), networks, started, claim)
         if not claim and (now := read_summary(folder)) != before and now.get("complete"):
             log.info("The run finished meanwhile, so its own results stand.")
             return Run(folder)

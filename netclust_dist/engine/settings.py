@@ -8,6 +8,7 @@ from netclust_dist.options import Options, option
 
 LOSSES = ("vi", "vi-lb", "binder")
 SHORT = {"chains": 8, "warmup": 250, "draws": 100}
+LIMIT_WITHOUT_ROUNDS = "--max-chains is the limit of --until-stable. Add that, or give --chains."
 
 
 def loss_option() -> Any:
@@ -48,9 +49,7 @@ class Settings(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.max_chains and not self.until_stable:
-            raise InputError(
-                "--max-chains is the limit of --until-stable. Add that, or give --chains."
-            )
+            raise InputError(LIMIT_WITHOUT_ROUNDS)
         if self.max_chains and self.max_chains < (self.chains or 0):
             raise InputError("--max-chains is less than --chains, the first round. Raise it.")
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future
 from functools import partial
 from typing import Any, NamedTuple
@@ -83,22 +83,28 @@ class Engine(ABC):
         """Run `count` strands to their ends."""
 
     @abstractmethod
-    def _compute(self, delayed: list[Any]) -> Sequence[Any]: ...
+    def gather(
+        self, calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
+    ) -> list[Any]:
+        """Run independent calls. `given` runs once, and each call gets its result."""
 
     def warm_up(self, module: str) -> None:  # noqa: B027
         """Calls of this module will soon be gathered, so workers may as well import it now."""
 
-    def gather(
-        self, calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
-    ) -> list[Any]:
-        """Run independent calls through Dask. `given` runs once, and each call gets its result."""
-        from dask.delayed import delayed
+    def meanwhile(self, errand: Errand) -> None:  # noqa: B027
+        """Something that may be done ahead of time, if the next `drive` only waits for others."""
 
-        arguments = [delayed(given, pure=False)()] if given else []
-        return list(self._compute([delayed(call, pure=False)(*arguments) for call in calls]))
+
+def in_turn(
+    calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
+) -> list[Any]:
+    arguments = [given()] if given else []
+    return [call(*arguments) for call in calls]
 
 
 class InlineEngine(Engine):
+    gather = staticmethod(in_turn)
+
     def drive(self, strands: Iterable[Strand], count: int) -> None:
         turns = Turns(strands, count)
         turns.catch_up(1)
@@ -106,8 +112,3 @@ class InlineEngine(Engine):
             strand, task = turn
             turns.answer(strand, outcome_of(partial(task.function, task.shared, *task.arguments)))
             turns.catch_up(1)
-
-    def _compute(self, delayed: list[Any]) -> Sequence[Any]:
-        from dask.base import compute
-
-        return compute(*delayed, scheduler="synchronous")

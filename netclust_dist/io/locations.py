@@ -5,7 +5,10 @@ import os
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
+from email.utils import parsedate_to_datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -61,19 +64,38 @@ def is_url(text: str) -> bool:
     return bool(re.match(r"\w\w+://", text)) and not text.startswith("file://")
 
 
+def _timestamp(text: str) -> datetime:
+    """botocore's own parser takes most of the time of a long listing."""
+    from botocore.utils import parse_timestamp
+
+    with suppress(TypeError, ValueError):
+        return datetime.fromisoformat(text)
+    with suppress(TypeError, ValueError):
+        return parsedate_to_datetime(text)
+    return parse_timestamp(text)
+
+
 def filesystem(url: str) -> Any:
     import fsspec
 
     protocol = url.partition("://")[0]
     try:
-        pool = {"config_kwargs": {"max_pool_connections": AT_ONCE}} if protocol == "s3" else {}
-        theirs = fsspec.config.conf.get(protocol, {}).get("config_kwargs", {})
-        options = {name: own | theirs for name, own in pool.items()}
-        return fsspec.filesystem(protocol, use_listings_cache=False, **options)
+        options: dict[str, Any] = {}
+        if protocol == "s3":
+            theirs = fsspec.config.conf.get(protocol, {}).get("config_kwargs", {})
+            options["config_kwargs"] = {"max_pool_connections": AT_ONCE} | theirs
+            options["max_concurrency"] = 1  # Otherwise each read first asks for the file's size.
+        files = fsspec.filesystem(protocol, use_listings_cache=False, **options)
     except (ImportError, ValueError) as error:
         extra = EXTRAS.get(protocol)
         fix = f"Install netclust-dist with its extra [{extra}]" if extra else one_line(error)
         raise InputError(f"{url}: no driver for {protocol}:// is installed. {fix}.") from None
+    if protocol == "s3":
+        with suppress(Exception):  # What is wrong with the settings, the first request will say.
+            files.connect()
+            parsers = files.session.get_component("response_parser_factory")
+            parsers.set_parser_defaults(timestamp_parser=_timestamp)
+    return files
 
 
 def locate(source: "str | os.PathLike[str] | Location") -> Location:

@@ -36,6 +36,7 @@ from netclust_dist.options import option
 
 ONE_CLUSTER = np.zeros(1, np.int64)
 PREDICTION_DRAWS = 400
+GIVEN_ETA = 0.5  # Covariates leave communities that differ faintly, and those mix slowly given η.
 
 
 def _covariate_prior(text: str) -> Any:
@@ -161,7 +162,8 @@ class BCDC(BlockModel):
         self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "collapsed":
-            return data.advance(checkpoint, data.schedule, draws, thin, rng, nested=False)
+            schedule = data.schedule._replace(given_eta=GIVEN_ETA)
+            return data.advance(checkpoint, schedule, draws, thin, rng, nested=False)
 
         def step(state: State, _: Slots) -> Trace:
             trace = data.trace(draws, ())

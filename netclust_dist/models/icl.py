@@ -67,7 +67,8 @@ class ICL(BlockModel):
         merged = _agglomerate(search, alone, 0)
         # An early merge cannot be undone, so networks are offered the other clusters afterwards.
         reassigned = search.improve(
-            search.reassign(merged, alone["community"], roam=True), patience=4
+            search.reassign(merged, alone["community"], np.arange(data.networks), roam=True),
+            patience=4,
         )
         best = max(merged, reassigned, key=lambda labels: float(_record(data, labels).log_joint[0]))
         labels = _agglomerate(search, best, self.clusters or 0)

@@ -1,6 +1,7 @@
 """The nested stochastic block model of Josephs, Amini, Paez and Lin."""
 
 from dataclasses import dataclass
+from math import isqrt
 
 import numpy as np
 from numpy.random import Generator
@@ -80,7 +81,9 @@ class NSBM(BlockModel):
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "jump":
             n = data.networks
-            offers = min(-(-n // 2), 8 + n // 8)  # They are dear, and few are accepted.
+            offers = min(
+                -(-n // 2), 8 + n // 8, 2 * isqrt(n) + 8
+            )  # They are dear, and seldom accepted.
             schedule = data.schedule._replace(
                 jumps=offers, swaps=offers, cluster_split_merge=int(n > 1)
             )

@@ -1,11 +1,11 @@
 """Whether the chains agree, in figures."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from netclust_dist.networks import Array
+from netclust_dist.posterior.mixing import bulk_ess, r_hat
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.layout import Manifest
 
@@ -31,16 +31,11 @@ def convergence(chains: list[Array]) -> dict[str, Any]:
         return found | {"state": "too few draws"}
     if not np.ptp(values, axis=1).any():
         return found | {"state": "stuck apart" if np.ptp(values) else "constant"}
-    from arviz_stats.base import array_stats
-
     half = values.shape[1] // 2
-    several = values if len(values) > 1 else values[0, : 2 * half].reshape(2, half)
-    with warnings.catch_warnings(action="ignore"):
-        r_hats = [float(array_stats.rhat(several, method=m)) for m in ("rank", "z_scale")]
-        ess = float(array_stats.ess(values, method="bulk"))
-    if not np.isfinite(r_hat := np.fmax.reduce(r_hats)) or r_hat > 1e6:
-        return found | {"state": "constant" if np.isnan(r_hat) else "stuck apart"}
-    return found | {"r_hat": float(r_hat), "ess": ess, "state": "varies"}
+    ratio = r_hat(values if len(values) > 1 else values[0, : 2 * half].reshape(2, half))
+    if not ratio < 1e6:
+        return found | {"state": "constant" if np.isnan(ratio) else "stuck apart"}
+    return found | {"r_hat": ratio, "ess": bulk_ess(values), "state": "varies"}
 
 
 def badness(found: dict[str, Any]) -> float:

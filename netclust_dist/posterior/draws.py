@@ -21,13 +21,6 @@ class Gather(Protocol):
     ) -> list[Any]: ...
 
 
-def in_turn(
-    calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
-) -> list[Any]:
-    arguments = [given()] if given else []
-    return [call(*arguments) for call in calls]
-
-
 class Draws(Protocol):
     """Two items are together in a draw if their labels, which are not negative, are equal."""
 

@@ -1,5 +1,6 @@
 """The estimate of one of a run's partitions, which must not contradict the draws."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +12,7 @@ from netclust_dist.partitions import by_size, entropy
 from netclust_dist.posterior.draws import Gather, draws_of
 from netclust_dist.posterior.estimates import OWN, Estimator, feasible_loss
 from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.layout import Manifest
 
 LINKED = (
     "The draws are surer of each network's communities than of how they match across networks. "
@@ -68,15 +70,19 @@ def least_loss(
     return linked, [LINKED]
 
 
-def in_place_of_collapsed(estimator: Estimator, labels: Array) -> Estimator | None:
-    """If the labels are far coarser than any draw: by Binder's loss, and no finer than a draw."""
-    parts, sample = estimator.parts, estimator.draws.sample(OWN.of(len(labels)))
-    known = entropy(parts)
-    bits = [
-        entropy(own.astype(np.int64) * (parts.max() + 1) + parts) - known
-        for own in (labels, *sample)
-    ]
-    if min(bits[1:]) <= max(LEAST_BITS, 2 * bits[0]):
-        return None
+def without_collapse(
+    estimator: Estimator, search: Callable[[Estimator], Array], manifest: Manifest
+) -> tuple[Estimator, Array]:
+    """What `search` finds. If that is far coarser than any draw, and the user chose no loss, it
+    searches again: by Binder's loss, and no finer than a draw."""
+    labels, parts = search(estimator), estimator.parts
+    if manifest.loss_given:
+        return estimator, labels
+    sample, n_parts = estimator.draws.sample(OWN.of(len(labels))), parts.max() + 1
+    bits = np.array([entropy(own.astype(np.int64) * n_parts + parts) for own in (labels, *sample)])
+    bits -= entropy(parts)
+    if bits[1:].min() <= max(LEAST_BITS, 2 * bits[0]):
+        return estimator, labels
     most = 1 + max(int(by_size(draw, parts).max()) for draw in sample)
-    return replace(estimator, loss="binder", most=min(most, estimator.most or most))
+    estimator = replace(estimator, loss="binder", most=min(most, estimator.most or most))
+    return estimator, search(estimator)

@@ -18,10 +18,10 @@ from netclust_dist.posterior.point_estimate import (
     COLLAPSED,
     chain_groups,
     estimator_for,
-    in_place_of_collapsed,
     least_loss,
+    without_collapse,
 )
-from netclust_dist.posterior.rounds import judge_round
+from netclust_dist.posterior.rounds import Round, judge_round
 from netclust_dist.posterior.similarity import write_tiles
 from netclust_dist.posterior.stability import REPEATS, SURE, halves, odds
 from netclust_dist.posterior.verdict import concerns, instability, whether_it_repeats, whether_mixed
@@ -31,7 +31,13 @@ from netclust_dist.store.outputs import REPORT
 
 
 class Results:
-    def __init__(self, chains: StoredChains, networks: Networks, gather: Gather) -> None:
+    def __init__(
+        self,
+        chains: StoredChains,
+        networks: Networks,
+        gather: Gather,
+        last_round: Round | None = None,
+    ) -> None:
         self.chains, self.networks, self.gather = chains, networks, gather
         self.store, self.manifest = chains.store, chains.store.manifest
         self.model = make_model(self.manifest.model, self.manifest.options)
@@ -46,16 +52,21 @@ class Results:
             self._estimate(variable)
         findings = self.model.describe(data, networks, self.estimate, chains)
         self.tables = self._label_tables() | findings.tables | self._prior_table()
-        self.summary = self._summary(findings.figures | self._repeatability())
+        self.summary = self._summary(findings.figures | self._repeatability(last_round))
 
     def _least_loss(self, variable: str, estimator: Estimator) -> tuple[Array, Estimator]:
         starts = self.networks.starts if variable == "community" else None
-        labels, notes = least_loss(estimator, starts, self.gather)
-        if not self.manifest.loss_given and (other := in_place_of_collapsed(estimator, labels)):
-            estimator, (labels, notes) = other, least_loss(other, starts, self.gather)
+        notes: list[str] = []
+
+        def search(estimator: Estimator) -> Array:
+            labels, notes[:] = least_loss(estimator, starts, self.gather)
+            return labels
+
+        used, labels = without_collapse(estimator, search, self.manifest)
+        if used is not estimator:
             self.warnings.append(f"{variable.capitalize()} labels: {COLLAPSED}")
         self.notes += notes
-        return labels, estimator
+        return labels, used
 
     def _estimate(self, variable: str) -> None:
         cluster = self.estimate["cluster"].labels if self._estimators else None
@@ -76,7 +87,7 @@ class Results:
             figures = {"mean": float(np.mean(distances)), "largest": max(distances)}
             self.diagnostics.setdefault("between_chains", {})[variable] = figures
 
-    def _repeatability(self) -> dict[str, Any]:
+    def _repeatability(self, last_round: Round | None) -> dict[str, Any]:
         """Of the model's first partition. It also adds the table of the undecided."""
         if self.model.greedy:
             return {}
@@ -94,11 +105,11 @@ class Results:
                 "second": found.groups[:, 1],
                 "second_probability": found.shares[:, 1],
             }
-        split = halves(estimator, chain_groups(self.chains), self.gather)
-        stability, end = split.stability() if split else None, None
         if self.manifest.max_chains and len(self.chains.started) == self.manifest.plan.chains:
-            reusable = split if estimator.loss == self.manifest.loss else None
-            end = judge_round(self.chains, self.networks, self.gather, reusable).end
+            stability, end, _ = last_round or judge_round(self.chains, self.networks, self.gather)
+        else:
+            split = halves(estimator, chain_groups(self.chains), self.gather)
+            stability, end = split.stability() if split else None, None
         if stability is not None and stability < REPEATS:
             self.warnings.append(instability(stability, end))
         said = {"repeats": whether_it_repeats(stability), "mixed": whether_mixed(self.diagnostics)}

@@ -4,6 +4,7 @@ import io
 import warnings
 from typing import Any
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -51,7 +52,9 @@ def whole_ticks(*axes: Any) -> None:
 
 
 def png(figure: Figure) -> bytes:
+    """`savefig` would draw it twice."""
     out = io.BytesIO()
+    figure.set_dpi(110)
     with warnings.catch_warnings(action="ignore"):  # of names in scripts that the font lacks
-        figure.savefig(out, format="png", dpi=110, metadata={"Software": None})
+        FigureCanvasAgg(figure).print_png(out, metadata={"Software": None})
     return out.getvalue()

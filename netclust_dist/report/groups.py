@@ -14,6 +14,7 @@ from netclust_dist.posterior.draws import draws_of
 from netclust_dist.posterior.similarity import similarity
 from netclust_dist.posterior.stability import SURE
 from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
+from netclust_dist.report.layout import by_distances
 from netclust_dist.report.trees import MARKERS, Trees
 from netclust_dist.run import Run, chains_of, labels_of, takes_run
 from netclust_dist.store.chains import spread
@@ -28,8 +29,6 @@ def network_map(run: Run) -> Figure:
 
     >>> figure = nc.plots.network_map(run)
     """
-    from sklearn.manifold import smacof
-
     if run.networks is None or len(run.networks) < 3:
         raise InputError("A map needs a model that clusters networks, and three of them.")
     shown = spread(len(run.networks), MOST_DOTS)
@@ -39,7 +38,7 @@ def network_map(run: Run) -> Figure:
     np.fill_diagonal(apart, 0)  # Networks that are always together still get room.
     angles = 2 * np.pi * cluster / (cluster.max() + 1)
     start = np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.1, (len(shown), 2))
-    places = smacof(apart, init=start, n_init=1, max_iter=60)[0]
+    places = by_distances(apart, start)
     figure, (axes,) = grid(1, 1, 4.6, 8.0)
     for c in np.unique(cluster).tolist():
         own, colour, marker = cluster == c, COLOURS[c % 10], MARKERS[(c + c // 10) % 10]

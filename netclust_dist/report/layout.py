@@ -1,4 +1,4 @@
-"""Where to draw a network's nodes. The same input gives the same places."""
+"""Where to draw a network's nodes, or the networks. The same input gives the same places."""
 
 import numpy as np
 
@@ -25,6 +25,15 @@ def by_force(edges: Array, strengths: Array, angles: Array) -> Array:
         force -= GRAVITY * (places - places.mean()) * 0.3
         places += force * np.minimum(step / (np.abs(force) + 1e-12), 1)
     return np.column_stack([places.real, places.imag])
+
+
+def by_distances(wanted: Array, places: Array) -> Array:
+    """Metric scaling from these places, by Guttman's transform (SMACOF)."""
+    for _ in range(STEPS):
+        apart = np.hypot(*(axis[:, None] - axis for axis in places.T))
+        stretch = wanted / np.maximum(apart, 1e-9)
+        places = (stretch.sum(axis=1)[:, None] * places - stretch @ places) / len(places)
+    return places
 
 
 def in_two_rows(edges: Array, side: Array, rank: Array) -> Array:

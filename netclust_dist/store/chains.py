@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -15,6 +16,7 @@ from netclust_dist.store.layout import TRACE
 from netclust_dist.store.trace import REMEDY, DamageError, Done, Store
 
 MOST_BYTES = 2**26  # of the chunks that are read together
+FEW_LABELS = 10**7
 
 
 @dataclass(frozen=True)
@@ -25,11 +27,20 @@ class StoredChains:
     places: list[Place]  # of the draws, chain by chain
     done: dict[int, Done]  # by chain
     _seals: dict[Place, Seal | DamageError] = field(default_factory=dict)
+    _held: dict[tuple[str, Place], Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, store: Store) -> "StoredChains":
+    def of(cls, store: Store, earlier: "StoredChains | None" = None) -> "StoredChains":
+        """It need not read again the checkpoints that an `earlier` look has read."""
         done = dict(enumerate(store.done()))
-        return cls(store, [place for place in _places(store, done) if place.rows], done)
+        places = [place for place in _places(store, done) if place.rows]
+        return cls(store, places, done, earlier._seals if earlier else {})
+
+    @cached_property
+    def are_few(self) -> bool:
+        """Whether the whole run's labels are few enough to keep in memory, once they are read."""
+        draws = sum(sum(own.values()) for own in self.done.values())
+        return 0 < draws * max(self.store.manifest.items.values()) <= FEW_LABELS
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker gets only the checksums, of only these draws."""
@@ -81,13 +92,17 @@ class StoredChains:
 
         def read(place: Place) -> Array:
             seal = self._seal(place)
-            if columns is None or seal.statistics is None:
-                return store.draws(variable, place, seal)
-            return seal.statistics[:, columns].astype(shape.dtype)
+            if columns is not None and seal.statistics is not None:
+                return seal.statistics[:, columns].astype(shape.dtype)
+            if (values := self._held.get((variable, place))) is None:
+                values = store.draws(variable, place, seal)
+                if self.are_few:
+                    self._held[variable, place] = values.copy()  # without the chunk's padding
+                    self._held[variable, place].flags.writeable = False
+            return values
 
-        while batch := list(
-            islice(left, int(np.clip(MOST_BYTES // shape.chunk_bytes, 1, AT_ONCE)))
-        ):
+        together = int(np.clip(MOST_BYTES // shape.chunk_bytes, 1, AT_ONCE))
+        while batch := list(islice(left, together)):
             at_hand = columns is not None and all(self._seal(p).tags for p in batch)
             yield from map(read, batch) if at_hand else store.folder.side_by_side(read, batch)
 

@@ -2,17 +2,20 @@
 
 import hashlib
 import io
+import json
 import threading
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
 from netclust_dist.networks import Array
 
-CRC, TAGS, STATISTICS = "crc_", "seal_tags", "seal_statistics"
+# These members are no arrays: `status` reads thousands, and NumPy is slow to parse a header.
+CHECKSUMS, STATISTICS = "seal.json", "seal.f8"
+OLD_CRC = "crc_"  # Format 1 has an array for each variable.
 # NumPy reads an array's header with `ast`, which is not thread-safe in early Python 3.11.
 _PARSING = threading.Lock()
 
@@ -47,33 +50,47 @@ def pack(
     chunks: Mapping[str, bytes],
     statistics: list[str],
 ) -> bytes:
-    arrays = {name: _narrowed(own) for name, own in state.items()}
-    arrays |= {CRC + name: np.array(zlib.crc32(own.data)) for name, own in values.items()}
-    if values:
-        digests = [hashlib.md5(own, usedforsecurity=False).hexdigest() for own in chunks.values()]
-        arrays[TAGS] = np.array([list(chunks), digests], "S")
-        arrays[STATISTICS] = np.column_stack([values[name] for name in statistics]).astype("<f8")
-    np.savez_compressed(archive := io.BytesIO(), allow_pickle=False, **arrays)
-    return archive.getvalue()
+    checksums = {
+        "crcs": {name: zlib.crc32(own.data) for name, own in values.items()},
+        "tags": {
+            n: hashlib.md5(own, usedforsecurity=False).hexdigest() for n, own in chunks.items()
+        },
+        "draws": len(values.get("log_joint", ())),
+    }
+    with ZipFile(file := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+        for name, own in state.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.save(member, _narrowed(own), allow_pickle=False)
+        with archive.open(CHECKSUMS, "w") as member:
+            member.write(json.dumps(checksums).encode())
+        if values:
+            with archive.open(STATISTICS, "w") as member:
+                member.write(
+                    np.column_stack([values[n] for n in statistics]).astype("<f8").tobytes()
+                )
+    return file.getvalue()
 
 
-@contextmanager
-def _opened(content: bytes) -> Iterator[Any]:
+def _arrays(content: bytes) -> dict[str, Array]:
     with _PARSING, np.load(io.BytesIO(content), allow_pickle=False) as archive:
-        yield archive
+        return {name: archive[name] for name in archive.files if not name.startswith("seal")}
 
 
 def unpack_state(content: bytes) -> dict[str, Array]:
-    with _opened(content) as archive:
-        names = [name for name in archive.files if not name.startswith((CRC, "seal_"))]
-        state = {name: archive[name] for name in names}
-    return {n: own.astype(np.int64) if own.dtype.kind == "i" else own for n, own in state.items()}
+    return {
+        name: own.astype(np.int64) if own.dtype.kind == "i" else own
+        for name, own in _arrays(content).items()
+        if not name.startswith(OLD_CRC)
+    }
 
 
 def unpack_seal(content: bytes) -> Seal:
-    with _opened(content) as archive:
-        if archive.zip.testzip():
-            raise ValueError("A member of the archive is damaged.")
-        crcs = {n.removeprefix(CRC): int(archive[n]) for n in archive.files if n.startswith(CRC)}
-        tags = dict(archive[TAGS].astype(str).T.tolist()) if TAGS in archive.files else {}
-        return Seal(crcs, tags, archive.get(STATISTICS))
+    """It reads every member, and so finds any damage."""
+    with ZipFile(io.BytesIO(content)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    if CHECKSUMS not in members:
+        old = ((name.partition(OLD_CRC), own) for name, own in _arrays(content).items())
+        return Seal({name: int(crc) for (_, is_crc, name), crc in old if is_crc}, {}, None)
+    crcs, tags, draws = json.loads(members[CHECKSUMS]).values()
+    statistics = np.frombuffer(members[STATISTICS], "<f8").reshape(draws, -1) if draws else None
+    return Seal(crcs, tags, statistics)

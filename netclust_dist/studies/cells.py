@@ -3,16 +3,16 @@
 import json
 import time
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from netclust_dist.engine.planning import manifest_for
+from netclust_dist.engine.tasks import in_turn
 from netclust_dist.errors import InputError
 from netclust_dist.io.truth import Sample
-from netclust_dist.posterior.draws import in_turn
 from netclust_dist.posterior.results import Results
 from netclust_dist.posterior.rounds import judge_round
 from netclust_dist.posterior.scores import compare
@@ -87,11 +87,11 @@ def _compare(name: str, sample: Sample, seed: int) -> Outcome:
 def conclude(bench: Bench, cell: Cell) -> Outcome | int:
     """The outcome; or if the run needs another round, how many chains it now has."""
     store = Store.open(bench.run(cell))
-    chains, networks, manifest = StoredChains.of(store), store.networks(), store.manifest
-    if manifest.max_chains and not (judged := judge_round(chains, networks, in_turn)).end:
-        plan = replace(manifest.plan, chains=judged.chains * manifest.parts)
-        return store.amend(networks, plan=plan).manifest.plan.chains
-    results = Results(chains, networks, in_turn)
+    chains, networks = StoredChains.of(store), store.networks()
+    judged = judge_round(chains, networks, in_turn) if store.manifest.max_chains else None
+    if judged and not judged.end:
+        return judged.extend(store, networks).manifest.plan.chains
+    results = Results(chains, networks, in_turn, judged)
     found = [results.estimate.get(variable) for variable in ("cluster", "community")]
     counts = results.summary["counts"]
     return {

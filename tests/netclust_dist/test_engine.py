@@ -51,7 +51,7 @@ def test_one_seed_gives_the_same_results_on_any_workers_as_inline(
 ):
     import ray
 
-    monkeypatch.setattr("netclust_dist.api._completion.FEW_LABELS", 0)  # So Dask runs on Ray.
+    monkeypatch.setattr("netclust_dist.store.chains.FEW_LABELS", 0)  # So Dask runs on Ray.
     run = quick_fit(tmp_path, model, engine="ray", workers=workers)
     assert sampled_files(run) == sampled_files(fitted(model))
     assert run.networks.equals(fitted(model).networks)

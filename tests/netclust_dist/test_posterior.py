@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from sklearn import metrics
 
 import netclust_dist as nc
+from netclust_dist.engine.tasks import in_turn
 from netclust_dist.partitions import Contingency
 from netclust_dist.posterior import similarity
 from netclust_dist.posterior.diagnostics import convergence
-from netclust_dist.posterior.draws import HeldDraws, in_turn
+from netclust_dist.posterior.draws import HeldDraws
 from netclust_dist.posterior.linking import link_across_networks
 from netclust_dist.posterior.verdict import concerns
 from netclust_dist.store.folder import open_folder

@@ -7,8 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from netclust_dist.engine import cpus
-from netclust_dist.engine.tasks import Task, Turns
-from netclust_dist.posterior.draws import in_turn
+from netclust_dist.engine.tasks import Task, Turns, in_turn
 from netclust_dist.posterior.results import Results
 from netclust_dist.run import chains_of
 from netclust_dist.store.trace import Store

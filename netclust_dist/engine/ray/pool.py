@@ -2,7 +2,7 @@
 
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -13,7 +13,7 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from netclust_dist.engine.compiling import Notice, noting_compilation
-from netclust_dist.engine.tasks import WINDOW, Engine, Strand, Task, Turns, WorkerLostError
+from netclust_dist.engine.tasks import WINDOW, Engine, Errand, Strand, Task, Turns, WorkerLostError
 from netclust_dist.errors import RunError, log, one_line
 
 AHEAD = 64  # actors asked for beyond the CPUs that exist, or as many again; the autoscaler answers
@@ -65,6 +65,7 @@ class RayEngine(Engine):
     _idle: list[Any] = field(default_factory=list)
     _stored: WeakKeyDictionary[Any, Any] = field(default_factory=WeakKeyDictionary)
     _failed_starts: int = 0
+    _ahead: list[Errand] = field(default_factory=list)
 
     @property
     def cpus(self) -> int:
@@ -73,6 +74,8 @@ class RayEngine(Engine):
 
     def drive(self, strands: Iterable[Strand], count: int) -> None:
         with ThreadPoolExecutor(ERRANDS) as threads:
+            while self._ahead:
+                threads.submit(self._ahead.pop())
             self._drive(Turns(strands, count, threads))
 
     def _drive(self, turns: Turns) -> None:
@@ -147,6 +150,9 @@ class RayEngine(Engine):
             ray.kill(actor)
         self._starting, self._busy, self._idle = {}, {}, []
 
+    def meanwhile(self, errand: Errand) -> None:
+        self._ahead.append(errand)
+
     def warm_up(self, module: str) -> None:
         self.release()
         for _ in range(self.cpus):
@@ -155,17 +161,17 @@ class RayEngine(Engine):
     def gather(
         self, calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
     ) -> list[Any]:
-        return super().gather(map(_noting, calls), given)
-
-    def _compute(self, delayed: list[Any]) -> Sequence[Any]:
         from dask.base import compute
+        from dask.delayed import delayed
         from ray.util.dask import ray_dask_get
 
         self.release()  # Dask's tasks need the actors' CPUs.
-        results, step = [], (self.limit if self.elastic else None) or max(len(delayed), 1)
+        arguments = [delayed(given, pure=False)()] if given else []
+        tasks = [delayed(_noting(call), pure=False)(*arguments) for call in calls]
+        results, step = [], (self.limit if self.elastic else None) or max(len(tasks), 1)
         try:
-            for start in range(0, len(delayed), step):
-                results += compute(*delayed[start : start + step], scheduler=ray_dask_get)
+            for start in range(0, len(tasks), step):
+                results += compute(*tasks[start : start + step], scheduler=ray_dask_get)
         except RayTaskError as error:
             raise _real(error)  # noqa: B904
         except RayError as error:

@@ -54,4 +54,6 @@ def search_with_covariates(search: Search) -> Checkpoint:
         score, labels = scored(search.improve(_with_loud(data, best, parameters), rounds=ROUNDS))
         if score > top:
             top, best = score, labels
-    return best
+    # Under the priors that were found. Communities that a covariate has cut up may split no more.
+    score, labels = scored(search.thoroughly_alone({"hyperparameters": best["hyperparameters"]}))
+    return labels if score > top else best

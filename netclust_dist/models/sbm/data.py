@@ -10,7 +10,7 @@ from numpy.random import Generator
 from kernels.jit import Array
 from kernels.partition_priors import DIRICHLET_ON_SLOTS, DIRICHLET_PROCESS
 from kernels.samplers import jump
-from kernels.sbm.cluster_counts import load
+from kernels.sbm.cluster_counts import NO_CLUSTER, load
 from kernels.sbm.covariates import Covariates
 from kernels.sbm.graph import Graph
 from kernels.sbm.likelihood import Likelihood
@@ -26,6 +26,7 @@ Result = TypeVar("Result")
 HEADROOM = 8  # free slots of each kind at the start of a kernel
 SIMILAR = 5  # nodes. Smaller communities come and go quickly enough in ordinary sweeps.
 LARGE, GIVEN_ETA = 200, 15 / 16  # nodes in a cluster; the share of its sweeps that are given η
+ROOMY = 20_000  # nodes
 LEARNING = 0.25  # the share of sweeps with a step of the hyperparameters
 
 
@@ -59,14 +60,17 @@ class BlockData:
 
     @property
     def schedule(self) -> jump.Schedule:
-        """The moves within a cluster. Splits and merges get more nodes where that is cheap."""
-        effort = float(np.clip(200 / self.nodes, 0.15, 2.0))
+        """The moves within a cluster. Those of whole communities get more nodes where that is
+        cheap, and fewer where communities are so large that they are seldom accepted."""
+        share = float(np.clip(ROOMY / self.nodes, 0.1, 1.0))
+        effort = share * float(np.clip(200 / self.nodes, 0.15, 2.0))
         return jump.Schedule(
             nodes=True,
             large=LARGE,
             given_eta=GIVEN_ETA,
             split_merge=effort,
             redivide=effort / 2 if self.prior.communities.most else 0.0,
+            rescans=share,
             similar=SIMILAR,
             hyperparameters=LEARNING if self.hyperpriors.names else 0.0,
         )
@@ -123,10 +127,11 @@ class BlockData:
 
     def tidy(self, labels: Checkpoint) -> Checkpoint:
         """The same partitions with no empty slots, largest groups first."""
-        cluster = by_size(labels["cluster"])
+        cluster = labels["cluster"].copy()
+        cluster[cluster != NO_CLUSTER] = by_size(cluster[cluster != NO_CLUSTER])
         return labels | {
             "cluster": cluster,
-            "community": self.slots_of(labels["community"], cluster[self.graph.owner]),
+            "community": self.slots_of(labels["community"], cluster[self.graph.owner] + 1),
         }
 
     def apart(self, community: Array | None = None) -> Checkpoint:

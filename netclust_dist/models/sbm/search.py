@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import Array
+from kernels.sbm.cluster_counts import NO_CLUSTER
 from kernels.sbm.state import State
 from kernels.search.agglomeration import merge_down
 from kernels.search.clusters import search_clusters
@@ -18,6 +19,8 @@ from netclust_dist.models.sbm.data import BlockData, Slots
 
 VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 8
 THOROUGH_ROUNDS, TRIES = 3, 10  # once hardly any network moves
+SAMPLE = 250  # networks that settle the clusters of a collection with twice as many, or more
+HUGE = 500_000  # edges in a network, from which one search of it has to do
 PARTS, MOST_DIMENSIONS, POWER_STEPS = 16, 48, 30  # of a spectral start
 EXCHANGES = 4  # rounds of splitting past a cap and merging back
 SETTLING = 24  # sweeps before a mode under a cap is scored
@@ -118,6 +121,11 @@ class Search:
             )
         ).labels
 
+    def _from_spectrum(self, start: Checkpoint) -> Checkpoint:
+        if most := self.data.prior.communities.most:
+            return self.past_the_cap(start | self.spectral(most), 1 + most // 3, rounds=2)
+        return self.improve(self.learn(self.score(start | self.spectral()).labels), patience=1)
+
     def _under_cap(self, start: Checkpoint) -> Checkpoint:
         most = self.data.prior.communities.most
         extra = max(most // 2, 10)
@@ -134,6 +142,8 @@ class Search:
 
     def thoroughly_alone(self, start: Checkpoint | None = None) -> Checkpoint:
         """Each network's communities, by the best of several searches, under `start`'s priors."""
+        if len(self.data.graph.indices) >= 2 * HUGE * self.data.networks:
+            return self.learn(self._from_spectrum(start or {}))
         if self.data.prior.communities.most:
             return self.learn(self._under_cap(start or {}))
         labels = self._from_both_ends(start or {})
@@ -149,31 +159,44 @@ class Search:
             return self.learn(self.past_the_cap(self.data.apart(), 4))
         return self.learn(self.improve(self.data.apart()))
 
-    def reassign(self, labels: Checkpoint, alone: Array, *, roam: bool) -> Checkpoint:
-        """Improve until nothing moves. `alone` has each network's own best communities."""
+    def _round(
+        self, labels: Checkpoint, alone: Array, networks: Array, *, roam: bool, tries: int
+    ) -> tuple[int, Checkpoint]:
+        """Offer these networks other clusters, and regroup. Also returns how much changed."""
 
         def step(state: State, _: Slots) -> int:
-            trials = make_trials(state, alone, roam=roam, tries=TRIES if calm else 1)
-            changes = search_clusters(
-                state, trials, self.rng.permutation(self.data.networks), self.rng
-            )
+            trials = make_trials(state, alone, roam=roam, tries=tries)
+            changes = search_clusters(state, trials, self.rng.permutation(networks), self.rng)
             search_communities(state, 10, 1, 0, False, np.zeros(0), self.rng)
             return changes
 
-        calm = 0
-        for _ in range(min(max(VISITS // self.data.nodes, 3), 8)):
-            least = Slots(63, int(max(labels["community"].max(), alone.max())) + 15)
-            changes, labels = self.data.run(step, labels, self.rng, least)
-            labels = self.learn(self.data.tidy(labels))
-            calm = calm + 1 if changes <= self.data.networks / 50 else 0
+        least = Slots(63, int(max(labels["community"].max(), alone.max())) + 15)
+        changes, labels = self.data.run(step, labels, self.rng, least)
+        return changes, self.learn(self.data.tidy(labels))
+
+    def reassign(
+        self, labels: Checkpoint, alone: Array, networks: Array, *, roam: bool
+    ) -> Checkpoint:
+        """Until none of these moves. `alone` has each network's own best communities."""
+        calm, nodes = 0, np.diff(self.data.graph.starts)[networks].sum()
+        for _ in range(np.clip(VISITS // nodes, 3, 8)):
+            tries = TRIES if calm else 1
+            changes, labels = self._round(labels, alone, networks, roam=roam, tries=tries)
+            calm = calm + 1 if changes <= len(networks) / 50 else 0
             if calm > THOROUGH_ROUNDS:
                 break
         return labels
 
     def jointly(self, *, roam: bool) -> Checkpoint:
-        """Fit each network alone, then place them in turn: together, unless they may `roam`."""
-        alone = self.quickly_alone()
-        labels = alone | {"cluster": np.full(self.data.networks, -1)}
+        """Fit each network alone, then place them in turn: together, unless they may `roam`.
+
+        Of many networks, only a sample is moved about. The rest are then placed once.
+        """
+        labels, n = self.quickly_alone(), self.data.networks
+        alone, labels = labels["community"], labels | {"cluster": np.full(n, NO_CLUSTER)}
+        sample = np.arange(n) if n < 2 * SAMPLE else self.rng.choice(n, SAMPLE, replace=False)
         if self.data.prior.clusters.most:
-            labels = self._with_cap("clusters", 0).reassign(labels, alone["community"], roam=roam)
-        return self.reassign(labels, alone["community"], roam=roam)
+            labels = self._with_cap("clusters", 0).reassign(labels, alone, sample, roam=roam)
+        labels = self.reassign(labels, alone, sample, roam=roam)
+        rest = np.flatnonzero(labels["cluster"] == NO_CLUSTER)
+        return self._round(labels, alone, rest, roam=roam, tries=1)[1] if len(rest) else labels
