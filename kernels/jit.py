@@ -10,6 +10,7 @@ one seed would no longer give one set of draws.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -35,6 +36,17 @@ def _widen(argument: Any) -> Any:
     return types.int64 if plain in types.signed_domain else plain
 
 
+def _resolve_calls_once(dispatcher: Any) -> None:
+    """Otherwise each constant and each integer width at a call site compiles a new copy."""
+    resolve = dispatcher.get_call_template
+
+    @cache
+    def widened(args: tuple[Any, ...], keywords: tuple[tuple[str, Any], ...]) -> Any:
+        return resolve(tuple(map(_widen, args)), {name: _widen(kind) for name, kind in keywords})
+
+    dispatcher.get_call_template = lambda args, kws: widened(tuple(args), tuple(kws.items()))
+
+
 def _compiler(**options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         theirs = CONFIG.CACHE_LOCATOR_CLASSES
@@ -46,11 +58,7 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
         finally:
             CONFIG.CACHE_LOCATOR_CLASSES = theirs
         if not CONFIG.DISABLE_JIT:
-            # Otherwise each constant and each integer width at a call site compiles a new copy.
-            resolve = compiled.get_call_template
-            compiled.get_call_template = lambda args, keywords: resolve(
-                tuple(map(_widen, args)), {name: _widen(kind) for name, kind in keywords.items()}
-            )
+            _resolve_calls_once(compiled)
             if options.get("cache"):
                 compile_once(compiled)
         return cast(Function, compiled)

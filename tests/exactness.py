@@ -14,12 +14,14 @@ from unittest.mock import patch
 import numpy as np
 
 import netclust_dist as nc
+from kernels.cer.alternatives import make_alternatives
 from kernels.cer.tempering import make_ladder
 from kernels.samplers import cer_collapsed, hsbm_collapsed, jump
 from kernels.sbm.groups import make_groups
 from kernels.trace import Trace, make_trace
 from netclust_dist.io.raw import texts
 from netclust_dist.models.hyperpriors import Grid
+from netclust_dist.models.mode_graphs.search import alternatives_among
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.networks import numbered
 from tests import enumeration
@@ -93,9 +95,11 @@ MOVES = {
         "networks": {"networks": True},
         "split_merge": {"split_merge": 20.0},
         "redivide": {"redivide": 20.0},
+        "alternatives": {},
         "hyperparameters": {"hyperparameters": True},
     },
 }
+ALTERNATIVES = alternatives_among(list(np.random.default_rng(1).integers(3, size=(12, 5))))
 
 
 def _coarse(prior):
@@ -266,7 +270,10 @@ class Case:
             )
             mixture = self.model.mixture(data, labels | {"part": [0]}, rng)
             ladder = make_ladder(np.ones(1), np.zeros((1, 5)))
-            cer_collapsed.advance(mixture, ladder, cer_collapsed.Schedule(**moves), 1, trace, rng)
+            known = make_alternatives(ALTERNATIVES[: None if move == "alternatives" else 0])
+            cer_collapsed.advance(
+                mixture, ladder, known, cer_collapsed.Schedule(**moves), 1, trace, rng
+            )
             return trace
         labels["community"] = data.tidy(labels)["community"]
         if self.name != "hsbm":
@@ -306,11 +313,8 @@ class Case:
 
     @property
     def moves(self):
-        return [
-            move
-            for move in MOVES[self.name]
-            if move != "hyperparameters" or "learned" in self.options
-        ]
+        unused = "alternatives" if "learned" in self.options else "hyperparameters"
+        return [move for move in MOVES[self.name] if move != unused]
 
 
 def all_cases():

@@ -17,9 +17,10 @@ from numba.extending import intrinsic
 
 from kernels.cer.loud_noise import LoudNoise, tabulate, tabulated_log_marginal
 from kernels.cer.noise import Noise, log_marginal
-from kernels.jit import Array, by_reference, jit, u
+from kernels.jit import Array, by_reference, inline, jit, u
 
 KEPT = 1 << 16  # marginals. More would not stay in the CPU's cache.
+SHORT = 12  # words, up to which vector instructions cost more than they gain
 
 
 @by_reference
@@ -68,7 +69,7 @@ class Flips(NamedTuple):
 
 def make_flips(bits: Array, pairs: int, noise: Noise, clusters: int) -> Flips:
     """Slots that stay unused cost no memory."""
-    depth, words = (len(bits) + 1).bit_length(), bits.shape[1]
+    depth, words = max((len(bits) + 1).bit_length(), 3), bits.shape[1]
     planes = np.zeros((clusters, depth, words), np.uint64)
     scratch = np.zeros(words, np.uint64), np.zeros((depth + 1, words), np.uint64)
     return Flips(
@@ -78,7 +79,7 @@ def make_flips(bits: Array, pairs: int, noise: Noise, clusters: int) -> Flips:
         tabulate(noise, pairs),
         planes,
         *scratch,
-        histogram=np.zeros(len(bits) + 2, np.int64),
+        histogram=np.zeros(len(bits) + 9, np.int64),
         network_keys=np.random.default_rng(0)
         .integers(2**64, size=len(bits), dtype=u)
         .view(np.int64),
@@ -118,10 +119,36 @@ def _add_bits(flips: Flips, cluster: int, members: int, row: int, sign: int) -> 
             carry[u(word)] &= old ^ borrow
 
 
+@inline
+def _take_short_histogram(flips: Flips, cluster: int, graphs: int) -> None:
+    """Word by word, in registers: each count's lowest three bits at once."""
+    planes, histogram, depth = flips.planes[u(cluster)], flips.histogram, _bit_length(graphs)
+    for first in range(0, graphs + 1, 8):
+        for h in range(first, first + 8):
+            histogram[u(h)] = 0
+        for word in range(planes.shape[1]):
+            rest, (ones, twos, fours) = (
+                ~u(0),
+                (planes[0, u(word)], planes[1, u(word)], planes[2, u(word)]),
+            )
+            for place in range(3, depth):
+                rest &= planes[u(place), u(word)] ^ (u(first >> place & 1) - u(1))
+            h = first
+            for high in (rest & ~fours, rest & fours):
+                for middle in (high & ~twos, high & twos):
+                    histogram[u(h)] += popcount(middle & ~ones)
+                    histogram[u(h + 1)] += popcount(middle & ones)
+                    h += 2
+    histogram[0] -= 64 * planes.shape[1] - flips.pairs
+
+
 @jit
 def take_histogram(flips: Flips, cluster: int, graphs: int) -> None:
     """Fill `histogram` for an occupied cluster."""
     matches, depth, counted = flips.matches, _bit_length(graphs), 0
+    if matches.shape[1] <= SHORT:
+        _take_short_histogram(flips, cluster, graphs)
+        return
     matches[depth, :] = ~u(0)
     for h in range(1, graphs + 1):
         # matches[p] marks the pairs that agree with h from bit p up; only changed bits are redone.

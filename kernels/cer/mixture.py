@@ -78,6 +78,11 @@ def make_mixture(
 
 
 @jit
+def spare_slot(mixture: Mixture) -> int:
+    return len(mixture.n_members) - 1
+
+
+@jit
 def count(mixture: Mixture, cluster: int, network: int, sign: int) -> None:
     """For a proposal, which must undo it: the network's label and the caches stay as they are."""
     mixture.likelihood.add(cluster, mixture.n_members[cluster], network, sign)
@@ -129,7 +134,7 @@ def reset_caches(mixture: Mixture) -> None:
             mixture.marginals[cluster] = nan
             mixture.known[cluster, :] = False
     for network in range(len(mixture.cluster)):
-        mixture.alone[network] = log_marginal_with(mixture, len(mixture.marginals) - 1, network, 1)
+        mixture.alone[network] = log_marginal_with(mixture, spare_slot(mixture), network, 1)
 
 
 @jit

@@ -14,6 +14,7 @@ from numba.core.compiler import Compiler
 
 LEVEL = 2  # LLVM's third level takes longer, and gives no faster kernels.
 INLINING = 75  # a third of its usual threshold. What must be inlined is marked so.
+BATCH = 12  # Each link reads its whole target, so parts are first linked to each other.
 SMALL = 12  # basic blocks
 # numba's passes for array expressions, closures and literals, which no inner function has.
 NEEDLESS = ("nopython_rewrites", "inline_closure_likes", "literal_unroll", "LiteralPropagation")
@@ -46,10 +47,14 @@ class _Whole(_Unoptimised):
         exported = {function.name for function in module.functions if not function.is_declaration}
         for library in needed:  # It grows meanwhile.
             if isinstance(library, _Part):
-                module.link_in(library._final_module, preserve=True)
                 needed += [
                     own for own in dict.fromkeys(library._linking_libraries) if own not in needed
                 ]
+        parts = [library._final_module.clone() for library in needed if isinstance(library, _Part)]
+        for start in range(0, len(parts), BATCH):
+            for part in parts[start + 1 : start + BATCH]:
+                parts[start].link_in(part)
+            module.link_in(parts[start])
         for function in module.functions:
             if not function.is_declaration and function.name not in exported:
                 function.linkage = "internal"

@@ -3,6 +3,7 @@
 numba would pass a tuple of fifty arrays as some four hundred numbers, at every call.
 """
 
+from functools import cache
 from typing import Any, TypeVar
 
 from llvmlite import ir
@@ -23,7 +24,8 @@ class Reference(types.Type):
 
     @property
     def key(self) -> Any:
-        return self.target
+        """Quick to hash, which the target is not."""
+        return self.target.instance_class, self.name
 
     @property
     def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
@@ -39,38 +41,56 @@ class Reference(types.Type):
         return types.Dispatcher(getattr(self.target.instance_class, name))
 
 
+@cache
 def _as_seen(field: Any) -> Any:
     return Reference(field) if isinstance(field, types.BaseNamedTuple) else field
 
 
 class _Pointer(models.PrimitiveModel):
+    """To bytes. A typed one would spell out the whole tuple wherever a field is read."""
+
     def __init__(self, manager: Any, kind: Reference) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+        super().__init__(manager, kind, cgutils.voidptr_t)
+
+
+@cache
+def _attribute(kind: Reference, name: str) -> Any:
+    if name in kind.target.fields:
+        return _as_seen(kind.field(name)[1])
+
+    class Method(templates.AbstractTemplate):
+        key = (Reference, name)
+
+        def generic(self, args: Any, kws: Any) -> Any:
+            return kind.method(name).get_call_type(self.context, (kind, *args), kws).as_method()
+
+    attribute: Any = getattr(kind.target.instance_class, name, None)
+    return types.BoundFunction(Method, kind) if is_jitted(attribute) else None
 
 
 class _Attributes(templates.AttributeTemplate):
     key = Reference
 
     def generic_resolve(self, kind: Reference, name: str) -> Any:  # type: ignore[override]
-        if name in kind.target.fields:
-            return _as_seen(kind.field(name)[1])
+        return _attribute(kind, name)
 
-        class Method(templates.AbstractTemplate):
-            key = (Reference, name)
 
-            def generic(self, args: Any, kws: Any) -> Any:
-                return kind.method(name).get_call_type(self.context, (kind, *args), kws).as_method()
+@cache
+def _offsets(context: Any, kind: Reference) -> list[int]:
+    layout = context.get_value_type(kind.target)
+    return [layout.get_element_offset(context.target_data, i) for i in range(len(kind.target))]
 
-        attribute: Any = getattr(kind.target.instance_class, name, None)
-        return types.BoundFunction(Method, kind) if is_jitted(attribute) else None
+
+def _address(context: Any, builder: Any, kind: Reference, pointer: Any, place: int) -> Any:
+    return builder.gep(pointer, [cgutils.intp_t(_offsets(context, kind)[place])], inbounds=True)
 
 
 def _lower_field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
     place, field = kind.field(name)
-    address = cgutils.gep_inbounds(builder, pointer, 0, place)
+    address = _address(context, builder, kind, pointer, place)
     if isinstance(field, types.BaseNamedTuple):
         return address
-    value = builder.load(address)
+    value = builder.load(builder.bitcast(address, context.get_value_type(field).as_pointer()))
     # So that LLVM lifts the load out of loops, whatever they write into the arrays.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return imputils.impl_ret_borrowed(context, builder, field, value)
@@ -79,21 +99,23 @@ def _lower_field(context: Any, builder: Any, kind: Reference, pointer: Any, name
 def _fill(kind: Any, value: Any, address: Any, c: Any) -> None:
     """Borrow all that is in the caller's tuple. numba's own way, which counts references and checks
     each step, takes a second to compile."""
-    if isinstance(kind, types.BaseNamedTuple):
-        for place, field in enumerate(kind):
-            inner = cgutils.gep_inbounds(c.builder, address, 0, place)
-            _fill(field, c.pyapi.tuple_getitem(value, place), inner, c)
+    if isinstance(kind, Reference):
+        for place, field in enumerate(kind.target):
+            inner = _address(c.context, c.builder, kind, address, place)
+            _fill(_as_seen(field), c.pyapi.tuple_getitem(value, place), inner, c)
     elif isinstance(kind, types.Array):
         signature = ir.FunctionType(ir.IntType(32), [c.pyapi.pyobj, c.pyapi.voidptr])
         adapt = cgutils.get_or_insert_function(c.builder.module, signature, "numba_adapt_ndarray")
-        c.builder.call(adapt, [value, c.builder.bitcast(address, c.pyapi.voidptr)])
+        c.builder.call(adapt, [value, address])
     else:
-        c.builder.store(c.unbox(kind, value).value, address)
+        native = c.unbox(kind, value).value
+        c.builder.store(native, c.builder.bitcast(address, native.type.as_pointer()))
 
 
 def _unbox(kind: Reference, value: Any, c: Any) -> Any:
-    address = cgutils.alloca_once(c.builder, c.context.get_value_type(kind.target))
-    _fill(kind.target, value, address, c)
+    room = cgutils.alloca_once(c.builder, c.context.get_value_type(kind.target))
+    address = c.builder.bitcast(room, cgutils.voidptr_t)
+    _fill(kind, value, address, c)
     return NativeValue(address, c.pyapi.c_api_error())
 
 

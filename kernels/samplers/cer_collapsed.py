@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
+from kernels.cer.alternatives import Alternatives, choose_among_alternatives, weigh_alternatives
 from kernels.cer.mixture import UNPLACED, Mixture, move_network, record, reset_caches
 from kernels.cer.moves import redivide_pair, split_or_merge, update_network, walk_hyperparameters
 from kernels.cer.tempering import Ladder, enter_rung, leave_rung, swap_components
@@ -53,9 +54,16 @@ def _sweep(mixture: Mixture, schedule: Schedule, trace: Trace, draw: int, rng: G
 
 @kernel
 def advance(
-    mixture: Mixture, ladder: Ladder, schedule: Schedule, thin: int, trace: Trace, rng: Generator
+    mixture: Mixture,
+    ladder: Ladder,
+    alternatives: Alternatives,
+    schedule: Schedule,
+    thin: int,
+    trace: Trace,
+    rng: Generator,
 ) -> None:
-    """The rungs would share the learned priors, so a schedule has those or tempering."""
+    """Learned priors go with neither tempering nor alternatives, which count on fixed ones."""
+    weigh_alternatives(mixture, alternatives)
     for draw in range(len(trace.log_joint)):
         for _ in range(thin):
             _sweep(mixture, schedule, trace, draw, rng)
@@ -70,4 +78,5 @@ def advance(
                 for rung in range(len(ladder.powers) - 2, -1, -1):
                     swap_components(ladder, mixture.prior, rung, rng)
                 enter_rung(mixture, ladder, 0)
+            choose_among_alternatives(mixture, alternatives, rng)
         record(mixture, trace, draw)

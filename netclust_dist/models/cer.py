@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from kernels.cer.alternatives import make_alternatives
 from kernels.cer.flips import Flips
 from kernels.cer.mixture import UNPLACED, Mixture, make_mixture, slots_for
 from kernels.cer.noise import make_noise
@@ -35,7 +36,7 @@ from netclust_dist.options import flag, option
 
 Graphs = binary.BinaryGraphs | weighted.WeightedGraphs
 PREDICTION_DRAWS = 100
-RUNGS, TEMPERING = 4, 0.5  # of the ladder; the share of sweeps that its hot ones make too
+RUNGS, TEMPERING = 4, 0.25  # of the ladder; the share of sweeps that its hot ones make too
 MELTING = 360  # The hottest rung is as loose as networks of so many pairs.
 
 
@@ -171,8 +172,8 @@ class CER(Model[Graphs]):
         part = chain % data.n_parts
         unplaced = {"cluster": np.full(data.networks, UNPLACED), "part": np.array([part])}
         mixture, hottest = self.mixture(data, unplaced, rng), self._hottest(data, part)
-        cluster = search.improve(mixture, hottest / 1.5, rng) if hottest else mixture.cluster
-        return unplaced | {"cluster": cluster}
+        found = search.start(mixture, hottest / 1.5, rng) if hottest else {}
+        return unplaced | {"cluster": mixture.cluster} | found
 
     def advance(
         self, data: Graphs, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
@@ -195,7 +196,8 @@ class CER(Model[Graphs]):
             hyperparameters=learned > 0,
             tempering=TEMPERING if hottest else 0.0,
         )
-        cer_collapsed.advance(mixture, ladder, schedule, thin, trace, rng)
+        known = make_alternatives(checkpoint.get("alternatives", np.zeros((0, 2, n), np.int64)))
+        cer_collapsed.advance(mixture, ladder, known, schedule, thin, trace, rng)
         found = {"cluster": mixture.cluster} | ({"rungs": ladder.first_member} if hottest else {})
         return trace, checkpoint | found | data.hyperpriors.save()
 

@@ -1,9 +1,12 @@
 """The functions of eight numbers at once, against their plain forms."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.special import gammaln, softmax
 
+from kernels.cer.loud_noise import tabulate, tabulated_log_marginal
 from kernels.cer.noise import integrate, log_marginal, make_noise
 from kernels.compiler.lanes import LANES, load, padded, store
 from kernels.jit import kernel
@@ -55,3 +58,20 @@ def test_quick_quadrature_of_cer_agrees_with_the_thorough_one(pairs):
             histogram = np.bincount(counts, minlength=graphs + 1)
             thorough = integrate(noise, histogram, graphs)[0]
             assert quick_marginal(noise, histogram, graphs) == pytest.approx(thorough, abs=1e-4)
+
+
+@kernel
+def from_table(table, histogram, graphs):
+    return tabulated_log_marginal(table, histogram, graphs)
+
+
+@pytest.mark.parametrize("prior", [(1, 1), (0.5, 4), (30, 20)])
+def test_table_of_loud_noise_is_right_wherever_it_answers(prior):
+    rng, noise, answered = np.random.default_rng(1), make_noise(*prior), 0
+    for pairs, graphs, level in product((6, 190, 2415), (2, 5, 12, 32, 33), (0.1, 0.3, 0.4, 0.5)):
+        counts = rng.binomial(graphs, rng.choice([level, 1 - level], pairs))
+        histogram = np.bincount(counts, minlength=graphs + 1)
+        if not np.isnan(found := from_table(tabulate(noise, pairs), histogram, graphs)):
+            assert found == pytest.approx(integrate(noise, histogram, graphs)[0], abs=1e-5)
+            answered += 1
+    assert answered > 12
