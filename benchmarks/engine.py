@@ -1,10 +1,15 @@
 """What the engine costs, and what it survives."""
 
+import os
 import pickle
 import subprocess
 import sys
 import time
+from collections import Counter
 from contextlib import suppress
+from functools import partial
+from unittest.mock import patch
+from uuid import uuid4
 
 import numpy as np
 import psutil
@@ -12,12 +17,23 @@ import psutil
 import netclust_dist as nc
 from benchmarks.measure import long_fit, main, scratch, show
 from netclust_dist.engine.launch import EngineOptions, launched
+from netclust_dist.posterior.results import Results
+from netclust_dist.run import chains_of
+from netclust_dist.store.trace import Store
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from tests.samples import finish, quick_fit, sample, sampled_files
 from tests.services import RayCluster, kill_repeatedly
 
 BARE = """
+import os
+from collections import Counter
+from functools import partial
+from unittest.mock import patch
+from uuid import uuid4
+from netclust_dist.posterior.results import Results
+from netclust_dist.run import chains_of
+from netclust_dist.store.trace import Store
 import pickle, sys, time, numpy
 model, networks, state, sweeps = pickle.load(sys.stdin.buffer)
 rng = numpy.random.default_rng(1)
@@ -95,6 +111,35 @@ def segments(count=1000):
     show("ms a segment: driver's CPU, worker's, elapsed", cpu, worker, wall)
 
 
+def summaries(cpus=32):
+    """On a Ray that only claims so many CPUs. Each read of a chunk leaves a mark."""
+    run = quick_fit(scratch(), "dpsbm", chains=8, draws=80, similarity_limit=0)
+    marks, widths, read = scratch(), [], Store.draws
+
+    def marking(call, *given):
+        def draws(store, name, place, seal):
+            (marks / f"{name} {tuple(place)} {uuid4().hex}").touch()
+            return read(store, name, place, seal)
+
+        with patch.object(Store, "draws", draws):
+            return call(*given)
+
+    def gather(calls, given=None):
+        widths.append(len(calls := [partial(marking, call) for call in calls]))
+        return engine.gather(calls, given and partial(marking, given))
+
+    with RayCluster() as cluster:
+        cluster.head(cpus)
+        with (
+            patch.dict(os.environ, cluster.variables),
+            launched(EngineOptions(address=cluster.address)) as engine,
+        ):
+            Results(chains_of(run), run.input, gather)
+            show("CPUs; tasks ready at once, step by step", engine.cpus, widths)
+    reads = Counter(path.name.rpartition(" ")[0] for path in marks.iterdir())
+    show("chunks, and the most reads of one", len(reads), max(reads.values()))
+
+
 def crashes(early=15, late=35):
     """Some kills fall in the driver's start, and the others among its workers' writes."""
     fit, rng = long_fit(3000), np.random.default_rng(1)
@@ -109,4 +154,4 @@ def crashes(early=15, late=35):
 
 
 if __name__ == "__main__":
-    main(overhead, chains, segments, crashes)
+    main(overhead, chains, segments, summaries, crashes)

@@ -53,10 +53,8 @@ def _theirs(networks, k=0, seed=1, weights=None, labels=()):
     side = [] if networks.side is None else networks.side.tolist()
     logs = np.log(networks.weights).tolist() if weights else []
     task = [len(networks.nodes), networks.edges.tolist(), logs, side, k * (1 + bool(side)), seed]
-    command, text = (
-        ["/usr/bin/python3", "-Wignore", "-c", THEIRS],
-        json.dumps([*task, list(labels)]),
-    )
+    command = ["/usr/bin/python3", "-Wignore", "-c", THEIRS]
+    text = json.dumps([*task, list(labels)])
     seconds, found = json.loads(subprocess.check_output(command, input=text, text=True))
     return seconds, np.array(found)
 

@@ -50,28 +50,27 @@ def pass_seconds(networks, labels) -> float:
 
 class Cost(NamedTuple):
     seconds: float
-    largest: float  # the most MB resident in any one process
-    driver: float
+    together: float  # the most MB resident in all its processes at once
 
     def __str__(self):
-        return f"{self.seconds:.1f} s, {self.largest:,.0f} MB"
+        return f"{self.seconds:.1f} s, {self.together:,.0f} MB"
 
 
 def netclust(*arguments) -> Cost:
     """Run the command, and watch all its processes."""
-    started, peaks = time.perf_counter(), {}
+    started, peak = time.perf_counter(), 0
     command = [sys.executable, "-m", "runner", *map(str, arguments)]
     with tempfile.TemporaryFile() as log, psutil.Popen(command, stdout=log, stderr=log) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
-                for each in (process, *process.children(recursive=True)):
-                    peaks[each.pid] = max(peaks.get(each.pid, 0), each.memory_info().rss / 2**20)
+                family = process, *process.children(recursive=True)
+                peak = max(peak, sum(each.memory_info().rss for each in family) / 2**20)
             with suppress(psutil.TimeoutExpired):
-                process.wait(0.25)
+                process.wait(0.5)
         if process.returncode:
             log.seek(0)
             raise subprocess.SubprocessError(log.read().decode())
-    return Cost(time.perf_counter() - started, max(peaks.values()), peaks[process.pid])
+    return Cost(time.perf_counter() - started, peak)
 
 
 def simulate(*arguments) -> Path:

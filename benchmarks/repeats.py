@@ -35,7 +35,7 @@ def _two_seeds(**options):
 
 
 def default():
-    _two_seeds()
+    _two_seeds(similarity_limit=0)
 
 
 def until_stable():

@@ -1,78 +1,50 @@
-"""Whole commands on large inputs: time, and the memory of the largest process."""
+"""Whole commands on large inputs: time, and the memory of all their processes."""
 
 import numpy as np
-import pandas as pd
 
 import netclust_dist as nc
-from benchmarks.measure import main, netclust, scratch, show, simulate
-from netclust_dist.io.truth import Sample
-from netclust_dist.store.outputs import to_csv
+from benchmarks.measure import main, netclust, scratch, show, simulate, timed
+from netclust_dist.report.page import render
 from tests.reference import DATA
 
+SHORT = "--chains", 2, "--warmup", 20, "--draws", 20
 
-def _fit(what, model, source, *options, truth=None):
+
+def _fit(what, model, source, *options):
     cost = netclust("fit", model, source, *options, "--seed", 1, "-o", out := scratch())
-    scores = nc.score(nc.open_run(out), truth or source)
+    scores = nc.score(run := nc.open_run(out), source)
     level = "networks" if "networks" in scores and model != "dpsbm" else "nodes_overall"
-    show(what, cost, f"NMI {scores[level]['nmi_joint']:.3f}", nc.open_run(out).summary["times"])
-    return np.array([cost.seconds, sum(nc.open_run(out).summary["times"].values())])
-
-
-def films():
-    _fit("nsbm, films", "nsbm", DATA / "films")
-
-
-def mice():
-    _fit("cer, mice", "cer", DATA / "mice", "--density", 0.1)
-
-
-def brains():
-    source = simulate("modes", "--networks", 300, "--nodes", 200, "--modes", 30, "--noise", 0.1)
-    _fit("cer, 300 networks on 200 nodes, 30 modes", "cer", source)
-
-
-def icl():
-    whole = nc.read_networks(DATA / "social")
-    some = whole.select(np.random.default_rng(1).choice(len(whole), 1000, replace=False))
-    (path := scratch() / "edges.csv").write_bytes(to_csv(Sample(some).tables()["edges"]))
-    _fit("icl, 1,000 social networks", "icl", path, truth=DATA / "social")
+    show(what, cost, f"NMI {scores[level]['nmi_joint']:.3f}", run.summary["times"])
+    return run, np.array([cost.seconds, cost.together])
 
 
 def social():
     _fit("nsbm, 2,400 social networks, 2 chains", "nsbm", DATA / "social", "--chains", 2)
 
 
-def planted():
-    _fit("dpsbm, 100,000 nodes, a million edges", "dpsbm", simulate("planted", "--nodes", 100_000))
+def nodes():
+    costs = []
+    for n in (10**5, 10**6):
+        source = simulate("planted", "--nodes", n)
+        run, cost = _fit(f"dpsbm, {n:,} nodes", "dpsbm", source, "--degree-corrected", *SHORT)
+        seconds, page = timed(render, nc.open_run(run))
+        show("its report: seconds, MB", seconds, len(page) / 10**6)
+        costs.append(cost)
+    show("ten times the nodes: time, memory", *(costs[1] / costs[0]))
 
 
-def similarity():
-    source = simulate("planted", "--nodes", 20_000)
-    options = "--similarity-limit", 20_000, "--chains", 2, "--warmup", 50, "--draws", 200
-    _fit("dpsbm with a similarity matrix of 20,000", "dpsbm", source, *options)
+def networks():
+    costs = []
+    for n in (2000, 20_000):
+        source = simulate("schools", "--networks", n, "--sizes", 20, 40)
+        costs.append(_fit(f"nsbm, {n:,} networks of 20 to 40 nodes", "nsbm", source, *SHORT)[1])
+    show("ten times the networks: time, memory", *(costs[1] / costs[0]))
 
 
-def growth():
-    """Inline and with one chain, so that starting Ray does not flatter the ratios."""
-    cases = {
-        "networks": lambda x: ("nsbm", simulate("nested", "--networks", 20 * x), "--draws", 300),
-        "nodes": lambda x: ("dpsbm", simulate("planted", "--nodes", 10_000 * x), "--draws", 300),
-        "draws": lambda x: ("nsbm", simulate("nested"), "--draws", 300 * x),
-    }
-    for name, arguments in cases.items():
-        options = "--engine", "inline", "--chains", 1, "--warmup", 0
-        small, large = (_fit(f"{name} × {x}", *arguments(x), *options) for x in (1, 10))
-        show(f"ten times the {name}: ratio in all, of work", *(large / small))
-
-
-def reading():
-    rng, n = np.random.default_rng(1), 10**7
-    ends = {end: rng.integers(5000, size=n) for end in ("source", "target")}
-    table = pd.DataFrame({"network": rng.integers(100, size=n)} | ends).astype(str)
-    table = ("n" + table).assign(weight=rng.random(n).round(4) + 1)
-    table.to_csv(path := scratch() / "edges.csv", index=False)
-    show("reading 10 million weighted edges", netclust("inspect", path))
+def communities():
+    source = simulate("planted", "--nodes", 15_000, "--groups", 300)
+    _fit("dpsbm, 300 communities of 50", "dpsbm", source, "--degree-corrected", *SHORT)
 
 
 if __name__ == "__main__":
-    main(films, mice, brains, icl, social, planted, similarity, growth, reading)
+    main(social, nodes, networks, communities)

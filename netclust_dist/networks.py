@@ -116,10 +116,8 @@ class Networks:
         if self.not_positive is None or self.weights is None:
             return self
         pairs, weights = (part[self.not_positive[1] < 0] for part in self.not_positive)
-        edges, weights = (
-            np.concatenate([self.edges, pairs]),
-            np.concatenate([self.weights, weights]),
-        )
+        edges = np.concatenate([self.edges, pairs])
+        weights = np.concatenate([self.weights, weights])
         order = np.argsort(pair_keys(edges, len(self.nodes), directed=True))
         notes = tuple(note for note in self.notes if not note.endswith(NOT_POSITIVE))
         return replace(

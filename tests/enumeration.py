@@ -134,10 +134,8 @@ def log_sbm(networks, model, priors, labels, observed):
     else:
         total += sum(betaln(a + m, b + rest) - betaln(a, b) for m, rest in counts.values())
     if model.weights:
-        y, values = (
-            np.log(networks.weights) if model.weights == "log" else networks.weights,
-            defaultdict(list),
-        )
+        y = np.log(networks.weights) if model.weights == "log" else networks.weights
+        values = defaultdict(list)
         for (i, j), value in zip(networks.edges, (y - y.mean()) / y.std(), strict=True):
             values[block(i, j)].append([value])
         total += sum(log_normal_inverse_gamma(np.array(own), priors) for own in values.values())
@@ -148,10 +146,8 @@ def nested_density(
     networks, model, cluster, community, uncapped=log_crp, observed=None, priors=None
 ):
     """With `log_dirichlet` for the prior without a cap, this is the ICL."""
-    joint, sides = (
-        [(cluster[j], x) for j, x in zip(networks.owner, community, strict=True)],
-        sides_of(networks),
-    )
+    joint = [(cluster[j], x) for j, x in zip(networks.owner, community, strict=True)]
+    sides = sides_of(networks)
     priors, most = priors or given_priors(model), model.most_groups("cluster")
     total = log_partition(
         cluster, [0] * len(cluster), priors["cluster_concentration"], most, uncapped
@@ -301,10 +297,8 @@ def posterior(networks, model, grids=None):
     """
     enumerate_all, grids, found = globals().get(model.name, single), grids or {}, {}
     for points in product(*(zip(*grid, strict=True) for grid in grids.values())):
-        values, log_prior = (
-            tuple(value for value, _ in points),
-            sum(log(chance) for _, chance in points),
-        )
+        values = tuple(value for value, _ in points)
+        log_prior = sum(log(chance) for _, chance in points)
         densities = enumerate_all(
             networks, model, given_priors(model) | dict(zip(grids, values, strict=True))
         )

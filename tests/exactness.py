@@ -202,11 +202,9 @@ class Case:
         }
 
     def _features(self, cluster, community, learned, weights=None):
-        cluster, community, learned = (
-            np.asarray(cluster),
-            np.asarray(community),
-            np.asarray(learned),
-        )
+        cluster = np.asarray(cluster)
+        community = np.asarray(community)
+        learned = np.asarray(learned)
         found = [together(cluster, weights).ravel()]
         if community.size:
             found.append(
@@ -334,10 +332,8 @@ def main(names):
         for move in [None, *samplers, *case.moves * alone]:
             trace = case.after_move(move, 3000) if move in case.moves else case.chain(move, 25_000)
             chances, mean, single = case.errors(trace)
-            holds, worst = (
-                chances < TOLERANCE and mean < 0.05 and single < 1e-6,
-                max(worst, chances),
-            )
+            holds = chances < TOLERANCE and mean < 0.05 and single < 1e-6
+            worst = max(worst, chances)
             failed += not holds
             print(
                 f"{'ok' if holds else 'FAILED':7}{case!s:70}{move or '':22}{chances:.4f} "

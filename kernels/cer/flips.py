@@ -127,10 +127,8 @@ def _take_short_histogram(flips: Flips, cluster: int, graphs: int) -> None:
         for h in range(first, first + 8):
             histogram[u(h)] = 0
         for word in range(planes.shape[1]):
-            rest, (ones, twos, fours) = (
-                ~u(0),
-                (planes[0, u(word)], planes[1, u(word)], planes[2, u(word)]),
-            )
+            rest = ~u(0)
+            ones, twos, fours = (planes[0, u(word)], planes[1, u(word)], planes[2, u(word)])
             for place in range(3, depth):
                 rest &= planes[u(place), u(word)] ^ (u(first >> place & 1) - u(1))
             h = first

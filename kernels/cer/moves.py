@@ -54,10 +54,8 @@ def update_network(mixture: Mixture, network: int, rng: Generator) -> None:
             change = log_marginal_with(mixture, cluster, network, sign) - log_marginal(
                 mixture, cluster
             )
-            mixture.predictives[cluster, network], mixture.known[cluster, network] = (
-                sign * change,
-                True,
-            )
+            mixture.predictives[cluster, network] = sign * change
+            mixture.known[cluster, network] = True
         logs[cluster] = -inf
         if others:
             logs[cluster] = (
@@ -126,11 +124,9 @@ def split_or_merge(
     mixture: Mixture, effort: float, trace: Trace, draw: int, rng: Generator
 ) -> None:
     """Dahl's sequentially allocated move, on about `effort` networks on average."""
-    (first, second), prior, n_members = (
-        two_below(len(mixture.cluster), rng),
-        mixture.prior,
-        mixture.n_members,
-    )
+    first, second = two_below(len(mixture.cluster), rng)
+    prior = mixture.prior
+    n_members = mixture.n_members
     one, other = mixture.cluster[first], mixture.cluster[second]
     networks = mixture.listed[: _list_networks(mixture, one, other)]
     if rng.random() * len(networks) > effort or (one == other and is_full(prior, n_members, 0)):
@@ -143,10 +139,8 @@ def split_or_merge(
         apart += log(
             prior.most - count_groups(n_members, 0, 1)[0] if prior.most else prior.concentration[0]
         )
-        accepted, target = (
-            threshold < apart - log_marginal(mixture, one) - log_q,
-            new_cluster(n_members, UNPLACED)[0],
-        )
+        accepted = threshold < apart - log_marginal(mixture, one) - log_q
+        target = new_cluster(n_members, UNPLACED)[0]
     else:
         gain = log_prior_gain_if_merged(prior, n_members, one, other)
         gain -= log_marginal(mixture, one) + log_marginal(mixture, other)

@@ -29,12 +29,10 @@ def allocate_networks(
     state: State, networks: Array, one: int, other: int, how: int, rng: Generator
 ) -> float:
     """In turn and with their labels, to two clusters that they alone fill. Returns log q."""
-    prior, n_members, own, log_q = (
-        state.prior.clusters,
-        state.blocks.n_members,
-        network_slot(state.blocks),
-        0.0,
-    )
+    prior = state.prior.clusters
+    n_members = state.blocks.n_members
+    own = network_slot(state.blocks)
+    log_q = 0.0
     for network in networks:
         move_network(state, network, NO_CLUSTER)
     move_network(state, networks[0], one)

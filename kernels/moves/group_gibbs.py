@@ -31,11 +31,9 @@ def _log_degree_predictive(state: State, groups: Groups, layer: int, group: int,
 @jit
 def score_group(state: State, groups: Groups, layer: int, group: int, one: int, other: int) -> int:
     """Fill `log_weights` with two communities' for a group, or ANY. Returns how many it has."""
-    logs, current, n_groups = (
-        state.scratch.log_weights,
-        groups.community[layer, group],
-        groups.n_groups,
-    )
+    logs = state.scratch.log_weights
+    current = groups.community[layer, group]
+    n_groups = groups.n_groups
     n_links, inner = link_group(state, groups, layer, group)
     new = current if n_groups[current] == 1 else vacant_beside(state, THE_CLUSTER, current, -1)
     candidates = max(state.blocks.width[THE_CLUSTER], new + 1)

@@ -23,16 +23,12 @@ ATTEMPTS = 6
 
 @jit
 def swap_labels(state: State, network: int, trace: Trace, draw: int, rng: Generator) -> None:
-    own, home, ranked = (
-        network_slot(state.blocks),
-        state.blocks.cluster[network],
-        state.scratch.ranked,
-    )
+    own = network_slot(state.blocks)
+    home = state.blocks.cluster[network]
+    ranked = state.scratch.ranked
     move_network(state, network, NO_CLUSTER)
-    k, mapping = (
-        rank_by_size(state, home, 0.0, rng),
-        state.scratch.mapping[: state.blocks.width[own]],
-    )
+    k = rank_by_size(state, home, 0.0, rng)
+    mapping = state.scratch.mapping[: state.blocks.width[own]]
     for x in range(len(mapping)):
         mapping[x] = x
     level, changed = log_gain_if_joined(state, own, home), False

@@ -30,12 +30,10 @@ def _pick_group(state: State, sizes: Array, community: Array, x: int, mass: floa
 
 @jit
 def update_layer_nodes(state: State, groups: Groups, layer: int, rng: Generator) -> None:
-    graph, blocks, prior, log_priors = (
-        state.graph,
-        state.blocks,
-        state.prior.communities,
-        state.scratch.log_priors,
-    )
+    graph = state.graph
+    blocks = state.blocks
+    prior = state.prior.communities
+    log_priors = state.scratch.log_priors
     local_sizes, n_groups = blocks.local_sizes[layer], groups.n_groups
     for node in range(graph.starts[layer], graph.starts[layer + 1]):
         current, side = blocks.community[u(node)], graph.side[u(node)]

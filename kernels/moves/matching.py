@@ -18,12 +18,10 @@ from kernels.variates import argmax, draw_from_logs, log_sum
 @jit
 def rank_by_size(state: State, cluster: int, jitter: float, rng: Generator) -> int:
     """Fill `ranked` with the occupied communities, with up to `jitter` added to each size."""
-    sizes, keys, ranked, k = (
-        state.blocks.sizes[cluster],
-        state.scratch.sort_keys,
-        state.scratch.ranked,
-        0,
-    )
+    sizes = state.blocks.sizes[cluster]
+    keys = state.scratch.sort_keys
+    ranked = state.scratch.ranked
+    k = 0
     for x in range(state.blocks.width[cluster]):
         if sizes[x]:
             keys[x], place = sizes[x] + jitter * rng.random(), k

@@ -30,11 +30,9 @@ def draw_community(
     and kept with the probability that makes up for it. Also returns the probability of the
     outcome, good to about ENVELOPE a candidate.
     """
-    log_priors, logs, weights = (
-        state.scratch.log_priors,
-        state.scratch.log_weights,
-        state.scratch.weights,
-    )
+    log_priors = state.scratch.log_priors
+    logs = state.scratch.log_weights
+    weights = state.scratch.weights
     bound_links(state, n_links)
     best, loop = current, node_loop(state)
     logs[current] = top = log_priors[current] + node_log_likelihood(

@@ -53,11 +53,9 @@ def _sweep(mixture: Mixture, flips: Flips, modes: Modes, rng: Generator) -> None
     for network, home in enumerate(mixture.cluster):
         new, width = new_cluster(n_members, home)
         for cluster in range(width):
-            others, logit, logs[cluster] = (
-                n_members[cluster] - (cluster == home),
-                modes.logit[cluster],
-                -inf,
-            )
+            others = n_members[cluster] - (cluster == home)
+            logit = modes.logit[cluster]
+            logs[cluster] = -inf
             if others:
                 distance = hamming_distance(flips.bits[network], modes.graphs[cluster])
                 logs[cluster] = log(others) + distance * logit - flips.pairs * log1p(exp(logit))

@@ -24,10 +24,8 @@ class Eta(NamedTuple):
 
 
 def make_eta(state: State, clusters: int) -> Eta:
-    (_, relations, slots), weighted = (
-        state.blocks.neighbour_counts.shape,
-        len(state.graph.values) > 0,
-    )
+    _, relations, slots = state.blocks.neighbour_counts.shape
+    weighted = len(state.graph.values) > 0
     k = padded(slots)
     return Eta(
         per_neighbour=np.zeros((clusters, relations, k, k)),

@@ -132,12 +132,10 @@ def _clear(state: State, slot: int) -> None:
 @jit
 def tally(state: State, network: int) -> None:
     """Make `network_slot` hold one network's counts."""
-    graph, blocks, likelihood, slot = (
-        state.graph,
-        state.blocks,
-        state.likelihood,
-        network_slot(state.blocks),
-    )
+    graph = state.graph
+    blocks = state.blocks
+    likelihood = state.likelihood
+    slot = network_slot(state.blocks)
     _clear(state, slot)
     sizes, statistics = blocks.sizes[slot], blocks.statistics[slot]
     for x in range(len(sizes)):

@@ -144,10 +144,8 @@ def _log_community_factor(covariates: Covariates, column: int, x: int, y: int) -
         both = sums[column, x] + other * sums[column, y]
         fit = both * both * spread / (noise * (noise + seen * spread))
         return float(0.5 * (fit - log1p(seen * spread / noise)))
-    gamma, levels = (
-        smoothing(covariates, column),
-        covariates.rows[column + 1] - covariates.rows[column],
-    )
+    gamma = smoothing(covariates, column)
+    levels = covariates.rows[column + 1] - covariates.rows[column]
     total = lgamma(gamma * levels) - lgamma(gamma * levels + seen) if gamma < inf else 0.0
     for row in range(covariates.rows[column], covariates.rows[column + 1]):
         both, base = sums[row, x] + other * sums[row, y], covariates.base[row]

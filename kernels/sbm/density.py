@@ -80,12 +80,10 @@ def log_joint(state: State, nested: bool) -> float:
 @jit
 def log_gain_towards(state: State, cluster: int, x: int, y: int, z: int) -> float:
     """How the blocks with a third community z change when x and y become one."""
-    graph, likelihood, statistics, total = (
-        state.graph,
-        state.likelihood,
-        state.blocks.statistics[cluster],
-        0.0,
-    )
+    graph = state.graph
+    likelihood = state.likelihood
+    statistics = state.blocks.statistics[cluster]
+    total = 0.0
     for direction in range(graph.directions):
         one = read(
             likelihood,

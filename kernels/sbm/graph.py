@@ -42,10 +42,8 @@ def make_graph(
     for pairs in (edges, unobserved) if len(unobserved) else (edges,):
         both_ways = [pairs, pairs[:, ::-1]]
         for arcs in both_ways if directed else [np.concatenate(both_ways[::-1])]:
-            degrees, order = (
-                np.bincount(arcs[:, 0], minlength=n),
-                np.argsort(arcs[:, 0], kind="stable"),
-            )
+            degrees = np.bincount(arcs[:, 0], minlength=n)
+            order = np.argsort(arcs[:, 0], kind="stable")
             indptr.append(sum(map(len, indices)) + np.concatenate([[0], degrees.cumsum()]))
             indices.append(arcs[order, 1])
             if values is not None and pairs is edges:

@@ -79,10 +79,8 @@ def _inner_entries(
                 inside = groups.group[graph.indices[u(entry)]] == group
                 edges += inside
                 if state.likelihood.has_weights() and inside:
-                    total, squares = (
-                        total + graph.values[u(entry)],
-                        squares + graph.values[u(entry)] ** 2,
-                    )
+                    total = total + graph.values[u(entry)]
+                    squares = squares + graph.values[u(entry)] ** 2
     if from_itself:
         return Statistics(edges, 0, total, squares)
     return Statistics(to_own.edges - edges, 0, to_own.total - total, to_own.squares - squares)

@@ -87,11 +87,9 @@ def bound_links(state: State, n_links: int) -> None:
 
     The link with the most edges goes first, since it tends to rule out the most candidates.
     """
-    likelihood, links, communities = (
-        state.likelihood,
-        state.scratch.links,
-        state.scratch.link_community,
-    )
+    likelihood = state.likelihood
+    links = state.scratch.links
+    communities = state.scratch.link_community
     best, most = u(0), 0
     for i in range(n_links):
         if links[u(i), OUT, EDGES] > most:
@@ -120,10 +118,8 @@ def links_log_likelihood(
     likelihood, statistics, total = state.likelihood, state.blocks.statistics[u(cluster)], 0.0
     for i in range(n_links):
         y, link = state.scratch.link_community[u(i)], state.scratch.links[u(i)]
-        block, new = (
-            read(likelihood, statistics[block_index(state.graph, x, y)]),
-            read(likelihood, link[OUT]),
-        )
+        block = read(likelihood, statistics[block_index(state.graph, x, y)])
+        new = read(likelihood, link[OUT])
         if y == x:
             block = plus(block, loop)
         if state.graph.directions == 2 and y == x:

@@ -137,12 +137,10 @@ def _log_count_factor(kappa: float, alpha: float, edges: int) -> float:
 @inline
 def _log_factor(prior: NormalWeights, block: Statistics) -> float:
     """A block's, without β^α."""
-    kappa, alpha, beta, edges = (
-        prior.tabulated[0],
-        prior.tabulated[1],
-        prior.tabulated[2],
-        block.edges,
-    )
+    kappa = prior.tabulated[0]
+    alpha = prior.tabulated[1]
+    beta = prior.tabulated[2]
+    edges = block.edges
     counted = (
         prior.table[u(edges)]
         if edges < len(prior.table)

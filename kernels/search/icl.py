@@ -142,10 +142,8 @@ def agglomerate(
     0, 1, … merges. Returns the labels at `wanted` clusters, or if that is 0 at the highest ICL.
     """
     blocks, n = state.blocks, len(state.blocks.cluster)
-    mapping, by_graphons = (
-        np.empty_like(state.scratch.mapping),
-        np.empty_like(state.scratch.mapping),
-    )
+    mapping = np.empty_like(state.scratch.mapping)
+    by_graphons = np.empty_like(state.scratch.mapping)
     vectors = np.zeros((2, len(blocks.community)))
     gains, partner, evidence = np.full((n, n), -inf), np.zeros(n, np.int64), np.empty(n)
     for one in range(n):
@@ -170,10 +168,8 @@ def agglomerate(
             _match_by_graphons(state, source, target, by_graphons)
             _merge(state, source, target, by_graphons, mapping, vectors, rng)
         merges[step, 0], merges[step, 1] = source, target
-        path[step + 1], evidence[target] = (
-            log_joint(state, nested=True),
-            log_evidence(state, target),
-        )
+        path[step + 1] = log_joint(state, nested=True)
+        evidence[target] = log_evidence(state, target)
         if n - step - 1 == wanted or (wanted == 0 and path[step + 1] > top):
             top, cluster, community = path[step + 1], blocks.cluster.copy(), blocks.community.copy()
         for other in range(n):

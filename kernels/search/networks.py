@@ -57,10 +57,8 @@ class Trials(NamedTuple):
 
 def make_trials(state: State, alone: Array, *, roam: bool, tries: int) -> Trials:
     present, best = np.empty((2, len(alone)), np.int64)
-    mapping, gains = (
-        np.empty_like(state.scratch.mapping),
-        np.empty(len(state.blocks.n_members) - SPARE_CLUSTERS),
-    )
+    mapping = np.empty_like(state.scratch.mapping)
+    gains = np.empty(len(state.blocks.n_members) - SPARE_CLUSTERS)
     return Trials(
         alone.astype(np.int64), roam, tries, make_parameters(state), present, best, mapping, gains
     )

@@ -75,19 +75,15 @@ def run_segment(
         lease.confirm()
         job.seen_by.add(os.getpid())
     store, model, plan, started = job.store, job.model, job.store.manifest.plan, perf_counter()
-    rng, place = (
-        stream(plan.seed, SAMPLING, plan.replicate, chain, segment),
-        Place(chain, segment, plan.rows(segment)),
-    )
+    rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment)
+    place = Place(chain, segment, plan.rows(segment))
     if segment == 0:
         draws, state = {}, model.start(job.data, chain, rng)
     else:
         previous = Place(chain, segment - 1, plan.rows(segment - 1))
         state = unpack_state(before) if before else store.checkpoint(previous)
-        sweeps, rows = (
-            plan.sweeps_through(segment) - plan.sweeps_through(segment - 1),
-            place.rows or 1,
-        )
+        sweeps = plan.sweeps_through(segment) - plan.sweeps_through(segment - 1)
+        rows = place.rows or 1
         trace, state = model.advance(job.data, state, rows, sweeps // rows, rng)
         draws = trace._asdict()
     if kept:

@@ -58,10 +58,8 @@ class Settings(Options):
         return True
 
     def _or_usual(self, name: str) -> int:
-        given, usual = (
-            getattr(self, name),
-            next(s for s in self.declared() if s.name == name).otherwise,
-        )
+        given = getattr(self, name)
+        usual = next(s for s in self.declared() if s.name == name).otherwise
         return int(
             given if given is not None else SHORT.get(name, usual) if self.until_stable else usual
         )

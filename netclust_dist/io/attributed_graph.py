@@ -165,10 +165,8 @@ def _by_layer(graph: AttributedGraph, whole: Raw, key: str, edge_of: Array) -> l
 
 def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
     within_limit(graph.where, len(graph.nodes), "nodes")
-    number, of_edges = (
-        {key: i for i, key in enumerate(graph.nodes)},
-        [edge.attributes for edge in graph.edges],
-    )
+    number = {key: i for i, key in enumerate(graph.nodes)}
+    of_edges = [edge.attributes for edge in graph.edges]
     if unknown := [end for edge in graph.edges for end in edge[:2] if end not in number]:
         raise InputError(
             f"{graph.where}: an edge ends at {quoted(unknown[0])}, which is no node. Add it."
@@ -190,10 +188,8 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
     undirected = np.flatnonzero(
         [not edge.directed and edge.source != edge.target and side is None for edge in graph.edges]
     )
-    edge_of, layer_key = (
-        np.append(np.arange(len(ends)), undirected),
-        options.network_column or graph.layer_key,
-    )
+    edge_of = np.append(np.arange(len(ends)), undirected)
+    layer_key = options.network_column or graph.layer_key
     present = dict.fromkeys(
         key for own in of_edges for key, value in own.items() if value is not None
     )
@@ -206,12 +202,10 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
     raw = one_network(
         graph.where, graph.name, names, np.concatenate([ends, ends[undirected, ::-1]]), weights
     )
-    raw.side, raw.mirrored, raw.ids, raw.notes = (
-        side,
-        side is None and not graph.lists_arcs,
-        texts(graph.nodes),
-        graph.notes,
-    )
+    raw.side = side
+    raw.mirrored = side is None and not graph.lists_arcs
+    raw.ids = texts(graph.nodes)
+    raw.notes = graph.notes
     raw.covariates = _covariates(list(graph.nodes.values()), options.node_column)
     raw.unused_numbers = [
         str(key)

@@ -75,10 +75,8 @@ def survey(folder: Location, path: tuple[str, ...] = ()) -> Contents:
     if len(edges) == len(indicator) == 1:
         found.tudataset = edges[0], indicator[0]
         return found
-    found.nodes, found.participants = (
-        file_named(folder, "nodes"),
-        file_named(folder, PARTICIPANTS.removeprefix("(?i)")),
-    )
+    found.nodes = file_named(folder, "nodes")
+    found.participants = file_named(folder, PARTICIPANTS.removeprefix("(?i)"))
     files = [file for file in files if file not in (found.nodes, found.participants)]
     if table := file_named(folder, "edges"):
         found.candidates = [table]

@@ -88,10 +88,8 @@ def join(raws: list[Raw]) -> Raw:
         )
     first_network = np.cumsum([0] + [len(raw.names) for raw in raws])
     first_node = np.cumsum([0] + [len(raw.nodes) for raw in raws], dtype=np.int32)
-    weighted, notes = (
-        [raw.weights is not None for raw in raws],
-        [note for raw in raws for note in raw.notes],
-    )
+    weighted = [raw.weights is not None for raw in raws]
+    notes = [note for raw in raws for note in raw.notes]
     if any(weighted) and (
         plain := [raw.where for raw in raws if raw.weights is None and len(raw.pairs)]
     ):

@@ -42,11 +42,9 @@ class Sources:
     notes: list[str] = field(default_factory=list)
 
     def add(self, source: Any, name: str | None = None) -> None:
-        where, own, options = (
-            f"network {quoted(name or 0)}",
-            "0" if name is None else name,
-            self.options,
-        )
+        where = f"network {quoted(name or 0)}"
+        own = "0" if name is None else name
+        options = self.options
         if isinstance(source, str | os.PathLike | Listed):
             location = locate(source)
             self._add_folder(location) if is_folder(location) else self._add_file(File(location))
@@ -164,10 +162,8 @@ class Sources:
         return [file for file in files if file not in sidecars]
 
     def _add_folder(self, folder: Location) -> None:
-        found, options = (
-            [(contents, self._network_files(contents)) for contents in _walk(survey(folder))],
-            self.options,
-        )
+        found = [(contents, self._network_files(contents)) for contents in _walk(survey(folder))]
+        options = self.options
         if any(contents.nodes for contents, _ in found):  # Then that option is for the table.
             self.options = replace(options, node_column=None)
         holders = [contents for contents, files in found if files or contents.tudataset]

@@ -67,10 +67,8 @@ class BCDC(BlockModel):
     init: str = initial_labels()
 
     def leaves_open(self, name: str) -> bool:
-        numbers, categories = (
-            not (self.covariate_noise or self.covariate_spread),
-            not self.category_prior,
-        )
+        numbers = not (self.covariate_noise or self.covariate_spread)
+        categories = not self.category_prior
         learned = {
             "covariate_noise": numbers,
             "covariate_spread": numbers,

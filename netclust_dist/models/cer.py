@@ -222,10 +222,8 @@ class CER(Model[Graphs]):
     ) -> Columns:
         """An edge table. Each network joins one of the estimate's clusters, by their sizes."""
         data.hyperpriors.restore(data.hyperpriors.medians(chains.sample))
-        simulators, homes = (
-            [data.simulator(own) for own in _members(cluster)],
-            rng.choice(cluster, networks),
-        )
+        simulators = [data.simulator(own) for own in _members(cluster)]
+        homes = rng.choice(cluster, networks)
         pairs, weights = [], []
         for drawn in (simulators[home](rng) for home in homes):
             pairs.append(np.flatnonzero(drawn))
@@ -242,11 +240,9 @@ class CER(Model[Graphs]):
         """Each new network's density, averaged over draws, and its cluster given the estimate."""
         data.hyperpriors.restore(data.hyperpriors.medians(chains.sample))
         log_densities = data.predictive(on_scale(new, self.weights) if self.weights else new)
-        c, most, known = (
-            data.hyperpriors["cluster_concentration"][0],
-            self.clusters,
-            dict[bytes, Array](),
-        )
+        c = data.hyperpriors["cluster_concentration"][0]
+        most = self.clusters
+        known = dict[bytes, Array]()
 
         def log_weights(labels: Array) -> Array:
             """Cluster × new network. The last cluster is a new one."""

@@ -62,10 +62,8 @@ class HSBM(BlockModel):
         return (self.max_groups, self.max_communities) if capped else (0, 0)
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
-        most, labels = (
-            min(self.max_groups, self.max_communities),
-            {"cluster": np.zeros(data.networks, np.int64)},
-        )
+        most = min(self.max_groups, self.max_communities)
+        labels = {"cluster": np.zeros(data.networks, np.int64)}
         if self.init == "random":
             labels["community"] = data.random_communities(most, rng)
         else:
@@ -85,17 +83,13 @@ class HSBM(BlockModel):
         )
 
         def step(state: State, slots: Slots) -> tuple[Trace, Array]:
-            trace, groups = (
-                data.trace(draws, self.moves),
-                make_groups(state, checkpoint["group"], slots.groups),
-            )
+            trace = data.trace(draws, self.moves)
+            groups = make_groups(state, checkpoint["group"], slots.groups)
             if self.sampler == "collapsed":
                 hsbm_collapsed.advance(state, groups, schedule, thin, trace, rng)
             else:
-                eta, sticks = (
-                    make_eta(state, 1),
-                    hsbm_stick_breaking.make_sticks(groups, *self._caps),
-                )
+                eta = make_eta(state, 1)
+                sticks = hsbm_stick_breaking.make_sticks(groups, *self._caps)
                 at_once = self.sampler == "parallel"
                 hsbm_stick_breaking.advance(state, groups, eta, sticks, at_once, thin, trace, rng)
             return trace, groups.group

@@ -60,10 +60,8 @@ class Hyperpriors:
         points = np.array([len(grid.points) for grid in self._grids], np.int64)
         values, log_prior = np.zeros((2, len(points), points.max(initial=0)))
         for j, (grid, n) in enumerate(zip(self._grids, points, strict=True)):
-            values[j, :n], log_prior[j, :n] = (
-                grid.points,
-                np.log(1 / n if grid.chances is None else grid.chances),
-            )
+            values[j, :n] = grid.points
+            log_prior[j, :n] = np.log(1 / n if grid.chances is None else grid.chances)
         factors = np.array([grid.factor for grid in self._grids], np.int64)
         self.learned = Hyperparameters(np.zeros(len(points)), factors, points, values, log_prior)
         self.restore({})

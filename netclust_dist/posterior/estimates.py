@@ -116,11 +116,9 @@ class Estimator:
 
     def _compare(self, blocks: Iterable[Array], labels: Array) -> Iterator[tuple[Array, Agreement]]:
         """Each block in the estimate's labels, by scope, with the sums so far."""
-        n, order, sizes = (
-            len(labels),
-            np.argsort(self.scopes, kind="stable"),
-            np.bincount(self.scopes),
-        )
+        n = len(labels)
+        order = np.argsort(self.scopes, kind="stable")
+        sizes = np.bincount(self.scopes)
         sums = Agreement(*np.zeros((3, n)), *np.zeros((2, len(sizes))))
         bounds, table = np.concatenate([[0], sizes.cumsum()]), x_log_x(n)
         for block in blocks:

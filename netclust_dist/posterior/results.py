@@ -70,10 +70,8 @@ class Results:
 
     def _estimate(self, variable: str) -> None:
         cluster = self.estimate["cluster"].labels if self._estimators else None
-        estimator, chosen = (
-            estimator_for(self.chains, self.networks, cluster),
-            self.estimate.get(variable),
-        )
+        estimator = estimator_for(self.chains, self.networks, cluster)
+        chosen = self.estimate.get(variable)
         if estimator.loss != self.manifest.loss:
             self.warnings.append(TOO_LARGE)
         labels, estimator = (
@@ -181,10 +179,8 @@ class Results:
 
     def store_similarity(self) -> None:
         items, limit = self.manifest.items, self.manifest.similarity_limit
-        names, store = (
-            [name for name, n in items.items() if n <= limit],
-            self.store.amend(self.networks, similarity=[]),
-        )
+        names = [name for name, n in items.items() if n <= limit]
+        store = self.store.amend(self.networks, similarity=[])
         for name in names:
             draws, write = self._estimators[name].draws, partial(store.write_tile, name)
             write_tiles(draws, items[name], write, store.folder / STRIPES, self.gather)

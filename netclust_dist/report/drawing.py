@@ -80,18 +80,14 @@ def _of_communities(nodes: Picture) -> Picture:
     edges = np.column_stack(np.divmod(keys, len(used)))
     between = edges[:, 0] != edges[:, 1]
     strengths = counts[between] / counts[between].max(initial=1)
-    side, doubtful = (
-        None if nodes.side is None else nodes.side[first],
-        np.bincount(dot, nodes.doubtful) > sizes / 2,
-    )
+    side = None if nodes.side is None else nodes.side[first]
+    doubtful = np.bincount(dot, nodes.doubtful) > sizes / 2
     return Picture(edges[between], strengths, used, side, 1 + 12 * sizes / sizes.max(), doubtful)
 
 
 def _draw(axes: Any, picture: Picture, tree: Tree, scale: float, *, numbered: bool) -> None:
-    (edges, strengths, community, side, areas, doubtful), rank = (
-        picture,
-        tree.rank[picture.community],
-    )
+    edges, strengths, community, side, areas, doubtful = picture
+    rank = tree.rank[picture.community]
     if side is None:
         places = by_force(edges, strengths, 2 * np.pi * rank / len(tree.rank))
     else:

@@ -159,11 +159,9 @@ def edge_weights(run: Run) -> Figure:
 
 def _mode_images(run: Run) -> tuple[Any, Array]:
     """The clusters' table, and a matrix for each. Weights are on the model's scale."""
-    clusters, pairs, shared = (
-        run.table("clusters"),
-        run.table("mode_graphs"),
-        SharedNodes(run.input),
-    )
+    clusters = run.table("clusters")
+    pairs = run.table("mode_graphs")
+    shared = SharedNodes(run.input)
     values = pairs["weight" if run.model.weights else "mode_probability"].to_numpy()
     if run.model.weights == "log" and run.input.weights is not None:
         values = np.log1p(values / run.input.weights.min())

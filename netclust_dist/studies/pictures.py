@@ -55,10 +55,8 @@ def curves(shown: list[tuple[Any, ...]]) -> bytes | None:
     figure, panels = grid(len(long), 3, 3.2, width=11, sharey=True)
     for axes, ((scenario, parameter, level), lines) in zip(panels, long, strict=True):
         for method, points in lines.items():
-            (x, mean, low, high), m = (
-                np.array(sorted(points)).T,
-                methods.index(method) % len(COLOURS),
-            )
+            x, mean, low, high = np.array(sorted(points)).T
+            m = methods.index(method) % len(COLOURS)
             axes.fill_between(x, low, high, color=COLOURS[m], alpha=0.15, linewidth=0)
             (marks[label(method, 40)],) = axes.plot(
                 x, mean, color=COLOURS[m], marker=MARKERS[m], markersize=4

@@ -88,10 +88,8 @@ def test_poisson_predictive_of_a_large_block_is_negative_binomial(
     shape, rate, pairs = 0.5 + edges, 2.0 + edges + others, new_edges + new_others
     plain = gammaln(shape + new_edges) - gammaln(shape) - shape * np.log1p(pairs / rate)
     plain -= new_edges * np.log(rate + pairs)
-    block, new = (
-        Statistics(edges, 2 * (edges + others), 0, 0),
-        Statistics(new_edges, 2 * pairs, 0, 0),
-    )
+    block = Statistics(edges, 2 * (edges + others), 0, 0)
+    new = Statistics(new_edges, 2 * pairs, 0, 0)
     found, bound = predictive_and_bound(POISSON, block, new)
     assert found == pytest.approx(plain, abs=2e-6) and plain <= bound + 1e-6
 

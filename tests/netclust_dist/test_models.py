@@ -227,11 +227,9 @@ def test_icl_of_the_true_labels_is_the_reference_value():
 
 
 def test_graphon_distance_ignores_the_order_of_communities():
-    shares, eta, order = (
-        np.array([0.5, 0.3, 0.2]),
-        np.random.default_rng(1).random((3, 3)),
-        [2, 0, 1],
-    )
+    shares = np.array([0.5, 0.3, 0.2])
+    eta = np.random.default_rng(1).random((3, 3))
+    order = [2, 0, 1]
     shuffled = np.ascontiguousarray(eta[order][:, order])
     assert align((shares, shares[order]), (eta, shuffled), np.zeros((3, 3))) == pytest.approx(
         0, abs=1e-7

@@ -68,6 +68,7 @@ def test_summaries_have_a_task_for_each_segment_and_read_no_chunk_often(tmp_path
         return in_turn(calls, given)
 
     monkeypatch.setattr(Store, "draws", counted)
+    monkeypatch.setattr("netclust_dist.store.chains.FEW_LABELS", 0)
     Results(chains_of(run), run.input, gather)
     assert max(widths) == 40
     assert {name for name, _ in times} == {"community"} and max(times.values()) <= 10

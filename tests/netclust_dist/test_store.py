@@ -212,10 +212,8 @@ def test_live_run_can_be_watched_and_summarised_but_not_written(fitted, tmp_path
 
 def test_claim_from_another_machine_lapses_when_it_falls_silent(tmp_path, monkeypatch):
     monkeypatch.setattr(claims, "SILENCE", 0.1)
-    folder, holder = (
-        open_folder(tmp_path),
-        {"host": "far", "space": "far", "pid": 1, "beat": time.time()},
-    )
+    folder = open_folder(tmp_path)
+    holder = {"host": "far", "space": "far", "pid": 1, "beat": time.time()}
     folder.write({".work/claims/theirs": json.dumps(holder).encode()})
     with monkeypatch.context() as patch, pytest.raises(nc.InputError, match="process 1 on far"):
         beat = {".work/claims/theirs": json.dumps(holder | {"beat": 0}).encode()}

@@ -109,10 +109,10 @@ def test_another_package_named_kernels_gives_one_clear_error(tmp_path):
 def test_terminal_shows_a_bar_for_each_chain(edges, tmp_path):
     ours, theirs = pty.openpty()
     terminal = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
-    process, shown = (
-        spawn("fit", "nsbm", edges, "-o", tmp_path, *flags(**QUICK), stderr=theirs, env=terminal),
-        b"",
+    process = spawn(
+        "fit", "nsbm", edges, "-o", tmp_path, *flags(**QUICK), stderr=theirs, env=terminal
     )
+    shown = b""
     os.close(theirs)
     with os.fdopen(ours, "rb", 0) as screen, suppress(OSError):
         while more := screen.read(4096):

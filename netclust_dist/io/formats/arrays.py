@@ -61,11 +61,9 @@ def from_matrix(
         for size, own in ((n, labels), (m, column_labels))
     ]
     raw = one_network(where, name, np.concatenate(sides), pairs, weights[kept])
-    raw.side, raw.mirrored, raw.numbered = (
-        np.repeat([0, 1], [n, m]),
-        False,
-        labels is None and column_labels is None,
-    )
+    raw.side = np.repeat([0, 1], [n, m])
+    raw.mirrored = False
+    raw.numbered = labels is None and column_labels is None
     if not options.bipartite:
         raw.notes.append(f"{where} was read as a two-mode network, of rows and of columns.")
     return raw

@@ -61,10 +61,8 @@ def _graph(where: str, name: str, entries: Entries) -> AttributedGraph:
             raise InputError(f"{where}: a node or an edge has no {lacking[0]}. Add it.")
         return own
 
-    graph, directed = (
-        AttributedGraph(where, name, name_keys=("name", "label")),
-        ("directed", 1) in entries,
-    )
+    graph = AttributedGraph(where, name, name_keys=("name", "label"))
+    directed = ("directed", 1) in entries
     for own in (plain(node, ("id",)) for node in _lists(entries, "node")):
         graph.add_node(own.pop("id"), own)
     for own in (plain(edge, ("source", "target")) for edge in _lists(entries, "edge")):

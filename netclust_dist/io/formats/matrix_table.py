@@ -81,10 +81,8 @@ def _values(layout: MatrixLayout, options: Reading, one_mode: bool) -> Array:
             i // m, f"in column {i % m + skip + 1}, {problem}. Put 0 for no edge, or NA."
         )
 
-    values, matrix = (
-        np.where(missing, np.nan, body.numbers(pc.if_else(missing, "0", text), refuse)),
-        np.zeros((n, m)),
-    )
+    values = np.where(missing, np.nan, body.numbers(pc.if_else(missing, "0", text), refuse))
+    matrix = np.zeros((n, m))
     matrix[np.repeat(rows, m)[columns < m], columns[columns < m]] = values[columns < m]
     if layout.triangle:
         matrix = np.where(np.tri(n, dtype=bool) == (layout.triangle == "lower"), matrix, matrix.T)
@@ -95,19 +93,15 @@ def _without_totals(
     body: Table, matrix: Array, rows: Labels, columns: Labels
 ) -> tuple[Array, Labels, Labels]:
     square = len(matrix) == matrix.shape[1]
-    row, column = (
-        total_row(matrix, rows or (columns if square else None)),
-        total_row(matrix.T, columns),
-    )
+    row = total_row(matrix, rows or (columns if square else None))
+    column = total_row(matrix.T, columns)
     if row is not None or column is not None:
         body.notes.append(f"{body.where}: left out the totals of its rows or columns.")
     if row is not None:
         matrix, rows = np.delete(matrix, row, axis=0), rows and rows[:row] + rows[row + 1 :]
     if column is not None:
-        matrix, columns = (
-            np.delete(matrix, column, axis=1),
-            columns and columns[:column] + columns[column + 1 :],
-        )
+        matrix = np.delete(matrix, column, axis=1)
+        columns = columns and columns[:column] + columns[column + 1 :]
     return matrix, rows, columns
 
 

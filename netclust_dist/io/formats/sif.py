@@ -11,10 +11,8 @@ INTERACTION = "interaction"
 
 def read(file: File, options: Reading) -> list[Raw]:
     """With a tab anywhere, only tabs part the names."""
-    text, graph = (
-        file.text(options.encoding).read(),
-        AttributedGraph(file.where, file.name, lists_arcs=True),
-    )
+    text = file.text(options.encoding).read()
+    graph = AttributedGraph(file.where, file.name, lists_arcs=True)
     delimiter = options.delimiter or ("\t" if "\t" in text else None)
     for number, line in enumerate(text.splitlines(), 1):
         words = [word.strip() for word in line.split(delimiter) if word.strip()]

@@ -58,10 +58,8 @@ def _header(where: str, text: str) -> _Header:
     first, *parts = re.split(
         _LABELS + r"[ \t]*:", re.sub(_LABELS + r"\s+embedded:?", "", text, flags=re.I), flags=re.I
     )
-    settings, labels = (
-        {key.lower(): value.lower() for key, value in re.findall(_SETTING, first, re.I)},
-        {},
-    )
+    settings = {key.lower(): value.lower() for key, value in re.findall(_SETTING, first, re.I)}
+    labels = {}
     for kind, listed in zip(parts[::2], parts[1::2], strict=True):
         # Settings may follow a list of labels, on lines of their own.
         later = r"^\s*(format|diagonal|nm)\s*=\s*(\w+).*$"
@@ -122,11 +120,9 @@ def _matrices(
             f"it has {len(words):,} values and labels, where {size * header.count:,} are expected"
         )
     for k, name in enumerate(names):
-        own, rows, columns = (
-            words[k * size : (k + 1) * size],
-            header.axis("row"),
-            header.axis("col"),
-        )
+        own = words[k * size : (k + 1) * size]
+        rows = header.axis("row")
+        columns = header.axis("col")
         if "col" in header.embedded:
             columns, own = own[:m], own[m:]
         if labelled:
@@ -160,10 +156,8 @@ def _matrices(
 
 
 def _listed(header: _Header, text: str, name: str, options: Reading) -> list[Raw]:
-    two_mode, graph = (
-        header.two_mode,
-        AttributedGraph(header.where, name, name_keys=("label",), names_required=True),
-    )
+    two_mode = header.two_mode
+    graph = AttributedGraph(header.where, name, name_keys=("label",), names_required=True)
     axes = [header.axis("row"), header.axis("col")] if two_mode else [header.axis("row")]
     numbers = [{label: i for i, label in enumerate(axis, 1)} for axis in axes]
 
@@ -177,10 +171,8 @@ def _listed(header: _Header, text: str, name: str, options: Reading) -> list[Raw
         return side, number
 
     for source, *rest in filter(None, map(_words, text.splitlines())):
-        own, start = (
-            {"weight": rest[1]} if header.kind == "edges" and len(rest) > 1 else {},
-            node(source, 0),
-        )
+        own = {"weight": rest[1]} if header.kind == "edges" and len(rest) > 1 else {}
+        start = node(source, 0)
         graph.edges += [
             Edge(start, node(word, int(two_mode)), True, own)
             for word in (rest[:1] if header.kind == "edges" else rest)

@@ -151,10 +151,8 @@ def _numbers_label_the_columns(table: Table, options: Reading) -> bool:
 def _with_both_labels(table: Table, header: list[str], options: Reading) -> MatrixLayout | None:
     body, corner = table[1:], table.row(0)[0] if table.widths[0] > len(header) else ""
     rows, triangle = _first_column(body), None if body.padded else _triangle(body.widths - 1)
-    found, square = (
-        MatrixLayout(body, header, labelled=True, triangle=triangle),
-        len(rows) == len(header),
-    )
+    found = MatrixLayout(body, header, labelled=True, triangle=triangle)
+    square = len(rows) == len(header)
     if (
         options.format == "matrix"
         or same_labels(rows, header)

@@ -83,10 +83,8 @@ def is_muxviz(table: Table) -> bool:
     if len(table) < 4 or table.widths[0] not in (4, 5) or len(set(table.widths[:SAMPLE])) > 1:
         return False
     columns = _Columns(table)
-    same_layer, same_node = (
-        columns.cells[1] == columns.cells[3],
-        columns.cells[0] == columns.cells[2],
-    )
+    same_layer = columns.cells[1] == columns.cells[3]
+    same_node = columns.cells[0] == columns.cells[2]
     few_layers = len(columns.values[1] | columns.values[3]) <= columns.rows / 2
     nodes = len(columns.values[0] | columns.values[2]) > 2 and columns.overlap(0, 2) > 0
     return bool(
@@ -100,10 +98,8 @@ def guess_roles(table: Table, options: Reading) -> dict[str, int]:
 
     if (width := int(table.widths[0])) == 2:
         return {"source": 0, "target": 1}
-    columns, weight = (
-        _Columns(table),
-        [j for j in range(width) if str(j + 1) == options.weight_column],
-    )
+    columns = _Columns(table)
+    weight = [j for j in range(width) if str(j + 1) == options.weight_column]
     clocks = [j for j in range(width) if j not in weight and columns.is_clock(j)]
     others = [j for j in range(width) if j not in clocks]
     if len(clocks) > 1 and clocks[0] < 2 and not (others[1:] and columns.are_ends(*others[:2])):

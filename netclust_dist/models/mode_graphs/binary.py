@@ -77,10 +77,8 @@ class ModeGraph:
 
     def simulate(self, rng: Generator) -> Array:
         """One more member, by pair."""
-        point, uniforms = (
-            rng.choice(len(self._alpha), p=self._weights),
-            rng.random((2, len(self.counts))),
-        )
+        point = rng.choice(len(self._alpha), p=self._weights)
+        uniforms = rng.random((2, len(self.counts)))
         return (uniforms[0] < self._in_mode[self.counts, point]) ^ (
             uniforms[1] < self._alpha[point]
         )

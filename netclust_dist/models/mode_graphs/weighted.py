@@ -21,10 +21,8 @@ MOST_CELLS = 2**29  # networks × pairs
 def _weight_rows(networks: Networks, shared: SharedNodes) -> Array:
     """Network × pair, with 0 for no edge."""
     assert networks.weights is not None
-    rows, weights = (
-        np.zeros((len(networks), shared.pairs)),
-        np.split(networks.weights, networks.edge_starts[1:-1]),
-    )
+    rows = np.zeros((len(networks), shared.pairs))
+    weights = np.split(networks.weights, networks.edge_starts[1:-1])
     for row, places, own in zip(rows, shared.edge_places(networks), weights, strict=True):
         row[places] = own
     return rows

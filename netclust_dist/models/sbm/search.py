@@ -86,11 +86,9 @@ class Search:
 
     def spectral(self, parts: int = 0, steps: int = POWER_STEPS) -> Checkpoint:
         """Each network in so many parts. By default the more, the larger it is, up to PARTS."""
-        graph, labels, sizes = (
-            self.data.graph,
-            np.zeros(self.data.nodes, np.int64),
-            np.diff(self.data.graph.starts),
-        )
+        graph = self.data.graph
+        labels = np.zeros(self.data.nodes, np.int64)
+        sizes = np.diff(self.data.graph.starts)
         wanted = (
             np.minimum(parts * graph.sides, sizes)
             if parts

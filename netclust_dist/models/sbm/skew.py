@@ -19,10 +19,8 @@ def _mixture_fit(values: Array, k: int) -> float:
         logs = np.log(shares / np.sqrt(variance)) - (values[:, None] - means) ** 2 / (2 * variance)
         totals = np.logaddexp.reduce(logs, axis=1, keepdims=True)
         weights = np.exp(logs - totals) + 1e-12
-        shares, means = (
-            weights.mean(axis=0),
-            (values[:, None] * weights).sum(axis=0) / weights.sum(axis=0),
-        )
+        shares = weights.mean(axis=0)
+        means = (values[:, None] * weights).sum(axis=0) / weights.sum(axis=0)
         variance = max(np.average((values[:, None] - means) ** 2, None, weights), LEAST_VARIANCE)
     return float(totals.sum() - k * np.log(len(values)))
 

@@ -59,11 +59,9 @@ class BlockEstimate:
         """The blocks' edges and pairs, and the posterior of η given them."""
         from scipy.special import betaincinv, gammaincinv
 
-        edges, pairs, shape = (
-            statistics[..., EDGES],
-            statistics[..., EXPOSURE],
-            self._value("edge_shape"),
-        )
+        edges = statistics[..., EDGES]
+        pairs = statistics[..., EXPOSURE]
+        shape = self._value("edge_shape")
         a, b = shape + edges, shape * self._value("edge_ratio")
         wanted = QUANTILES if intervals else {}
         if "degree_concentration" in self.data.hyperpriors:
@@ -96,17 +94,13 @@ class BlockEstimate:
         state, sides = self.data.state(self._labels), self.data.graph.sides
         for c, blocks in enumerate(self.clusters):
             roots = np.unique(blocks.slots % sides)
-            pairs, losses = (
-                np.zeros((len(blocks.slots) - len(roots), 2), np.int64),
-                np.zeros(len(blocks.slots) - len(roots)),
-            )
+            pairs = np.zeros((len(blocks.slots) - len(roots), 2), np.int64)
+            losses = np.zeros(len(blocks.slots) - len(roots))
             merge_all(state, c, pairs, losses)
             steps = np.maximum(losses, LEAST_STEP)
             if len(roots) == 2:  # No merge may join the sides, but a tree has one root.
-                pairs, steps = (
-                    np.vstack([pairs, roots]),
-                    np.append(steps, max(steps.sum() / 10, 1.0)),
-                )
+                pairs = np.vstack([pairs, roots])
+                steps = np.append(steps, max(steps.sum() / 10, 1.0))
             label = np.zeros(blocks.slots.max() + 1, np.int64)
             label[blocks.slots] = np.arange(len(blocks.slots))
             rows = linkage(label[pairs]).astype(float)
@@ -120,10 +114,8 @@ class BlockEstimate:
             return {name: values[home] for name, values in key.items()}
 
         counts = [len(blocks.sizes) for blocks in self.clusters]
-        home, sizes = (
-            np.repeat(np.arange(len(counts)), counts),
-            np.concatenate([own.sizes for own in self.clusters]),
-        )
+        home = np.repeat(np.arange(len(counts)), counts)
+        sizes = np.concatenate([own.sizes for own in self.clusters])
         communities = keyed(home) | {
             "community": np.concatenate([np.arange(k) for k in counts]),
             "nodes": sizes,
@@ -135,10 +127,8 @@ class BlockEstimate:
             places.append([np.full(len(x), c), x, y])
             rows.append(blocks.statistics[x, y])
         (home, x, y), statistics = np.hstack(places), np.concatenate(rows)
-        ends, tree = (
-            keyed(home) | {"from_community": x, "to_community": y},
-            np.concatenate(list(self._merges())),
-        )
+        ends = keyed(home) | {"from_community": x, "to_community": y}
+        tree = np.concatenate(list(self._merges()))
         merges = dict(zip(("left", "right", "height", "communities"), tree[:, 1:].T, strict=True))
         tables = {
             "communities": communities,
