@@ -131,7 +131,7 @@ def summaries(cpus=32):
     with RayCluster() as cluster:
         cluster.head(cpus)
         with (
-            patch.dict(os.environ, cluster.variables),
+            patch.dict(os.environ, cluster.env),
             launched(EngineOptions(address=cluster.address)) as engine,
         ):
             Results(chains_of(run), run.input, gather)
