@@ -6,7 +6,7 @@ from scipy.cluster.hierarchy import fcluster
 from sklearn.metrics import roc_auc_score
 
 import netclust_dist as nc
-from benchmarks.measure import main, scratch, show, social_samples, timed
+from benchmarks.measure import main, scratch, show, social_samples
 from netclust_dist.io.truth import read_truth
 from netclust_dist.models.bcdc import information_criteria
 from netclust_dist.partitions import Contingency
@@ -19,7 +19,8 @@ SHORT = {"warmup": 250, "draws": 100}
 
 def _fit(name, model, networks=None, lengths=None, **reading):
     networks = networks or nc.read_networks(DATA / name, **reading)
-    run = nc.fit(networks, model, scratch(), seed=1, engine="inline", **lengths or {})
+    options = {"seed": 1, "engine": "inline", "similarity_limit": 0} | (lengths or {})
+    run = nc.fit(networks, model, scratch(), **options)
     return run, nc.score(run, DATA / name)
 
 
@@ -29,7 +30,7 @@ def _span(run):
 
 def nsbm():
     show("nsbm: NMI, and nats between chains", "networks", "nodes", "by cluster", "span")
-    for name in ("simulated/nested", "simulated/schools", "simulated/nested_hard", "films"):
+    for name in ("simulated/nested", "simulated/schools", "simulated/nested_hard"):
         run, scores = _fit(name, nc.NSBM())
         truth, nodes = read_truth(DATA / name, run.input).community, run.nodes["community"]
         cluster = run.networks["cluster"].to_numpy()[run.input.owner]
@@ -39,19 +40,22 @@ def nsbm():
         show(name, *levels, pooled, _span(run))
 
 
-def _with_and_without(name, networks=None, chains=4, **reading):
-    """Degree correction, by short chains."""
-    models, lengths = (nc.NSBM(), nc.NSBM(degree_corrected=True)), SHORT | {"chains": chains}
-    fits = (_fit(name, model, networks, lengths, **reading) for model in models)
-    show(f"{name}: NMI, plain and corrected", *(own["networks"]["nmi_joint"] for _, own in fits))
+def social():
+    lengths = {"chains": 12, "warmup": 100, "draws": 100}
+    fits = (_fit("social", nc.NSBM(learn_priors=True), own, lengths) for own in social_samples())
+    scores = [own["networks"]["nmi_joint"] for _, own in fits]
+    show("social, learned priors: mean NMI, and each", np.mean(scores), *scores)
 
 
 def collections():
-    _with_and_without("films")
-    for networks in social_samples():
-        _with_and_without("social", networks)
-    _with_and_without("imdb_binary", chains=1)
-    _with_and_without("web_of_life", chains=1, bipartite=True)
+    models = nc.NSBM(), nc.NSBM(degree_corrected=True)
+    for name, chains in (("films", 4), ("imdb_binary", 1), ("web_of_life", 1)):
+        networks = nc.read_networks(DATA / name, bipartite=name == "web_of_life")
+        lengths = SHORT | {"chains": chains}
+        fits = (_fit(name, model, networks, lengths) for model in models)
+        show(
+            f"{name}: NMI, plain and corrected", *(own["networks"]["nmi_joint"] for _, own in fits)
+        )
 
 
 def tree():
@@ -92,9 +96,9 @@ def hsbm():
 
 
 def bcdc():
-    run, scores = _fit("mexican", nc.BCDC(edge_prior=(10, 10)))
+    run, scores = _fit("mexican", nc.BCDC(edge_prior=(10, 10), covariate_noise=1))
     show("mexican: nmi, BIC", scores["nodes_overall"]["nmi"], run.summary["bic"])
-    model = nc.BCDC(community_concentration=20)
+    model = nc.BCDC(community_concentration=20, covariate_noise=1)
     run, scores = _fit("weddell", model)
     core, last = model.prepare(run.input, None), run.trace.posterior.community[:, -1].values
     show("weddell: nmi, species", scores["nodes_overall"]["nmi"], len(run.nodes))
@@ -132,15 +136,7 @@ def cer():
 def icl():
     for name in (f"simulated/directed/{i}" for i in range(3)):
         run, scores = _fit(name, nc.ICL(), directed=True)
-        rng = np.random.default_rng(1)
-        run.model.start(data := run.model.prepare(run.input, rng), 0, rng)
-        seconds = timed(run.model.start, data, 0, rng)[0]
-        show(
-            f"{name}: ICL, NMI, s a restart",
-            run.summary["icl"],
-            scores["networks"]["nmi_joint"],
-            seconds,
-        )
+        show(f"{name}: ICL, NMI", run.summary["icl"], scores["networks"]["nmi_joint"])
     run = nc.fit(
         nc.read_networks(DATA / "foodwebs", directed=True),
         nc.ICL(),
@@ -152,4 +148,4 @@ def icl():
 
 
 if __name__ == "__main__":
-    main(nsbm, collections, tree, weighted, hsbm, bcdc, cer, icl)
+    main(nsbm, social, collections, tree, weighted, hsbm, bcdc, cer, icl)

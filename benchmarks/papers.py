@@ -15,6 +15,8 @@ from netclust_dist.studies.running import start_study
 from tests.reference import DATA
 
 SHORT = {"chains": 2, "warmup": 250, "draws": 100}
+BRIEF = {"chains": 4, "warmup": 100, "draws": 150}
+HOMOPHILY = "homophily homophily=0.1"
 HETEROGENEOUS = [f"heterogeneous tau={tau}" for tau in (0.0, 0.25, 0.5, 0.75, 1.0)]
 
 
@@ -49,28 +51,20 @@ def icl():
 
 
 def bcdc():
-    """With default lengths, since it also counts how often the chains agree."""
-    continuous = [
-        f"continuous signal={s} ratio={r}" for s, r in ((1, 0.3), (1, 0.8), (2, 0.7), (2, 0.8))
-    ]
-    others = [
-        "categorical ratio=0.6",
-        "dirichlet",
-        "mixed nodes=600",
-        "sparse",
-        "homophily homophily=0.1",
-    ]
-    results = _study(
-        "bcdc", 20, {}, continuous + others, ["bcdc", "paper", "casc", "cascore", "kmeans"]
-    )
-    r_hats = results.query("metric == 'r_hat' and method == 'bcdc'").groupby("scenario")["value"]
-    for scenario, values in r_hats:
-        show(f"{scenario}: R-hats under 1.05", int((values < 1.05).sum()))
+    points = (1, 0.3), (1, 0.8), (2, 0.7), (2, 0.8)
+    scenarios = [f"continuous signal={signal} ratio={ratio}" for signal, ratio in points]
+    scenarios += ["categorical ratio=0.6", "dirichlet", "mixed nodes=600", "sparse", HOMOPHILY]
+    _study("bcdc", 20, BRIEF, scenarios, ["bcdc", "paper", "casc", "cascore", "kmeans"])
+
+
+def homophily():
+    r_hats = _study("bcdc", 20, {}, [HOMOPHILY], ["bcdc"]).query("metric == 'r_hat'")["value"]
+    show("default fits whose R-hat is under 1.05", int((r_hats < 1.05).sum()))
 
 
 def useless_covariates():
     noise = {"name": "continuous", "label": "two columns of noise", "options": {"signal": 0}}
-    _study("bcdc", 20, {}, [], ["bcdc", "dpsbm"], [noise])
+    _study("bcdc", 20, BRIEF, [], ["bcdc", "dpsbm"], [noise])
 
 
 def rivals():
@@ -85,4 +79,4 @@ def rivals():
 
 
 if __name__ == "__main__":
-    main(nsbm, hsbm, cer, icl, bcdc, useless_covariates, rivals)
+    main(nsbm, hsbm, cer, icl, bcdc, homophily, useless_covariates, rivals)

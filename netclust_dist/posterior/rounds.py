@@ -17,7 +17,7 @@ from netclust_dist.posterior.stability import halves, odds
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.trace import Store
 
-TARGET = 0.96
+TARGET = 0.97
 FEWEST_FOR_A_TIE = 16  # chains
 TWO_ANSWERS = 0.9  # the share of draws that two groups must have between them, for a tie
 

@@ -153,7 +153,7 @@ def test_threads_parse_one_checkpoint_at_a_time(fitted, monkeypatch):
 
 
 def test_interpreters_own_error_costs_no_checkpoint(fitted, copy, monkeypatch):
-    monkeypatch.setattr(np, "load", Mock(side_effect=SystemError))
+    monkeypatch.setattr("netclust_dist.store.checkpoints.ZipFile", Mock(side_effect=SystemError))
     with pytest.raises(SystemError):
         drop_damage(Store.open(open_folder(copy)))
     assert sampled_files(copy) == sampled_files(fitted())
