@@ -13,7 +13,7 @@ from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from tests.reference import DATA
 
-SEEDS = (1, 2, 3)
+SEEDS, SLOW = (1, 2), 10**5  # A network of more edges gets only the first seed.
 CASES = {  # the number of communities, and the scale of the weights
     "polblogs": (2, None),
     "dolphins": (2, None),
@@ -70,7 +70,7 @@ def _short_chain(networks, model, seed):
 def _compare(name, networks, truth, k, weights=None):
     model, known = nc.DPSBM(degree_corrected=True, communities=k, weights=weights), truth != ""
     rows, _ = [], _short_chain(nc.read_networks(np.arange(9).reshape(3, 3)), model, 0)  # to load
-    for seed in SEEDS:
+    for seed in SEEDS[: 1 if len(networks.edges) > SLOW else None]:
         run = nc.fit(networks, model, scratch(), seed=seed, engine="inline", similarity_limit=0)
         timings = timed(_short_chain, networks, model, seed), _theirs(networks, k, seed, weights)
         found = run.nodes["community"].to_numpy(), *(labels for _, labels in timings)
@@ -108,4 +108,4 @@ def sweeps():
 
 
 if __name__ == "__main__":
-    main(accuracy, sparse, sweeps)
+    main(sweeps, accuracy, sparse)

@@ -16,6 +16,9 @@ from kernels.sbm.poisson import make_poisson
 from kernels.summaries.agreement import best_assignment
 from netclust_dist.models.sbm.data import Slots
 from netclust_dist.networks import numbered
+from netclust_dist.partitions import Contingency
+from netclust_dist.studies.scenarios import make_scenario
+from netclust_dist.studies.simulating import simulated
 from tests.enumeration import nested_density
 from tests.samples import sample
 
@@ -141,3 +144,21 @@ def test_matching_of_labels_is_the_best_one(rows, extra, seed):
     owner = best_assignment(table)
     assert sorted(owner[owner >= 0]) == list(range(rows))
     assert table[owner[owner >= 0], owner >= 0].sum() == table[linear_sum_assignment(-table)].sum()
+
+
+def test_sample_settles_the_clusters_of_many_networks_and_the_rest_join_them(monkeypatch):
+    monkeypatch.setattr("netclust_dist.models.sbm.search.SAMPLE", 15)
+    networks, cluster, _ = simulated(
+        make_scenario("schools", {"networks": 45, "sizes": (70, 90)}), 1
+    )
+    model, rng = nc.NSBM(), np.random.default_rng(1)
+    found = model.start(model.prepare(networks, rng), 0, rng)["cluster"]
+    assert found.min() == 0 and Contingency(cluster, found).ari > 0.8
+
+
+def test_huge_network_is_found_from_the_spectral_start_alone(monkeypatch):
+    monkeypatch.setattr("netclust_dist.models.sbm.search.HUGE", 100)
+    networks, _, community = sample("dpsbm")
+    for model in (nc.DPSBM(), nc.DPSBM(communities=3)):
+        found = model.start(model.prepare(networks, rng := np.random.default_rng(1)), 0, rng)
+        assert Contingency(community, found["community"]).ari > 0.9

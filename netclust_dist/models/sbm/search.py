@@ -20,6 +20,7 @@ from netclust_dist.models.sbm.data import BlockData, Slots
 VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 8
 THOROUGH_ROUNDS, TRIES = 3, 10  # once hardly any network moves
 SAMPLE = 250  # networks that settle the clusters of a collection with twice as many, or more
+FIRM = 3  # of those, in a cluster
 HUGE = 500_000  # edges in a network, from which one search of it has to do
 PARTS, MOST_DIMENSIONS, POWER_STEPS = 16, 48, 30  # of a spectral start
 EXCHANGES = 4  # rounds of splitting past a cap and merging back
@@ -188,7 +189,7 @@ class Search:
     def jointly(self, *, roam: bool) -> Checkpoint:
         """Fit each network alone, then place them in turn: together, unless they may `roam`.
 
-        Of many networks, only a sample is moved about. The rest are then placed once.
+        Of many networks, a sample settles the clusters.
         """
         labels, n = self.quickly_alone(), self.data.networks
         alone, labels = labels["community"], labels | {"cluster": np.full(n, NO_CLUSTER)}
@@ -196,5 +197,18 @@ class Search:
         if self.data.prior.clusters.most:
             labels = self._with_cap("clusters", 0).reassign(labels, alone, sample, roam=roam)
         labels = self.reassign(labels, alone, sample, roam=roam)
+        return labels if len(sample) == n else self._place_the_rest(labels, alone, roam=roam)
+
+    def _place_the_rest(self, labels: Checkpoint, alone: Array, *, roam: bool) -> Checkpoint:
+        """At first only in the sample's firm clusters. Any other would draw in the few networks
+        whose fit fails. Then another sample may find the kinds that were missed."""
+        sizes = np.bincount(labels["cluster"] + 1)
+        is_firm = sizes[labels["cluster"] + 1] >= min(FIRM, sizes[1:].max())
+        labels = self.data.tidy(
+            labels | {"cluster": np.where(is_firm, labels["cluster"], NO_CLUSTER)}
+        )
+        closed = self._with_cap("clusters", int(labels["cluster"].max()) + 1)
         rest = np.flatnonzero(labels["cluster"] == NO_CLUSTER)
-        return self._round(labels, alone, rest, roam=roam, tries=1)[1] if len(rest) else labels
+        labels = closed._round(labels, alone, rest, roam=roam, tries=2)[1]
+        sample = self.rng.choice(self.data.networks, 2 * SAMPLE, replace=False)
+        return self._round(labels, alone, sample, roam=roam, tries=2)[1]
