@@ -27,6 +27,7 @@ ROUNDS, BATCH, MOST_MARGINALS = 30, 600, 72_000  # in all; sets in a round; the 
 PROMISING, PLAUSIBLE = 20.0, 12.0  # nats under its prices, for a set to be kept, and to be used
 PARTITIONS, NOISE = 16, 3.0  # how many are sought, and the most nats by which they are scattered
 MOST_CLUSTERS, MOST_NODES = 4000, 50  # from the hot chains; of the branch and bound
+MOST_ALTERNATIVES = 400  # Each sweep looks at them all.
 
 
 def first_members(cluster: Array) -> Array:
@@ -137,7 +138,7 @@ def alternatives_among(partitions: list[Array]) -> Array:
         for differing in np.unique(component[pair[0] != pair[1]]):
             ways = np.where(component == differing, pair, OUTSIDE)
             found[frozenset(way.tobytes() for way in ways)] = ways
-    return np.array(list(found.values()), np.int64).reshape(-1, 2, n)
+    return np.array(list(found.values())[:MOST_ALTERNATIVES], np.int64).reshape(-1, 2, n)
 
 
 def start(mixture: Mixture, hottest: float, rng: Generator) -> Checkpoint:
