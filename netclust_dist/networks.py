@@ -20,9 +20,10 @@ NOT_POSITIVE = "with a weight of 0 or less."  # how the note on them ends
 class Networks:
     """Simple graphs with named nodes, numbered end to end. Make one with `read_networks`.
 
-    >>> networks = nc.read_networks([nx.path_graph(3), nx.path_graph(2)])
-    >>> networks.sizes.tolist(), networks.edges.tolist()
-    ([3, 2], [[0, 1], [1, 2], [3, 4]])
+    Examples:
+        >>> networks = nc.read_networks([nx.path_graph(3), nx.path_graph(2)])
+        >>> networks.sizes.tolist(), networks.edges.tolist()
+        ([3, 2], [[0, 1], [1, 2], [3, 4]])
     """
 
     names: Array

@@ -28,8 +28,9 @@ RunOrPath = str | os.PathLike[str]  # A Run is such a path too.
 class Run:
     """A stored run, from `fit` or `open_run`. Each part is read when it is first asked for.
 
-    >>> list(run.networks.columns)
-    ['network', 'cluster', 'confidence']
+    Examples:
+        >>> list(run.networks.columns)
+        ['network', 'cluster', 'confidence']
     """
 
     def __init__(
@@ -106,9 +107,10 @@ class Run:
         That is `community` and `confidence`, `cluster` and `cluster_confidence`, or both. A node's
         key is its name; or in a collection, or with two kinds of node, its row in `nodes`.
 
-        >>> graph = run.to_networkx()
-        >>> sorted(graph.nodes[0])[:3]
-        ['cluster', 'cluster_confidence', 'community']
+        Examples:
+            >>> graph = run.to_networkx()
+            >>> sorted(graph.nodes[0])[:3]
+            ['cluster', 'cluster_confidence', 'community']
         """
         return labelled_graph(self.input, self.networks, self.nodes)
 
@@ -116,8 +118,9 @@ class Run:
 def open_run(run: str | os.PathLike[str]) -> Run:
     """A run, by its folder or URL. It may be partial, or still going.
 
-    >>> nc.open_run("run").model.name
-    'nsbm'
+    Examples:
+        >>> nc.open_run("run").model.name
+        'nsbm'
     """
     return Run(open_folder(run))
 

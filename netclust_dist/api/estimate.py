@@ -70,8 +70,9 @@ def estimate(
         workers: As for `fit`.
         address: As for `fit`.
 
-    >>> nc.estimate([[1, 1, 2], [4, 4, 3], [1, 1, 1]]).labels.tolist()
-    [0, 0, 1]
+    Examples:
+        >>> nc.estimate([[1, 1, 2], [4, 4, 3], [1, 1, 1]]).labels.tolist()
+        [0, 0, 1]
     """
     engine = engine or ("ray" if address else "inline")
     searching, options = Searching.among(locals()), EngineOptions.among(locals())

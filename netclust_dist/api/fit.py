@@ -61,10 +61,11 @@ def fit(
         overwrite: Replace a run that is at `out`.
         progress: It is called after each segment.
 
-    >>> club = nc.read_networks(nx.karate_club_graph())
-    >>> model = nc.DPSBM(communities=2)
-    >>> len(nc.fit(club, model, "club", draws=100, seed=1, engine="inline").nodes)
-    34
+    Examples:
+        >>> club = nc.read_networks(nx.karate_club_graph())
+        >>> model = nc.DPSBM(communities=2)
+        >>> len(nc.fit(club, model, "club", draws=100, seed=1, engine="inline").nodes)
+        34
     """
     settings, options = Settings.among(locals()), EngineOptions.among(locals())
     if not isinstance(model, Model):

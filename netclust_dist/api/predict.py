@@ -56,10 +56,11 @@ def predict(
         simulate: In place of those, an edge table of so many networks drawn from the fit.
         seed: Of the simulation. By default the run's.
 
-    >>> list(nc.predict(scans, steps=2).columns)
-    ['cluster', 'source', 'target', 'in_0', 'in_1', 'in_2']
-    >>> nc.predict(scans, simulate=5)["network"].nunique()
-    5
+    Examples:
+        >>> list(nc.predict(scans, steps=2).columns)
+        ['cluster', 'source', 'target', 'in_0', 'in_1', 'in_2']
+        >>> nc.predict(scans, simulate=5)["network"].nunique()
+        5
     """
     from pandas import DataFrame
 

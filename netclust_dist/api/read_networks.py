@@ -53,8 +53,9 @@ def read_networks(
 
     The other options are those of `netclust inspect`, such as `directed=True` or `density=0.1`.
 
-    >>> nc.read_networks({"ring": nx.cycle_graph(5), "star": nx.star_graph(3)})
-    2 networks, 9 nodes, 8 undirected edges
+    Examples:
+        >>> nc.read_networks({"ring": nx.cycle_graph(5), "star": nx.star_graph(3)})
+        2 networks, 9 nodes, 8 undirected edges
     """
     options = Reading.among(locals())
     networks = read_collection(source, options, nodes, network_table, [] if same_nodes else None)

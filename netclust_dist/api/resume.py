@@ -57,8 +57,9 @@ def resume(
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
         progress: It is called after each segment.
 
-    >>> nc.resume(run, chains=3, engine="inline").summary["settings"]["chains"]
-    3
+    Examples:
+        >>> nc.resume(run, chains=3, engine="inline").summary["settings"]["chains"]
+        3
     """
     options, folder = EngineOptions.among(locals()), open_folder(run)
     asked = Settings(draws=draws, chains=chains, until_stable=True, max_chains=max_chains)

@@ -16,8 +16,9 @@ def score(run: Run, truth: str | os.PathLike[str]) -> Scores:
         run: A `Run`, or its folder or URL.
         truth: A folder with `truth_networks.csv`, `truth_nodes.csv` or both.
 
-    >>> nc.score(run, "simulated")["networks"]["ari"]
-    1.0
+    Examples:
+        >>> nc.score(run, "simulated")["networks"]["ari"]
+        1.0
     """
     scores = compare(read_truth(truth, run.input), *labels_of(run))
     if not scores:

@@ -35,8 +35,9 @@ def summarize(
         workers: At most so many at once. By default, all CPUs.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
 
-    >>> nc.summarize(run, loss="binder", engine="inline").summary["settings"]["loss"]
-    'binder'
+    Examples:
+        >>> nc.summarize(run, loss="binder", engine="inline").summary["settings"]["loss"]
+        'binder'
     """
     options, folder = EngineOptions.among(locals()), open_folder(run)
     changes: dict[str, Any] = {"loss": Settings(loss=loss).loss, "loss_given": True} if loss else {}

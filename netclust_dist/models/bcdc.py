@@ -47,7 +47,8 @@ def _covariate_prior(text: str) -> Any:
 class BCDC(BlockModel):
     """What are one network's communities, given node covariates?
 
-    >>> model = nc.BCDC(covariates=["age"])
+    Examples:
+        >>> model = nc.BCDC(covariates=["age"])
     """
 
     name = "bcdc"

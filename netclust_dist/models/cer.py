@@ -44,7 +44,8 @@ MELTING = 360  # The hottest rung is as loose as networks of so many pairs.
 class CER(Model[Graphs]):
     """Which networks on the same nodes are noisy copies of one another?
 
-    >>> model = nc.CER(weights="log")
+    Examples:
+        >>> model = nc.CER(weights="log")
     """
 
     name = "cer"

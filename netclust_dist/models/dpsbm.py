@@ -19,7 +19,8 @@ from netclust_dist.networks import Networks
 class DPSBM(BlockModel):
     """What are each network's communities, each taken alone?
 
-    >>> model = nc.DPSBM(weights="log", degree_corrected=True)
+    Examples:
+        >>> model = nc.DPSBM(weights="log", degree_corrected=True)
     """
 
     name = "dpsbm"

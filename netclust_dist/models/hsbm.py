@@ -35,7 +35,8 @@ class HSBM(BlockModel):
 
     The sampler `parallel` is not exact: its draws do not come from the posterior.
 
-    >>> model = nc.HSBM(communities=4)
+    Examples:
+        >>> model = nc.HSBM(communities=4)
     """
 
     name = "hsbm"

@@ -38,7 +38,8 @@ MOST_NETWORKS = 10_000  # The gains of all pairs are kept.
 class ICL(BlockModel):
     """The question of nsbm, as one fast estimate with a dendrogram. Chains are restarts.
 
-    >>> model = nc.ICL(clusters=2)
+    Examples:
+        >>> model = nc.ICL(clusters=2)
     """
 
     name = "icl"

@@ -41,7 +41,8 @@ class NSBM(BlockModel):
 
     The sampler `ibg` is not exact: its draws do not come from the posterior.
 
-    >>> model = nc.NSBM(degree_corrected=True, clusters=3)
+    Examples:
+        >>> model = nc.NSBM(degree_corrected=True, clusters=3)
     """
 
     name = "nsbm"

@@ -21,7 +21,8 @@ def _quantity(name: str) -> str:
 def traces(run: Run) -> Figure:
     """The log joint and the numbers of groups, chain by chain.
 
-    >>> figure = nc.plots.traces(run)
+    Examples:
+        >>> figure = nc.plots.traces(run)
     """
     chains, names = chains_of(run), ["log_joint", *(COUNTS[v] for v in run.model.variables)]
     chains = chains.only(chains.started[:: chains.store.manifest.parts][: len(COLOURS)])
@@ -46,7 +47,8 @@ def traces(run: Run) -> Figure:
 def group_counts(run: Run) -> Figure:
     """The posterior of the number of clusters and of communities.
 
-    >>> figure = nc.plots.group_counts(run)
+    Examples:
+        >>> figure = nc.plots.group_counts(run)
     """
     chains, names = chains_of(run), [COUNTS[variable] for variable in run.model.variables]
     figure, panels = grid(len(names), 2, 2.4, 4.5 * len(names))
@@ -63,7 +65,8 @@ def group_counts(run: Run) -> Figure:
 def dendrogram(run: Run) -> Figure:
     """The merges of `icl`, and the ICL along them.
 
-    >>> figure = nc.plots.dendrogram(merged)
+    Examples:
+        >>> figure = nc.plots.dendrogram(merged)
     """
     from scipy.cluster import hierarchy
 
@@ -96,7 +99,8 @@ def dendrogram(run: Run) -> Figure:
 def layer_shares(run: Run) -> Figure:
     """Each community's share of each layer of `hsbm`.
 
-    >>> figure = nc.plots.layer_shares(layers)
+    Examples:
+        >>> figure = nc.plots.layer_shares(layers)
     """
     names = run.input.names
     shares = run.table("layer_shares")["share"].to_numpy().reshape(len(names), -1)
@@ -118,7 +122,8 @@ def layer_shares(run: Run) -> Figure:
 def covariates(run: Run) -> Figure:
     """The covariates of `bcdc` by community: each node's number, or each category's share.
 
-    >>> figure = nc.plots.covariates(people)
+    Examples:
+        >>> figure = nc.plots.covariates(people)
     """
     table, community = run.table("covariates"), run.table("nodes")["community"].to_numpy()
     by_covariate = table[table["community"] < MOST_ROWS].groupby("covariate", sort=False)

@@ -127,7 +127,8 @@ def network(run: Run, networks: list[str] | None = None) -> Figure:
     Hollow nodes are in doubt, and where weights were modelled, heavy edges are thick. Two kinds of
     node stand in two rows. Of a network with over 1,500 nodes, only the communities are drawn.
 
-    >>> nc.plots.network(run).savefig("networks.png")
+    Examples:
+        >>> nc.plots.network(run).savefig("networks.png")
     """
     trees, chosen = Trees(run), typical_networks(run, networks, MOST_PANELS)
     if len(chosen) == 1:

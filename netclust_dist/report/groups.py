@@ -27,7 +27,8 @@ MOST_COLUMNS, MOST_GROUPS, MOST_LEVELS = 6, 24, 16
 def network_map(run: Run) -> Figure:
     """The networks, placed so that those are close which the draws put together.
 
-    >>> figure = nc.plots.network_map(run)
+    Examples:
+        >>> figure = nc.plots.network_map(run)
     """
     if run.networks is None or len(run.networks) < 3:
         raise InputError("A map needs a model that clusters networks, and three of them.")
@@ -65,7 +66,8 @@ def network_map(run: Run) -> Figure:
 def layer_flows(run: Run) -> Figure:
     """For `hsbm`: how the nodes of one name move between communities, from layer to layer.
 
-    >>> figure = nc.plots.layer_flows(layers)
+    Examples:
+        >>> figure = nc.plots.layer_flows(layers)
     """
     run.table("layer_shares")
     whole, trees = run.input, Trees(run)
@@ -153,7 +155,8 @@ def _cross_table(axes: Any, groups: Array, column: Column) -> None:
 def known_labels(run: Run) -> Figure:
     """How the groups line up with each column of `network_table` or `nodes`.
 
-    >>> figure = nc.plots.known_labels(run)
+    Examples:
+        >>> figure = nc.plots.known_labels(run)
     """
     if not (columns := known_columns(run)[:MOST_COLUMNS]):
         raise InputError("The run has no such columns. Fit it with --network-table or --nodes.")

@@ -54,7 +54,8 @@ def _labels(run: Run, of: str) -> Any:
 def similarity(run: Run, of: str | None = None) -> Figure:
     """How often two "networks" or two "nodes" are together, in the estimate's order.
 
-    >>> figure = nc.plots.similarity(run, "nodes")
+    Examples:
+        >>> figure = nc.plots.similarity(run, "nodes")
     """
     of = of or ("nodes" if run.networks is None else "networks")
     table, variable = _labels(run, of), "cluster" if of == "networks" else "community"
@@ -90,7 +91,8 @@ def _binned(ends: Array, weights: Array | None, nodes: int, directed: bool) -> A
 def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
     """Adjacency matrices with the nodes sorted by community: of these networks, or of a few.
 
-    >>> figure = nc.plots.adjacency(run, ["0", "1"])
+    Examples:
+        >>> figure = nc.plots.adjacency(run, ["0", "1"])
     """
     community, whole = Trees(run).ranks(), run.input
     chosen = typical_networks(run, networks, MOST_PANELS)
@@ -134,7 +136,8 @@ def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str) -> Figure:
 def edge_probabilities(run: Run) -> Figure:
     """The posterior mean of η between the estimate's communities.
 
-    >>> figure = nc.plots.edge_probabilities(run)
+    Examples:
+        >>> figure = nc.plots.edge_probabilities(run)
     """
     table = run.table("edge_probabilities").query("pairs > 0")
     if table.empty:
@@ -149,7 +152,8 @@ def edge_probabilities(run: Run) -> Figure:
 def edge_weights(run: Run) -> Figure:
     """The typical weight between the estimate's communities, in a fit with `weights`.
 
-    >>> figure = nc.plots.edge_weights(weighted)
+    Examples:
+        >>> figure = nc.plots.edge_weights(weighted)
     """
     table, scale = run.table("edge_weights"), LogNorm if run.model.weights == "log" else Normalize
     return _blocks(
@@ -193,7 +197,8 @@ def _by_cluster(clusters: Any, images: Array, legend: str, **colouring: Any) -> 
 def mode_graphs(run: Run) -> Figure:
     """For each cluster of `cer`: the probability that its mode graph has each edge, or its weight.
 
-    >>> figure = nc.plots.mode_graphs(scans)
+    Examples:
+        >>> figure = nc.plots.mode_graphs(scans)
     """
     clusters, images = _mode_images(run)
     legend = f"weight, {run.model.weights} scale" if run.model.weights else "in the mode graph"
@@ -204,7 +209,8 @@ def mode_graphs(run: Run) -> Figure:
 def mode_differences(run: Run) -> Figure:
     """For each cluster of `cer`: its mode graph, less the mean of the other networks' mode graphs.
 
-    >>> figure = nc.plots.mode_differences(scans)
+    Examples:
+        >>> figure = nc.plots.mode_differences(scans)
     """
     clusters, images = _mode_images(run)
     if len(images) < 2:

@@ -85,7 +85,8 @@ def scope_name(run: Run, scope: int) -> str:
 def community_tree(run: Run) -> Figure:
     """The estimate's communities, merged pair by pair with the least loss of log joint.
 
-    >>> figure = nc.plots.community_tree(run)
+    Examples:
+        >>> figure = nc.plots.community_tree(run)
     """
     from scipy.cluster import hierarchy
 
