@@ -1,15 +1,15 @@
 """exp, log and log Γ of eight numbers at once, and a categorical draw that is made of them."""
 
-from math import log
+from math import exp, log
 
 from numpy.random import Generator
 
 from kernels.compiler.lanes import (
     LANES,
     Lanes,
-    any_above,
     frexp,
     if_above,
+    interpolated_power,
     load,
     spread,
     store,
@@ -20,6 +20,7 @@ from kernels.special import HALF_LOG_TAU
 
 NEGLIGIBLE = -45.0  # nats under the largest weight. No uniform variate can tell that from 0.
 LOG_2 = log(2)
+SQUEEZE = 0.942  # 2ˣ is always over this share of `interpolated_power`.
 
 
 @inline
@@ -69,26 +70,45 @@ def log_gammas_of(z: Lanes) -> Lanes:
 
 
 @inline
-def draw_from_padded_logs(logs: Array, weights: Array, n: int, rng: Generator) -> int:
-    """Draw i < n with probability ∝ exp(logs[i]). From n to the end of its lanes, logs are −inf."""
-    tops = load(logs, (0,))
-    for i in range(LANES, n, LANES):
-        tops = if_above(load(logs, (i,)), tops, load(logs, (i,)), tops)
-    top, sums = largest_of(tops), spread(0.0)
-    for i in range(0, n, LANES):
-        lags = load(logs, (i,)) - top
-        if any_above(lags, NEGLIGIBLE):
-            sums += exp_of_lags(lags)
-        store(weights, (i,), sums)
-    # First a lane and then a place in it, by counting: a branch would mostly be mispredicted.
-    a, b, c, d, e, f, g, h = unpack(sums)
+def _envelope(lags: Lanes) -> Lanes:
+    """Up to 6% over exp(lags), in three instructions."""
+    return if_above(lags, NEGLIGIBLE, interpolated_power(lags * (1 / LOG_2)), 0.0)
+
+
+@inline
+def _draw_from_running_sums(sums: Array, n: int, rng: Generator) -> int:
+    """First a lane and then a place in it, by counting: a branch would mostly be mispredicted."""
+    last = (n - 1) // LANES * LANES
+    a, b, c, d, e, f, g, h = unpack(load(sums, (last,)))
     edges = a, a + b, a + b + c, a + b + c + d
     ends = edges[3] + e, edges[3] + e + f, edges[3] + e + f + g, edges[3] + e + f + g + h
     mass, lane, before = rng.random() * ends[3], 0, 0.0
     for end in edges + ends[:3]:
         lane, before = lane + (mass >= end), end if mass >= end else before
-    mass = min(mass - before, weights[u((n - 1) // LANES * LANES + lane)] * (1 - 1e-15))
+    mass = min(mass - before, sums[u(last + lane)] * (1 - 1e-15))
     place = lane
-    for i in range(lane, n - LANES, LANES):
-        place += LANES * (mass >= weights[u(i)])
+    for i in range(0, last, LANES):
+        place += LANES * (mass >= sums[u(i + lane)])
     return place
+
+
+@inline
+def draw_from_padded_logs(logs: Array, weights: Array, n: int, rng: Generator) -> int:
+    """Draw i < n with probability ∝ exp(logs[i]). From n to the end of its lanes, logs are −inf.
+
+    It is rejection sampling, in which only one proposal in 17 needs `exp`.
+    """
+    tops = load(logs, (0,))
+    for i in range(LANES, n, LANES):
+        tops = if_above(load(logs, (i,)), tops, load(logs, (i,)), tops)
+    top, sums = largest_of(tops), spread(0.0)
+    for i in range(0, n, LANES):
+        sums += _envelope(load(logs, (i,)) - top)
+        store(weights, (i,), sums)
+    while True:
+        place, height = _draw_from_running_sums(weights, n, rng), rng.random()
+        if height < SQUEEZE:
+            return place
+        lag = logs[u(place)] - top
+        if height * unpack(_envelope(spread(lag)))[0] < exp(lag):
+            return place

@@ -102,15 +102,6 @@ def if_above(_: Any, value: Any, bound: Any, then: Any, otherwise: Any) -> Any:
 
 
 @_intrinsic
-def any_above(_: Any, value: Any, bound: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        above = builder.fcmp_ordered(">", *_operands(context, builder, signature, values))
-        return cgutils.is_true(builder, builder.bitcast(above, ir.IntType(LANES)))
-
-    return types.boolean(value, bound), lower
-
-
-@_intrinsic
 def unpack(_: Any, lanes: Any) -> Any:
     """As a tuple of numbers."""
 
@@ -135,3 +126,15 @@ def frexp(_: Any, lanes: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, parts)
 
     return types.UniTuple(_LANES, 2)(lanes), lower
+
+
+@_intrinsic
+def interpolated_power(_: Any, lanes: Any) -> Any:
+    """2ˣ at whole numbers, and straight lines between them. For −1022 ≤ x ≤ 0."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        # The sum's mantissa holds x + 1023 in fixed point. Its whole part becomes the exponent.
+        fixed = builder.bitcast(builder.fadd(values[0], _DOUBLES(2.0**12 + 1023)), _WORDS)
+        return builder.bitcast(builder.shl(fixed, _WORDS(12)), _DOUBLES)
+
+    return _LANES(lanes), lower

@@ -7,9 +7,11 @@ from numpy.random import Generator
 
 from kernels.compiler.lanes import LANES, load, padded, store
 from kernels.jit import Array, by_reference, inline, jit, u
-from kernels.sbm.graph import block_index, half_loops
+from kernels.sbm.graph import block_index, degree, half_loops
 from kernels.sbm.likelihood import Statistics, read
 from kernels.sbm.state import State
+
+FEW = 8  # neighbours, which are quicker to visit than a row of their counts
 
 
 @by_reference
@@ -83,6 +85,18 @@ def shift_baseline(eta: Eta, cluster: int, old: int, new: int, k: int) -> None:
 
 
 @inline
+def _add_neighbours_singly(
+    state: State, eta: Eta, cluster: int, node: int, relation: int, k: int, logs: Array
+) -> None:
+    graph = state.graph
+    for entry in range(graph.indptr[u(relation), u(node)], graph.indptr[u(relation), u(node + 1)]):
+        y = state.blocks.community[graph.indices[u(entry)]]
+        for x in range(0, k, LANES):
+            total = load(logs, (x,)) + load(eta.per_neighbour, (cluster, relation, y, x))
+            store(logs, (x,), total)
+
+
+@inline
 def node_log_likelihoods(
     state: State, eta: Eta, cluster: int, node: int, width: int, k: int, logs: Array
 ) -> None:
@@ -95,6 +109,9 @@ def node_log_likelihoods(
         itself = load(eta.per_node, (cluster, blocks.community[u(node)], x))
         store(logs, (x,), load(eta.baseline, (cluster, x)) - itself)
     for relation in range(eta.per_neighbour.shape[1]):
+        if degree(state.graph, relation, node) <= FEW and not state.likelihood.has_weights():
+            _add_neighbours_singly(state, eta, cluster, node, relation, k, logs)
+            continue
         counts, n_linked = blocks.neighbour_counts[u(node), u(relation)], 0
         for y in range(width):  # Written in any case, since a branch is often mispredicted.
             linked[u(n_linked)] = y

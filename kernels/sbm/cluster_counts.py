@@ -129,37 +129,74 @@ def _clear(state: State, slot: int) -> None:
     blocks.width[slot] = 0
 
 
+@inline
+def _count_arcs(state: State, network: int, slot: int) -> None:
+    """A network's edges, one by one."""
+    graph, community, statistics = state.graph, state.blocks.community, state.blocks.statistics
+    entries = graph.indptr[OUT]
+    for entry in range(entries[graph.starts[network]], entries[graph.starts[network + 1]]):
+        x, y = community[graph.sources[u(entry)]], community[graph.indices[u(entry)]]
+        value = graph.values[u(entry)] if state.likelihood.has_weights() else 0
+        arc = Statistics(1, 0, value, value * value)
+        accumulate(state.likelihood, statistics[u(slot), u(x), u(y)], arc, 1)
+
+
 @jit
-def tally(state: State, network: int) -> None:
-    """Make `network_slot` hold one network's counts."""
-    graph = state.graph
-    blocks = state.blocks
-    likelihood = state.likelihood
-    slot = network_slot(state.blocks)
-    _clear(state, slot)
-    sizes, statistics = blocks.sizes[slot], blocks.statistics[slot]
+def _count_ordered_pairs(state: State, network: int, slot: int) -> None:
+    """Add a network's counts to a slot. Undirected pairs count from both ends, until `_fold`."""
+    graph, blocks, likelihood = state.graph, state.blocks, state.likelihood
+    sizes, statistics = blocks.local_sizes[network], blocks.statistics[slot]
+    present, k = state.scratch.present, 0
     for x in range(len(sizes)):
-        sizes[x] = blocks.local_sizes[network, x]
-    fit_width(blocks, slot, len(sizes))
-    for y in range(blocks.width[slot]):
-        if sizes[y] == 0:
-            continue
-        for node in range(graph.starts[network], graph.starts[network + 1]):
-            block = statistics[u(blocks.community[u(node)]), u(y)]
-            accumulate(likelihood, block, node_link(state, node, OUT, y, 0), 1)
-            if len(graph.indptr) > graph.directions:
-                block[EXPOSURE] -= blocks.neighbour_counts[node, graph.directions, y]
-        for x in range(opposite(graph, side_of(graph, y)), blocks.width[slot], graph.sides):
-            statistics[x, y, EXPOSURE] += likelihood.exposure(sizes[x] * (sizes[y] - (x == y)), 0)
-        if graph.directions == 1:  # Each pair was counted from both its ends.
-            twice = read(likelihood, statistics[y, y])
+        present[u(k)] = x
+        k += sizes[u(x)] > 0
+    first, stop = graph.starts[network], graph.starts[network + 1]
+    sparse = graph.indptr[OUT, stop] - graph.indptr[OUT, first] < k * (stop - first)
+    if sparse:
+        _count_arcs(state, network, slot)
+    for y in present[:k]:
+        blocks.sizes[slot, y] += sizes[y]
+        blocks.width[slot] = max(blocks.width[slot], y + 1)
+        if not sparse:
+            for node in range(first, stop):
+                block = statistics[u(blocks.community[u(node)]), u(y)]
+                accumulate(likelihood, block, node_link(state, node, OUT, y, 0), 1)
+        if len(graph.indptr) > graph.directions:
+            for node in range(first, stop):
+                unobserved = blocks.neighbour_counts[node, graph.directions, y]
+                statistics[blocks.community[node], y, EXPOSURE] -= unobserved
+        partners = opposite(graph, side_of(graph, y))
+        for x in present[:k]:
+            pairs = sizes[u(y)] * (sizes[u(x)] - (x == y)) * (side_of(graph, x) == partners)
+            statistics[u(y), u(x), EXPOSURE] += likelihood.exposure(pairs, 0)
+        loops = half_loops(graph, sizes[y]) * 2 // graph.directions
+        statistics[y, y, EXPOSURE] += likelihood.exposure(0, loops)
+
+
+@jit
+def _fold(state: State, slot: int) -> None:
+    """Keep each undirected pair once."""
+    blocks, likelihood, statistics = state.blocks, state.likelihood, state.blocks.statistics[slot]
+    if state.graph.directions == 2:
+        return
+    for x in range(blocks.width[slot]):
+        if blocks.sizes[slot, x]:
+            twice = read(likelihood, statistics[x, x])
             once = Statistics(
                 twice.edges // 2, twice.exposure // 2, twice.total // 2, twice.squares // 2
             )
-            write(likelihood, statistics[y, y], once)
-            for x in range(y + 1, blocks.width[slot]):
-                write(likelihood, statistics[x, y], nothing())
-        statistics[y, y, EXPOSURE] += likelihood.exposure(0, half_loops(graph, sizes[y]))
+            write(likelihood, statistics[x, x], once)
+            for y in range(x):
+                write(likelihood, statistics[u(x), u(y)], nothing())
+
+
+@jit
+def tally(state: State, network: int) -> None:
+    """Make `network_slot` hold one network's counts."""
+    slot = network_slot(state.blocks)
+    _clear(state, slot)
+    _count_ordered_pairs(state, network, slot)
+    _fold(state, slot)
 
 
 @jit
@@ -181,8 +218,8 @@ def retally(state: State, networks: Array) -> None:
     cluster = state.blocks.cluster[networks[0]]
     _clear(state, cluster)
     for network in networks:
-        tally(state, network)
-        _add_counts(state, network_slot(state.blocks), cluster, 1)
+        _count_ordered_pairs(state, network, cluster)
+    _fold(state, cluster)
 
 
 @jit

@@ -20,6 +20,7 @@ class Graph(NamedTuple):
     side: Array  # each node's kind: 0, or in a two-mode network 0 or 1
     indptr: Array  # relation × (node + 1)
     indices: Array
+    sources: Array  # by entry of the first relation: the node whose row it is in
     values: Array  # by entry of an edge, in fixed point; empty without weights
     directions: int
     sides: int
@@ -54,6 +55,7 @@ def make_graph(
         side=np.zeros(n, np.int64) if side is None else side.astype(np.int64),
         indptr=np.array(indptr),
         indices=np.concatenate(indices).astype(np.uint32),
+        sources=np.repeat(np.arange(n, dtype=np.uint32), np.diff(indptr[0])),
         values=np.concatenate(entry_values),
         directions=1 + directed,
         sides=1 if side is None else 2,

@@ -58,6 +58,7 @@ class Scratch(NamedTuple):
     mapping: Array  # from one cluster's communities to another's
     kept_mapping: Array
     taken: Array  # by community: whether `mapping` leads there
+    present: Array  # the communities of the network that is being counted
     ranked: Array  # communities, largest first
     sort_keys: Array
     community_names: Array  # in the draw that is being recorded
@@ -119,6 +120,7 @@ def allocate(
         mapping=whole(k),
         kept_mapping=whole(k),
         taken=np.zeros(k, bool),
+        present=whole(k),
         ranked=whole(k),
         sort_keys=np.zeros(k),
         community_names=whole(k),

@@ -4,21 +4,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, kernel, u
-from kernels.trace import renumber_into
+from kernels.jit import Array, by_reference, jit, kernel, u
+
+
+@jit
+def _renumber_in_place(labels: Array, names: Array) -> int:
+    """Returns how many there are. `names` is scratch: two rows, the first −1 before and after."""
+    new, old, used = names[0], names[1], 0
+    for i in range(len(labels)):
+        label = labels[u(i)]
+        if new[u(label)] < 0:
+            new[u(label)], old[u(used)] = used, label
+            used += 1
+        labels[u(i)] = new[u(label)]
+    for label in old[:used]:
+        new[u(label)] = -1
+    return used
 
 
 @kernel
-def _renumber(draws: Array, names: Array, out: Array) -> None:
-    for d in range(len(draws)):
-        renumber_into(out[d], draws[d], names, 0)
-        for label in draws[d]:
-            names[label] = -1
+def _renumber(draws: Array, names: Array) -> None:
+    for draw in draws:
+        _renumber_in_place(draw, names)
+
+
+def _names_for(draws: Array) -> Array:
+    return np.full((2, int(draws.max()) + 1), -1)
 
 
 def renumber(draws: Array) -> Array:
     """Each draw's labels, which must not be negative, from 0 in order of first appearance."""
-    _renumber(draws, np.full(int(draws.max()) + 1, -1), out := np.empty(draws.shape, np.int32))
+    _renumber(out := np.array(draws, np.int32, order="C"), _names_for(draws))
     return out
 
 
@@ -53,6 +69,7 @@ def best_assignment(table: Array) -> Array:
     return owner[:columns]
 
 
+@by_reference
 class Agreement(NamedTuple):
     """Sums over draws. The first three are by item, the last two by scope."""
 
@@ -63,32 +80,68 @@ class Agreement(NamedTuple):
     binder: Array  # disagreeing ordered pairs
 
 
+@jit
+def _add_to_losses(counts: Array, times: int, x_log_x: Array, out: Agreement, scope: int) -> None:
+    vi, binder = 0.0, 0
+    for n in counts:
+        if n:
+            vi, binder = vi + x_log_x[u(n)], binder + n * n
+    out.vi[scope] += times * vi
+    out.binder[scope] += times * binder
+
+
+@jit
+def _tabulate(estimate: Array, labels: Array, table: Array, drawn_size: Array) -> None:
+    for item in range(len(labels)):
+        table[u(estimate[u(item)]), u(labels[u(item)])] += 1
+    for k in range(len(table)):
+        for label in range(len(drawn_size)):
+            drawn_size[u(label)] += table[u(k), u(label)]
+
+
+@jit
+def _add_by_item(
+    estimate: Array,
+    labels: Array,
+    table: Array,
+    drawn_size: Array,
+    owner: Array,
+    out: Agreement,
+    first: int,
+) -> None:
+    """Of the items from `first` on. Their labels become the `owner`'s."""
+    for item in range(len(labels)):
+        k, label, at = estimate[u(item)], u(labels[u(item)]), u(first + item)
+        labels[u(item)] = owner[label]
+        out.matched[at] += owner[label] == k
+        out.drawn_size[at] += drawn_size[label]
+        out.shared[at] += table[u(k), label]
+
+
 @kernel
+def _compare(
+    draws: Array, estimate: Array, bounds: Array, names: Array, x_log_x: Array, out: Agreement
+) -> None:
+    for scope in range(len(bounds) - 1):
+        first, stop = bounds[scope], bounds[scope + 1]
+        own = estimate[first:stop]
+        sizes = np.bincount(own)
+        for draw in draws:
+            labels = draw[first:stop]
+            used = _renumber_in_place(labels, names)
+            table = np.zeros((len(sizes), max(used, len(sizes))), np.int64)
+            drawn_size = np.zeros(used, np.int64)
+            _tabulate(own, labels, table, drawn_size)
+            for counts, times in ((sizes, 1), (drawn_size, 1), (table.ravel(), -2)):
+                _add_to_losses(counts, times, x_log_x, out, scope)
+            _add_by_item(own, labels, table, drawn_size, best_assignment(table), out, first)
+
+
 def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: Agreement) -> None:
     """Compare draws with an estimate, apart in each scope of items bounds[i]:bounds[i + 1].
 
     The draws are overwritten with the estimate's labels that theirs are matched to, or with −1.
     """
-    names, labels = np.full(draws.max() + 1, -1), np.empty(len(estimate), np.int64)
-    for scope in range(len(bounds) - 1):
-        start, stop = bounds[scope], bounds[scope + 1]
-        sizes = np.bincount(estimate[start:stop])
-        for draw in draws:
-            used = renumber_into(labels[start:stop], draw[start:stop], names, 0)
-            table = np.zeros((len(sizes), max(used, len(sizes))), np.int64)
-            drawn_size = np.zeros(used, np.int64)
-            for item in range(start, stop):
-                names[u(draw[u(item)])] = -1
-                table[u(estimate[u(item)]), u(labels[u(item)])] += 1
-                drawn_size[u(labels[u(item)])] += 1
-            for counts, times in ((sizes, 1), (drawn_size, 1), (table.ravel(), -2)):
-                for n in counts:
-                    out.vi[scope] += times * x_log_x[n]
-                    out.binder[scope] += times * n * n
-            owner = best_assignment(table)
-            for item in range(start, stop):
-                k, label = estimate[u(item)], u(labels[u(item)])
-                draw[u(item)] = owner[label]
-                out.matched[u(item)] += owner[label] == k
-                out.drawn_size[u(item)] += drawn_size[label]
-                out.shared[u(item)] += table[u(k), label]
+    # Copies, since an array of another type, or a read-only one, would compile the kernel again.
+    estimate, bounds = np.array(estimate, np.int64), np.array(bounds, np.int64)
+    _compare(draws, estimate, bounds, _names_for(draws), x_log_x, out)

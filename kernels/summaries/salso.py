@@ -1,8 +1,8 @@
 """SALSO: a search for the partition of least expected loss (Dahl, Johnson and Müller, 2022).
 
 VI and Binder's loss are both Σ f(group sizes) − 2 · mean over draws of Σ f(contingency table), up
-to a constant, with f(n) = n log n or n². So one search serves both, from the draws alone. VI's
-lower bound replaces the second sum by one over the similarity matrix.
+to a constant, with f(n) = n log n or n(n − 1). So one search serves both, from the draws
+alone. VI's lower bound replaces the second sum by one over the similarity matrix.
 """
 
 from math import inf, log, log1p
@@ -18,8 +18,9 @@ from kernels.variates import shuffle
 UNIT = 2.0**28
 GAIN = 1e-7  # Smaller gains are rounding.
 DISSOLVED = 10
-SETTLED = 1e-3  # the share of items
-SCREEN, SHORTLIST = 24, 5  # Among many groups, so many draws pick so many to be scored in full.
+SETTLED, SETTLED_IF_MANY, MANY = 1e-3, 1e-2, 5000  # shares of the items, and of those past so many
+SCREEN, SHORTLIST = 24, 5  # Among many groups, so many draws pick so many to be scored in full,
+SLACK = 4.0  # of those that seem to cost at most so much more than the best one known.
 NONE, BEST = -1, -2
 
 
@@ -28,14 +29,19 @@ class Search(NamedTuple):
     rows: Array  # item × draw: its group there, numbered across all draws
     repeats: Array  # by draw: how often it came up
     draws: int  # their sum
-    step: Array  # f(n + 1) − f(n)
+    step: Array  # f(n + 1) − f(n). It is 0 for an item alone.
     similarity: Array  # empty unless the loss is the lower bound
     label: Array  # by item, or -1
     sizes: Array  # by group
+    width: Array  # of one number: no group from this one on has had a member
     table: Array  # group × row: the contingency tables against all draws
+    screen_weights: Array  # by screening draw, of which there are an even number: twice its share
+    screen: Array  # row × group: what those draws take off the cost of joining, which is last
     mass: Array  # by item: its similarity to its own group
     costs: Array  # scratch, by group
     similarity_sums: Array  # scratch, by group: the item's similarity to its members
+    rough_costs: Array  # scratch, by group. Like `screen`, it has single precision.
+    shortlist: Array  # scratch: groups
 
 
 @jit
@@ -48,12 +54,16 @@ def _assign(state: Search, item: int, k: int) -> None:
         table, rows = state.table[group], state.rows[item]
         for d in range(len(rows)):
             table[rows[u(d)]] += sign
+        for d, weight in enumerate(state.screen_weights):
+            state.screen[rows[u(d)], group] = weight * state.step[u(table[rows[u(d)]])] / UNIT
+        state.screen[-1, group] = state.step[state.sizes[group]] / UNIT
         state.mass[item] = 1.0
         for other in range(len(state.similarity)):
             if state.label[other] == group and other != item:
                 state.mass[other] += sign * state.similarity[item, other]
                 state.mass[item] += state.similarity[item, other]
     state.label[item] = k
+    state.width[0] = max(state.width[0], k + 1)
 
 
 @jit
@@ -73,55 +83,75 @@ def _fill_bound_costs(state: Search, item: int, width: int) -> None:
 
 
 @jit
-def _cost(state: Search, item: int, k: int, draws: int) -> float:
-    """What the item adds to the loss in group k, going by the first draws."""
+def _cost(state: Search, item: int, k: int) -> float:
+    """What the item adds to the loss in group k."""
     if k == NONE:
         return 0.0
     if len(state.similarity):
         _fill_bound_costs(state, item, k + 1)
         return float(state.costs[k])
     own = int(k == state.label[item])
-    table, rows, shared, weight = state.table[k], state.rows[item], 0, 0
-    if state.sizes[k] > own:
-        for d in range(draws):
-            shared += state.repeats[u(d)] * state.step[u(table[rows[u(d)]] - own)]
-            weight += state.repeats[u(d)]
-    return (
-        float(state.step[state.sizes[k] - own] - 2 * (shared / weight if weight else state.step[0]))
-        / UNIT
-    )
+    table, rows, shared = state.table[k], state.rows[item], 0
+    for d in range(len(rows)):
+        shared += state.repeats[u(d)] * state.step[u(table[rows[u(d)]] - own)]
+    return float(state.step[state.sizes[k] - own] - 2 * shared / state.draws) / UNIT
+
+
+@jit
+def _list_exactly(state: Search, item: int, least: float) -> int:
+    """List the other groups that could cost under `least`, with their costs."""
+    found = 0
+    if len(state.similarity):
+        _fill_bound_costs(state, item, state.width[0])
+    for k in range(state.width[0]):
+        # At best all of a group is with the item in every draw.
+        size = state.sizes[k]
+        if size and k != state.label[item] and -state.step[size] / UNIT < least:
+            cost = state.costs[k] if len(state.similarity) else _cost(state, item, k)
+            state.shortlist[found], state.costs[found] = k, cost
+            found += 1
+    return found
+
+
+@jit
+def _list_roughly(state: Search, item: int, least: float) -> int:
+    """The same by the screening draws alone, for all groups at once."""
+    costs, screen, rows, width = state.rough_costs, state.screen, state.rows[item], state.width[0]
+    for k in range(width):
+        costs[u(k)] = screen[-1, u(k)]
+    for d in range(0, len(state.screen_weights), 2):  # Two at a time halve the stores.
+        one, other = screen[rows[u(d)]], screen[rows[u(d + 1)]]
+        for k in range(width):
+            costs[u(k)] -= one[u(k)] + other[u(k)]
+    found, limit = 0, np.float32(least + SLACK)
+    for k in range(width):
+        if costs[u(k)] < limit and state.sizes[u(k)] and k != state.label[item]:
+            state.shortlist[found], state.costs[found] = k, costs[u(k)]
+            found += 1
+    return found
 
 
 @jit
 def _best_group(state: Search, item: int, may_open: bool) -> int:
-    costs, draws, best = state.costs, len(state.repeats), state.label[item]
-    width, fresh = 0, NONE
-    for k in range(len(state.sizes) - 1, -1, -1):
-        width, fresh = max(width, (k + 1) * (state.sizes[k] > 0)), fresh if state.sizes[k] else k
-    least = _cost(state, item, best, draws) if best != NONE else inf
-    if may_open and fresh != NONE and -state.step[0] / UNIT < least - GAIN:
-        best, least = fresh, -state.step[0] / UNIT
-    screened = draws > 2 * SCREEN and width > 2 * SHORTLIST
-    if len(state.similarity):
-        _fill_bound_costs(state, item, width)
-    for k in range(width):
-        # At best all of a group is with the item in every draw.
-        if (
-            k == state.label[item]
-            or state.sizes[k] == 0
-            or -state.step[state.sizes[k]] / UNIT >= least
-        ):
-            costs[k] = inf
-        elif not len(state.similarity):
-            costs[k] = _cost(state, item, k, SCREEN if screened else draws)
-    for _ in range(SHORTLIST if screened else min(width, 1)):
-        k = 0
-        for other in range(width):
-            k = other if costs[other] < costs[k] else k
-        cost = _cost(state, item, k, draws) if screened and costs[k] < inf else costs[k]
+    best, costs = state.label[item], state.costs
+    least = _cost(state, item, best) if best != NONE else inf
+    if may_open and least > GAIN:
+        for k in range(len(state.sizes)):
+            if state.sizes[k] == 0:
+                best, least = k, 0.0
+                break
+    screened = len(state.screen_weights) and state.width[0] > 2 * SHORTLIST
+    found = _list_roughly(state, item, least) if screened else _list_exactly(state, item, least)
+    for _ in range(min(found, SHORTLIST if screened else 1)):
+        i = 0
+        for other in range(found):
+            i = other if costs[other] < costs[i] else i
+        if costs[i] > least + SLACK:
+            break
+        cost = _cost(state, item, state.shortlist[i]) if screened else costs[i]
         if cost < least - GAIN:
-            best, least = k, cost
-        costs[k] = inf
+            best, least = state.shortlist[i], cost
+        costs[i] = inf
     return int(best)
 
 
@@ -131,9 +161,7 @@ def _move(state: Search, item: int, k: int) -> float:
     k, home = _best_group(state, item, may_open=True) if k == BEST else k, state.label[item]
     if k == home:
         return 0.0
-    change = _cost(state, item, k, len(state.repeats)) - _cost(
-        state, item, home, len(state.repeats)
-    )
+    change = _cost(state, item, k) - _cost(state, item, home)
     _assign(state, item, k)
     return change
 
@@ -146,11 +174,12 @@ def _sweeten(state: Search, order: Array, rng: Generator) -> None:
     """
     shuffle(order, rng)
     idle = i = moved = 0
+    few = SETTLED * len(order) + SETTLED_IF_MANY * max(len(order) - MANY, 0)
     while idle < len(order):
         idle = 1 if _move(state, order[i], BEST) != 0.0 else idle + 1
         i, moved = i + 1, moved + (idle == 1)
         if i == len(order):
-            if moved < SETTLED * len(order):
+            if moved < few:
                 return
             i = moved = 0
 

@@ -45,7 +45,7 @@ def _as_labels(draws: Any) -> Array:
     if values.dtype.kind not in "iu" or values.min() < 0 or values.max() > values.size:
         comparable = values.astype(str) if values.dtype == object else values
         values = np.unique(comparable, return_inverse=True)[1].reshape(values.shape)
-    return renumber(np.array(values.reshape(-1, values.shape[-1]), np.int32, order="C"))
+    return renumber(values.reshape(-1, values.shape[-1]))
 
 
 @naming_its_options

@@ -11,6 +11,7 @@ from netclust_dist.networks import Array, Networks
 from netclust_dist.store.chains import StoredChains, spread
 
 BLOCK = 2**22  # labels
+SAMPLED = 2**26  # labels that are read to take a sample, unless it needs more
 
 
 class Gather(Protocol):
@@ -95,8 +96,10 @@ class StoredDraws:
             yield self._joined(labels, next(clusters, None))
 
     def sample(self, most: int) -> Array:
-        cluster = self.stored.sample("cluster", most) if self.scope == "cluster" else None
-        return self._joined(self.stored.sample(self.variable, most), cluster)
+        items = self.stored.store.manifest.items[self.variable]
+        stored = self.stored.thinned(max(SAMPLED // items, 2 * most))
+        cluster = stored.sample("cluster", most) if self.scope == "cluster" else None
+        return self._joined(stored.sample(self.variable, most), cluster)
 
 
 def draws_of(

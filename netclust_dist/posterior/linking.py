@@ -29,25 +29,29 @@ def _vi_by_network(sample: Array, labels: Array, starts: Array) -> Array:
 
 def _link(draws: list[Array], communities: list[Array]) -> Array:
     """Match each network's communities, one to one, to the groups of the networks before it."""
+    from scipy import sparse
+
     cuts = np.cumsum([len(own) for own in communities])[:-1]
-    joined = renumber(np.ascontiguousarray(np.hstack(draws)))
-    rows, width = np.arange(len(joined))[:, None], joined.max() + 1
-    held = np.zeros((len(joined), width, MOST_LINKED))  # draw × label × group: its nodes there
-    linked, groups = [], 0
-    for labels, own in zip(np.split(joined, cuts, axis=1), communities, strict=True):
+    joined = renumber(np.hstack(draws))
+    width = joined.max() + 1
+    cells = joined + width * np.arange(len(joined))[:, None]  # a number for each draw's each label
+    held = np.zeros((len(joined) * width, MOST_LINKED))  # cell × group: its nodes there
+    linked, groups, group_sizes = [], 0, np.zeros(MOST_LINKED)
+    for own_cells, own in zip(np.split(cells, cuts, axis=1), communities, strict=True):
         sizes, known = np.bincount(own), min(groups, MOST_LINKED)
-        table = np.zeros((len(joined), width, len(sizes)))
-        np.add.at(table, (rows, labels, own), 1)
-        together = np.tensordot(table, held[..., :known], ([0, 1], [0, 1]))
-        together /= held[0, :, :known].sum(axis=0) * len(joined)
+        ends = np.tile(own, len(joined)), own_cells.ravel()
+        table = sparse.csr_array((np.ones(own_cells.size), ends), (len(sizes), len(held)))
+        together = (table @ held)[:, :known] / (group_sizes[:known] * len(joined))
         alone = np.repeat(LEAST_TIE * sizes[:, None], len(sizes), axis=1)
         owner = best_assignment((1e6 * np.hstack([together, alone])).astype(np.int64))
         target = np.argsort(owner)[-len(sizes) :]
         fresh = target >= known
         target[fresh] = groups + np.arange(fresh.sum())
         groups += int(fresh.sum())
-        held[..., target[target < MOST_LINKED]] += table[..., target < MOST_LINKED]
         linked.append(target[own])
+        kept = linked[-1] < MOST_LINKED
+        np.add.at(held, (own_cells[:, kept], linked[-1][kept]), 1.0)
+        np.add.at(group_sizes, linked[-1][kept], 1.0)
     return np.concatenate(linked)
 
 

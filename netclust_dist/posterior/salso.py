@@ -28,8 +28,9 @@ class Problem:
     def __init__(self, draws: Array, loss: str, most: int | None = None) -> None:
         """The estimate may have `most` groups."""
         n, self._most = draws.shape[1], most
-        draws = renumber(np.array(draws, np.int32, order="C"))
-        self._f = np.arange(n + 2.0) ** 2 / n if loss == "binder" else x_log_x(n)
+        draws = renumber(draws)
+        sizes = np.arange(n + 2.0)
+        self._f = sizes * (sizes - 1) / n if loss == "binder" else x_log_x(n)
         self._similarity = np.zeros((0, 0))
         if loss == "vi-lb":
             self._similarity = similarity([draws], slice(None), slice(None))
@@ -46,6 +47,9 @@ class Problem:
         offsets = (widths.cumsum() - widths).astype(np.int32)
         self._rows = np.add(counted.T, offsets, order="C").view(np.uint32)
         self._row_repeats = np.repeat(self._repeats, widths)
+        screening = self._repeats[: min(salso.SCREEN, len(counted) // 2 * 2)]
+        self._screen_weights = 2 * screening / max(screening.sum(), 1)
+        self._screen_rows = int(widths[: len(screening)].sum()) + 1
         roomy = min(n, 1000, MOST_CELLS // max(len(self._row_repeats), 1))
         self._groups = max(self._groups, roomy)
         self._step = np.round(np.diff(self._f) * salso.UNIT).astype(np.int64)
@@ -58,9 +62,12 @@ class Problem:
             start = np.where(ranks < groups, ranks, -1)
         state = salso.Search(
             self._rows, self._repeats, self._total, self._step, self._similarity,
-            label=np.full(n, -1), sizes=np.zeros(groups, np.int64),
+            label=np.full(n, -1), sizes=np.zeros(groups, np.int64), width=np.zeros(1, np.int64),
             table=np.zeros((groups, len(self._row_repeats)), np.int32),
+            screen_weights=self._screen_weights,
+            screen=np.zeros((self._screen_rows, groups), np.float32),
             mass=np.ones(n), costs=np.zeros(groups), similarity_sums=np.zeros(groups),
+            rough_costs=np.zeros(groups, np.float32), shortlist=np.zeros(groups, np.int64),
         )  # fmt: skip
         salso.search(state, start.astype(np.int64), rng)
         objective = salso.objective(state, self._f, self._row_repeats)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from itertools import groupby, islice
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,13 @@ class StoredChains:
     def only(self, chains: Sequence[int]) -> "StoredChains":
         wanted = set(chains)
         return replace(self, places=[place for place in self.places if place.chain in wanted])
+
+    def thinned(self, draws: int) -> "StoredChains":
+        """About so many draws, or all, in whole segments that are spread over each chain."""
+        share = min(draws / sum(place.rows for place in self.places), 1.0)
+        chains = (list(own) for _, own in groupby(self.places, lambda place: place.chain))
+        kept = [own[i] for own in chains for i in spread(len(own), ceil(share * len(own)))]
+        return replace(self, places=kept)
 
     def shares(self, most: int) -> list["StoredChains"]:
         """All the draws, in runs of whole segments."""
