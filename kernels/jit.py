@@ -1,9 +1,9 @@
 """The one place that says how kernels are compiled.
 
-`kernel` is for functions that Python calls. `jit` and `inline` are for functions and methods that
-only other kernels call. They have no reference counting, which makes passing arrays free and
-allocating one a compile error. So is returning a slice, unless the function is `pasted` into its
-callers. State goes around in named tuples that are marked `by_reference`.
+`kernel` is for functions that Python calls, and no other kernel. `jit` and `inline` are for the
+functions and methods that kernels call. They have no reference counting, which makes passing arrays
+free, and making one a compile error unless the function is `allocating`. So is returning a slice,
+unless it is `pasted` into its callers. State goes around in named tuples marked `by_reference`.
 
 There is no `fastmath`: with it the last bits of a sum would depend on what was inlined where, and
 one seed would no longer give one set of draws.
@@ -18,11 +18,11 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from kernels.compiler.cache import CONFIG, compile_once
+from kernels.compiler.cache import CONFIG, compile_once, load_lightly
 from kernels.compiler.linking import PART, WHOLE
 from kernels.compiler.reference import by_reference
 
-__all__ = ["Array", "by_reference", "inline", "jit", "kernel", "pasted", "u"]
+__all__ = ["Array", "allocating", "by_reference", "inline", "jit", "kernel", "pasted", "u"]
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -61,6 +61,7 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
             _resolve_calls_once(compiled)
             if options.get("cache"):
                 compile_once(compiled)
+                load_lightly(compiled)
         return cast(Function, compiled)
 
     return decorate
@@ -69,5 +70,6 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 _INNER = {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": PART}
 kernel = _compiler(_nrt=True, cache=True, pipeline_class=WHOLE)
 jit = _compiler(**_INNER)
+allocating = _compiler(**_INNER | {"_nrt": True})
 inline = _compiler(**_INNER, forceinline=True)
 pasted = _compiler(**_INNER, inline="always")

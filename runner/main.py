@@ -88,7 +88,7 @@ def run(arguments: list[str] | None = None) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    gc.set_threshold(50_000)  # Imports make many objects, and next to no garbage.
+    gc.set_threshold(200_000, 50)  # Imports make many objects, and next to no garbage.
     code = run()
     gc.freeze()  # The last collection would spend a second on them.
     sys.exit(code)

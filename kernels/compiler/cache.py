@@ -12,6 +12,7 @@ from typing import Any
 import numba
 from filelock import FileLock
 from numba.core.caching import _CacheLocator
+from numba.core.runtime import rtsys
 
 CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).parents[1]
@@ -79,12 +80,23 @@ class Locator(_CacheLocator):
         return cls(function, file)
 
 
+def load_lightly(dispatcher: Any) -> None:
+    """numba would first import all that it can compile, though a load needs only its runtime."""
+    cache = dispatcher._cache
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
+
+
 def compile_once(dispatcher: Any) -> None:
     """Of the processes that need a kernel, one compiles it, and the others wait and load it."""
     compile_or_load, function = dispatcher.compile, dispatcher.py_func
 
     def in_turn(signature: Any) -> Any:
-        dispatcher.targetctx.refresh()  # A second of work, for which none should wait.
         collecting = gc.isenabled()
         gc.disable()  # The compiler makes millions of objects, and keeps most.
         try:

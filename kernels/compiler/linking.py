@@ -41,6 +41,10 @@ def _stays_apart(function: Any) -> bool:
     return not marked and sum(1 for _ in function.blocks) > SMALL
 
 
+def _is_exported(function: Any) -> bool:
+    return not function.is_declaration and function.linkage == llvm.Linkage.external
+
+
 class _Whole(_Unoptimised):
     def finalize(self) -> None:
         module, needed = self._final_module, list(dict.fromkeys(self._linking_libraries))
@@ -50,6 +54,7 @@ class _Whole(_Unoptimised):
                 needed += [
                     own for own in dict.fromkeys(library._linking_libraries) if own not in needed
                 ]
+        assert not any(isinstance(own, _Whole) for own in needed), "No kernel may call another."
         parts = [library._final_module.clone() for library in needed if isinstance(library, _Part)]
         for start in range(0, len(parts), BATCH):
             for part in parts[start + 1 : start + BATCH]:
@@ -62,6 +67,13 @@ class _Whole(_Unoptimised):
                     function.add_function_attribute("noinline")
         self._linking_libraries = [library for library in needed if not isinstance(library, _Part)]
         super().finalize()
+
+    def serialize_using_object_code(self) -> Any:
+        """numba would add all the bitcode, for callers, and parse it at each load."""
+        names = (own.name for own in self._final_module.functions if _is_exported(own))
+        stubs = "\n".join(f'define void @"{name}"() {{ ret void }}' for name in names)
+        bitcode = llvm.parse_assembly(stubs).as_bitcode()
+        return self.name, "object", (self._get_compiled_object(), bitcode)
 
     def _optimize_final_module(self) -> None:
         tuning = llvm.create_pipeline_tuning_options(speed_level=LEVEL)

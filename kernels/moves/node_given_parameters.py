@@ -12,9 +12,8 @@ from numpy.random import Generator
 from kernels.compiler.lanes import LANES, load, store
 from kernels.jit import Array, inline, jit, u
 from kernels.sbm.block_parameters import node_log_likelihoods, set_baseline, shift_baseline
-from kernels.sbm.cluster_counts import retally
 from kernels.sbm.graph import degree, side_of
-from kernels.sbm.node_counts import relabel
+from kernels.sbm.node_counts import move_node
 from kernels.sbm.parameters import Parameters, add_covariates_given_centres, draw_all_parameters
 from kernels.sbm.state import State
 from kernels.vectorised import draw_from_padded_logs, log_gammas_of
@@ -58,7 +57,6 @@ def _draw_label(
 
 @jit
 def scan_network(state: State, parameters: Parameters, network: int, rng: Generator) -> None:
-    """It leaves the statistics of the network's cluster out of date."""
     blocks, starts, cluster = state.blocks, state.graph.starts, state.blocks.cluster[network]
     sizes, k = blocks.sizes[cluster], blocks.width[cluster]
     set_baseline(state, parameters.eta, cluster, network, k)
@@ -73,7 +71,7 @@ def scan_network(state: State, parameters: Parameters, network: int, rng: Genera
         _set_terms(state, parameters, node, current, 1)
         x = _draw_label(state, parameters, cluster, node, rng)
         if x != current:
-            relabel(state, cluster, node, x)
+            move_node(state, node, x)
             shift_baseline(parameters.eta, cluster, current, x, k)
         _set_terms(state, parameters, node, x, 0)
 
@@ -86,4 +84,3 @@ def sweep_given_parameters(
     draw_all_parameters(state, parameters, state.blocks.cluster[networks[0]], rng)
     for network in networks:
         scan_network(state, parameters, network, rng)
-    retally(state, networks)

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from kernels.compiler.lanes import LANES, load, padded, store
 from kernels.jit import Array, by_reference, inline, jit, u
-from kernels.sbm.graph import block_index, degree, half_loops
+from kernels.sbm.graph import block_index, half_loops
 from kernels.sbm.likelihood import Statistics, read
 from kernels.sbm.state import State
 
@@ -85,15 +85,9 @@ def shift_baseline(eta: Eta, cluster: int, old: int, new: int, k: int) -> None:
 
 
 @inline
-def _add_neighbours_singly(
-    state: State, eta: Eta, cluster: int, node: int, relation: int, k: int, logs: Array
-) -> None:
-    graph = state.graph
-    for entry in range(graph.indptr[u(relation), u(node)], graph.indptr[u(relation), u(node + 1)]):
-        y = state.blocks.community[graph.indices[u(entry)]]
-        for x in range(0, k, LANES):
-            total = load(logs, (x,)) + load(eta.per_neighbour, (cluster, relation, y, x))
-            store(logs, (x,), total)
+def _add_row(logs: Array, k: int, times: float, rows: Array, row: int) -> None:
+    for x in range(0, k, LANES):
+        store(logs, (x,), load(logs, (x,)) + times * load(rows, (row, x)))
 
 
 @inline
@@ -104,28 +98,27 @@ def node_log_likelihoods(
 
     Its neighbours' communities are under `width`. `logs` must be padded.
     """
-    blocks, linked = state.blocks, state.scratch.link_community
+    graph, blocks, linked = state.graph, state.blocks, state.scratch.link_community
     for x in range(0, k, LANES):
         itself = load(eta.per_node, (cluster, blocks.community[u(node)], x))
         store(logs, (x,), load(eta.baseline, (cluster, x)) - itself)
     for relation in range(eta.per_neighbour.shape[1]):
-        if degree(state.graph, relation, node) <= FEW and not state.likelihood.has_weights():
-            _add_neighbours_singly(state, eta, cluster, node, relation, k, logs)
+        rows = eta.per_neighbour[u(cluster), u(relation)]
+        first, stop = graph.indptr[u(relation), u(node)], graph.indptr[u(relation), u(node + 1)]
+        if stop - first <= FEW and not state.likelihood.has_weights():
+            for entry in range(first, stop):
+                _add_row(logs, k, 1.0, rows, blocks.community[graph.indices[u(entry)]])
             continue
         counts, n_linked = blocks.neighbour_counts[u(node), u(relation)], 0
         for y in range(width):  # Written in any case, since a branch is often mispredicted.
             linked[u(n_linked)] = y
             n_linked += counts[u(y)] > 0
-        for x in range(0, k, LANES):
-            total = load(logs, (x,))
-            for i in range(n_linked):
-                y = linked[u(i)]
-                total += counts[u(y)] * load(eta.per_neighbour, (cluster, relation, y, x))
-                if state.likelihood.has_weights() and relation < state.graph.directions:
-                    sums = blocks.neighbour_sums[u(node), u(relation), u(y)]
-                    values = sums[0] * load(eta.per_value, (cluster, relation, y, 0, x))
-                    total += values + sums[1] * load(eta.per_value, (cluster, relation, y, 1, x))
-            store(logs, (x,), total)
+        for y in linked[:n_linked]:
+            _add_row(logs, k, float(counts[u(y)]), rows, y)
+            if state.likelihood.has_weights() and relation < graph.directions:
+                for power in range(2):
+                    total = float(blocks.neighbour_sums[u(node), u(relation), u(y), u(power)])
+                    _add_row(logs, k, total, eta.per_value[u(cluster), u(relation), u(y)], power)
 
 
 @inline

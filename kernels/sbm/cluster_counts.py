@@ -142,43 +142,9 @@ def _count_arcs(state: State, network: int, slot: int) -> None:
 
 
 @jit
-def _count_ordered_pairs(state: State, network: int, slot: int) -> None:
-    """Add a network's counts to a slot. Undirected pairs count from both ends, until `_fold`."""
-    graph, blocks, likelihood = state.graph, state.blocks, state.likelihood
-    sizes, statistics = blocks.local_sizes[network], blocks.statistics[slot]
-    present, k = state.scratch.present, 0
-    for x in range(len(sizes)):
-        present[u(k)] = x
-        k += sizes[u(x)] > 0
-    first, stop = graph.starts[network], graph.starts[network + 1]
-    sparse = graph.indptr[OUT, stop] - graph.indptr[OUT, first] < k * (stop - first)
-    if sparse:
-        _count_arcs(state, network, slot)
-    for y in present[:k]:
-        blocks.sizes[slot, y] += sizes[y]
-        blocks.width[slot] = max(blocks.width[slot], y + 1)
-        if not sparse:
-            for node in range(first, stop):
-                block = statistics[u(blocks.community[u(node)]), u(y)]
-                accumulate(likelihood, block, node_link(state, node, OUT, y, 0), 1)
-        if len(graph.indptr) > graph.directions:
-            for node in range(first, stop):
-                unobserved = blocks.neighbour_counts[node, graph.directions, y]
-                statistics[blocks.community[node], y, EXPOSURE] -= unobserved
-        partners = opposite(graph, side_of(graph, y))
-        for x in present[:k]:
-            pairs = sizes[u(y)] * (sizes[u(x)] - (x == y)) * (side_of(graph, x) == partners)
-            statistics[u(y), u(x), EXPOSURE] += likelihood.exposure(pairs, 0)
-        loops = half_loops(graph, sizes[y]) * 2 // graph.directions
-        statistics[y, y, EXPOSURE] += likelihood.exposure(0, loops)
-
-
-@jit
 def _fold(state: State, slot: int) -> None:
-    """Keep each undirected pair once."""
+    """Keep once each undirected pair, which was counted from both its ends."""
     blocks, likelihood, statistics = state.blocks, state.likelihood, state.blocks.statistics[slot]
-    if state.graph.directions == 2:
-        return
     for x in range(blocks.width[slot]):
         if blocks.sizes[slot, x]:
             twice = read(likelihood, statistics[x, x])
@@ -193,10 +159,35 @@ def _fold(state: State, slot: int) -> None:
 @jit
 def tally(state: State, network: int) -> None:
     """Make `network_slot` hold one network's counts."""
-    slot = network_slot(state.blocks)
+    graph, blocks, likelihood = state.graph, state.blocks, state.likelihood
+    slot, present, k = network_slot(blocks), state.scratch.present, 0
     _clear(state, slot)
-    _count_ordered_pairs(state, network, slot)
-    _fold(state, slot)
+    sizes, statistics = blocks.sizes[slot], blocks.statistics[slot]
+    for x in range(len(sizes)):
+        sizes[u(x)], present[u(k)] = blocks.local_sizes[network, u(x)], x
+        k += sizes[u(x)] > 0
+    fit_width(blocks, slot, len(sizes))
+    first, stop = graph.starts[network], graph.starts[network + 1]
+    sparse = graph.indptr[OUT, stop] - graph.indptr[OUT, first] < k * (stop - first)
+    if sparse:
+        _count_arcs(state, network, slot)
+    for y in present[:k]:
+        if not sparse:
+            for node in range(first, stop):
+                block = statistics[u(blocks.community[u(node)]), u(y)]
+                accumulate(likelihood, block, node_link(state, node, OUT, y, 0), 1)
+        if len(graph.indptr) > graph.directions:
+            for node in range(first, stop):
+                unobserved = blocks.neighbour_counts[node, graph.directions, y]
+                statistics[blocks.community[node], y, EXPOSURE] -= unobserved
+        partners = opposite(graph, side_of(graph, y))
+        for x in present[:k]:
+            pairs = sizes[u(y)] * (sizes[u(x)] - (x == y)) * (side_of(graph, x) == partners)
+            statistics[u(y), u(x), EXPOSURE] += likelihood.exposure(pairs, 0)
+    if graph.directions == 1:
+        _fold(state, slot)
+    for x in present[:k]:
+        statistics[x, x, EXPOSURE] += likelihood.exposure(0, half_loops(graph, sizes[x]))
 
 
 @jit
@@ -210,27 +201,6 @@ def _add_counts(state: State, source: int, target: int, sign: int) -> None:
             for y in range(x if state.graph.directions == 1 else 0, width):
                 accumulate(likelihood, theirs[u(x), u(y)], read(likelihood, ours[u(x), u(y)]), sign)
     fit_width(blocks, target, max(blocks.width[target], width))
-
-
-@jit
-def retally(state: State, networks: Array) -> None:
-    """Rebuild the counts of a cluster, whose networks these are, from the networks' own."""
-    cluster = state.blocks.cluster[networks[0]]
-    _clear(state, cluster)
-    for network in networks:
-        _count_ordered_pairs(state, network, cluster)
-    _fold(state, cluster)
-
-
-@jit
-def retally_one(state: State, network: int) -> None:
-    """The same after one network was relabelled. `network_slot` must hold its earlier counts."""
-    blocks, cluster, slot = state.blocks, state.blocks.cluster[network], network_slot(state.blocks)
-    for x in range(blocks.width[cluster]):  # Relabelling has kept the sizes up to date.
-        blocks.sizes[cluster, x] += blocks.sizes[slot, x] - blocks.local_sizes[network, x]
-    _add_counts(state, slot, cluster, -1)
-    tally(state, network)
-    _add_counts(state, slot, cluster, 1)
 
 
 @jit

@@ -95,16 +95,6 @@ def assign(state: State, cluster: int, node: int, x: int, n_links: int) -> None:
         fit_width(blocks, cluster, max(blocks.width[cluster], x + 1))
 
 
-@inline
-def relabel(state: State, cluster: int, node: int, x: int) -> None:
-    """Move a node between occupied communities, leaving the blocks' statistics to `retally`."""
-    old = state.blocks.community[u(node)]
-    _count_node(state, cluster, node, old, -1)
-    _count_node(state, cluster, node, x, 1)
-    _tell_neighbours(state, node, old, x)
-    state.blocks.community[u(node)] = x
-
-
 @jit
 def move_node(state: State, node: int, x: int) -> None:
     if x != state.blocks.community[node]:

@@ -4,7 +4,7 @@ from math import lgamma, log, sqrt
 
 import numpy as np
 
-from kernels.jit import Array, jit, kernel
+from kernels.jit import Array, allocating, jit, kernel
 
 MOST_ORDERS = 20_000  # Beyond this many pairs of orders, the search is local.
 
@@ -68,7 +68,7 @@ def _order_by_degree(shares: Array, eta: Array, keys: Array, order: Array) -> No
         order[place] = x
 
 
-@kernel
+@allocating
 def align(shares: tuple[Array, Array], etas: tuple[Array, Array], overlap: Array) -> float:
     """The least L² distance. Fills `overlap[x, y]` with how much of x then lies on y."""
     k, m = len(shares[0]), len(shares[1])
@@ -99,3 +99,8 @@ def align(shares: tuple[Array, Array], etas: tuple[Array, Array], overlap: Array
     for p in range(_overlay(shares, orders, pieces)):
         overlap[int(pieces[p, 0]), int(pieces[p, 1])] = pieces[p, 2]
     return sqrt(best)
+
+
+@kernel
+def graphon_distance(shares: tuple[Array, Array], etas: tuple[Array, Array]) -> float:
+    return align(shares, etas, np.empty((len(shares[0]), len(shares[1]))))

@@ -9,7 +9,7 @@ from math import exp, inf, log
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, jit, kernel
+from kernels.jit import Array, allocating, jit, kernel
 from kernels.moves.node_gibbs import fill_log_priors
 from kernels.partition_priors import (
     count_groups,
@@ -42,7 +42,7 @@ from kernels.variates import argmax, log_sum
 FIRST = 1e10  # more than any gain
 
 
-@kernel
+@allocating
 def _graphon(state: State, cluster: int) -> tuple[Array, Array, Array]:
     """A cluster's occupied communities, their shares, and the posterior means of η."""
     blocks = state.blocks
@@ -60,7 +60,7 @@ def _graphon(state: State, cluster: int) -> tuple[Array, Array, Array]:
     return used, shares, eta
 
 
-@kernel
+@allocating
 def _match_by_graphons(state: State, source: int, target: int, mapping: Array) -> None:
     """Give each community the one that it overlaps most when the graphons are closest."""
     ours, our_shares, our_eta = _graphon(state, source)

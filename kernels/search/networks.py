@@ -19,7 +19,6 @@ from kernels.sbm.cluster_counts import (
     move_network,
     move_renamed,
     network_slot,
-    retally_one,
     vacant_cluster,
 )
 from kernels.sbm.density import log_evidence, log_gain_if_matched
@@ -134,7 +133,6 @@ def _trial_fit(
             draw_all_parameters(state, trials.parameters, cluster, rng)
             for _ in range(SCANS):
                 scan_network(state, trials.parameters, network, rng)
-            retally_one(state, network)
         score = sweep_and_score(state, only, 1, greedy=False, rng=rng) - before
         move_network(state, network, NO_CLUSTER)
         if turn == 2 or not _swap_uphill(state, own, cluster, mapping, rng):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, by_reference, jit, kernel, u
+from kernels.jit import Array, allocating, by_reference, jit, kernel, u
 
 
 @jit
@@ -38,9 +38,8 @@ def renumber(draws: Array) -> Array:
     return out
 
 
-@kernel
-def best_assignment(table: Array) -> Array:
-    """For each row a different column, with the largest sum, by the Hungarian method."""
+@allocating
+def _hungarian_method(table: Array) -> Array:
     rows, columns = table.shape
     row_price, column_price = np.zeros(rows), np.zeros(columns + 1)
     owner, previous = np.full(columns + 1, -1), np.zeros(columns, np.int64)
@@ -69,6 +68,12 @@ def best_assignment(table: Array) -> Array:
     return owner[:columns]
 
 
+@kernel
+def best_assignment(table: Array) -> Array:
+    """By column: its row or −1, so that each row has one, and their sum is the largest."""
+    return _hungarian_method(table)
+
+
 @by_reference
 class Agreement(NamedTuple):
     """Sums over draws. The first three are by item, the last two by scope."""
@@ -91,11 +96,14 @@ def _add_to_losses(counts: Array, times: int, x_log_x: Array, out: Agreement, sc
 
 
 @jit
-def _tabulate(estimate: Array, labels: Array, table: Array, drawn_size: Array) -> None:
+def _tabulate(
+    estimate: Array, labels: Array, table: Array, sizes: Array, drawn_size: Array
+) -> None:
     for item in range(len(labels)):
         table[u(estimate[u(item)]), u(labels[u(item)])] += 1
     for k in range(len(table)):
         for label in range(len(drawn_size)):
+            sizes[u(k)] += table[u(k), u(label)]
             drawn_size[u(label)] += table[u(k), u(label)]
 
 
@@ -125,16 +133,18 @@ def _compare(
     for scope in range(len(bounds) - 1):
         first, stop = bounds[scope], bounds[scope + 1]
         own = estimate[first:stop]
-        sizes = np.bincount(own)
+        groups = 0
+        for k in own:  # With NumPy's `max`, loading this kernel would import SciPy.
+            groups = max(groups, k + 1)
         for draw in draws:
             labels = draw[first:stop]
             used = _renumber_in_place(labels, names)
-            table = np.zeros((len(sizes), max(used, len(sizes))), np.int64)
-            drawn_size = np.zeros(used, np.int64)
-            _tabulate(own, labels, table, drawn_size)
+            table = np.zeros((groups, max(used, groups)), np.int64)
+            sizes, drawn_size = np.zeros(groups, np.int64), np.zeros(used, np.int64)
+            _tabulate(own, labels, table, sizes, drawn_size)
             for counts, times in ((sizes, 1), (drawn_size, 1), (table.ravel(), -2)):
                 _add_to_losses(counts, times, x_log_x, out, scope)
-            _add_by_item(own, labels, table, drawn_size, best_assignment(table), out, first)
+            _add_by_item(own, labels, table, drawn_size, _hungarian_method(table), out, first)
 
 
 def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: Agreement) -> None:

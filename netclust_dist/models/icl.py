@@ -10,7 +10,7 @@ from kernels.jit import Array
 from kernels.partition_priors import DIRICHLET_ON_USED
 from kernels.sbm.state import State
 from kernels.search import icl
-from kernels.search.graphon import align
+from kernels.search.graphon import graphon_distance
 from kernels.trace import Trace
 from netclust_dist.errors import InputError
 from netclust_dist.models.base import (
@@ -151,7 +151,6 @@ def _distances(estimate: BlockEstimate) -> Columns:
     ]
     distance = np.zeros((len(graphons), len(graphons)))
     for (i, one), (j, other) in combinations(enumerate(graphons), 2):
-        overlap = np.zeros((len(one[0]), len(other[0])))
-        distance[i, j] = distance[j, i] = align((one[0], other[0]), (one[1], other[1]), overlap)
+        distance[i, j] = distance[j, i] = graphon_distance((one[0], other[0]), (one[1], other[1]))
     first, second = np.indices(distance.shape).reshape(2, -1)
     return {"cluster": first, "other": second, "distance": distance.ravel()}

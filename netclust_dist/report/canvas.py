@@ -32,7 +32,7 @@ def grid(
     every = list(figure.subplots(rows, columns, squeeze=False, **sharing).ravel())
     for axes in every:
         axes.tick_params(labelsize=9)
-        axes.title.set_size(10)
+        axes.set_title("", size=10, y=1)  # Without y, each layout pass searches for its place.
         axes.spines[["top", "right"]].set_visible(False)
     for axes in every[panels:]:
         axes.remove()
@@ -55,6 +55,10 @@ def png(figure: Figure) -> bytes:
     """`savefig` would draw it twice."""
     out = io.BytesIO()
     figure.set_dpi(110)
+    for axes in figure.axes:  # The layout would measure all ticks again for each spine.
+        axes.spines[:].set_in_layout(False)
     with warnings.catch_warnings(action="ignore"):  # of names in scripts that the font lacks
-        FigureCanvasAgg(figure).print_png(out, metadata={"Software": None})
+        FigureCanvasAgg(figure).print_png(
+            out, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+        )
     return out.getvalue()

@@ -49,6 +49,13 @@ def test_draws_have_the_weights_of_their_logs_and_never_an_excluded_place(n):
     assert not counts[logs == -np.inf].any()
 
 
+def test_draws_make_up_for_the_envelope_where_it_is_loosest():
+    logs, counts = np.full(LANES, -np.inf), np.zeros(LANES)
+    logs[:2] = 0, -0.557 * np.log(2)  # Without rejections the second would be 0.014 too likely.
+    count_draws(logs, np.zeros(LANES), 2, counts, np.random.default_rng(1))
+    assert counts / counts.sum() == pytest.approx(softmax(logs), abs=0.004)
+
+
 @pytest.mark.parametrize("pairs", [40, 190, 2000, 100_000])
 def test_quick_quadrature_of_cer_agrees_with_the_thorough_one(pairs):
     rng, noise = np.random.default_rng(1), make_noise(1, 1)

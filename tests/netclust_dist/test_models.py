@@ -14,7 +14,7 @@ import netclust_dist as nc
 from kernels.cer.noise import make_noise
 from kernels.jit import kernel
 from kernels.sbm.density import log_evidence
-from kernels.search.graphon import align
+from kernels.search.graphon import graphon_distance
 from kernels.search.icl import merge_gain
 from netclust_dist.io.raw import texts
 from netclust_dist.io.truth import read_truth
@@ -231,9 +231,8 @@ def test_graphon_distance_ignores_the_order_of_communities():
     eta = np.random.default_rng(1).random((3, 3))
     order = [2, 0, 1]
     shuffled = np.ascontiguousarray(eta[order][:, order])
-    assert align((shares, shares[order]), (eta, shuffled), np.zeros((3, 3))) == pytest.approx(
-        0, abs=1e-7
-    )
+    same = graphon_distance((shares, shares[order]), (eta, shuffled))
+    assert same == pytest.approx(0, abs=1e-7)
     flat = np.ones(1), np.full((1, 1), 0.4)
-    distance = align((shares, flat[0]), (eta, flat[1]), np.zeros((3, 1)))
+    distance = graphon_distance((shares, flat[0]), (eta, flat[1]))
     assert distance == pytest.approx(np.sqrt(shares @ (eta - 0.4) ** 2 @ shares))

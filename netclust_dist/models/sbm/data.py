@@ -25,7 +25,8 @@ from netclust_dist.partitions import by_size
 Result = TypeVar("Result")
 HEADROOM = 8  # free slots of each kind at the start of a kernel
 SIMILAR = 5  # nodes. Smaller communities come and go quickly enough in ordinary sweeps.
-LARGE, GIVEN_ETA = 200, 15 / 16  # nodes in a cluster; the share of its sweeps that are given η
+LARGE = 200  # nodes in a cluster, from which most of its sweeps are given η
+COLLAPSED = 1 / 32, 1 / 16  # the share of the others: from 1,000 nodes on, and up to 500
 ROOMY = 20_000  # nodes
 LEARNING = 0.25  # the share of sweeps with a step of the hyperparameters
 
@@ -67,7 +68,7 @@ class BlockData:
         return jump.Schedule(
             nodes=True,
             large=LARGE,
-            given_eta=GIVEN_ETA,
+            given_eta=1 - float(np.clip(32 / self.nodes, *COLLAPSED)),
             split_merge=effort,
             redivide=effort / 2 if self.prior.communities.most else 0.0,
             rescans=share,
