@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 import netclust_dist as nc
-from benchmarks.measure import main, pass_seconds, show, social_samples, timed
+from benchmarks.measure import main, netclust, pass_seconds, scratch, show, social_samples, timed
 from netclust_dist.io.draw_tables import read_draws
 from netclust_dist.io.truth import read_truth
+from netclust_dist.posterior.mixing import bulk_ess
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from tests.reference import DATA
@@ -50,18 +51,41 @@ def sweeps():
         show(f"{name}, {model.name} {model.sampler}", f"{passes:.1f}", peer)
 
 
+def _real_inputs():
+    for name in ("polblogs", "email_eu_core"):
+        yield name, nc.read_networks(DATA / name), nc.DPSBM()
+    for networks in social_samples():
+        yield "social", networks, nc.NSBM()
+
+
 def real():
-    singles = (
-        (name, nc.read_networks(DATA / name), nc.DPSBM()) for name in ("polblogs", "email_eu_core")
-    )
-    for name, networks, model in (
-        *singles,
-        *(("social", own, nc.NSBM()) for own in social_samples()),
-    ):
+    for name, networks, model in _real_inputs():
         seconds, state = _sweep_seconds(networks, model, 160)
         show(
             f"{name}: passes a sweep", f"{seconds / pass_seconds(networks, state['community']):.0f}"
         )
+
+
+def command():
+    """Two lengths of one chain, so that what a command costs in any case drops out."""
+    fit = "fit", "bcdc", DATA / "weddell", "--sampler", "gibbs", "--community-concentration", 20
+    fit += "--chains", 1, "--warmup", 0, "--seed", 1, "--engine", "inline", "--thin", 10
+    _, short, long = (netclust(*fit, "--draws", n, "-o", scratch()) for n in (2, 200, 4200))
+    passes = (long.seconds - short.seconds) / 40_000 / _read("weddell")[1]
+    show("weddell, bcdc gibbs: passes a sweep, by the command", passes)
+
+
+def mixing():
+    show("effective draws of the log joint, in a chain", "a second", "of 1,000")
+    for name, networks, model in _real_inputs():
+        rng, seconds, sizes = np.random.default_rng(1), [], []
+        data = model.prepare(networks, rng)
+        for chain in range(12):
+            state = model.advance(data, model.start(data, chain, rng), 1, 500, rng)[1]
+            taken, (trace, _) = timed(model.advance, data, state, 1000, 1, rng)
+            seconds.append(taken)
+            sizes.append(bulk_ess(trace.log_joint[None]))
+        show(name, sum(sizes) / sum(seconds), np.mean(sizes))
 
 
 def likelihoods():
@@ -92,4 +116,4 @@ def estimate():
 
 
 if __name__ == "__main__":
-    main(sweeps, estimate, real, likelihoods, noise)
+    main(sweeps, estimate, real, command, mixing, likelihoods, noise)

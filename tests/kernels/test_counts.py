@@ -3,15 +3,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
-from scipy.special import gammaln
+from scipy.special import expit, gammaln
+from scipy.stats import bernoulli
 
 import netclust_dist as nc
 from kernels.compiler.cache import fingerprint
 from kernels.jit import kernel
 from kernels.samplers.jump import Schedule
 from kernels.sbm.bernoulli import make_bernoulli
+from kernels.sbm.block_parameters import FEW, node_log_likelihoods, set_baseline
 from kernels.sbm.likelihood import Statistics
 from kernels.sbm.normal_weights import make_normal_weights
+from kernels.sbm.parameters import draw_all_parameters, make_parameters
 from kernels.sbm.poisson import make_poisson
 from kernels.summaries.agreement import best_assignment
 from netclust_dist.models.sbm.data import Slots
@@ -105,6 +108,31 @@ def test_no_block_beats_the_bound_on_weights_even_with_ties(old, new):
     )
     found, bound = predictive_and_bound(WEIGHTED, block, added)
     assert found <= bound + 1e-9
+
+
+@kernel
+def scores_given_eta(state, parameters, out, rng):
+    k = state.blocks.width[0]
+    draw_all_parameters(state, parameters, 0, rng)
+    set_baseline(state, parameters.eta, 0, 0, k)
+    for node in range(len(out)):
+        node_log_likelihoods(state, parameters.eta, 0, node, k, k, out[node])
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_nodes_of_few_and_of_many_neighbours_are_scored_as_their_pairs_are(directed):
+    rng, n, k = np.random.default_rng(1), 40, 11
+    adjacency = np.tril(rng.random((n, n)) < np.linspace(0, 0.6, n), -1)
+    adjacency |= np.triu(rng.random((n, n)) < 0.3, 1) if directed else adjacency.T
+    data = nc.DPSBM().prepare(numbered([n], [np.argwhere(adjacency)], directed), rng)
+    state, found = data.state(data.apart(labels := np.arange(n) % k)), np.zeros((n, 16))
+    scores_given_eta(state, parameters := make_parameters(state), found, rng)
+    eta = expit(parameters.eta.per_neighbour[0, 0, :k, :k].T)
+    ways = [(adjacency, eta), (adjacency.T, eta.T)][: 1 + directed]
+    for node in range(n):
+        pairs = sum(bernoulli.logpmf(edges[node], own[:, labels]) for edges, own in ways)
+        assert found[node, :k] == pytest.approx(np.delete(pairs, node, axis=1).sum(axis=1))
+    assert adjacency.sum(axis=1).min() <= FEW < adjacency.sum(axis=1).max()
 
 
 def test_cache_is_named_after_the_kernels_of_every_folder(tmp_path):

@@ -289,6 +289,14 @@ def test_draws_come_back_as_they_were_written(tmp_path_factory, draws, length, i
     assert np.array_equal(next(chains.checkpoints())["last"], labels[-1] - 1)
 
 
+def test_thinning_keeps_as_many_segments_of_each_chain_from_all_along_it():
+    places = [Place(chain, segment, 10) for chain in range(3) for segment in range(12)]
+    chains = StoredChains(None, places, {})
+    assert chains.thinned(90).places == [place for place in places if place.segment in (2, 6, 10)]
+    assert chains.thinned(1).started == [0, 1, 2]
+    assert chains.thinned(1000).places == places
+
+
 @given(st.integers(0, 30), st.integers(1, 30), st.integers(1, 4), st.integers(1, 9))
 def test_segments_add_up_to_the_sweeps_and_draws_asked_for(warmup, draws, thin, length):
     plan = Plan(1, warmup, draws, thin, 0, length)

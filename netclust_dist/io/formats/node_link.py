@@ -1,10 +1,12 @@
 """JSON with a list of nodes and one of links, as NetworkX, D3 and Cytoscape.js write it."""
 
 import json
+from collections.abc import Sequence
+from math import nan
 from typing import Any
 
 from netclust_dist.errors import InputError
-from netclust_dist.io.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
+from netclust_dist.io.attributed_graph import WEIGHING, AttributedGraph, Attributes, Edge, as_raws
 from netclust_dist.io.files import File, read_as
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
@@ -21,7 +23,7 @@ def _key(value: Any) -> str:
     return str(value["id"] if isinstance(value, dict) else value)
 
 
-def _graph(file: File, document: dict[str, Any]) -> AttributedGraph:
+def _graph(file: File, document: dict[str, Any], weighing: Sequence[str]) -> AttributedGraph:
     lists = document.get("elements", document)
     nodes, links = _items(lists["nodes"]), _items(lists.get("links", lists.get("edges")))
     by = next((key for key in ("id", "key", "name") if all(key in own for own in nodes)), None)
@@ -38,6 +40,8 @@ def _graph(file: File, document: dict[str, Any]) -> AttributedGraph:
         graph.add_node(
             key, {name: value for name, value in own.items() if name != "value" or value != key}
         )
+    for own in links:  # A null weight is a missing value. Only an absent one is 1.
+        own |= {key: nan for key in weighing if own.get(key, 1) is None}
     directed = document.get("directed", False) is True
     graph.edges = [
         Edge(_key(a), _key(b), directed, own) for (a, b), own in zip(ends, links, strict=True)
@@ -55,7 +59,9 @@ def read(file: File, options: Reading) -> list[Raw]:
     with read_as(file.where, "JSON"):
         document = json.loads(text)
     try:
-        graph = _graph(file, document)
+        graph = _graph(
+            file, document, [options.weight_column] if options.weight_column else WEIGHING
+        )
     except (AttributeError, KeyError, TypeError, RecursionError):
         raise InputError(
             f'{file.where} is JSON, but not of the node-link kind. It needs a list "nodes", and a '

@@ -344,3 +344,11 @@ def test_large_text_without_quotes_is_split_as_small_text_is(read, monkeypatch, 
     assert edge_names(large) == edge_names(small) and np.array_equal(large.weights, small.weights)
     with pytest.raises(nc.InputError, match="line 85: the weight is missing"):
         read(text + "ash\n")
+
+
+def test_null_weight_in_json_is_missing_and_not_one(tmp_path):
+    links = '[{"source": "a", "target": "b", "weight": null}]'
+    (path := tmp_path / "graph.json").write_text(f'{{"nodes": ["a", "b"], "links": {links}}}')
+    networks = nc.read_networks(path)
+    assert len(networks.edges) == 0 and "The weight of 1 pair is missing." in networks.notes
+    assert len(nc.read_networks(path, ignore_weights=True).edges) == 1
