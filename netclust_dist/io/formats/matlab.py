@@ -10,6 +10,7 @@ import numpy as np
 from netclust_dist.errors import InputError
 from netclust_dist.io.files import File, read_as
 from netclust_dist.io.formats.arrays import from_variables
+from netclust_dist.io.formats.matlab_tags import is_damaged
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import Raw
 
@@ -38,6 +39,8 @@ def _classic(file: File) -> Variables:
     within_limit(
         file.where, sum(prod(shape) for _, shape, kind in listing if kind != "sparse"), "cells"
     )
+    if is_damaged(file.content):
+        raise InputError(f"{file.where} is a damaged MATLAB file. Save or copy it again.")
     for key, value in loadmat(io.BytesIO(file.content), spmatrix=False).items():
         if not key.startswith("__"):
             yield from _unpacked(key, value)

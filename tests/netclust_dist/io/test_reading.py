@@ -251,6 +251,13 @@ def test_spoiled_file_gives_networks_or_one_clear_error(read, suffix, place, cut
     networks_or_one_error(read, content[:at] + noise + content[at + cut :], f"any.{suffix}")
 
 
+def test_matlab_tag_of_no_type_is_an_error_and_not_a_crash(read):
+    content = FORMATS["mat"](MATRICES[0])
+    at = content.index(b"\x05\0\0\0\x08\0\0\0") + 24  # past the dimensions and a short name
+    with pytest.raises(nc.InputError, match="damaged MATLAB file"):
+        read(content[:at] + b"\0" + content[at + 1 :], "any.mat")
+
+
 NAMES = st.text(st.sampled_from('aN0 7,;"é=<'), min_size=1, max_size=5).filter(
     lambda t: t == t.strip() and not re.fullmatch(r"\d+,0+", t)  # That may be pandas' 2.0 for 2.
 )
