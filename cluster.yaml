@@ -48,8 +48,8 @@ setup_commands:
   - sudo apt-get -o DPkg::Lock::Timeout=300 install -y python3-venv
   - test -d ~/venv || python3 -m venv ~/venv
   - grep -q venv/bin ~/.bashrc || echo 'export PATH="$HOME/venv/bin:$PATH"' >> ~/.bashrc
-  # Pinned, so that a worker that comes days later has the head's Ray.
-  - ~/venv/bin/pip install --no-compile "$HOME/netclust-dist[s3]" "ray[default]==2.61.0"
+  # Pinned, so that a worker that comes days later has the head's Ray, and a numba that we fit.
+  - ~/venv/bin/pip install --no-compile "$HOME/netclust-dist[s3]" "ray[default]==2.61.0" "numba<0.69" "llvmlite<0.51"
   - ~/venv/bin/netclust compile nsbm  # Name the models that you will fit.
 head_setup_commands:
   # The autoscaler needs boto3. Asked for together with s3fs, pip would try hundreds of versions.

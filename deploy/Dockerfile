@@ -8,7 +8,7 @@ COPY pyproject.toml README.md LICENSE /src/
 COPY kernels /src/kernels
 COPY netclust_dist /src/netclust_dist
 COPY runner /src/runner
-RUN pip install --no-cache-dir '/src[s3]' 'ray[default]==2.61.0' && netclust compile
+RUN pip install --no-cache-dir '/src[s3]' 'ray[default]==2.61.0' 'numba<0.69' 'llvmlite<0.51' && netclust compile
 
 RUN useradd --create-home netclust
 USER netclust

@@ -7,7 +7,9 @@ the odd ones.
 from math import inf, lgamma, log
 from typing import NamedTuple
 
-from kernels.jit import Array, by_reference, inline, jit, u
+import numpy as np
+
+from kernels.jit import Array, by_reference, inline, jit, kernel, u
 
 DIRICHLET_PROCESS = 0
 DIRICHLET_ON_USED = 1  # Dirichlet(c, …, c) shares over the groups in use, as the ICL has it
@@ -128,3 +130,27 @@ def log_prior_gain_if_merged(prior: PartitionPrior, sizes: Array, x: int, y: int
     """How the log probability of a partition changes when groups x and y become one."""
     change = log_count_gain_if_merged(prior, sizes, x % prior.sides)
     return change + log_size_gain_if_merged(prior, sizes[x], sizes[y])
+
+
+@kernel
+def log_group_factors(prior: PartitionPrior, items: int) -> Array:
+    """By size: all that one group adds to the log probability, but for a cap's number of slots."""
+    factors = np.zeros(items + 1)
+    opening = log(prior.concentration[0]) if prior.family == DIRICHLET_PROCESS else 0.0
+    for size in range(1, items + 1):
+        factors[size] = opening + log_size_factor(prior, size)
+    return factors
+
+
+@kernel
+def log_allocation_probabilities(prior: PartitionPrior, sizes: Array) -> Array:
+    """For one more item: of each group, and last of a new one. No size is 0."""
+    logs = np.empty(len(sizes) + 1)
+    total = opening_weight(prior, len(sizes))
+    logs[-1] = log(total)
+    for x in range(len(sizes)):
+        logs[x] = log(join_weight(prior, sizes[x]))
+        total += join_weight(prior, sizes[x])
+    for x in range(len(logs)):
+        logs[x] -= log(total)
+    return logs

@@ -1,9 +1,12 @@
-"""A run's networks and labels as one NetworkX graph."""
+"""A run's networks and labels as one NetworkX graph, or on the user's own graphs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.io.formats.graph_objects import is_graph, node_names
 from netclust_dist.networks import Networks
 
 
@@ -36,3 +39,64 @@ def labelled_graph(networks: Networks, of_networks: Any, of_nodes: Any) -> Any:
             zip(*keys[networks.edges].T.tolist(), networks.weights.tolist(), strict=True)
         )
     return graph
+
+
+def _by_network(graphs: Any, networks: Networks) -> list[tuple[int, Any]]:
+    """Each graph with the number of its network, as `read_networks` named them."""
+    if isinstance(graphs, Mapping):
+        named = {str(key): graph for key, graph in graphs.items()}
+    elif isinstance(graphs, list | tuple):
+        named = {str(place): graph for place, graph in enumerate(graphs)}
+    elif len(networks) == 1:
+        named = {networks.names[0]: graphs}
+    else:
+        raise InputError(
+            f"The run has {len(networks):,} networks. Give the list or dict that was fitted."
+        )
+    if not all(map(is_graph, named.values())):
+        raise InputError("annotate takes NetworkX or igraph graphs: one, a list or a dict.")
+    number = {name: j for j, name in enumerate(networks.names)}
+    if unknown := [name for name in named if name not in number]:
+        raise InputError(
+            f"The run has no network {listed(unknown)}. Give a dict by its names: "
+            f"{listed(networks.names)}."
+        )
+    return [(number[name], graph) for name, graph in named.items()]
+
+
+def _rows_of(graph: Any, networks: Networks, network: int) -> list[int]:
+    """For each of a graph's nodes, its row in the run's table."""
+    rows = networks.nodes_of([network]).tolist()
+    row_of = dict(zip(networks.nodes[rows], rows, strict=True))
+    options = node_names(graph)
+    for names in options:
+        if len(row_of) < len(rows) and names == networks.nodes[rows].tolist():
+            return rows  # Some names are on both sides, so only the order tells them apart.
+        if len(row_of) == len(rows) and len(row_of.keys() & names) == len(names):
+            return [row_of[name] for name in names]
+    unknown = [name for name in options[0] if name not in row_of] or options[0]
+    raise InputError(
+        f"The network {quoted(networks.names[network])} of the run has no node {listed(unknown)}. "
+        "Give the graph that was fitted."
+    )
+
+
+def annotate(graphs: Any, networks: Networks, of_networks: Any, of_nodes: Any) -> None:
+    """Either table may be None. No graph is changed unless all fit the run."""
+    pairs = _by_network(graphs, networks)
+    all_rows = [_rows_of(graph, networks, network) for network, graph in pairs]
+    for (network, graph), rows in zip(pairs, all_rows, strict=True):
+        is_igraph = hasattr(graph, "vs")
+        if of_networks is not None:
+            facts = graph if is_igraph else graph.graph
+            facts["cluster"] = int(of_networks["cluster"][network])
+            facts["cluster_confidence"] = float(of_networks["confidence"][network])
+        if of_nodes is None:
+            continue
+        for column, kind in (("community", int), ("confidence", float)):
+            values = of_nodes[column].to_numpy(kind)[rows].tolist()
+            if is_igraph:
+                graph.vs[column] = values
+            else:
+                for node, value in zip(graph, values, strict=True):
+                    graph.nodes[node][column] = value

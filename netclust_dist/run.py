@@ -7,7 +7,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from netclust_dist.errors import InputError, listed, quoted
-from netclust_dist.export import labelled_graph
+from netclust_dist.export import annotate, labelled_graph
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Array, Networks
@@ -40,12 +40,26 @@ class Run:
         self._store, self._chains, self._networks = Store.open(folder), chains, networks
         self._tables: dict[str, DataFrame] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The trace reads from the store through a closure, and is opened again."""
+        return {name: value for name, value in vars(self).items() if name != "trace"}
+
+    def _current_store(self) -> Store:
+        """The folder may have been given to another fit since this was opened."""
+        store = Store.open(self._store.folder)
+        if store.manifest.run_key != self._store.manifest.run_key:
+            raise InputError(
+                f"{store.folder} was overwritten by another fit after this Run was opened. For "
+                "that fit, call open_run again; to keep both, give each a folder of its own."
+            )
+        return store
+
     def __repr__(self) -> str:
         return f"<{self._store.manifest.model} run in {self._store.folder}>"
 
     def _repr_html_(self) -> str | None:
         """For notebooks."""
-        if not (summary := read_summary(self._store.folder)):
+        if not (summary := read_summary(self._current_store().folder)):
             return None
         counts = ", ".join(f"{name}: {n:,}" for name, n in summary["counts"].items())
         lines = [f"{counts}.", *summary.get("verdict", {}).values(), *summary["warnings"]]
@@ -65,12 +79,12 @@ class Run:
     @cached_property
     def input(self) -> Networks:
         """The networks as the model saw them."""
-        return self._networks or self._store.networks()
+        return self._networks or self._current_store().networks()
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        if not (summary := read_summary(folder := self._store.folder)):
+        if not (summary := read_summary(folder := self._current_store().folder)):
             raise InputError(f"{folder} has no results yet. Resume it, or summarize it.")
         return summary
 
@@ -87,7 +101,7 @@ class Run:
     @cached_property
     def trace(self) -> "DataTree":
         """The draws, read lazily. Those not yet drawn are −1, or NaN."""
-        return self._store.tree()
+        return self._current_store().tree()
 
     def table(self, name: str) -> "DataFrame":
         """One of the run's CSV files, such as "edge_probabilities"."""
@@ -95,7 +109,7 @@ class Run:
         if name not in names:
             raise InputError(f"The run has no table {quoted(name)}. It has {listed(names, 20)}.")
         if name not in self._tables:
-            folder = self._store.folder
+            folder = self._current_store().folder
             if (content := folder.read(f"{name}.csv")) is None:
                 raise InputError(f"{folder}/{name}.csv is missing. Summarize the run again.")
             self._tables[name] = from_csv(content)
@@ -113,6 +127,22 @@ class Run:
             ['cluster', 'cluster_confidence', 'community']
         """
         return labelled_graph(self.input, self.networks, self.nodes)
+
+    def annotate(self, graphs: Any) -> None:
+        """Set `community` and `confidence` on the nodes of your own NetworkX or igraph graphs.
+
+        Where the model clusters networks, each graph also gets `cluster` and `cluster_confidence`.
+
+        Args:
+            graphs: The graph that was fitted, whatever its keys; or the list or dict of them.
+
+        Examples:
+            >>> club = nx.karate_club_graph()
+            >>> nc.fit(club, nc.DPSBM(), "karate", draws=50, seed=1, engine="inline").annotate(club)
+            >>> sorted(club.nodes[33])
+            ['club', 'community', 'confidence']
+        """
+        annotate(graphs, self.input, self.networks, self.nodes)
 
 
 def open_run(run: str | os.PathLike[str]) -> Run:
@@ -144,7 +174,7 @@ def takes_run(
 
 
 def chains_of(run: Run) -> StoredChains:
-    return run._chains or StoredChains.of(run._store)
+    return run._chains or StoredChains.of(run._current_store())
 
 
 def labels_of(run: Run) -> tuple[Array | None, Array | None]:

@@ -85,7 +85,7 @@ def of_any(owners: Mapping[str, type[Options]]) -> Decorator:
 
 def catalogue(owners: Mapping[str, type[Options]]) -> str:
     return "\n\n".join(
-        f"{name}: {' '.join((kind.__doc__ or '').partition('>>>')[0].split())}"
+        f"{name}: {' '.join((kind.__doc__ or '').partition('Examples:')[0].split())}"
         for name, kind in owners.items()
     )
 

@@ -89,6 +89,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     gc.set_threshold(200_000, 50)  # Imports make many objects, and next to no garbage.
+    interruption.end_in_time()
     code = run()
+    interruption.is_explained = True
     gc.freeze()  # The last collection would spend a second on them.
     sys.exit(code)

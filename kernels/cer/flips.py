@@ -21,6 +21,9 @@ from kernels.jit import Array, by_reference, inline, jit, u
 
 KEPT = 1 << 16  # marginals. More would not stay in the CPU's cache.
 SHORT = 12  # words, up to which vector instructions cost more than they gain
+MANY = 64  # graphs, from which reading each pair's count beats matching each possible count
+# By byte: its eight bits, each as a byte of its own.
+BITS_AS_BYTES = np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").view(np.uint64)
 
 
 @by_reference
@@ -141,9 +144,32 @@ def _take_short_histogram(flips: Flips, cluster: int, graphs: int) -> None:
 
 
 @jit
+def _take_histogram_by_pair(flips: Flips, cluster: int, graphs: int) -> None:
+    """Eight pairs at a time: their counts' low bytes in one word, and the high ones in another."""
+    planes = flips.planes[u(cluster)]
+    histogram = flips.histogram
+    depth = _bit_length(graphs)
+    histogram[: graphs + 1] = 0
+    for word in range(planes.shape[1]):
+        for shift in range(0, 64, 8):
+            low = high = u(0)
+            for place in range(min(depth, 8)):
+                low |= BITS_AS_BYTES[planes[u(place), u(word)] >> u(shift) & u(255)] << u(place)
+            for place in range(8, depth):
+                byte = planes[u(place), u(word)] >> u(shift) & u(255)
+                high |= BITS_AS_BYTES[byte] << u(place - 8)
+            for lane in range(0, 64, 8):
+                histogram[(low >> u(lane) & u(255)) | (high >> u(lane) & u(255)) << u(8)] += 1
+    histogram[0] -= 64 * planes.shape[1] - flips.pairs
+
+
+@jit
 def take_histogram(flips: Flips, cluster: int, graphs: int) -> None:
     """Fill `histogram` for an occupied cluster."""
     matches, depth, counted = flips.matches, _bit_length(graphs), 0
+    if MANY <= graphs < 2**16:
+        _take_histogram_by_pair(flips, cluster, graphs)
+        return
     if matches.shape[1] <= SHORT:
         _take_short_histogram(flips, cluster, graphs)
         return

@@ -22,6 +22,7 @@ from kernels.partition_priors import (
     count_groups,
     is_full,
     join_weight,
+    log_count_factor,
     log_partition,
     log_prior_gain_if_merged,
     log_size_gain_if_merged,
@@ -135,10 +136,8 @@ def split_or_merge(
     shuffle_behind_anchors(networks, first, second, rng)
     if one == other:
         log_q, apart = _allocate(mixture, networks, DRAW, rng)
-        # One more group: c, or of K slots one of those that are free.
-        apart += log(
-            prior.most - count_groups(n_members, 0, 1)[0] if prior.most else prior.concentration[0]
-        )
+        groups, items = count_groups(n_members, 0, 1)
+        apart += log_count_factor(prior, groups + 1, items) - log_count_factor(prior, groups, items)
         accepted = threshold < apart - log_marginal(mixture, one) - log_q
         target = new_cluster(n_members, UNPLACED)[0]
     else:

@@ -1,9 +1,11 @@
-"""Where compiled kernels are kept: in a folder that is named after all their sources."""
+"""Where compiled kernels are kept: in a folder that is named after all that shapes their code."""
 
 import gc
+import glob
 import hashlib
 import os
 import shutil
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +13,7 @@ from typing import Any
 
 import numba
 from filelock import FileLock
+from llvmlite import binding as llvm
 from numba.core.caching import _CacheLocator
 from numba.core.runtime import rtsys
 
@@ -24,6 +27,22 @@ def fingerprint(package: Path) -> str:
     for path in sorted(package.rglob("*.py")):
         digest.update(path.relative_to(package).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def folder_name(package: Path) -> str:
+    """On some shared disks locks do not reach across nodes, so unlike nodes must share no file."""
+    cpu = CONFIG.CPU_NAME or llvm.get_host_cpu_name()
+    features = CONFIG.CPU_FEATURES or llvm.get_host_cpu_features().flatten()
+    parts = [
+        fingerprint(package),
+        f"numba{numba.__version__}",
+        sys.implementation.cache_tag,
+        cpu,
+        hashlib.sha256(features.encode()).hexdigest()[:6],
+    ]
+    if CONFIG.BOUNDSCHECK:  # numba's own index does not tell the two builds apart.
+        parts.append("boundscheck")
+    return "-".join(parts)
 
 
 def _is_writable(folder: Path) -> bool:
@@ -42,15 +61,35 @@ def _private_temporary_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="netclust-dist-"))
 
 
+def _is_shipped(package: Path) -> bool:
+    """Ray unpacks a job's packages into "runtime_resources", and removes them afterwards."""
+    return "runtime_resources" in package.parts
+
+
+def _candidates(name: str) -> list[Path]:
+    """A job has a copy of the package, and uses the cache of an installed one with equal code."""
+    if CONFIG.CACHE_DIR:
+        folders = [Path(CONFIG.CACHE_DIR, name)]
+    elif _is_shipped(_PACKAGE):
+        installed = (Path(entry, "kernels/__pycache__", name).absolute() for entry in sys.path)
+        folders = [path for path in installed if _is_folder(path) and not _is_shipped(path)]
+    else:
+        folders = [_PACKAGE / "__pycache__" / name]
+    with suppress(RuntimeError):  # In a container, a user may have no home.
+        folders.append(Path.home() / ".cache/netclust-dist" / name)
+    return folders
+
+
+def _is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 (unlike Path.is_dir, it never raises)
+
+
 def _choose_folder(name: str) -> Path:
     """The first that can be written. It starts with what a read-only one was filled with."""
-    # Ray unpacks a job's packages into "runtime_resources", and removes them afterwards.
-    own = [] if "runtime_resources" in _PACKAGE.parts else [_PACKAGE / "__pycache__"]
-    roots = [Path(CONFIG.CACHE_DIR)] if CONFIG.CACHE_DIR else own
-    folders = [root / name for root in (*roots, Path.home() / ".cache/netclust-dist")]
+    folders = _candidates(name)
     chosen = next(filter(_is_writable, folders), None) or _private_temporary_folder() / name
     chosen.mkdir(exist_ok=True)
-    if chosen != folders[0] and os.path.isdir(folders[0]):  # noqa: PTH112 (it never raises)
+    if folders and chosen != folders[0] and _is_folder(folders[0]):
         with FileLock(chosen / "copying.lock"):
             for path in folders[0].iterdir():
                 if path.suffix != ".lock" and not (chosen / path.name).exists():
@@ -59,7 +98,7 @@ def _choose_folder(name: str) -> Path:
     return chosen
 
 
-CACHE = _choose_folder(fingerprint(_PACKAGE))
+CACHE = _choose_folder(folder_name(_PACKAGE))
 
 
 class Locator(_CacheLocator):
@@ -86,8 +125,12 @@ def load_lightly(dispatcher: Any) -> None:
 
     def load(signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
-        with cache._guard_against_spurious_io_errors():
+        try:
             return cache._load_overload(signature, context)
+        except Exception:  # A damaged pickle fails in many ways. It is a miss.
+            for path in CACHE.glob(f"{glob.escape(cache._impl.filename_base)}.*nb[ic]"):
+                path.unlink(missing_ok=True)
+            return None
 
     cache.load_overload = load
 

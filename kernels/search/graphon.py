@@ -6,7 +6,8 @@ import numpy as np
 
 from kernels.jit import Array, allocating, jit, kernel
 
-MOST_ORDERS = 20_000  # Beyond this many pairs of orders, the search is local.
+MOST_ORDERS = 20_000  # Beyond this many pairs of orders, the search is local,
+MOST_PASSES = 50  # and bounded.
 
 
 @jit
@@ -84,8 +85,8 @@ def align(shares: tuple[Array, Array], etas: tuple[Array, Array], overlap: Array
     else:
         for side in range(2):
             _order_by_degree(shares[side], etas[side], pieces[:, 0], orders[side])
-        best, before = _squared_distance(shares, etas, orders, pieces), np.inf
-        while best < before - 1e-12:
+        best = _squared_distance(shares, etas, orders, pieces)
+        for _ in range(MOST_PASSES):
             before = best
             for order in orders:
                 for i in range(len(order)):
@@ -96,6 +97,8 @@ def align(shares: tuple[Array, Array], etas: tuple[Array, Array], overlap: Array
                             best = square
                         else:
                             order[i], order[j] = order[j], order[i]
+            if best >= before - 1e-12:
+                break
     for p in range(_overlay(shares, orders, pieces)):
         overlap[int(pieces[p, 0]), int(pieces[p, 1])] = pieces[p, 2]
     return sqrt(best)

@@ -203,8 +203,13 @@ def _node_confidence(state: State, cluster: int, node: int) -> float:
 
 
 @kernel
-def confidences(state: State, of_networks: Array, of_nodes: Array, rng: Generator) -> None:
-    """Each label's probability given all others. A network meets a cluster as best matched."""
+def confidences(
+    state: State, is_cut: bool, of_networks: Array, of_nodes: Array, rng: Generator
+) -> None:
+    """Each label's probability given all others. A network meets a cluster as best matched.
+
+    If the tree `is_cut` at a number of clusters, no network can open one, or close its own.
+    """
     blocks, own, prior = state.blocks, network_slot(state.blocks), state.prior.clusters
     mapping, logs = np.empty_like(state.scratch.mapping), np.empty(cluster_slots(blocks) + 1)
     for network in range(len(blocks.cluster)):
@@ -219,7 +224,11 @@ def confidences(state: State, of_networks: Array, of_nodes: Array, rng: Generato
             elif blocks.n_members[cluster]:
                 logs[cluster] += best_matching(state, own, cluster, 4, mapping, rng)
         logs[-1] = log_evidence(state, own) + log_opening_weight(prior, blocks.n_members, 0)
-        of_networks[network] = exp(
-            logs[home if blocks.n_members[home] else -1] - log_sum(logs, len(logs))
-        )
+        if not is_cut:
+            here = home if blocks.n_members[home] else -1
+            of_networks[network] = exp(logs[here] - log_sum(logs, len(logs)))
+        elif blocks.n_members[home]:
+            of_networks[network] = exp(logs[home] - log_sum(logs, len(logs) - 1))
+        else:
+            of_networks[network] = 1.0
         place_tallied(state, network, home)

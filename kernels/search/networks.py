@@ -39,6 +39,7 @@ SHORTLIST = 3
 SCANS = 3  # under one draw of η
 CLOSE = 0.5  # nats a node
 SWAPPED = 7  # of a cluster's largest communities
+SWAP_PASSES = 20  # a bound only: sorting so few communities takes fewer
 FROM_ALONE, FROM_PRESENT = 0, 1  # a trial's first labels; later trials start from random ones
 
 
@@ -71,8 +72,7 @@ def _swap_uphill(state: State, source: int, target: int, mapping: Array, rng: Ge
     for x in range(len(own)):
         own[x] = x
     first = top = log_gain_if_matched(state, source, target, mapping)
-    before = -inf
-    while top > before:
+    for _ in range(SWAP_PASSES):
         before = top
         for i in range(k):
             for j in range(i):
@@ -84,6 +84,8 @@ def _swap_uphill(state: State, source: int, target: int, mapping: Array, rng: Ge
                     top = gain
                 else:
                     swap(own, ranked[i], ranked[j])
+        if top == before:
+            break
     return top > first + 1.0
 
 

@@ -17,7 +17,8 @@ from kernels.variates import shuffle
 # `step` is in fixed point, so that sums are exact and the compiler may reorder them.
 UNIT = 2.0**28
 GAIN = 1e-7  # Smaller gains are rounding.
-DISSOLVED = 10
+DISSOLVED = 10  # groups that a restart tries to dissolve, as the salso package does
+MOST_ROUNDS = 100  # of sweetening. A bound only: a restart takes under ten.
 SETTLED, SETTLED_IF_MANY, MANY = 1e-3, 1e-2, 5000  # shares of the items, and of those past so many
 SCREEN, SHORTLIST = 24, 5  # Among many groups, so many draws pick so many to be scored in full,
 SLACK = 4.0  # of those that seem to cost at most so much more than the best one known.
@@ -173,15 +174,17 @@ def _sweeten(state: Search, order: Array, rng: Generator) -> None:
     Among thousands, a round in which hardly any move is the last too.
     """
     shuffle(order, rng)
-    idle = i = moved = 0
+    idle = 0
     few = SETTLED * len(order) + SETTLED_IF_MANY * max(len(order) - MANY, 0)
-    while idle < len(order):
-        idle = 1 if _move(state, order[i], BEST) != 0.0 else idle + 1
-        i, moved = i + 1, moved + (idle == 1)
-        if i == len(order):
-            if moved < few:
+    for _ in range(MOST_ROUNDS):
+        moved = 0
+        for item in order:
+            idle = 1 if _move(state, item, BEST) != 0.0 else idle + 1
+            moved += idle == 1
+            if idle >= len(order):
                 return
-            i = moved = 0
+        if moved < few:
+            return
 
 
 @jit

@@ -31,6 +31,26 @@ class Searching(Options):
     seed: int = option(0, "Of the search.", at_least=0)
 
 
+def _refuse_similarities(values: Array) -> None:
+    """Labels may be any whole numbers or words, but shares are no labels."""
+    try:
+        numbers = values.astype(float) if values.dtype.kind not in "iu" else values
+    except (TypeError, ValueError):
+        return
+    is_square = numbers.ndim == 2 and len(numbers) == numbers.shape[1] > 2
+    if is_square and (numbers.diagonal() == 1).all() and np.allclose(numbers, numbers.T):
+        if numbers.min() >= 0 and numbers.max() <= 1 and np.ptp(numbers) > 0:
+            raise InputError(
+                "This is a similarity matrix. Give the draws that it was made of, a row for each."
+            )
+    if numbers.dtype.kind == "f" and (fractions := numbers[numbers % 1 > 0]).size:
+        if len(np.unique(numbers)) > numbers.shape[-1] or (is_square and numbers.max() <= 1):
+            raise InputError(
+                f"Draws are labels, and these are measurements such as {fractions[0]:g}. Give a "
+                "row for each draw, with each item's group."
+            )
+
+
 def _as_labels(draws: Any) -> Array:
     try:
         values = read_draws(draws) if isinstance(draws, str | os.PathLike) else np.asarray(draws)
@@ -42,6 +62,7 @@ def _as_labels(draws: Any) -> Array:
         raise InputError(f"Draws must be draw × item, or chain × draw × item, not {values.shape}.")
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         raise InputError("Some labels are missing (NaN). Remove those draws.")
+    _refuse_similarities(values)
     if values.dtype.kind not in "iu" or values.min() < 0 or values.max() > values.size:
         comparable = values.astype(str) if values.dtype == object else values
         values = np.unique(comparable, return_inverse=True)[1].reshape(values.shape)

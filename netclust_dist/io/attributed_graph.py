@@ -39,6 +39,7 @@ class AttributedGraph:
     edges: list[Edge] = field(default_factory=list)
     name_keys: tuple[str, ...] = ()  # where the ids are mere numbers: attributes that may be names
     names_required: bool = False  # whether it is an error if the first of those does not
+    has_nulls: bool = False  # whether a weight of None is missing, and not just absent
     lists_arcs: bool = False  # whether an undirected edge may be listed one way only
     side: Array | None = None  # by node, if the format says that there are two kinds
     layer_key: str | None = None  # the attribute that tells the networks, if the format has one
@@ -51,7 +52,7 @@ class AttributedGraph:
         self.nodes[key] = attributes
 
 
-def _as_name(value: Any) -> str:
+def as_name(value: Any) -> str:
     """igraph declares whole numbers as doubles."""
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
@@ -70,7 +71,7 @@ def _require_key(
 def _names(graph: AttributedGraph, wanted: str | None) -> Array:
     attributes = list(graph.nodes.values())
     for key in [wanted] if wanted else graph.name_keys:
-        names = [_as_name(own[key]) for own in attributes if own.get(key) not in (None, "")]
+        names = [as_name(own[key]) for own in attributes if own.get(key) not in (None, "")]
         if wanted and len(names) < len(attributes):
             raise InputError(
                 f"{graph.where}: some nodes have no {quoted(key)}. Leave out --node-column."
@@ -94,6 +95,8 @@ def _weights(graph: AttributedGraph, keys: list[str]) -> Array:
     weights = np.ones(len(graph.edges))
     for i, (source, target, _, own) in enumerate(graph.edges):
         if (given := next((own[key] for key in keys if own.get(key) is not None), None)) is None:
+            if graph.has_nulls and any(key in own for key in keys):
+                weights[i] = np.nan
             continue
         if (value := _number(given)) is None or isinf(value):
             raise InputError(
@@ -108,7 +111,7 @@ def _sides(graph: AttributedGraph, ends: Array) -> Array:
     """By an attribute of two values that every edge crosses, or else by the ends of the edges."""
     for key in SIDE_KEYS:
         values, side = np.unique(
-            [_as_name(own.get(key)) for own in graph.nodes.values()], return_inverse=True
+            [as_name(own.get(key)) for own in graph.nodes.values()], return_inverse=True
         )
         if (
             len(values) == 2
@@ -145,7 +148,7 @@ def _by_layer(graph: AttributedGraph, whole: Raw, key: str, edge_of: Array) -> l
                 f"{graph.where}, edge from {quoted(source)} to {quoted(target)}: it has no "
                 f"{quoted(key)}. Add it."
             )
-    values = [_as_name(edge.attributes[key]) for edge in graph.edges]
+    values = [as_name(edge.attributes[key]) for edge in graph.edges]
     number = {name: j for j, name in enumerate(dict.fromkeys([*graph.layers, *values]))}
     within_limit(graph.where, len(number) * len(whole.nodes), "nodes")
     layer = np.array([number[value] for value in values], int)[edge_of]
@@ -191,7 +194,10 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
     edge_of = np.append(np.arange(len(ends)), undirected)
     layer_key = options.network_column or graph.layer_key
     present = dict.fromkeys(
-        key for own in of_edges for key, value in own.items() if value is not None
+        key
+        for own in of_edges
+        for key, value in own.items()
+        if value is not None or graph.has_nulls
     )
     keys = [
         key

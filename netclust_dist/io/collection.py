@@ -11,7 +11,7 @@ from netclust_dist.io.edge_rules import assemble
 from netclust_dist.io.network_tables import read_attributes
 from netclust_dist.io.node_tables import read_node_table
 from netclust_dist.io.options import Reading
-from netclust_dist.io.raw import IN_DOUBT, join
+from netclust_dist.io.raw import IN_DOUBT, Raw, join
 from netclust_dist.io.sources import Sources
 from netclust_dist.networks import Array, Networks, pair_keys, pairs_of
 
@@ -23,6 +23,8 @@ def read_collection(
 ) -> Networks:
     """`shared` is None, or if the networks are on the same nodes, any that are known already."""
     sources = _gather(source, options if nodes is None else replace(options, node_column=None))
+    if shared is not None:
+        _require_one_size(sources.raws)
     raw = join(sources.raws)
     if nodes is None and (nodes := sources.node_table):
         sources.notes.append(f"Took the nodes from {nodes}.")
@@ -47,6 +49,22 @@ def read_collection(
     if len(notes) > MOST_NOTES:  # Those on files come first, and may be one for each.
         notes[4:-6] = [f"And {len(notes) - 10:,} more notes on single files."]
     return replace(networks, notes=tuple(notes), attributes=attributes)
+
+
+def _require_one_size(raws: list[Raw]) -> None:
+    """For networks on the same nodes. Without labels, nothing says which rows a matrix lacks."""
+    by_shape = {
+        (len(raw.nodes), 0 if raw.side is None else int(raw.side.sum())): raw
+        for raw in reversed(raws)
+        if raw.numbered and len(raw.names) == 1
+    }
+    if len(by_shape) > 1:
+        one, other, *_ = by_shape.values()
+        raise InputError(
+            f"{one.where} and {other.where} differ in size ({len(one.nodes):,} and "
+            f"{len(other.nodes):,} nodes) and have no labels, so their nodes cannot be matched. "
+            "Label the rows and columns, or pad the smaller ones with zeros where a node is absent."
+        )
 
 
 def _gather(source: Any, options: Reading) -> Sources:

@@ -21,7 +21,7 @@ MATRICES = (
     r"(?i).*_(relmat|conmat|connectome|connectivity|correlations?)"  # as BIDS pipelines end them
 )
 SIDE_TABLES = (
-    r"(?i)(.*[\W_])?(participants?|subjects?|phenotyp\w*|demographics?|labels?|lut|dseg|atlas|regions?|rois?|parcels?|"
+    r"(?i)(.*[\W_])?(participants?|subjects?|phenotyp\w*|demographics?|labels?|layers?|lut|dseg|atlas|regions?|rois?|parcels?|"
     r"coord\w*|timeseries|confounds\w*|coverage|scans|sessions|events|metadata|info|references|samples)([\W_].*)?"
 )
 

@@ -48,7 +48,7 @@ class Sources:
         if isinstance(source, str | os.PathLike | Listed):
             location = locate(source)
             self._add_folder(location) if is_folder(location) else self._add_file(File(location))
-        elif hasattr(source, "is_multigraph") or hasattr(source, "vcount"):
+        elif graph_objects.is_graph(source):
             convert = (
                 graph_objects.from_igraph
                 if hasattr(source, "vcount")

@@ -36,8 +36,14 @@ from netclust_dist.options import flag, option
 
 Graphs = binary.BinaryGraphs | weighted.WeightedGraphs
 PREDICTION_DRAWS = 100
-RUNGS, TEMPERING = 4, 0.25  # of the ladder; the share of sweeps that its hot ones make too
-MELTING = 360  # The hottest rung is as loose as networks of so many pairs.
+RUNGS = 4  # of the ladder
+TEMPERING = 0.25  # the share of sweeps that its hot rungs make too, which doubles their cost
+# The hottest rung is as loose as networks of so many pairs. Hotter ones cross more barriers and swap
+# less often. It was set on 119 scans of 70 regions, where it gives an R-hat under 1.05.
+MELTING = 360
+# Networks² × pairs. A hot rung keeps no predictive from sweep to sweep, so beyond this the ladder
+# alone would take a default fit over a minute.
+MOST_TEMPERED = 64 * 10**6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,7 +173,9 @@ class CER(Model[Graphs]):
         if self.sampler == "urn" or isinstance(data, weighted.WeightedGraphs):
             return None
         pairs, is_fixed = data.parts[part][1], not data.hyperpriors.names
-        return MELTING / pairs if pairs > 2 * MELTING and data.networks > 2 and is_fixed else None
+        is_affordable = data.networks**2 * pairs <= MOST_TEMPERED
+        has_barriers = pairs > 2 * MELTING and data.networks > 2
+        return MELTING / pairs if has_barriers and is_fixed and is_affordable else None
 
     def start(self, data: Graphs, chain: int, rng: Generator) -> Checkpoint:
         part = chain % data.n_parts

@@ -83,7 +83,10 @@ class ICL(BlockModel):
     def choose(self, data: BlockData, chains: Chains) -> Estimate:
         best, rng = _best(chains), np.random.default_rng(0)
         of_networks, of_nodes = np.zeros(data.networks), np.zeros(data.nodes)
-        data.run(lambda state, _: icl.confidences(state, of_networks, of_nodes, rng), best, rng)
+        is_cut = self.clusters is not None
+        data.run(
+            lambda state, _: icl.confidences(state, is_cut, of_networks, of_nodes, rng), best, rng
+        )
         return {
             "cluster": Labelling(best["cluster"].astype(np.int64), of_networks),
             "community": Labelling(

@@ -1,6 +1,7 @@
 """Posterior similarity: the share of draws in which two items are together."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from numcodecs import Zstd
 from kernels.summaries.similarity import count_together
 from netclust_dist.networks import Array
 from netclust_dist.posterior.draws import Draws, Gather
-from netclust_dist.store.folder import Folder
+from netclust_dist.store.folder import Folder, StoreError
 from netclust_dist.store.layout import TILE
 
 STRETCH = 64  # draws whose labels stay in the cache while a tile is counted
@@ -81,4 +82,5 @@ def write_tiles(draws: Draws, items: int, write: Write, scratch: Folder, gather:
         for row in range(0, items, TILE)
         for column in range(row, items, TILE)
     )
-    scratch.remove([""])
+    with suppress(StoreError):  # Nothing counts them, and the next claim tries again.
+        scratch.remove([""])

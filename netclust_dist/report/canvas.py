@@ -2,8 +2,10 @@
 
 import io
 import warnings
+from contextlib import AbstractContextManager
 from typing import Any
 
+from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -13,6 +15,11 @@ COLOURS = (
     "#7a5195", "#8c6d31", "#444444", "#b5bd00", "#882255", "#332288",
 )  # fmt: skip
 WIDTH = 9.0
+
+
+def default_style() -> AbstractContextManager[None]:
+    """Matplotlib's own settings, whatever the user's are. Theirs may need LaTeX, for one."""
+    return style.context("default")
 
 
 def label(text: object, most: int = 26) -> str:

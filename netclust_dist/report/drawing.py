@@ -50,8 +50,9 @@ def typical_networks(run: Run, names: list[str] | None, most: int) -> Array:
 
 
 def network_title(run: Run, j: int) -> str:
-    home = "" if run.networks is None else f"cluster {run.networks['cluster'][j]}: "
-    return home + label(run.input.names[j], 24) if len(run.input) > 1 else ""
+    # On two lines, since four panels side by side have room for no more.
+    home = "" if run.networks is None else f"cluster {run.networks['cluster'][j]}\n"
+    return home + label(run.input.names[j], 22) if len(run.input) > 1 else ""
 
 
 def _of_nodes(run: Run, j: int, community: Array) -> Picture:

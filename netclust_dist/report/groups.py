@@ -23,6 +23,29 @@ MOST_DOTS, MOST_NAMES, MOST_LAYERS = 600, 24, 12
 MOST_COLUMNS, MOST_GROUPS, MOST_LEVELS = 6, 24, 16
 
 
+def _name_in_margins(axes: Any, names: Array, places: Array) -> None:
+    """In two columns, with a line to each dot. Beside the dots, names would cover each other."""
+    low, high = places[:, 0].min(), places[:, 0].max()
+    margin = 0.75 * max(high - low, 1e-3)
+    axes.set_xlim(low - margin, high + margin)
+    halves = np.array_split(np.argsort(places[:, 0], kind="stable"), 2)
+    for half, across, align in zip(halves, (0.26, 0.74), ("right", "left"), strict=True):
+        upwards = half[np.argsort(places[half, 1], kind="stable")]
+        for row, dot in enumerate(upwards):
+            line = {"arrowstyle": "-", "color": "0.8", "lw": 0.6, "relpos": (align == "right", 0.5)}
+            axes.annotate(
+                label(names[dot], 26),
+                places[dot],
+                (across, (row + 0.5) / len(upwards)),
+                textcoords="axes fraction",
+                ha=align,
+                va="center",
+                size=8,
+                arrowprops=line,
+                zorder=0,
+            )
+
+
 @takes_run
 def network_map(run: Run) -> Figure:
     """The networks, placed so that those are close which the draws put together.
@@ -45,17 +68,15 @@ def network_map(run: Run) -> Figure:
         own, colour, marker = cluster == c, COLOURS[c % 10], MARKERS[(c + c // 10) % 10]
         faces = np.where(table["confidence"].to_numpy()[own] < SURE, "white", colour)
         axes.scatter(*places[own].T, 45, faces, marker=marker, edgecolors=colour, label=str(c))
-    for name, place in zip(
-        table["network"], places if len(shown) <= MOST_NAMES else [], strict=False
-    ):
-        axes.annotate(label(name, 20), place, (5, 4), textcoords="offset points", size=7)
+    if len(shown) <= MOST_NAMES:
+        _name_in_margins(axes, table["network"].to_numpy(), places)
     if cluster.max() < 30:
         axes.legend(
             title="cluster",
             frameon=False,
             ncols=1 + cluster.max() // 15,
             loc="upper left",
-            bbox_to_anchor=(1.05, 1),
+            bbox_to_anchor=(1, 1),
             fontsize=8,
         )
     axes.set_axis_off()

@@ -2,7 +2,6 @@
 
 import base64
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from jinja2 import Environment
 from netclust_dist.errors import InputError
 from netclust_dist.posterior.stability import REPEATS
 from netclust_dist.report import methods, plots, words
-from netclust_dist.report.canvas import png
+from netclust_dist.report.canvas import default_style, png
 from netclust_dist.run import Run
 
 Plot = Callable[[Run], Any]
@@ -38,8 +37,12 @@ COUNTS = "The number of groups. Draws often have a few tiny ones that the estima
 
 def _pictures(run: Run, captions: dict[Plot, str]) -> Iterator[dict[str, str]]:
     for plot, caption in captions.items():
-        with suppress(InputError):
-            yield {"caption": caption, "data": base64.b64encode(png(plot(run))).decode()}
+        try:
+            with default_style():
+                image = png(plot(run))
+        except InputError:
+            continue
+        yield {"caption": caption, "data": base64.b64encode(image).decode()}
 
 
 def _doubts(run: Run) -> dict[Plot, str]:

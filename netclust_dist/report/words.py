@@ -6,6 +6,7 @@ import numpy as np
 
 from netclust_dist.errors import counted
 from netclust_dist.posterior.diagnostics import WORDS
+from netclust_dist.posterior.stability import SURE
 from netclust_dist.run import Run, node_scopes
 
 FIGURES = {
@@ -26,22 +27,45 @@ class Sheet(NamedTuple):
 def _torn(run: Run) -> Any:
     """By network: whether its cluster is one that hardly any draw has, between others."""
     assert run.networks is not None
-    return run.networks.groupby("cluster")["confidence"].transform("max") < GHOSTLY
+    surest = run.networks.groupby("cluster")["confidence"].transform("max")
+    return (surest < GHOSTLY) & (not run.model.greedy)
+
+
+def _torn_nodes(run: Run) -> Any:
+    """The same by node, for its community."""
+    assert run.nodes is not None
+    groups = run.nodes["confidence"].groupby([node_scopes(run), run.nodes["community"]])
+
+    surest = groups.transform("max")
+    is_hedged = (surest < GHOSTLY) | ((groups.transform("size") == 1) & (surest < SURE))
+    return is_hedged & (not run.model.greedy)
+
+
+def _community_counts(run: Run) -> Any:
+    """By scope: its communities, without those of undecided nodes."""
+    assert run.nodes is not None
+    decided = run.nodes["community"].where(~_torn_nodes(run))
+    return decided.groupby(node_scopes(run)).nunique().to_numpy()
 
 
 def headline(run: Run) -> str:
-    counts, scope = run.summary["counts"], run.model.scope
-    networks, nodes = counted(counts["networks"], "network"), counted(counts["nodes"], "node")
-    communities = counted(counts.get("communities", 0), "community")
+    counts = run.summary["counts"]
+    networks = counted(counts["networks"], "network")
+    communities, undecided_nodes = "", 0
+    if run.nodes is not None:
+        communities = counted(int(_community_counts(run).sum()), "community")
+        undecided_nodes = int(_torn_nodes(run).sum())
     if run.networks is None:
-        return f"{communities} among {nodes}" + (
-            f" in {networks}" if counts["networks"] > 1 else ""
-        )
+        found = f"{communities} among {counted(counts['nodes'], 'node')}"
+        found += f" in {networks}" if counts["networks"] > 1 else ""
+        return found + (f", of which {undecided_nodes:,} undecided" if undecided_nodes else "")
     torn = _torn(run)
     found = f"{counted(run.networks['cluster'][~torn].nunique(), 'cluster')} among {networks}"
     if torn.any():
         return f"{found}, of which {torn.sum():,} undecided"
-    return f"{found}, with {communities} in all" if scope else found
+    if communities:
+        found += f", with {communities} in all"
+    return found + (f" and {counted(undecided_nodes, 'undecided node')}" if undecided_nodes else "")
 
 
 def _optional(run: Run, name: str) -> Any:
@@ -107,12 +131,13 @@ def groups(run: Run, most: int, names: int) -> Sheet:
     else:
         table, key, item = run.table("nodes"), "community", "node"
     parts = table.groupby(key, sort=key != "network")
+    torn = _torn(run) if key == "cluster" else _torn_nodes(run)
     nested = nodes is not None and key != "community"
     if nested and nodes is not None:
-        counts = nodes["community"].groupby(node_scopes(run)).max().to_numpy() + 1
+        counts = _community_counts(run)
     for i, (name, part) in zip(range(most), parts, strict=False):
         members = part[item].to_numpy()[np.argsort(-part["confidence"].to_numpy(), kind="stable")]
-        name = "undecided" if key == "cluster" and part["confidence"].max() < GHOSTLY else name
+        name = "undecided" if key != "network" and torn[part.index].all() else name
         row = [str(name), f"{len(part):,}", *([str(counts[i])] if nested else [])]
         rows.append([*row, f"{part['confidence'].mean():.2f}", _some(members, names)])
     header = [key, f"{item}s", *["communities"] * nested, "confidence", "surest members"]

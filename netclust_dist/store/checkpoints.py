@@ -49,6 +49,7 @@ def pack(
     values: Mapping[str, Array],
     chunks: Mapping[str, bytes],
     statistics: list[str],
+    run_key: str | None,
 ) -> bytes:
     checksums = {
         "crcs": {name: zlib.crc32(own.data) for name, own in values.items()},
@@ -56,7 +57,7 @@ def pack(
             n: hashlib.md5(own, usedforsecurity=False).hexdigest() for n, own in chunks.items()
         },
         "draws": len(values.get("log_joint", ())),
-    }
+    } | ({"run": run_key} if run_key else {})
     with ZipFile(file := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
         for name, own in state.items():
             with archive.open(f"{name}.npy", "w") as member:
@@ -76,6 +77,14 @@ def _arrays(content: bytes) -> dict[str, Array]:
         return {name: archive[name] for name in archive.files if not name.startswith("seal")}
 
 
+def run_key_of(content: bytes) -> str | None:
+    """The key of the run that wrote it. Formats 1 and 2 have none."""
+    with ZipFile(io.BytesIO(content)) as archive:
+        if CHECKSUMS not in archive.namelist():
+            return None
+        return json.loads(archive.read(CHECKSUMS)).get("run")
+
+
 def unpack_state(content: bytes) -> dict[str, Array]:
     return {
         name: own.astype(np.int64) if own.dtype.kind == "i" else own
@@ -91,6 +100,7 @@ def unpack_seal(content: bytes) -> Seal:
     if CHECKSUMS not in members:
         old = ((name.partition(OLD_CRC), own) for name, own in _arrays(content).items())
         return Seal({name: int(crc) for (_, is_crc, name), crc in old if is_crc}, {}, None)
-    crcs, tags, draws = json.loads(members[CHECKSUMS]).values()
+    seal = json.loads(members[CHECKSUMS])
+    draws = seal["draws"]
     statistics = np.frombuffer(members[STATISTICS], "<f8").reshape(draws, -1) if draws else None
-    return Seal(crcs, tags, statistics)
+    return Seal(seal["crcs"], seal["tags"], statistics)

@@ -20,6 +20,7 @@ from netclust_dist.io.locations import AT_ONCE, filesystem
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 PAUSES = (0.1, 0.4, 1.5, 6.0)  # seconds before each further try, at most
+MOST_KEYS = 1000  # that S3 deletes in one request
 _ANSWERED: set[str] = set()  # protocols. A store that never answered is not tried again.
 
 
@@ -152,10 +153,26 @@ class Folder:
 
     def _remove(self, name: str) -> None:
         paths = self._fs.find(self._path(name))
+        if hasattr(self._fs, "call_s3"):
+            for start in range(0, len(paths), MOST_KEYS):
+                self._delete_objects(paths[start : start + MOST_KEYS])
+            return
         if any(map(has_magic, paths)):  # In bulk, fsspec would take a * for a pattern.
             self.side_by_side(self._fs.rm_file, paths)
         elif paths:
             self._fs.rm(paths)
+        if paths and (left := set(paths) & set(self._fs.find(self._path(name)))):
+            raise OSError(f"{min(left)} could not be deleted")
+
+    def _delete_objects(self, paths: Sequence[str]) -> None:
+        """S3 answers with success and a list of the keys that failed, which s3fs would drop."""
+        bucket = paths[0].split("/", 1)[0]
+        keys = [{"Key": path.split("/", 1)[1]} for path in paths]
+        request = {"Objects": keys, "Quiet": True}
+        answer = self._fs.call_s3("delete_objects", Bucket=bucket, Delete=request)
+        for failure in answer.get("Errors", ()):
+            kind = PermissionError if failure.get("Code") == "AccessDenied" else OSError
+            raise kind(f"{failure.get('Key')} could not be deleted ({failure.get('Code')})")
 
 
 class LocalFolder(Folder):
@@ -194,6 +211,14 @@ class LocalFolder(Folder):
     def _remove(self, name: str) -> None:
         path = Path(self.url, name)
         if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path, ignore_errors=True)  # A worker may be writing into it.
+            _remove_tree(path)
         else:
             path.unlink()
+
+
+def _remove_tree(folder: Path) -> None:
+    """A worker may be writing into it, so only the files that were there at first must go."""
+    files = [Path(home, name) for home, _, names in os.walk(folder) for name in names]
+    for file in files:
+        file.unlink(missing_ok=True)
+    shutil.rmtree(folder, ignore_errors=True)

@@ -1,6 +1,8 @@
 """What a trace holds: its manifest, and each array's name, dimensions and chunks."""
 
-from dataclasses import asdict, dataclass, field
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
@@ -110,10 +112,18 @@ class Manifest:
     input: dict[str, Any] = field(default_factory=dict)
     similarity: list[str] = field(default_factory=list)  # which matrices are complete
     versions: dict[str, str] = field(default_factory=dict)
+    run_key: str | None = None  # A checkpoint counts only if it has the same.
     format_version: int = FORMAT_VERSION
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def with_run_key(self) -> "Manifest":
+        """The key is a digest of all that decides the draws, so equal runs have equal bytes."""
+        plan = replace(self.plan, chains=0, draws=0)  # A run may be extended.
+        data = {name: self.input[name] for name in ("checksum", "directed", "covariates")}
+        facts = json.dumps([self.model, self.options, asdict(plan), data], sort_keys=True)
+        return replace(self, run_key=hashlib.sha256(facts.encode()).hexdigest()[:32])
 
     @classmethod
     def of(cls, attributes: dict[str, Any]) -> "Manifest":

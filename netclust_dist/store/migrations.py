@@ -24,7 +24,12 @@ def _from_1(old: Attributes) -> Attributes:
     }
 
 
-STEPS: list[Callable[[Attributes], Attributes]] = [_from_1]  # each to the next format
+def _from_2(old: Attributes) -> Attributes:
+    """Format 3 tied each checkpoint to its run."""
+    return old | {"run_key": None}
+
+
+STEPS: list[Callable[[Attributes], Attributes]] = [_from_1, _from_2]  # each to the next format
 FORMAT_VERSION = 1 + len(STEPS)
 
 

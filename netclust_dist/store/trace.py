@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from netclust_dist.errors import InputError, RunError
 from netclust_dist.networks import Array, Networks
-from netclust_dist.store.checkpoints import Place, Seal, pack, unpack_seal, unpack_state
+from netclust_dist.store.checkpoints import Place, Seal, pack, run_key_of, unpack_seal, unpack_state
 from netclust_dist.store.claims import Lease
 from netclust_dist.store.folder import Folder, StoreError
 from netclust_dist.store.layout import TILE, TRACE, Manifest
@@ -47,9 +47,8 @@ class Store:
     def create(cls, folder: Folder, manifest: Manifest, networks: Networks) -> "Store":
         from netclust_dist.store.metadata import input_facts
 
-        return cls(folder, replace(manifest, input=input_facts(networks)))._describe(
-            networks, with_input=True
-        )
+        manifest = replace(manifest, input=input_facts(networks)).with_run_key()
+        return cls(folder, manifest)._describe(networks, with_input=True)
 
     def amend(self, networks: Networks, **changes: Any) -> "Store":
         """Change the manifest, and the arrays' shapes with it."""
@@ -115,7 +114,9 @@ class Store:
             name: draws[name].astype(own.dtype, copy=False) for name, own in variables.items()
         }
         chunks = {name: variables[name].encode(own) for name, own in values.items()}
-        checkpoint = pack(state, values, chunks, list(self.manifest.statistics))
+        checkpoint = pack(
+            state, values, chunks, list(self.manifest.statistics), self.manifest.run_key
+        )
         files = {self.chunk_key(name, place): chunk for name, chunk in chunks.items()}
         # Last, so that a crash in between leaves draws that nothing counts.
         lease.commit(self.folder / TRACE, files | {place.key: checkpoint})
@@ -133,20 +134,22 @@ class Store:
             [c for c in started if c.isdecimal() and int(c) >= self.manifest.plan.chains],
         )
 
-    def _unpacked(self, place: Place, unpack: Callable[[bytes], Unpacked]) -> Unpacked:
-        content = self._read(place.key)
+    def _unpacked(self, key: str, unpack: Callable[[bytes], Unpacked]) -> Unpacked:
+        content = self._read(key) or b""
         try:
-            return unpack(content or b"")
+            if run_key_of(content) == self.manifest.run_key:
+                return unpack(content)
         except (MemoryError, SystemError):  # The interpreter's trouble, not the file's.
             raise
         except Exception:  # Zip archives fail in many ways.
-            raise self._damage(place.key) from None
+            raise self._damage(key) from None
+        raise DamageError(f"{self.folder}/{TRACE}/{key} is left from another run; {REMEDY}.")
 
     def checkpoint(self, place: Place) -> dict[str, Array]:
-        return self._unpacked(place, unpack_state)
+        return self._unpacked(place.key, unpack_state)
 
     def seal(self, place: Place) -> Seal:
-        return self._unpacked(place, unpack_seal)
+        return self._unpacked(place.key, unpack_seal)
 
     def draws(self, name: str, place: Place, seal: Seal | None = None) -> Array:
         expected = (seal or self.seal(place)).crcs.get(name)

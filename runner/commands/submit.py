@@ -180,6 +180,7 @@ def submit(address: str, detach: bool, arguments: tuple[str, ...]) -> int:
         if detach:
             click.echo(name)
             return 0
+        interruption.is_patient = True
         try:
             return _follow(client, name)
         except KeyboardInterrupt:

@@ -54,6 +54,14 @@ def private_home(folder: Path) -> dict[str, str]:
     return {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()}  # for `pip install --user`
 
 
+def _real_home(otherwise: str) -> str:
+    """In a container, a user may have none."""
+    try:
+        return str(Path.home())
+    except RuntimeError:
+        return otherwise
+
+
 def connect(**arguments: Any) -> None:
     """`ray.init`, quietly, and leaving this process its own handlers."""
     import ray
@@ -179,7 +187,7 @@ def embedded_ray(most_cpus: int | None) -> Iterator[int]:
         stack.enter_context(environment(private_settings()))
         _reread_settings(needed=was_imported)
         cpus = min(usable_cpus(), most_cpus or sys.maxsize)
-        home = {"HOME": str(Path.home())}
+        home = {"HOME": _real_home(folder)}
         stack.callback(_stop, folder)
         os.environ.update(private_home(Path(folder)))
         try:

@@ -1,5 +1,6 @@
 """Gephi's GEXF, of any version. Times are not read. NetworkX's reader takes only three versions."""
 
+from operator import itemgetter
 from xml.etree.ElementTree import Element
 
 from netclust_dist.errors import InputError
@@ -12,14 +13,24 @@ from netclust_dist.io.xml_tree import parse
 OWN = ("label", "weight", "kind")  # attributes of the element itself
 
 
+def _largest(values: list[str | None]) -> str | None:
+    """An edge with several weights over time is like one that is repeated. Of words, the last."""
+    try:
+        return max(values, key=lambda value: float(value or "-inf"))
+    except ValueError:
+        return values[-1]
+
+
 def _attributes(element: Element, declared: dict[str, Element]) -> Attributes:
     titles = {key: attribute.get("title", key) for key, attribute in declared.items()}
     found: Attributes = {titles[key]: own.findtext("default") for key, own in declared.items()}
     found |= {name: element.get(name) for name in OWN if name in element.attrib}
+    over_time: dict[str, list[str | None]] = {}
     for value in element.findall("attvalues/attvalue"):
         key = value.get("for", value.get("id", ""))
-        found[titles.get(key, key)] = value.get("value")
-    return found
+        over_time.setdefault(titles.get(key, key), []).append(value.get("value"))
+    pick = _largest if element.tag == "edge" else itemgetter(-1)
+    return found | {title: pick(values) for title, values in over_time.items()}
 
 
 def read(file: File, options: Reading) -> list[Raw]:
@@ -45,5 +56,7 @@ def read(file: File, options: Reading) -> list[Raw]:
             )
         )
     if top.get("mode") == "dynamic":
-        graph.notes.append(f"{file.where} is dynamic. Its times were not read.")
+        graph.notes.append(
+            f"{file.where} is dynamic. Its times were not read, and an edge has its largest weight."
+        )
     return as_raws(graph, options)

@@ -2,9 +2,26 @@
 
 from typing import Any
 
-from netclust_dist.io.attributed_graph import AttributedGraph, Edge, as_raws
+from netclust_dist.io.attributed_graph import AttributedGraph, Edge, as_name, as_raws
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
+
+
+def is_graph(source: Any) -> bool:
+    return hasattr(source, "is_multigraph") or hasattr(source, "vcount")
+
+
+def node_names(graph: Any) -> list[list[str]]:
+    """What its nodes may have been named: by default, or by any attribute as `node_column`."""
+    if hasattr(graph, "vs"):
+        attributes = [vertex.attributes() for vertex in graph.vs]
+        named = "name" in graph.vs.attributes()
+        default = list(map(as_name, graph.vs["name"] if named else range(graph.vcount())))
+    else:
+        attributes = [values for _, values in graph.nodes(data=True)]
+        default = list(map(str, graph))
+    keys = attributes[0] if attributes else ()
+    return [default, *([as_name(values.get(key)) for values in attributes] for key in keys)]
 
 
 def from_networkx(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:

@@ -1,21 +1,35 @@
 """JSON with a list of nodes and one of links, as NetworkX, D3 and Cytoscape.js write it."""
 
 import json
-from collections.abc import Sequence
-from math import nan
 from typing import Any
 
 from netclust_dist.errors import InputError
-from netclust_dist.io.attributed_graph import WEIGHING, AttributedGraph, Attributes, Edge, as_raws
+from netclust_dist.io.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
 from netclust_dist.io.files import File, read_as
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
 
 
-def _items(items: list[Any]) -> list[Attributes]:
+def _flattened(item: Any) -> Attributes:
     """Cytoscape.js keeps all under "data", and Graphology the attributes under "attributes"."""
-    plain = [item if isinstance(item, dict) else {"id": item} for item in items]
-    return [own | own.get("data", {}) | own.get("attributes", {}) for own in plain]
+    if not isinstance(item, dict):
+        return {"id": item}
+    flat = dict(item)
+    for wrapper in ("data", "attributes"):
+        if isinstance(item.get(wrapper), dict):  # Otherwise it is an attribute like any other.
+            flat = item[wrapper] | flat
+    return flat
+
+
+def _is_directed(document: dict[str, Any], link: Attributes) -> bool | None:
+    """None where the file does not say, as those of D3 and Cytoscape.js never do."""
+    if link.pop("undirected", None) is True:  # Graphology, in a graph of both kinds
+        return False
+    if isinstance(said := document.get("directed"), bool):
+        return said
+    options = document.get("options")
+    kind = options.get("type") if isinstance(options, dict) else None
+    return {"directed": True, "mixed": True, "undirected": False}.get(str(kind))
 
 
 def _key(value: Any) -> str:
@@ -23,9 +37,10 @@ def _key(value: Any) -> str:
     return str(value["id"] if isinstance(value, dict) else value)
 
 
-def _graph(file: File, document: dict[str, Any], weighing: Sequence[str]) -> AttributedGraph:
+def _graph(file: File, document: dict[str, Any], options: Reading) -> AttributedGraph:
     lists = document.get("elements", document)
-    nodes, links = _items(lists["nodes"]), _items(lists.get("links", lists.get("edges")))
+    nodes = list(map(_flattened, lists["nodes"]))
+    links = list(map(_flattened, lists.get("links", lists.get("edges"))))
     by = next((key for key in ("id", "key", "name") if all(key in own for own in nodes)), None)
     keys = [str(i) if by is None else _key(own[by]) for i, own in enumerate(nodes)]
     ends = [(own.pop("source"), own.pop("target")) for own in links]
@@ -34,18 +49,22 @@ def _graph(file: File, document: dict[str, Any], weighing: Sequence[str]) -> Att
     if counted and not {_key(end) for pair in ends for end in pair} <= set(keys):
         ends = [(keys[source], keys[target]) for source, target in ends]
     graph = AttributedGraph(
-        file.where, file.name, name_keys=("name",) if "elements" in document else ()
+        file.where, file.name, name_keys=("name",) if "elements" in document else (), has_nulls=True
     )
-    for key, own in zip(keys, nodes, strict=True):
-        graph.add_node(
-            key, {name: value for name, value in own.items() if name != "value" or value != key}
-        )
-    for own in links:  # A null weight is a missing value. Only an absent one is 1.
-        own |= {key: nan for key in weighing if own.get(key, 1) is None}
-    directed = document.get("directed", False) is True
-    graph.edges = [
-        Edge(_key(a), _key(b), directed, own) for (a, b), own in zip(ends, links, strict=True)
-    ]
+    # NetworkX's Cytoscape form repeats each node's key as its "value".
+    repeats_keys = "elements" in document and all(
+        str(node.get("value")) in (key, str(node.get("name")))
+        or isinstance(node.get("value"), list)
+        for key, node in zip(keys, nodes, strict=True)
+    )
+    for key, node in zip(keys, nodes, strict=True):
+        if repeats_keys:
+            node.pop("value", None)
+        graph.add_node(key, node)
+    for (source, target), link in zip(ends, links, strict=True):
+        said = _is_directed(document, link)
+        directed = options.directed if said is None else said
+        graph.edges.append(Edge(_key(source), _key(target), directed, link))
     return graph
 
 
@@ -59,9 +78,7 @@ def read(file: File, options: Reading) -> list[Raw]:
     with read_as(file.where, "JSON"):
         document = json.loads(text)
     try:
-        graph = _graph(
-            file, document, [options.weight_column] if options.weight_column else WEIGHING
-        )
+        graph = _graph(file, document, options)
     except (AttributeError, KeyError, TypeError, RecursionError):
         raise InputError(
             f'{file.where} is JSON, but not of the node-link kind. It needs a list "nodes", and a '

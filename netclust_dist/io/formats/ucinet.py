@@ -1,8 +1,8 @@
 """UCINET's DL: full and half matrices, edge lists and node lists, of one mode or two."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,15 @@ def _words(text: str) -> list[str]:
     return words_of(text, also=",")
 
 
+def _settings(text: str) -> dict[str, str]:
+    return {key.lower(): value.lower() for key, value in re.findall(_SETTING, text, re.I)}
+
+
+def _folded(labels: Iterable[str] | None) -> list[str]:
+    """UCINET's labels ignore case. A node keeps the spelling that came first."""
+    return [label.casefold() for label in labels or ()]
+
+
 @dataclass
 class _Header:
     where: str
@@ -38,6 +47,7 @@ class _Header:
     diagonal: bool
     embedded: set[str]  # "row", "col" or both: whose labels stand among the data
     labels: dict[str, list[str]]
+    spelling: dict[str, str] = field(default_factory=dict)  # the first of each embedded label
 
     def refuse(self, problem: str) -> InputError:
         return InputError(
@@ -58,14 +68,13 @@ def _header(where: str, text: str) -> _Header:
     first, *parts = re.split(
         _LABELS + r"[ \t]*:", re.sub(_LABELS + r"\s+embedded:?", "", text, flags=re.I), flags=re.I
     )
-    settings = {key.lower(): value.lower() for key, value in re.findall(_SETTING, first, re.I)}
+    settings = _settings(first)
     labels = {}
     for kind, listed in zip(parts[::2], parts[1::2], strict=True):
         # Settings may follow a list of labels, on lines of their own.
-        later = r"^\s*(format|diagonal|nm)\s*=\s*(\w+).*$"
-        settings |= {
-            key.lower(): value.lower() for key, value in re.findall(later, listed, re.I | re.M)
-        }
+        later = r"^\s*(?:(?:format|diagonal|nm)\s*=\s*\w|diagonal\s+(?:absent|present)\b).*$"
+        for line in re.findall(later, listed, re.I | re.M):
+            settings |= _settings(line)
         labels[(kind or "")[:3].lower().replace("lev", "mat")] = _words(
             re.sub(later, "", listed, flags=re.I | re.M)
         )
@@ -86,7 +95,7 @@ def _header(where: str, text: str) -> _Header:
     two_mode = (
         form.endswith("2")
         or rows != columns
-        or (all(names) and set(names[0] or ()) != set(names[1] or ()))
+        or (all(names) and set(_folded(names[0])) != set(_folded(names[1])))
     )
     embedded = {"row", "col"} if "" in embedded else embedded
     return _Header(
@@ -143,11 +152,13 @@ def _matrices(
         two_mode = (
             header.two_mode
             or options.bipartite
-            or bool(rows and columns and set(rows).isdisjoint(columns))
+            or bool(rows and columns and set(_folded(rows)).isdisjoint(_folded(columns)))
         )
-        if not two_mode and rows and columns and rows != columns:
+        if not two_mode and rows and columns and _folded(rows) != _folded(columns):
             raise header.refuse("the rows and columns have different labels")
         rows = rows if two_mode else rows or columns
+        if labelled:
+            rows = [header.spelling.setdefault(label.casefold(), label) for label in rows]
         labels = (
             texts(rows or range(1, n + 1)),
             texts(columns or range(1, m + 1)) if two_mode else None,
@@ -159,11 +170,13 @@ def _listed(header: _Header, text: str, name: str, options: Reading) -> list[Raw
     two_mode = header.two_mode
     graph = AttributedGraph(header.where, name, name_keys=("label",), names_required=True)
     axes = [header.axis("row"), header.axis("col")] if two_mode else [header.axis("row")]
-    numbers = [{label: i for i, label in enumerate(axis, 1)} for axis in axes]
+    numbers = [{label: i for i, label in enumerate(_folded(axis), 1)} for axis in axes]
+    labels = [dict(enumerate(axis, 1)) for axis in axes]
 
     def node(word: str, side: int) -> tuple[int, int]:
         if header.embedded:
-            number = numbers[side].setdefault(word, len(numbers[side]) + 1)
+            number = numbers[side].setdefault(word.casefold(), len(labels[side]) + 1)
+            labels[side].setdefault(number, header.spelling.setdefault(word.casefold(), word))
         else:
             number = int(word) if re.fullmatch(r"[0-9]{1,10}", word) else 0
         if not 0 < number <= header.shape[side]:
@@ -177,10 +190,9 @@ def _listed(header: _Header, text: str, name: str, options: Reading) -> list[Raw
             Edge(start, node(word, int(two_mode)), True, own)
             for word in (rest[:1] if header.kind == "edges" else rest)
         ]
-    for side, known in enumerate(numbers):
-        labels = {number: label for label, number in known.items()}
+    for side, known in enumerate(labels):
         graph.nodes |= {
-            (side, i): {"label": labels.get(i, i)} for i in range(1, header.shape[side] + 1)
+            (side, i): {"label": known.get(i, i)} for i in range(1, header.shape[side] + 1)
         }
     graph.side = np.repeat([0, 1], header.shape) if two_mode else None
     return as_raws(graph, options)

@@ -1,12 +1,15 @@
 """A start for `cer`: the best partition, as a set partitioning problem.
 
-The log posterior is a sum over clusters, so an integer program can choose among any given ones.
+The log posterior is a sum over clusters, so a program can choose among any given ones.
 Hot chains supply the first candidates. Column generation adds more: the linear relaxation puts a
 price on each network, and the neighbours of sets that are nearly worth their prices are tried.
+
+The relaxation is nearly whole, so a partition comes from it by fixing one set at a time. Branch and
+bound would do no better here, and nothing bounds its work. All solves share one budget of steps.
 """
 
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -15,18 +18,27 @@ from kernels.cer.alternatives import OUTSIDE, make_alternatives
 from kernels.cer.mixture import Mixture
 from kernels.cer.tempering import make_ladder
 from kernels.jit import Array
-from kernels.partition_priors import DIRICHLET_PROCESS
+from kernels.partition_priors import log_group_factors
 from kernels.samplers import cer_collapsed
 from kernels.search.neighbouring_clusters import neighbouring_marginals
 from kernels.trace import make_trace
 from netclust_dist.models.base import Checkpoint
 
-RUNGS, SWEEPS = 4, 100
+# Together these reach the best known partition of 119 scans of 15 people, at each density tried.
+RUNGS = 4
+SWEEPS = 100  # of the hot chains
 EXPLORING = cer_collapsed.Schedule(networks=True, split_merge=20.0, redivide=20.0, tempering=1.0)
-ROUNDS, BATCH, MOST_MARGINALS = 30, 600, 72_000  # in all; sets in a round; the work on those
-PROMISING, PLAUSIBLE = 20.0, 12.0  # nats under its prices, for a set to be kept, and to be used
-PARTITIONS, NOISE = 16, 3.0  # how many are sought, and the most nats by which they are scattered
-MOST_CLUSTERS, MOST_NODES = 4000, 50  # from the hot chains; of the branch and bound
+MOST_CLUSTERS = 4000  # If the hot chains visit more, the posterior is too loose to need a search.
+ROUNDS = 30  # of column generation
+BATCH = 600  # sets whose neighbours a round tries,
+MOST_MARGINALS = 72_000  # unless those would be more than so many
+PROMISING = 20.0  # nats under its prices, for a set to be kept
+PLAUSIBLE = 12.0  # and to be used
+PARTITIONS = 16  # that are sought
+NOISE = 3.0  # nats by which their gains are scattered, at most
+MOST_FIXED = 10  # sets, before a partition is given up
+SIMPLEX_WORK = 4 * 10**8  # in steps times nonzeros: a second or two, for each of the two phases
+LEAST_STEPS = 50  # what a solve is charged at least, for setting it up
 MOST_ALTERNATIVES = 400  # Each sweep looks at them all.
 
 
@@ -35,12 +47,24 @@ def first_members(cluster: Array) -> Array:
     return first[place]
 
 
+class Prices(NamedTuple):
+    networks: Array
+    opening: float  # of one more cluster, under a cap
+
+
 class Candidates:
     """Sets of networks, and their log marginals."""
 
     def __init__(self, mixture: Mixture) -> None:
         self.mixture, self.marginals = mixture, dict[bytes, float]()
         self._expanded: set[bytes] = set()
+        self._by_size = log_group_factors(mixture.prior, len(mixture.cluster))
+        self._work_left = SIMPLEX_WORK
+        self._prices: Prices | None = None  # of the last relaxation that was solved
+        for alone, marginal in zip(
+            np.eye(len(mixture.alone), dtype=bool), mixture.alone, strict=True
+        ):
+            self.marginals[alone.tobytes()] = marginal
 
     @property
     def members(self) -> Array:
@@ -57,14 +81,11 @@ class Candidates:
             for rung, first in np.argwhere(ladder.first_member == np.arange(n)):
                 key = (ladder.first_member[rung] == first).tobytes()
                 self.marginals[key] = ladder.marginals[rung, first]
+            if len(self.marginals) > MOST_CLUSTERS:
+                return
 
     def _log_priors(self, sizes: Array) -> Array:
-        from scipy.special import gammaln
-
-        c = self.mixture.prior.concentration[0]
-        if self.mixture.prior.family == DIRICHLET_PROCESS:
-            return gammaln(np.maximum(sizes, 1)) + np.log(c)
-        return gammaln(sizes + c) - gammaln(c)
+        return self._by_size[np.clip(sizes, 1, len(self._by_size) - 1)]
 
     def _gains(self) -> Array:
         """Over the likelihood of the members apart, which keeps the numbers small."""
@@ -72,29 +93,57 @@ class Candidates:
         apart = (members * self.mixture.alone).sum(axis=1)
         return self._log_priors(members.sum(axis=1)) + list(self.marginals.values()) - apart
 
-    def _solve(self, members: Array, gains: Array, **options: Any) -> Any:
+    def _relax(self, members: Array, gains: Array, least: Array) -> Any:
+        """The linear program, with at `least` so much of each set. None if the budget runs out."""
         from scipy import optimize, sparse
 
+        cover = sparse.csr_array(members.T, dtype=float)
+        if (steps := self._work_left // cover.nnz) < LEAST_STEPS:
+            return None
         n = members.shape[1]
-        return optimize.linprog(
+        found = optimize.linprog(
             -gains,
             A_ub=np.ones((1, len(members))),
             b_ub=[self.mixture.prior.most or n],
-            A_eq=sparse.csr_array(members.T, dtype=float),
+            A_eq=cover,
             b_eq=np.ones(n),
-            **options,
+            bounds=np.column_stack([least, np.full(len(least), np.inf)]),
+            method="highs-ds",
+            options={"maxiter": steps, "presolve": False},  # The limit does not reach the presolve.
         )
+        self._work_left -= max(found.nit, LEAST_STEPS) * cover.nnz
+        return found if found.success else None
 
-    def _surpluses(self) -> tuple[Array, Array, float]:
-        """Each set's gain less its prices; and the prices, of each network and of a cluster."""
-        members, gains = self.members, self._gains()
-        relaxed = self._solve(members, gains)
-        prices, opening = -relaxed.eqlin.marginals, -relaxed.ineqlin.marginals[0]
-        return gains - (members * prices).sum(axis=1) - opening, prices, opening
+    def _reprice(self) -> bool:
+        if relaxed := self._relax(self.members, self._gains(), np.zeros(len(self.marginals))):
+            self._prices = Prices(-relaxed.eqlin.marginals, -relaxed.ineqlin.marginals[0])
+        return bool(relaxed)
+
+    def _cover(self, members: Array, gains: Array) -> Array | None:
+        """Which sets make a good partition."""
+        fixed = np.zeros(len(members))
+        for _ in range(MOST_FIXED):
+            if not (relaxed := self._relax(members, gains, fixed)):
+                return None
+            fractional = np.where(relaxed.x < 1 - 1e-6, relaxed.x, 0)
+            if fractional.max() < 1e-6:
+                return relaxed.x > 0.5
+            fixed[fractional.argmax()] = 1
+        return None
+
+    def _surpluses(self) -> Array:
+        """Each set's gain less its prices."""
+        assert self._prices
+        prices, opening = self._prices
+        return self._gains() - (self.members * prices).sum(axis=1) - opening
 
     def expand(self) -> bool:
         """Add the best neighbours of the best sets that have not had a turn, if there are any."""
-        (surpluses, prices, opening), keys = self._surpluses(), list(self.marginals)
+        if not self._reprice() or not self._prices:
+            return False
+        prices, opening = self._prices
+        surpluses = self._surpluses()
+        keys = list(self.marginals)
         ranked = np.argsort(-surpluses, kind="stable")[: (surpluses > -PROMISING).sum()]
         fresh = [i for i in ranked if keys[i] not in self._expanded]
         fresh = fresh[: min(BATCH, max(MOST_MARGINALS // len(prices), 1))]
@@ -115,14 +164,19 @@ class Candidates:
 
     def good_partitions(self, rng: Generator) -> list[Array]:
         """The best under gains with Gumbel noise, and without; the very best comes first."""
-        members, own, gains = self.members, self.mixture.cluster, self._gains()
-        is_own = (members == (own == own[members.argmax(axis=1), None])).all(axis=1)
-        among = np.flatnonzero(is_own | (self._surpluses()[0] > -PLAUSIBLE))
-        limits, covers = {"mip_rel_gap": 0, "mip_max_nodes": MOST_NODES}, [np.flatnonzero(is_own)]
-        for scale in np.linspace(0, NOISE, PARTITIONS):
-            noisy = gains[among] + scale * (rng.gumbel(size=len(among)) - np.euler_gamma)
-            found = self._solve(members[among], noisy, integrality=1, bounds=(0, 1), options=limits)
-            covers += [] if found.x is None else [among[found.x > 0.5]]
+        members = self.members
+        gains = self._gains()
+        cluster = self.mixture.cluster
+        is_present = (members == (cluster == cluster[members.argmax(axis=1), None])).all(axis=1)
+        covers = [np.flatnonzero(is_present)]
+        if self._prices:
+            self._work_left = SIMPLEX_WORK
+            is_alone = members.sum(axis=1) == 1  # With those, any fixed sets can be completed.
+            among = np.flatnonzero(is_present | is_alone | (self._surpluses() > -PLAUSIBLE))
+            for scale in np.linspace(0, NOISE, PARTITIONS):
+                noisy = gains[among] + scale * (rng.gumbel(size=len(among)) - np.euler_gamma)
+                if (chosen := self._cover(members[among], noisy)) is not None:
+                    covers.append(among[chosen])
         covers.sort(key=lambda cover: -gains[cover].sum())
         return [members[cover].argmax(axis=0) for cover in covers]
 
@@ -145,7 +199,8 @@ def start(mixture: Mixture, hottest: float, rng: Generator) -> Checkpoint:
     candidates = Candidates(mixture)
     candidates.explore(hottest, rng)
     # Neither a posterior so sharp that no rung moves needs a search, nor one that is very loose.
-    if not len(set(mixture.cluster)) < len(candidates.marginals) <= MOST_CLUSTERS:
+    visited = (candidates.members.sum(axis=1) > 1).sum()
+    if not (mixture.n_members > 1).sum() < visited or len(candidates.marginals) > MOST_CLUSTERS:
         return {"cluster": mixture.cluster}
     for _ in range(ROUNDS):
         if not candidates.expand():
