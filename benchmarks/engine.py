@@ -17,7 +17,7 @@ import psutil
 import netclust_dist as nc
 from benchmarks.measure import long_fit, main, scratch, show
 from netclust_dist.engine.launch import EngineOptions, launched
-from netclust_dist.posterior.results import Results
+from netclust_dist.posterior.results import analyse
 from netclust_dist.run import chains_of
 from netclust_dist.store.trace import Store
 from netclust_dist.studies.scenarios import make_scenario
@@ -31,7 +31,7 @@ from collections import Counter
 from functools import partial
 from unittest.mock import patch
 from uuid import uuid4
-from netclust_dist.posterior.results import Results
+from netclust_dist.posterior.results import analyse
 from netclust_dist.run import chains_of
 from netclust_dist.store.trace import Store
 import pickle, sys, time, numpy
@@ -134,7 +134,7 @@ def summaries(cpus=32):
             patch.dict(os.environ, cluster.env),
             launched(EngineOptions(address=cluster.address)) as engine,
         ):
-            Results(chains_of(run), run.input, gather)
+            analyse(chains_of(run), run.input, gather)
             show("CPUs; tasks ready at once, step by step", engine.cpus, widths)
     reads = Counter(path.name.rpartition(" ")[0] for path in marks.iterdir())
     show("chunks, and the most reads of one", len(reads), max(reads.values()))

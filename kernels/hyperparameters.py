@@ -9,7 +9,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from kernels.jit import Array, by_reference, jit
-from kernels.variates import below
+from kernels.variates import below, log_uniform
 
 # The factor of the joint density that a parameter enters. Column j has COVARIATE + j.
 CLUSTERS, COMMUNITIES, GROUPS, LIKELIHOOD, DEGREES, COVARIATE = range(6)
@@ -34,14 +34,36 @@ def grid_point(learned: Hyperparameters, parameter: int) -> int:
     return 0
 
 
+class Step(NamedTuple):
+    """A Metropolis step that has been proposed, and not yet settled."""
+
+    parameter: int
+    previous: float
+    log_prior_ratio: float
+
+
 @jit
-def propose_point(learned: Hyperparameters, parameter: int, rng: Generator) -> tuple[float, float]:
-    """A symmetric proposal: the value, and the log ratio of its prior to the present one's."""
-    now, points = grid_point(learned, parameter), learned.points[parameter]
+def propose_step(learned: Hyperparameters, parameter: int, rng: Generator) -> Step:
+    """Move a parameter by a symmetric proposal."""
+    now = grid_point(learned, parameter)
+    points = learned.points[parameter]
     point = below(points, rng) if rng.random() < FAR else now + 2 * below(2, rng) - 1
     point = point if 0 <= point < points else now
+    previous = learned.values[parameter]
+    learned.values[parameter] = learned.grid[parameter, point]
     log_prior = learned.log_prior[parameter]
-    return learned.grid[parameter, point], log_prior[point] - log_prior[now]
+    return Step(parameter, previous, log_prior[point] - log_prior[now])
+
+
+@jit
+def settle_step(
+    learned: Hyperparameters, step: Step, gain: float, greedy: bool, rng: Generator
+) -> bool:
+    """Keep it or undo it, given the `gain` of its factor. If `greedy`, only gains are kept."""
+    accepted = (0.0 if greedy else log_uniform(rng)) < gain + step.log_prior_ratio
+    if not accepted:
+        learned.values[step.parameter] = step.previous
+    return accepted
 
 
 @jit

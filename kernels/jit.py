@@ -2,13 +2,14 @@
 
 `kernel` is for functions that Python calls, and no other kernel. `jit` and `inline` are for the
 functions and methods that kernels call. They have no reference counting, which makes passing arrays
-free, and making one a compile error unless the function is `allocating`. So is returning a slice,
-unless it is `pasted` into its callers. State goes around in named tuples marked `by_reference`.
+free, and making or returning one a compile error unless the function is `allocating`. State goes
+around in named tuples marked `by_reference`. docs/kernels.md has the whole of it.
 
 There is no `fastmath`: with it the last bits of a sum would depend on what was inlined where, and
 one seed would no longer give one set of draws.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -18,16 +19,20 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from kernels.compiler import plain
 from kernels.compiler.cache import CONFIG, compile_once, load_lightly
 from kernels.compiler.linking import PART, WHOLE
 from kernels.compiler.reference import by_reference
 
-__all__ = ["Array", "allocating", "by_reference", "inline", "jit", "kernel", "pasted", "u"]
+__all__ = ["Array", "allocating", "by_reference", "exp", "inline", "jit", "kernel", "log", "u"]
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Unsigned, an index needs no check for wrapping around, which would keep a loop from vectorising.
 u = np.uint64
+log: Callable[[float], float] = plain.log if CONFIG.DISABLE_JIT else math.log
+exp: Callable[[float], float] = plain.exp if CONFIG.DISABLE_JIT else math.exp
+
 _njit: Any = numba.njit  # Its stubs lack the options below.
 
 
@@ -72,4 +77,3 @@ kernel = _compiler(_nrt=True, cache=True, pipeline_class=WHOLE)
 jit = _compiler(**_INNER)
 allocating = _compiler(**_INNER | {"_nrt": True})
 inline = _compiler(**_INNER, forceinline=True)
-pasted = _compiler(**_INNER, inline="always")

@@ -4,12 +4,12 @@ With two kinds of item, each side has a partition of its own: side 0 has the eve
 the odd ones.
 """
 
-from math import inf, lgamma, log
+from math import inf, lgamma
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, by_reference, inline, jit, kernel, u
+from kernels.jit import Array, by_reference, inline, jit, kernel, log, u
 
 DIRICHLET_PROCESS = 0
 DIRICHLET_ON_USED = 1  # Dirichlet(c, …, c) shares over the groups in use, as the ICL has it
@@ -30,7 +30,8 @@ def count_groups(sizes: Array, side: int, sides: int) -> tuple[int, int]:
     groups = items = 0
     for x in range(len(sizes)):  # Without a step, it vectorises and needs no division.
         size = sizes[u(x)] * (x & (sides - 1) == side)
-        groups, items = groups + (size > 0), items + size
+        groups = groups + (size > 0)
+        items = items + size
     return groups, items
 
 

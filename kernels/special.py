@@ -1,8 +1,8 @@
 """log Γ, from a table where its argument is small and from a series where it is not."""
 
-from math import lgamma, log, pi
+from math import lgamma, pi
 
-from kernels.jit import Array, inline, jit, u
+from kernels.jit import Array, inline, jit, log, u
 
 LARGEST_TABLE = 1 << 20
 SMALLEST_TABLE = 1 << 12  # unless no count can be as large

@@ -1,13 +1,10 @@
 """What all splits and merges share, whether they allocate nodes, groups or networks."""
 
-from math import exp
-
 from numpy.random import Generator
 
-from kernels.jit import Array, jit
+from kernels.jit import Array, exp, jit
 from kernels.variates import shuffle, softplus
 
-SPLIT, MERGE = 0, 1  # their places among a trace's moves
 DRAW, REPLAY, BEST = 0, 1, 2  # how a proposal chooses: at random, as it was, or greedily
 
 
@@ -17,7 +14,8 @@ def shuffle_behind_anchors(items: Array, first: int, second: int, rng: Generator
     for place, item in enumerate((first, second)):
         for i in range(place, len(items)):
             if items[i] == item:
-                items[i], items[place] = items[place], item
+                items[i] = items[place]
+                items[place] = item
     shuffle(items[2:], rng)
 
 

@@ -1,10 +1,10 @@
 """Random variates, in logs wherever a probability could round to 0 or 1."""
 
-from math import exp, inf, log, log1p
+from math import inf, log1p
 
 from numpy.random import Generator
 
-from kernels.jit import Array, inline, jit
+from kernels.jit import Array, exp, inline, jit, log
 
 # A candidate this many nats under the best one is drawn through an envelope: see `draw_from_logs`.
 MARGIN = 8.0
@@ -26,7 +26,8 @@ def below(n: int, rng: Generator) -> int:
 @inline
 def two_below(n: int, rng: Generator) -> tuple[int, int]:
     """Two different uniform integers in [0, n)."""
-    first, second = below(n, rng), below(n - 1, rng)
+    first = below(n, rng)
+    second = below(n - 1, rng)
     return first, second + (second >= first)
 
 
@@ -57,10 +58,12 @@ def draw_index(weights: Array, n: int, mass: float) -> int:
 
 @inline
 def argmax(values: Array, n: int) -> int:
-    best, top = 0, values[0]
+    best = 0
+    top = values[0]
     for i in range(1, n):
         if values[i] > top:
-            best, top = i, values[i]
+            best = i
+            top = values[i]
     return best
 
 
@@ -72,7 +75,8 @@ def draw_from_logs(logs: Array, weights: Array, n: int, rng: Generator) -> int:
     draw that lands on one is kept with the probability that makes up for it.
     """
     best = argmax(logs, n)
-    top, rest = logs[best], 0.0
+    top = logs[best]
+    rest = 0.0
     for i in range(n):
         lag = logs[i] - top
         weights[i] = 0.0 if i == best else exp(lag) if lag > -MARGIN else ENVELOPE
@@ -90,7 +94,8 @@ def draw_from_logs(logs: Array, weights: Array, n: int, rng: Generator) -> int:
 @jit
 def log_sum(logs: Array, n: int) -> float:
     """log Σ exp(logs[:n])."""
-    top, total = logs[argmax(logs, n)], 0.0
+    top = logs[argmax(logs, n)]
+    total = 0.0
     if top == -inf:
         return top
     for i in range(n):
@@ -120,7 +125,8 @@ def log_beta_variate(a: float, b: float, rng: Generator) -> tuple[float, float]:
 @jit
 def draw_sticks(sizes: Array, concentration: float, logs: Array, rng: Generator) -> None:
     """Log weights of a stick-breaking process cut at len(logs), given how often each was taken."""
-    beyond, log_rest = 0, 0.0
+    beyond = 0
+    log_rest = 0.0
     for i in range(len(logs)):
         beyond += sizes[i]
     for i in range(len(logs) - 1):

@@ -1,7 +1,5 @@
 """exp, log and log Γ of eight numbers at once, and a categorical draw that is made of them."""
 
-from math import exp, log
-
 from numpy.random import Generator
 
 from kernels.compiler.lanes import (
@@ -15,7 +13,7 @@ from kernels.compiler.lanes import (
     store,
     unpack,
 )
-from kernels.jit import Array, inline, u
+from kernels.jit import Array, exp, inline, log, u
 from kernels.special import HALF_LOG_TAU
 
 NEGLIGIBLE = -45.0  # nats under the largest weight. No uniform variate can tell that from 0.
@@ -62,8 +60,10 @@ def logs_of(x: Lanes) -> Lanes:
 @inline
 def log_gammas_of(z: Lanes) -> Lanes:
     """For z > 0, to within 10⁻⁹: Stirling's series at z + 6."""
-    ends, shifted = z * (z + 5.0), z + 6.0
-    rising, r = ends * (ends + 4.0) * (ends + 6.0), 1.0 / shifted
+    ends = z * (z + 5.0)
+    shifted = z + 6.0
+    rising = ends * (ends + 4.0) * (ends + 6.0)
+    r = 1.0 / shifted
     r2 = r * r
     series = r * (1 / 12 - r2 * (1 / 360 - r2 * (1 / 1260 - r2 * (1 / 1680))))
     return (shifted - 0.5) * logs_of(shifted) - shifted + HALF_LOG_TAU + series - logs_of(rising)
@@ -82,9 +82,12 @@ def _draw_from_running_sums(sums: Array, n: int, rng: Generator) -> int:
     a, b, c, d, e, f, g, h = unpack(load(sums, (last,)))
     edges = a, a + b, a + b + c, a + b + c + d
     ends = edges[3] + e, edges[3] + e + f, edges[3] + e + f + g, edges[3] + e + f + g + h
-    mass, lane, before = rng.random() * ends[3], 0, 0.0
+    mass = rng.random() * ends[3]
+    lane = 0
+    before = 0.0
     for end in edges + ends[:3]:
-        lane, before = lane + (mass >= end), end if mass >= end else before
+        lane = lane + (mass >= end)
+        before = end if mass >= end else before
     mass = min(mass - before, sums[u(last + lane)] * (1 - 1e-15))
     place = lane
     for i in range(0, last, LANES):
@@ -101,12 +104,14 @@ def draw_from_padded_logs(logs: Array, weights: Array, n: int, rng: Generator) -
     tops = load(logs, (0,))
     for i in range(LANES, n, LANES):
         tops = if_above(load(logs, (i,)), tops, load(logs, (i,)), tops)
-    top, sums = largest_of(tops), spread(0.0)
+    top = largest_of(tops)
+    sums = spread(0.0)
     for i in range(0, n, LANES):
         sums += _envelope(load(logs, (i,)) - top)
         store(weights, (i,), sums)
     while True:
-        place, height = _draw_from_running_sums(weights, n, rng), rng.random()
+        place = _draw_from_running_sums(weights, n, rng)
+        height = rng.random()
         if height < SQUEEZE:
             return place
         lag = logs[u(place)] - top

@@ -14,8 +14,10 @@ def labelled_graph(networks: Networks, of_networks: Any, of_nodes: Any) -> Any:
     """Either table may be None."""
     import networkx as nx
 
-    columns = {f"known_{name}": own for name, own in networks.covariates.items()}
-    columns |= {f"known_{name}": own[networks.owner] for name, own in networks.attributes.items()}
+    columns = {f"known_{name}": column for name, column in networks.covariates.items()}
+    columns |= {
+        f"known_{name}": column[networks.owner] for name, column in networks.attributes.items()
+    }
     columns |= {"label": networks.nodes, "network": networks.names[networks.owner]}
     if of_networks is not None:
         columns["cluster"] = of_networks["cluster"].to_numpy()[networks.owner]

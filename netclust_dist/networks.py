@@ -88,14 +88,16 @@ class Networks:
 
     def select(self, networks: Sequence[int] | Array) -> "Networks":
         """Some of the networks, in this order."""
-        nodes, number = self.nodes_of(networks), np.full(len(self.nodes), -1, np.int32)
+        nodes = self.nodes_of(networks)
+        number = np.full(len(self.nodes), -1, np.int32)
         number[nodes] = np.arange(len(nodes))
 
         def among(pairs: Array) -> Array:
             kept = np.flatnonzero(number[pairs[:, 0]] >= 0)
             return kept[np.argsort(number[pairs[kept, 0]], kind="stable")]
 
-        edges, others = among(self.edges), self.not_positive
+        edges = among(self.edges)
+        others = self.not_positive
         return replace(
             self,
             names=self.names[networks],
@@ -109,7 +111,8 @@ class Networks:
             not_positive=others
             and (number[others[0][among(others[0])]], others[1][among(others[0])]),
             attributes={name: column[networks] for name, column in self.attributes.items()},
-            rules=self.rules and {key: own for key, own in self.rules.items() if key != "read_by"},
+            rules=self.rules
+            and {key: rule for key, rule in self.rules.items() if key != "read_by"},
         )
 
     def with_negative_edges(self) -> "Networks":

@@ -71,9 +71,11 @@ class Options:
     @classmethod
     @cache
     def declared(cls) -> list[Option]:
-        hints, specs = get_type_hints(cls), []
+        hints = get_type_hints(cls)
+        specs = []
         for item in fields(cls):
-            kind, count = hints[item.name], 1
+            kind = hints[item.name]
+            count = 1
             if isinstance(kind, UnionType):
                 (kind,) = set(get_args(kind)) - {NoneType}
             if get_origin(kind) is tuple:

@@ -24,7 +24,9 @@ def by_size(labels: Array, scopes: Array | None = None) -> Array:
 def linkage(merges: Array) -> Array:
     """SciPy's form of merges, each a row (kept, ended). A merge's height is its turn."""
     n = len(merges) + 1
-    name, size, rows = list(range(n)), [1] * n, np.zeros((n - 1, 4), np.int64)
+    name = list(range(n))
+    size = [1] * n
+    rows = np.zeros((n - 1, 4), np.int64)
     for turn, (kept, ended) in enumerate(merges):
         size[kept] += size[ended]
         rows[turn] = *sorted((name[kept], name[ended])), turn + 1, size[kept]

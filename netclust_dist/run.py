@@ -37,7 +37,9 @@ class Run:
         self, folder: Folder, chains: StoredChains | None = None, networks: Networks | None = None
     ) -> None:
         """The last two are for a caller that has read them already."""
-        self._store, self._chains, self._networks = Store.open(folder), chains, networks
+        self._store = Store.open(folder)
+        self._chains = chains
+        self._networks = networks
         self._tables: dict[str, DataFrame] = {}
 
     def __getstate__(self) -> dict[str, Any]:

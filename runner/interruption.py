@@ -37,7 +37,8 @@ def _stop(*_: Any) -> None:
 @contextmanager
 def watched() -> Iterator[None]:
     global requested, way_on
-    requested, way_on = False, ""
+    requested = False
+    way_on = ""
     before = {number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield

@@ -41,7 +41,8 @@ def results(run: Run, place: object) -> None:
 
 def scores(by_level: Mapping[str, Mapping[str, float]]) -> None:
     table(
-        ["level", *SCORES], [[level, *(own[s] for s in SCORES)] for level, own in by_level.items()]
+        ["level", *SCORES],
+        [[level, *(found[s] for s in SCORES)] for level, found in by_level.items()],
     )
 
 

@@ -31,7 +31,8 @@ class _Handler(logging.Handler):
 
 def show_log() -> None:
     log = logging.getLogger("netclust_dist")
-    log.handlers, log.propagate = [_Handler()], False
+    log.handlers = [_Handler()]
+    log.propagate = False
     log.setLevel(logging.INFO)
 
 
@@ -39,7 +40,8 @@ class Meter:
     """Work in several named parts."""
 
     def __init__(self, unit: str, bars: Any) -> None:
-        self._unit, self._bars = unit, bars
+        self._unit = unit
+        self._bars = bars
         self._done: dict[str, int] = {}
         self._rows: dict[str, Any] = {}
         self._first: tuple[int, float] | None = None  # the work done, and the time, when pace began
@@ -49,10 +51,14 @@ class Meter:
     def update(self, part: str, parts: int, done: int, total: int, note: str = "") -> None:
         interruption.check()
         self._sum += done - self._done.get(part, 0)
-        self._done[part], whole = done, parts * total
+        self._done[part] = done
+        whole = parts * total
         if self._bars:
             if parts > MOST_BARS:
-                part, done, total, note = f"all {parts:,}", self._sum, whole, ""
+                part = f"all {parts:,}"
+                done = self._sum
+                total = whole
+                note = ""
             if part not in self._rows:
                 self._rows[part] = self._bars.add_task(part, note="")
             self._bars.update(self._rows[part], completed=done, total=total, note=note)
@@ -60,7 +66,8 @@ class Meter:
             if self._sum == whole:
                 self._bars.stop()
             return
-        share, waited = self._sum / whole, time.monotonic() - self._said_at
+        share = self._sum / whole
+        waited = time.monotonic() - self._said_at
         self._said = min(self._said, share)  # Another round has begun.
         if not self._first or self._first[0] >= self._sum:
             self._first = self._sum, time.monotonic()
@@ -75,7 +82,8 @@ class Meter:
     def _left(self, whole: int) -> str:
         """At the pace since the last update that brought no work, such as a chain's start."""
         assert self._first
-        done, since = self._sum - self._first[0], time.monotonic() - self._first[1]
+        done = self._sum - self._first[0]
+        since = time.monotonic() - self._first[1]
         if not done or self._sum == whole:
             return ""
         self._has_left = True

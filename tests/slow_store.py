@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import re
 import threading
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -21,6 +22,7 @@ class Proxy:
     upstream: str
     delay: float = 0.0
     faults: float = 0.0  # the share of requests that get a 503, or are done and lose their answer
+    denies_deletes: bool = False  # as S3 does: with success, and a list of the keys that failed
     requests: list = field(default_factory=list)  # (method, path)
     rng: random.Random = field(default_factory=lambda: random.Random(1))
 
@@ -30,6 +32,10 @@ class Proxy:
             await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
         body, luck = await request.content.read(), self.rng.random()
         await asyncio.sleep(self.delay)
+        if self.denies_deletes and "delete" in request.query:
+            keys = re.findall(r"<Key>.*?</Key>", body.decode())
+            errors = "".join(f"<Error>{key}<Code>AccessDenied</Code></Error>" for key in keys)
+            return web.Response(text=f"<DeleteResult>{errors}</DeleteResult>")
         if luck < self.faults / 2:
             return web.Response(status=503, text=SLOW_DOWN)
         url = URL(self.upstream + request.raw_path, encoded=True)

@@ -43,7 +43,8 @@ def _count_cluster(mixture: Mixture, first_member: Array, first: int, sign: int)
 def weigh_alternatives(mixture: Mixture, alternatives: Alternatives) -> None:
     for i in range(len(alternatives.sizes)):
         for way in range(2):
-            first_member, total = alternatives.first_member[i, way], 0.0
+            first_member = alternatives.first_member[i, way]
+            total = 0.0
             for first, size in enumerate(alternatives.sizes[i, way]):
                 if size:
                     _count_cluster(mixture, first_member, first, 1)
@@ -56,7 +57,8 @@ def weigh_alternatives(mixture: Mixture, alternatives: Alternatives) -> None:
 @jit
 def _has(mixture: Mixture, first_member: Array, sizes: Array) -> bool:
     for network in range(len(sizes)):
-        first, home = first_member[network], mixture.cluster[network]
+        first = first_member[network]
+        home = mixture.cluster[network]
         if first != OUTSIDE and (
             home != mixture.cluster[first] or mixture.n_members[home] != sizes[first]
         ):
@@ -78,7 +80,9 @@ def _take(mixture: Mixture, first_member: Array) -> None:
 
 @jit
 def choose_among_alternatives(mixture: Mixture, alternatives: Alternatives, rng: Generator) -> None:
-    first_member, sizes, n = alternatives.first_member, alternatives.sizes, len(mixture.cluster)
+    first_member = alternatives.first_member
+    sizes = alternatives.sizes
+    n = len(mixture.cluster)
     for i in range(len(sizes)):
         way = 0 if _has(mixture, first_member[i, 0], sizes[i, 0]) else 1
         if way == 1 and not _has(mixture, first_member[i, 1], sizes[i, 1]):

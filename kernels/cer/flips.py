@@ -9,14 +9,13 @@ cluster's key is the exclusive or of its members' random 64-bit keys.
 """
 
 from math import isnan
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from kernels.cer.loud_noise import LoudNoise, tabulate, tabulated_log_marginal
 from kernels.cer.noise import Noise, log_marginal
+from kernels.compiler.lanes import popcount
 from kernels.jit import Array, by_reference, inline, jit, u
 
 KEPT = 1 << 16  # marginals. More would not stay in the CPU's cache.
@@ -56,7 +55,8 @@ class Flips(NamedTuple):
             value = tabulated_log_marginal(self.loud_noise, self.histogram, members + 1)
             if isnan(value):
                 value = log_marginal(self.noise, self.histogram, members + 1)
-            self.kept_keys[key & (KEPT - 1)], self.kept_marginals[key & (KEPT - 1)] = key, value
+            self.kept_keys[key & (KEPT - 1)] = key
+            self.kept_marginals[key & (KEPT - 1)] = value
         return float(self.kept_marginals[key & (KEPT - 1)])
 
     @jit
@@ -72,7 +72,8 @@ class Flips(NamedTuple):
 
 def make_flips(bits: Array, pairs: int, noise: Noise, clusters: int) -> Flips:
     """Slots that stay unused cost no memory."""
-    depth, words = max((len(bits) + 1).bit_length(), 3), bits.shape[1]
+    depth = max((len(bits) + 1).bit_length(), 3)
+    words = bits.shape[1]
     planes = np.zeros((clusters, depth, words), np.uint64)
     scratch = np.zeros(words, np.uint64), np.zeros((depth + 1, words), np.uint64)
     return Flips(
@@ -92,14 +93,6 @@ def make_flips(bits: Array, pairs: int, noise: Noise, clusters: int) -> Flips:
     )
 
 
-@intrinsic
-def _popcount(_context: Any, word: Any) -> Any:
-    return types.int64(types.uint64), lambda _c, builder, _s, args: builder.ctpop(args[0])
-
-
-popcount: Any = _popcount
-
-
 @jit
 def _bit_length(n: int) -> int:
     length = 0
@@ -111,7 +104,8 @@ def _bit_length(n: int) -> int:
 @jit
 def _add_bits(flips: Flips, cluster: int, members: int, row: int, sign: int) -> None:
     """A ripple-carry adder, for all pairs at once."""
-    carry, borrow = flips.carry, ~u(0) if sign < 0 else u(0)
+    carry = flips.carry
+    borrow = ~u(0) if sign < 0 else u(0)
     for word in range(len(carry)):
         carry[u(word)] = flips.bits[u(row), u(word)]
     for place in range(_bit_length(members + 2)):
@@ -125,15 +119,19 @@ def _add_bits(flips: Flips, cluster: int, members: int, row: int, sign: int) -> 
 @inline
 def _take_short_histogram(flips: Flips, cluster: int, graphs: int) -> None:
     """Word by word, in registers: each count's lowest three bits at once."""
-    planes, histogram, depth = flips.planes[u(cluster)], flips.histogram, _bit_length(graphs)
+    planes = flips.planes[u(cluster)]
+    histogram = flips.histogram
+    depth = _bit_length(graphs)
     for first in range(0, graphs + 1, 8):
         for h in range(first, first + 8):
             histogram[u(h)] = 0
         for word in range(planes.shape[1]):
             rest = ~u(0)
-            ones, twos, fours = (planes[0, u(word)], planes[1, u(word)], planes[2, u(word)])
+            ones = planes[0, u(word)]
+            twos = planes[1, u(word)]
+            fours = planes[2, u(word)]
             for place in range(3, depth):
-                rest &= planes[u(place), u(word)] ^ (u(first >> place & 1) - u(1))
+                rest &= planes[u(place), u(word)] ^ (u(0) if first >> place & 1 else ~u(0))
             h = first
             for high in (rest & ~fours, rest & fours):
                 for middle in (high & ~twos, high & twos):
@@ -166,7 +164,9 @@ def _take_histogram_by_pair(flips: Flips, cluster: int, graphs: int) -> None:
 @jit
 def take_histogram(flips: Flips, cluster: int, graphs: int) -> None:
     """Fill `histogram` for an occupied cluster."""
-    matches, depth, counted = flips.matches, _bit_length(graphs), 0
+    matches = flips.matches
+    depth = _bit_length(graphs)
+    counted = 0
     if MANY <= graphs < 2**16:
         _take_histogram_by_pair(flips, cluster, graphs)
         return
@@ -179,7 +179,9 @@ def take_histogram(flips: Flips, cluster: int, graphs: int) -> None:
         found = 0
         for place in range((depth if h == 1 else _bit_length(h ^ (h - 1))) - 1, -1, -1):
             invert = u(0) if h >> place & 1 else ~u(0)
-            above, plane, here = matches[place + 1], flips.planes[cluster, place], matches[place]
+            above = matches[place + 1]
+            plane = flips.planes[cluster, place]
+            here = matches[place]
             for word in range(len(here)):
                 here[u(word)] = above[u(word)] & (plane[u(word)] ^ invert)
         for word in range(matches.shape[1]):
@@ -191,7 +193,9 @@ def take_histogram(flips: Flips, cluster: int, graphs: int) -> None:
 
 @jit
 def pair_count(flips: Flips, cluster: int, pair: int) -> int:
-    word, bit, total = u(pair >> 6), u(pair & 63), u(0)
+    word = u(pair >> 6)
+    bit = u(pair & 63)
+    total = u(0)
     for place in range(flips.planes.shape[1]):
         total |= (flips.planes[cluster, u(place), word] >> bit & u(1)) << u(place)
     return int(np.int64(total))

@@ -7,12 +7,12 @@ For n members y₁ … yₙ on D pairs, with Q = Σ‖yⱼ‖² − ‖Σyⱼ‖
 It needs only the networks' inner products, so a sweep's cost does not depend on the nodes.
 """
 
-from math import lgamma, log
+from math import lgamma
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, by_reference, jit, u
+from kernels.jit import Array, by_reference, jit, log, u
 from kernels.special import HALF_LOG_TAU
 
 
@@ -30,11 +30,12 @@ class Gaussian(NamedTuple):
 
     @jit
     def add(self, cluster: int, members: int, network: int, sign: int) -> None:
-        own, products = self.gram[network], self.products[cluster]
-        self.squares[cluster] += sign * own[network]
-        self.norm[cluster] += 2 * sign * products[network] + own[network]
-        for other in range(len(own)):
-            products[u(other)] += sign * own[u(other)]
+        of_network = self.gram[network]
+        products = self.products[cluster]
+        self.squares[cluster] += sign * of_network[network]
+        self.norm[cluster] += 2 * sign * products[network] + of_network[network]
+        for other in range(len(of_network)):
+            products[u(other)] += sign * of_network[u(other)]
 
     @jit
     def log_marginal(self, cluster: int, members: int) -> float:
@@ -42,9 +43,9 @@ class Gaussian(NamedTuple):
 
     @jit
     def log_marginal_with(self, cluster: int, members: int, network: int, sign: int) -> float:
-        own = self.gram[network, network]
-        norm = self.norm[cluster] + 2 * sign * self.products[cluster, network] + own
-        return _log_marginal(self, members + sign, self.squares[cluster] + sign * own, norm)
+        square = self.gram[network, network]
+        norm = self.norm[cluster] + 2 * sign * self.products[cluster, network] + square
+        return _log_marginal(self, members + sign, self.squares[cluster] + sign * square, norm)
 
 
 def make_gaussian(
@@ -58,8 +59,11 @@ def make_gaussian(
 
 @jit
 def _log_marginal(model: Gaussian, members: int, squares: int, norm: int) -> float:
-    kappa, alpha, beta = model.kappa[0], model.alpha[0], model.alpha[0] * model.variance[0]
-    values, scatter = members * model.pairs, 0.5 * model.unit * (squares - norm / (kappa + members))
+    kappa = model.kappa[0]
+    alpha = model.alpha[0]
+    beta = model.alpha[0] * model.variance[0]
+    values = members * model.pairs
+    scatter = 0.5 * model.unit * (squares - norm / (kappa + members))
     total = 0.5 * model.pairs * log(kappa / (kappa + members)) - values * HALF_LOG_TAU
     total += alpha * log(beta) - lgamma(alpha) + lgamma(alpha + 0.5 * values)
     return float(total - (alpha + 0.5 * values) * log(beta + scatter))

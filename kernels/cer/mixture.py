@@ -140,7 +140,8 @@ def reset_caches(mixture: Mixture) -> None:
 @jit
 def new_cluster(n_members: Array, home: int) -> tuple[int, int]:
     """The slot for a new cluster, for a network now in `home`, and the number of slots to score."""
-    new, width = home if home != UNPLACED and n_members[home] == 1 else -1, 0
+    new = home if home != UNPLACED and n_members[home] == 1 else -1
+    width = 0
     for cluster in range(len(n_members) - SPARE):
         if n_members[cluster]:
             width = cluster + 1

@@ -1,6 +1,6 @@
 """The collapsed moves of a mixture of networks. Each keeps the posterior, under any likelihood."""
 
-from math import inf, log
+from math import inf
 
 from numpy.random import Generator
 
@@ -16,8 +16,9 @@ from kernels.cer.mixture import (
     new_cluster,
     reset_caches,
 )
-from kernels.hyperparameters import CLUSTERS, propose_point
-from kernels.jit import Array, jit
+from kernels.hyperparameters import CLUSTERS, propose_step, settle_step
+from kernels.jit import Array, jit, log
+from kernels.move_kinds import MIXTURE_MERGE, MIXTURE_SPLIT
 from kernels.partition_priors import (
     count_groups,
     is_full,
@@ -28,7 +29,7 @@ from kernels.partition_priors import (
     log_size_gain_if_merged,
     opening_weight,
 )
-from kernels.split_merge import DRAW, MERGE, REPLAY, SPLIT, choose_second, shuffle_behind_anchors
+from kernels.split_merge import DRAW, REPLAY, choose_second, shuffle_behind_anchors
 from kernels.trace import Trace, count_move
 from kernels.variates import draw_from_logs, log_uniform, two_below
 
@@ -47,10 +48,12 @@ def log_weight_alone(mixture: Mixture, network: int) -> float:
 def update_network(mixture: Mixture, network: int, rng: Generator) -> None:
     """A Gibbs draw. A predictive is kept until its cluster changes, which on large networks is
     seldom."""
-    home, logs = mixture.cluster[network], mixture.log_weights
+    home = mixture.cluster[network]
+    logs = mixture.log_weights
     new, width = new_cluster(mixture.n_members, home)
     for cluster in range(width):
-        others, sign = mixture.n_members[cluster] - (cluster == home), -1 if cluster == home else 1
+        others = mixture.n_members[cluster] - (cluster == home)
+        sign = -1 if cluster == home else 1
         if others and not mixture.known[cluster, network]:
             change = log_marginal_with(mixture, cluster, network, sign) - log_marginal(
                 mixture, cluster
@@ -73,8 +76,12 @@ def _allocate(mixture: Mixture, networks: Array, how: int, rng: Generator) -> tu
     Returns log q, and log p(apart) − log p(together) but for the marginal of the union and the
     prior's factor that only counts the clusters.
     """
-    first, n_members, prior = len(mixture.marginals) - SPARE, mixture.n_members, mixture.prior
-    left, right, log_q = mixture.alone[networks[0]], mixture.alone[networks[1]], 0.0
+    first = len(mixture.marginals) - SPARE
+    n_members = mixture.n_members
+    prior = mixture.prior
+    left = mixture.alone[networks[0]]
+    right = mixture.alone[networks[1]]
+    log_q = 0.0
     for i, network in enumerate(networks):
         second = i == 1
         if i >= 2:
@@ -149,7 +156,7 @@ def split_or_merge(
             threshold < gain and threshold < gain + _allocate(mixture, networks, REPLAY, rng)[0]
         )
         target = one
-    count_move(trace, draw, SPLIT if one == other else MERGE, accepted)
+    count_move(trace, draw, MIXTURE_SPLIT if one == other else MIXTURE_MERGE, accepted)
     for i, network in enumerate(networks):
         if accepted and mixture.to_second[i]:
             move_network(mixture, network, target)
@@ -164,7 +171,8 @@ def redivide_pair(mixture: Mixture, effort: float, rng: Generator) -> None:
     if one == other or rng.random() * len(networks) > effort:
         return
     shuffle_behind_anchors(networks, first, second, rng)
-    (log_q, after), changed = _allocate(mixture, networks, DRAW, rng), False
+    log_q, after = _allocate(mixture, networks, DRAW, rng)
+    changed = False
     for i, network in enumerate(networks):
         mixture.proposed[i] = other if mixture.to_second[i] else one
         changed |= mixture.proposed[i] != mixture.cluster[network]
@@ -185,12 +193,12 @@ def _log_factor(mixture: Mixture, factor: int) -> float:
 @jit
 def walk_hyperparameters(mixture: Mixture, rng: Generator) -> None:
     """A Metropolis step of each learned prior, on its grid."""
-    learned, changed = mixture.learned, False
+    learned = mixture.learned
+    changed = False
     for parameter, factor in enumerate(learned.factor):
-        now, level = learned.values[parameter], _log_factor(mixture, factor)
-        learned.values[parameter], log_prior_ratio = propose_point(learned, parameter, rng)
-        if log_uniform(rng) >= _log_factor(mixture, factor) - level + log_prior_ratio:
-            learned.values[parameter] = now
-        changed |= factor != CLUSTERS and learned.values[parameter] != now
+        level = _log_factor(mixture, factor)
+        step = propose_step(learned, parameter, rng)
+        settle_step(learned, step, _log_factor(mixture, factor) - level, greedy=False, rng=rng)
+        changed |= factor != CLUSTERS and learned.values[parameter] != step.previous
     if changed:
         reset_caches(mixture)

@@ -4,21 +4,21 @@ A cluster's `graphs` are its networks and the prior graph, and histogram[h] coun
 of them have. The integral runs over t = logit α in (−∞, 0], where the likelihood has one peak.
 """
 
-from math import exp, log, log1p, sqrt
+from math import log1p, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from kernels.compiler.lanes import LANES, Lanes, load, unpack
-from kernels.jit import Array, by_reference, inline, jit, kernel
+from kernels.jit import Array, by_reference, exp, inline, jit, kernel, log
 from kernels.variates import draw_from_logs, log_sum, log_uniform
 from kernels.vectorised import exp_of_lags, logs_of
 
 POINTS, WEIGHTS = np.polynomial.legendre.leggauss(12)
 NODES, MASSES = np.polynomial.hermite_e.hermegauss(LANES)  # for a peak that is nearly normal
 SKEWED = 2.0  # nats by which its two outer nodes together may differ from a normal curve
-PANELS = 128
+PANELS = 128  # a bound only, since each is twice as wide as the last
 NEGLIGIBLE = 30.0  # nats under the peak
 STEEPEST = 25.0  # nats across one panel
 
@@ -45,7 +45,9 @@ def pairs_with_minority(histogram: Array, graphs: int, h: int) -> int:
 @jit
 def log_integrand(noise: Noise, histogram: Array, graphs: int, t: float) -> float:
     odds = exp(t)
-    pairs, total, minority = 0, noise.a * t, odds if graphs % 2 else 1.0
+    pairs = 0
+    total = noise.a * t
+    minority = odds if graphs % 2 else 1.0
     for h in range(graphs // 2, -1, -1):  # `minority` is the odds to the power of the lead.
         n = pairs_with_minority(histogram, graphs, h)
         pairs += n
@@ -57,7 +59,9 @@ def log_integrand(noise: Noise, histogram: Array, graphs: int, t: float) -> floa
 @inline
 def _log_integrands(noise: Noise, histogram: Array, graphs: int, t: Lanes) -> Lanes:
     odds = exp_of_lags(t)
-    pairs, total, minority = 0, noise.a * t, odds * (graphs % 2) + (1 - graphs % 2)
+    pairs = 0
+    total = noise.a * t
+    minority = odds * (graphs % 2) + (1 - graphs % 2)
     for h in range(graphs // 2, -1, -1):
         n = pairs_with_minority(histogram, graphs, h)
         pairs += n
@@ -71,27 +75,35 @@ def _log_integrands(noise: Noise, histogram: Array, graphs: int, t: Lanes) -> La
 
 @jit
 def _derivatives(noise: Noise, histogram: Array, graphs: int, t: float) -> tuple[float, float]:
-    pairs, slope, curvature, odds = 0, noise.a, 0.0, exp(t)
+    pairs = 0
+    slope = noise.a
+    curvature = 0.0
+    odds = exp(t)
     power = odds if graphs % 2 else 1.0
     for h in range(graphs // 2, -1, -1):
-        n, lead = pairs_with_minority(histogram, graphs, h), graphs - 2 * h
-        minority, power = power / (1.0 + power), power * odds * odds if power > 1e-17 else 0.0
+        n = pairs_with_minority(histogram, graphs, h)
+        lead = graphs - 2 * h
+        minority = power / (1.0 + power)
+        power = power * odds * odds if power > 1e-17 else 0.0
         pairs += n
         slope += n * (h + lead * minority)
         curvature += n * lead * lead * minority * (1.0 - minority)
-    trials, alpha = noise.a + noise.b + graphs * pairs, odds / (1.0 + odds)
+    trials = noise.a + noise.b + graphs * pairs
+    alpha = odds / (1.0 + odds)
     return slope - trials * alpha, curvature - trials * alpha * (1.0 - alpha)
 
 
 @jit
 def _peak(noise: Noise, histogram: Array, graphs: int) -> tuple[float, float]:
     """Its place and its scale, by Newton's method within a bracket."""
-    flips, trials = noise.a, noise.a + noise.b
+    flips = noise.a
+    trials = noise.a + noise.b
     for h in range(graphs + 1):
         flips += histogram[h] * min(h, graphs - h)
         trials += histogram[h] * graphs
     t = low = min(log(flips / (trials - flips)), 0.0)  # The majority's own noise is a lower bound.
-    high, scale = 0.0, 1.0
+    high = 0.0
+    scale = 1.0
     for _ in range(60):
         slope, curvature = _derivatives(noise, histogram, graphs, t)
         low, high = (t, high) if slope > 0 else (low, t)
@@ -107,9 +119,12 @@ def _peak(noise: Noise, histogram: Array, graphs: int) -> tuple[float, float]:
 def place_quadrature_points(noise: Noise, histogram: Array, graphs: int) -> int:
     """Gauss–Legendre panels outward from the peak. Returns the number of points."""
     peak, scale = _peak(noise, histogram, graphs)
-    top, panel = log_integrand(noise, histogram, graphs, peak), 0
+    top = log_integrand(noise, histogram, graphs, peak)
+    panel = 0
     for direction in (1.0, -1.0):
-        here, level, width = peak, top, 4.0 * scale
+        here = peak
+        level = top
+        width = 4.0 * scale
         while level > top - NEGLIGIBLE and (direction < 0 or here < 0) and panel < PANELS:
             there = min(here + direction * min(width, max(2.0, -0.5 * here)), 0.0)
             next_level = log_integrand(noise, histogram, graphs, there)
@@ -117,12 +132,16 @@ def place_quadrature_points(noise: Noise, histogram: Array, graphs: int) -> int:
             if level - next_level > STEEPEST:
                 width /= 2
                 continue
-            noise.panels[panel, 0], noise.panels[panel, 1] = here, there
+            noise.panels[panel, 0] = here
+            noise.panels[panel, 1] = there
             for i in range(len(POINTS)):
                 t = noise.t[panel * len(POINTS) + i] = 0.5 * (here + there + width * POINTS[i])
                 value = log_integrand(noise, histogram, graphs, t) + log(0.5 * width * WEIGHTS[i])
                 noise.logs[panel * len(POINTS) + i] = value
-            here, level, width, panel = there, next_level, 2 * width, panel + 1
+            here = there
+            level = next_level
+            width = 2 * width
+            panel = panel + 1
     return panel * len(POINTS)
 
 

@@ -55,7 +55,8 @@ def leave_rung(mixture: Mixture, ladder: Ladder, rung: int) -> None:
         if firsts[cluster] < 0:
             firsts[cluster] = network
             value = mixture.likelihood.log_marginal(cluster, mixture.n_members[cluster])
-        ladder.first_member[rung, network], ladder.marginals[rung, network] = firsts[cluster], value
+        ladder.first_member[rung, network] = firsts[cluster]
+        ladder.marginals[rung, network] = value
 
 
 @jit
@@ -68,18 +69,26 @@ def _root(parent: Array, j: int) -> int:
 @jit
 def swap_components(ladder: Ladder, prior: PartitionPrior, cold: int, rng: Generator) -> None:
     """Between a rung and the next hotter."""
-    firsts, marginals, component = ladder.first_member, ladder.marginals, ladder.component
-    hot, n, gains, more = cold + 1, len(component), ladder.gains, ladder.more_clusters
+    firsts = ladder.first_member
+    marginals = ladder.marginals
+    component = ladder.component
+    hot = cold + 1
+    n = len(component)
+    gains = ladder.gains
+    more = ladder.more_clusters
     for j in range(n):
-        component[j], gains[j], more[j] = j, 0.0, 0
+        component[j] = j
+        gains[j] = 0.0
+        more[j] = 0
         one, other = _root(component, firsts[cold, j]), _root(component, firsts[hot, j])
         component[j] = component[one] = component[other] = min(one, other)
     in_cold = in_hot = 0
     for j in range(n):
         root = component[j] = _root(component, j)
         gains[root] += marginals[hot, j] - marginals[cold, j]
-        more[root] += (firsts[hot, j] == j) - (firsts[cold, j] == j)
-        in_cold, in_hot = in_cold + (firsts[cold, j] == j), in_hot + (firsts[hot, j] == j)
+        more[root] += int(firsts[hot, j] == j) - int(firsts[cold, j] == j)
+        in_cold = in_cold + (firsts[cold, j] == j)
+        in_hot = in_hot + (firsts[hot, j] == j)
     for j in range(n):
         if component[j] == j:  # The root comes first, and decides for all.
             log_ratio = (ladder.powers[cold] - ladder.powers[hot]) * gains[j]
@@ -88,7 +97,8 @@ def swap_components(ladder: Ladder, prior: PartitionPrior, cold: int, rng: Gener
                 log_ratio -= log_count_factor(prior, count, n)
             gains[j] = log_uniform(rng) < log_ratio
             if gains[j]:
-                in_cold, in_hot = in_cold + more[j], in_hot - more[j]
+                in_cold = in_cold + more[j]
+                in_hot = in_hot - more[j]
         if gains[component[j]]:
             firsts[hot, j], firsts[cold, j] = firsts[cold, j], firsts[hot, j]
             marginals[hot, j], marginals[cold, j] = marginals[cold, j], marginals[hot, j]

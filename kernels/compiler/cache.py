@@ -103,7 +103,8 @@ CACHE = _choose_folder(folder_name(_PACKAGE))
 
 class Locator(_CacheLocator):
     def __init__(self, function: Any, file: str) -> None:
-        self._py_file, self._line = file, function.__code__.co_firstlineno
+        self._py_file = file
+        self._line = function.__code__.co_firstlineno
 
     def get_cache_path(self) -> str:
         return str(CACHE)
@@ -137,7 +138,8 @@ def load_lightly(dispatcher: Any) -> None:
 
 def compile_once(dispatcher: Any) -> None:
     """Of the processes that need a kernel, one compiles it, and the others wait and load it."""
-    compile_or_load, function = dispatcher.compile, dispatcher.py_func
+    compile_or_load = dispatcher.compile
+    function = dispatcher.py_func
 
     def in_turn(signature: Any) -> Any:
         collecting = gc.isenabled()

@@ -14,10 +14,17 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 8
+from kernels.compiler import plain
+from kernels.compiler.cache import CONFIG
+from kernels.compiler.plain import LANES
+
 Lanes = Any  # It exists only in compiled code.
 _DOUBLES, _WORDS = (ir.VectorType(kind, LANES) for kind in (ir.DoubleType(), ir.IntType(64)))
-_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic
+
+
+def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Uncompiled, the function of the same name in `plain`."""
+    return getattr(plain, definition.__name__) if CONFIG.DISABLE_JIT else intrinsic(definition)
 
 
 class _LanesType(types.Type):
@@ -37,13 +44,17 @@ def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     """A number goes into every lane."""
     if kind == _LANES:
         return value
-    number, zero = context.cast(builder, value, kind, types.float64), ir.IntType(32)(0)
+    number = context.cast(builder, value, kind, types.float64)
+    zero = ir.IntType(32)(0)
     first = builder.insert_element(_DOUBLES(None), number, zero)
     return builder.shuffle_vector(first, first, ir.VectorType(zero.type, LANES)(None))
 
 
 def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    return [_as_lanes(context, builder, *own) for own in zip(signature.args, values, strict=True)]
+    return [
+        _as_lanes(context, builder, *operand)
+        for operand in zip(signature.args, values, strict=True)
+    ]
 
 
 def _define(function: Any, instruction: str) -> None:
@@ -64,8 +75,12 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind, index = signature.args[:2]
     array = context.make_array(kind)(context, builder, values[0])
     parts = zip(cgutils.unpack_tuple(builder, values[1]), index, strict=True)
-    at = [context.cast(builder, value, own, types.intp) for value, own in parts]
+    at = [context.cast(builder, value, part_kind, types.intp) for value, part_kind in parts]
     assert kind.layout == "C" and kind.dtype == types.float64 and len(at) == kind.ndim
+    if context.enable_boundscheck:
+        last = [*at[:-1], builder.add(at[-1], cgutils.intp_t(LANES - 1))]
+        for end in (at, last):
+            cgutils.get_item_pointer(context, builder, kind, array, end, boundscheck=True)
     pointer = cgutils.get_item_pointer(context, builder, kind, array, at)
     return builder.bitcast(pointer, _DOUBLES.as_pointer())
 
@@ -117,7 +132,9 @@ def frexp(_: Any, lanes: Any) -> Any:
     """Positive numbers as m · 2ᵉ, with √½ ≤ m < √2."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        one, root_half, two_to_52 = 0x3FF << 52, 0x3FE6A09E667F3BCD, 0x433 << 52
+        one = 0x3FF << 52
+        root_half = 0x3FE6A09E667F3BCD
+        two_to_52 = 0x433 << 52
         bits = builder.add(builder.bitcast(values[0], _WORDS), _WORDS(one - root_half))
         mantissa = builder.add(builder.and_(bits, _WORDS((1 << 52) - 1)), _WORDS(root_half))
         biased = builder.or_(builder.lshr(bits, _WORDS(52)), _WORDS(two_to_52))
@@ -138,3 +155,9 @@ def interpolated_power(_: Any, lanes: Any) -> Any:
         return builder.bitcast(builder.shl(fixed, _WORDS(12)), _DOUBLES)
 
     return _LANES(lanes), lower
+
+
+@_intrinsic
+def popcount(_: Any, word: Any) -> Any:
+    """How many bits of one unsigned word are set."""
+    return types.int64(types.uint64), lambda c, b, s, v: b.ctpop(v[0])

@@ -47,14 +47,19 @@ def _is_exported(function: Any) -> bool:
 
 class _Whole(_Unoptimised):
     def finalize(self) -> None:
-        module, needed = self._final_module, list(dict.fromkeys(self._linking_libraries))
+        module = self._final_module
+        needed = list(dict.fromkeys(self._linking_libraries))
         exported = {function.name for function in module.functions if not function.is_declaration}
         for library in needed:  # It grows meanwhile.
             if isinstance(library, _Part):
                 needed += [
-                    own for own in dict.fromkeys(library._linking_libraries) if own not in needed
+                    callee
+                    for callee in dict.fromkeys(library._linking_libraries)
+                    if callee not in needed
                 ]
-        assert not any(isinstance(own, _Whole) for own in needed), "No kernel may call another."
+        assert not any(isinstance(library, _Whole) for library in needed), (
+            "No kernel may call another."
+        )
         parts = [library._final_module.clone() for library in needed if isinstance(library, _Part)]
         for start in range(0, len(parts), BATCH):
             for part in parts[start + 1 : start + BATCH]:
@@ -70,15 +75,19 @@ class _Whole(_Unoptimised):
 
     def serialize_using_object_code(self) -> Any:
         """numba would add all the bitcode, for callers, and parse it at each load."""
-        names = (own.name for own in self._final_module.functions if _is_exported(own))
+        names = (
+            function.name for function in self._final_module.functions if _is_exported(function)
+        )
         stubs = "\n".join(f'define void @"{name}"() {{ ret void }}' for name in names)
         bitcode = llvm.parse_assembly(stubs).as_bitcode()
         return self.name, "object", (self._get_compiled_object(), bitcode)
 
     def _optimize_final_module(self) -> None:
         tuning = llvm.create_pipeline_tuning_options(speed_level=LEVEL)
-        tuning.loop_unrolling, tuning.slp_vectorization = False, False
-        tuning.loop_vectorization, tuning.inlining_threshold = True, INLINING
+        tuning.loop_unrolling = False
+        tuning.slp_vectorization = False
+        tuning.loop_vectorization = True
+        tuning.inlining_threshold = INLINING
         builder = llvm.create_pass_builder(self._codegen._tm, tuning)
         builder.getModulePassManager().run(self._final_module, builder)
 
@@ -93,7 +102,7 @@ def _pipeline(kind: Any) -> Any:
         def define_pipelines(self) -> Any:
             (manager,) = super().define_pipelines()
             if kind is _Part:
-                manager.passes = [own for own in manager.passes if own[0].name() not in NEEDLESS]
+                manager.passes = [step for step in manager.passes if step[0].name() not in NEEDLESS]
             return [manager]
 
     return Pipeline

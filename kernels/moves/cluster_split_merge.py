@@ -4,6 +4,7 @@ cluster's communities to the first's. docs/nsbm.md says why the move is valid.""
 from numpy.random import Generator
 
 from kernels.jit import Array, jit
+from kernels.move_kinds import CLUSTER_MERGE, CLUSTER_SPLIT
 from kernels.moves.matching import match_one_to_one
 from kernels.partition_priors import is_full, log_allocation_weight, log_prior_gain_if_merged
 from kernels.sbm.cluster_counts import (
@@ -21,8 +22,6 @@ from kernels.split_merge import DRAW, REPLAY, choose_second, shuffle_behind_anch
 from kernels.trace import Trace, count_move
 from kernels.variates import log_uniform, two_below
 
-CLUSTER_SPLIT, CLUSTER_MERGE = 5, 6  # their places among a trace's moves
-
 
 @jit
 def allocate_networks(
@@ -31,7 +30,7 @@ def allocate_networks(
     """In turn and with their labels, to two clusters that they alone fill. Returns log q."""
     prior = state.prior.clusters
     n_members = state.blocks.n_members
-    own = network_slot(state.blocks)
+    tallied = network_slot(state.blocks)
     log_q = 0.0
     for network in networks:
         move_network(state, network, NO_CLUSTER)
@@ -42,7 +41,9 @@ def allocate_networks(
         log_odds = log_allocation_weight(prior, n_members, other) - log_allocation_weight(
             prior, n_members, one
         )
-        log_odds += log_gain_if_joined(state, own, other) - log_gain_if_joined(state, own, one)
+        log_odds += log_gain_if_joined(state, tallied, other) - log_gain_if_joined(
+            state, tallied, one
+        )
         to_other, log_chance = choose_second(
             log_odds, how, state.scratch.previous_cluster[network] == other, rng
         )
@@ -72,7 +73,8 @@ def _absorb(state: State, networks: Array, one: int, other: int) -> None:
 
 @jit
 def _split(state: State, networks: Array, one: int, rng: Generator) -> bool:
-    threshold, other = log_uniform(rng), vacant_cluster(state.blocks)
+    threshold = log_uniform(rng)
+    other = vacant_cluster(state.blocks)
     log_q = allocate_networks(state, networks, one, other, DRAW, rng)
     accepted = threshold < -_log_merge_ratio(state, one, other, REPLAY, rng) - log_q
     if not accepted:

@@ -6,19 +6,19 @@ docs/nsbm.md says why the moves are valid.
 from numpy.random import Generator
 
 from kernels.jit import Array, jit
+from kernels.move_kinds import COMMUNITY_MERGE, COMMUNITY_SPLIT, RESCAN
 from kernels.moves.sequential_allocation import allocate_sequentially, undo
-from kernels.moves.similar_pair_scan import RESCAN
 from kernels.partition_priors import count_groups, is_full
 from kernels.sbm.cluster_counts import nodes_in
 from kernels.sbm.density import log_gain_if_merged
 from kernels.sbm.graph import side_of
 from kernels.sbm.node_counts import move_nodes, vacant_beside
 from kernels.sbm.state import State
-from kernels.split_merge import DRAW, MERGE, REPLAY, SPLIT, shuffle_behind_anchors
+from kernels.split_merge import DRAW, REPLAY, shuffle_behind_anchors
 from kernels.trace import Trace, count_move
 from kernels.variates import below, log_uniform, two_below
 
-ATTEMPTS = 8
+ATTEMPTS = 8  # in a sweep. The schedule thins them, so this only spreads its effort
 
 
 @jit
@@ -33,7 +33,9 @@ def _nth_node(starts: Array, networks: Array, n: int) -> int:
 @jit
 def _draw_anchors(state: State, networks: Array, effort: float, rng: Generator) -> tuple[int, int]:
     """Two nodes of one side, or −1 for an attempt that is passed over."""
-    blocks, starts, cluster = state.blocks, state.graph.starts, state.blocks.cluster[networks[0]]
+    blocks = state.blocks
+    starts = state.graph.starts
+    cluster = state.blocks.cluster[networks[0]]
     size = count_groups(blocks.sizes[cluster, : blocks.width[cluster]], 0, 1)[1]
     if size < 2:
         return -1, -1
@@ -57,8 +59,10 @@ def _draw_scans(rng: Generator) -> int:
 
 @jit
 def _split(state: State, networks: Array, first: int, second: int, rng: Generator) -> bool:
-    cluster, x = state.blocks.cluster[networks[0]], state.blocks.community[first]
-    threshold, nodes = log_uniform(rng), nodes_in(state, networks, x, x)
+    cluster = state.blocks.cluster[networks[0]]
+    x = state.blocks.community[first]
+    threshold = log_uniform(rng)
+    nodes = nodes_in(state, networks, x, x)
     shuffle_behind_anchors(nodes, first, second, rng)
     one = vacant_beside(state, cluster, x, -1)
     other = vacant_beside(state, cluster, x, one)
@@ -73,7 +77,8 @@ def _split(state: State, networks: Array, first: int, second: int, rng: Generato
 def _merge(state: State, networks: Array, first: int, second: int, rng: Generator) -> bool:
     cluster = state.blocks.cluster[networks[0]]
     x, y = state.blocks.community[first], state.blocks.community[second]
-    threshold, gain = log_uniform(rng), log_gain_if_merged(state, networks, x, y)
+    threshold = log_uniform(rng)
+    gain = log_gain_if_merged(state, networks, x, y)
     if gain < threshold:  # The reverse proposal's probability could only lower the ratio.
         return False
     nodes = nodes_in(state, networks, x, y)
@@ -91,15 +96,16 @@ def split_or_merge_communities(
     state: State, networks: Array, effort: float, trace: Trace, draw: int, rng: Generator
 ) -> None:
     """Attempts on one cluster, which reallocate about `effort` of its nodes on average."""
-    community, sizes = state.blocks.community, state.blocks.sizes[state.blocks.cluster[networks[0]]]
+    community = state.blocks.community
+    sizes = state.blocks.sizes[state.blocks.cluster[networks[0]]]
     for _ in range(ATTEMPTS):
         first, second = _draw_anchors(state, networks, effort, rng)
         if first < 0:
             continue
         if community[first] != community[second]:
-            count_move(trace, draw, MERGE, _merge(state, networks, first, second, rng))
+            count_move(trace, draw, COMMUNITY_MERGE, _merge(state, networks, first, second, rng))
         elif not is_full(state.prior.communities, sizes, side_of(state.graph, community[first])):
-            count_move(trace, draw, SPLIT, _split(state, networks, first, second, rng))
+            count_move(trace, draw, COMMUNITY_SPLIT, _split(state, networks, first, second, rng))
 
 
 @jit
@@ -113,7 +119,9 @@ def redivide_pairs(
         if first < 0 or state.blocks.community[first] == state.blocks.community[second]:
             continue
         x, y = state.blocks.community[first], state.blocks.community[second]
-        nodes, scans, log_ratio = nodes_in(state, networks, x, y), _draw_scans(rng), 0.0
+        nodes = nodes_in(state, networks, x, y)
+        scans = _draw_scans(rng)
+        log_ratio = 0.0
         shuffle_behind_anchors(nodes, first, second, rng)
         for how, sign in ((REPLAY, 1), (DRAW, -1)):
             move_nodes(state, nodes, vacant_beside(state, cluster, x, -1))

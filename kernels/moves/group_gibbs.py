@@ -19,11 +19,13 @@ ANY = -1
 @jit
 def _log_degree_predictive(state: State, groups: Groups, layer: int, group: int, x: int) -> float:
     """What the group that was linked last adds to the degrees' factor of community x."""
-    size, counted, total = groups.sizes[layer, group], x == groups.community[layer, group], 0.0
+    size = groups.sizes[layer, group]
+    counted = x == groups.community[layer, group]
+    total = 0.0
     others = state.blocks.local_sizes[layer, x] - counted * size
-    for direction, own in enumerate(groups.degrees):
-        theirs = state.blocks.degree_sums[layer, direction, x] - counted * own
-        total += state.likelihood.log_degree_factor(others + size, theirs + own)
+    for direction, group_degrees in enumerate(groups.degrees):
+        theirs = state.blocks.degree_sums[layer, direction, x] - counted * group_degrees
+        total += state.likelihood.log_degree_factor(others + size, theirs + group_degrees)
         total -= state.likelihood.log_degree_factor(others, theirs)
     return total
 

@@ -3,6 +3,7 @@
 from numpy.random import Generator
 
 from kernels.jit import Array, jit
+from kernels.move_kinds import COMMUNITY_MERGE, COMMUNITY_SPLIT
 from kernels.moves.community_split_merge import ATTEMPTS
 from kernels.moves.group_gibbs import ANY, score_group
 from kernels.partition_priors import log_prior_gain_if_merged
@@ -12,7 +13,7 @@ from kernels.sbm.graph import side_of
 from kernels.sbm.groups import THE_CLUSTER, Groups, move_group
 from kernels.sbm.node_counts import vacant_beside
 from kernels.sbm.state import State
-from kernels.split_merge import DRAW, MERGE, REPLAY, SPLIT, choose_second, shuffle_behind_anchors
+from kernels.split_merge import DRAW, REPLAY, choose_second, shuffle_behind_anchors
 from kernels.trace import Trace, count_move
 from kernels.variates import log_uniform, two_below
 
@@ -20,7 +21,8 @@ from kernels.variates import log_uniform, two_below
 @jit
 def _list_groups(groups: Groups, x: int, y: int) -> int:
     """Fill `listed` with those in two communities, or ANY, and `previous_community`."""
-    found, slots = 0, groups.sizes.shape[1]
+    found = 0
+    slots = groups.sizes.shape[1]
     for layer in range(len(groups.sizes)):
         for group in range(slots):
             z = groups.previous_community[layer * slots + group] = groups.community[layer, group]
@@ -44,7 +46,8 @@ def _allocate(
     """Allocate groups that wait in a third community to x and y. Returns the log probability."""
     _move_groups(state, groups, listed[:1], x)
     _move_groups(state, groups, listed[1:2], y)
-    logs, log_q = state.scratch.log_weights, 0.0
+    logs = state.scratch.log_weights
+    log_q = 0.0
     for number in listed[2:]:
         layer, group = divmod(number, groups.sizes.shape[1])
         score_group(state, groups, layer, group, x, y)
@@ -66,7 +69,8 @@ def _log_gain_if_merged(state: State, groups: Groups, x: int, y: int) -> float:
 def split_or_merge_by_groups(
     state: State, groups: Groups, effort: float, trace: Trace, draw: int, rng: Generator
 ) -> None:
-    sizes, total = state.blocks.sizes[THE_CLUSTER], _list_groups(groups, ANY, ANY)
+    sizes = state.blocks.sizes[THE_CLUSTER]
+    total = _list_groups(groups, ANY, ANY)
     if total < 2:
         return
     i, j = two_below(total, rng)
@@ -80,7 +84,7 @@ def split_or_merge_by_groups(
     threshold = log_uniform(rng)
     gain = 0.0 if x == y else _log_gain_if_merged(state, groups, x, y)
     if gain < threshold:  # The reverse proposal's probability could only lower the ratio.
-        count_move(trace, draw, MERGE, accepted=False)
+        count_move(trace, draw, COMMUNITY_MERGE, accepted=False)
         return
     listed = groups.listed[: _list_groups(groups, x, y)]
     shuffle_behind_anchors(listed, first, second, rng)
@@ -89,10 +93,10 @@ def split_or_merge_by_groups(
         other = vacant_beside(state, THE_CLUSTER, x, one)
         log_q = _allocate(state, groups, listed, one, other, DRAW, rng)
         apart = threshold < -_log_gain_if_merged(state, groups, one, other) - log_q
-        count_move(trace, draw, SPLIT, apart)
+        count_move(trace, draw, COMMUNITY_SPLIT, apart)
     else:
         _move_groups(state, groups, listed, one)
         apart = threshold >= gain + _allocate(state, groups, listed, x, y, REPLAY, rng)
-        count_move(trace, draw, MERGE, not apart)
+        count_move(trace, draw, COMMUNITY_MERGE, not apart)
     if not apart:
         _move_groups(state, groups, listed, x)

@@ -2,7 +2,15 @@
 
 from numpy.random import Generator
 
-from kernels.hyperparameters import CLUSTERS, COMMUNITIES, COVARIATE, DEGREES, GROUPS, propose_point
+from kernels.hyperparameters import (
+    CLUSTERS,
+    COMMUNITIES,
+    COVARIATE,
+    DEGREES,
+    GROUPS,
+    propose_step,
+    settle_step,
+)
 from kernels.jit import Array, jit, u
 from kernels.partition_priors import log_partition
 from kernels.sbm.cluster_counts import cluster_slots, refresh_tables
@@ -10,12 +18,12 @@ from kernels.sbm.covariates import log_column_marginal, recount_covariates
 from kernels.sbm.density import log_all_degrees
 from kernels.sbm.likelihood import read
 from kernels.sbm.state import State
-from kernels.variates import log_uniform
 
 
 @jit
 def _log_all_blocks(state: State) -> float:
-    blocks, total = state.blocks, 0.0
+    blocks = state.blocks
+    total = 0.0
     for cluster in range(cluster_slots(blocks)):
         for x in range(blocks.width[cluster]):
             for y in range(blocks.width[cluster]):
@@ -53,7 +61,9 @@ def walk_hyperparameters(
     rng: Generator,
 ) -> None:
     """The sizes have a row for each partition under that prior. If `greedy`, only gains count."""
-    learned, factor, level = state.prior.learned, -1, 0.0
+    learned = state.prior.learned
+    factor = -1
+    level = 0.0
     if len(state.covariates.seen):
         recount_covariates(state.covariates, state.blocks.community)
     for parameter in range(len(learned.values)):
@@ -61,13 +71,10 @@ def walk_hyperparameters(
             factor = learned.factor[parameter]
             level = _log_factor(state, factor, community_sizes, group_sizes)
         for _ in range(steps):
-            now = learned.values[parameter]
-            learned.values[parameter], log_prior_ratio = propose_point(learned, parameter, rng)
+            step = propose_step(learned, parameter, rng)
             proposed = _log_factor(state, factor, community_sizes, group_sizes)
-            if (0.0 if greedy else log_uniform(rng)) < proposed - level + log_prior_ratio:
+            if settle_step(learned, step, proposed - level, greedy, rng):
                 level = proposed
-            else:
-                learned.values[parameter] = now
     refresh_tables(state)
 
 

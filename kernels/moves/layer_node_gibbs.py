@@ -1,11 +1,11 @@
 """A node's Gibbs update in the hierarchical model: its community with its group summed out, and
 then its group."""
 
-from math import inf, log
+from math import inf
 
 from numpy.random import Generator
 
-from kernels.jit import Array, jit, u
+from kernels.jit import Array, jit, log, u
 from kernels.moves.node_gibbs import draw_community
 from kernels.partition_priors import count_groups, join_weight, opening_weight
 from kernels.sbm.graph import side_of
@@ -34,9 +34,11 @@ def update_layer_nodes(state: State, groups: Groups, layer: int, rng: Generator)
     blocks = state.blocks
     prior = state.prior.communities
     log_priors = state.scratch.log_priors
-    local_sizes, n_groups = blocks.local_sizes[layer], groups.n_groups
+    local_sizes = blocks.local_sizes[layer]
+    n_groups = groups.n_groups
     for node in range(graph.starts[layer], graph.starts[layer + 1]):
-        current, side = blocks.community[u(node)], graph.side[u(node)]
+        current = blocks.community[u(node)]
+        side = graph.side[u(node)]
         n_links = withdraw(state, THE_CLUSTER, node)
         leave_group(groups, layer, node)
         new = new_community(state, THE_CLUSTER, current)

@@ -1,10 +1,10 @@
 """Matching one cluster's communities to another's, by sequential allocation."""
 
-from math import inf, log
+from math import inf
 
 from numpy.random import Generator
 
-from kernels.jit import Array, jit
+from kernels.jit import Array, jit, log
 from kernels.partition_priors import log_size_factor
 from kernels.sbm.graph import block_index, side_of
 from kernels.sbm.likelihood import read, write
@@ -24,7 +24,8 @@ def rank_by_size(state: State, cluster: int, jitter: float, rng: Generator) -> i
     k = 0
     for x in range(state.blocks.width[cluster]):
         if sizes[x]:
-            keys[x], place = sizes[x] + jitter * rng.random(), k
+            keys[x] = sizes[x] + jitter * rng.random()
+            place = k
             while place > 0 and keys[ranked[place - 1]] < keys[x]:
                 ranked[place] = ranked[place - 1]
                 place -= 1
@@ -40,15 +41,17 @@ def swap(labels: Array, x: int, y: int) -> None:
 
 
 @jit
-def _link_to_matched(state: State, source: int, own: int, matched: int) -> None:
+def _link_to_matched(state: State, source: int, x: int, matched: int) -> None:
     """Fill one community's links to the first ranked ones, under their new names."""
-    graph, scratch, statistics = state.graph, state.scratch, state.blocks.statistics[source]
+    graph = state.graph
+    scratch = state.scratch
+    statistics = state.blocks.statistics[source]
     for i in range(matched):
         other = scratch.ranked[i]
         scratch.link_community[i] = scratch.mapping[other]
         for direction in range(graph.directions):
             block = statistics[
-                block_index(graph, other, own) if direction else block_index(graph, own, other)
+                block_index(graph, other, x) if direction else block_index(graph, x, other)
             ]
             write(state.likelihood, scratch.links[i, direction], read(state.likelihood, block))
 
@@ -56,7 +59,9 @@ def _link_to_matched(state: State, source: int, own: int, matched: int) -> None:
 @jit
 def _new_slot(state: State, target: int, side: int) -> tuple[int, float]:
     """The target's first empty slot that is not taken, and the log prior weight of opening it."""
-    sizes, taken, prior = state.blocks.sizes[target], state.scratch.taken, state.prior.communities
+    sizes = state.blocks.sizes[target]
+    taken = state.scratch.taken
+    prior = state.prior.communities
     new = vacant_slot(sizes, side, prior.sides)
     while taken[new]:
         new = vacant_slot(sizes, new + prior.sides, prior.sides)
@@ -84,14 +89,19 @@ def match_communities(
     proportion to the joint density of all that is matched so far. REPLAY gives the probability of
     the matching that the labels have now.
     """
-    blocks, scratch, prior = state.blocks, state.scratch, state.prior.communities
-    sizes, logs, log_q = blocks.sizes[target], scratch.log_weights, 0.0
+    blocks = state.blocks
+    scratch = state.scratch
+    prior = state.prior.communities
+    sizes = blocks.sizes[target]
+    logs = scratch.log_weights
+    log_q = 0.0
     scratch.taken[:] = False
     for matched in range(rank_by_size(state, source, jitter, rng)):
-        own = scratch.ranked[matched]
-        side, size = side_of(state.graph, own), blocks.sizes[source, own]
-        inner = read(state.likelihood, blocks.statistics[source, own, own])
-        _link_to_matched(state, source, own, matched)
+        community = scratch.ranked[matched]
+        side = side_of(state.graph, community)
+        size = blocks.sizes[source, community]
+        inner = read(state.likelihood, blocks.statistics[source, community, community])
+        _link_to_matched(state, source, community, matched)
         new, log_new = _new_slot(state, target, side)
         candidates = max(blocks.width[target], new + 1)
         for x in range(candidates):
@@ -111,9 +121,10 @@ def match_communities(
         elif how == BEST:
             x = argmax(logs, candidates)
         else:
-            x = own if sizes[own] else new
+            x = community if sizes[community] else new
         log_q += logs[x] - log_sum(logs, candidates)
-        scratch.mapping[own], scratch.taken[x] = x, True
+        scratch.mapping[community] = x
+        scratch.taken[x] = True
     return log_q
 
 

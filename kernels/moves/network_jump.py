@@ -3,6 +3,7 @@
 from numpy.random import Generator
 
 from kernels.jit import jit
+from kernels.move_kinds import NETWORK_JUMP
 from kernels.moves.matching import match_one_to_one
 from kernels.partition_priors import count_groups, log_allocation_weight
 from kernels.sbm.cluster_counts import (
@@ -20,8 +21,6 @@ from kernels.split_merge import DRAW, REPLAY
 from kernels.trace import Trace, count_move
 from kernels.variates import below, log_uniform
 
-NETWORK = 3  # its place among a trace's moves
-
 
 @jit
 def _draw_cluster(blocks: Blocks, rng: Generator) -> int:
@@ -37,29 +36,33 @@ def _draw_cluster(blocks: Blocks, rng: Generator) -> int:
 @jit
 def jump_network(state: State, network: int, trace: Trace, draw: int, rng: Generator) -> None:
     """Offer a network any cluster, its own and a new one included, under a new matching."""
-    blocks, prior, mapping = state.blocks, state.prior.clusters, state.scratch.mapping
-    own, home, proposed = network_slot(blocks), blocks.cluster[network], state.scratch.kept_mapping
+    blocks = state.blocks
+    prior = state.prior.clusters
+    mapping = state.scratch.mapping
+    tallied = network_slot(blocks)
+    home = blocks.cluster[network]
+    proposed = state.scratch.kept_mapping
     move_network(state, network, NO_CLUSTER)
     target = _draw_cluster(blocks, rng)
     if blocks.n_members[home] + blocks.n_members[target] == 0:  # Alone before and after.
         place_tallied(state, network, home)
         return
     go = log_allocation_weight(prior, blocks.n_members, target)
-    go -= match_one_to_one(state, own, target, DRAW, rng)
-    go += log_gain_if_matched(state, own, target, mapping)
+    go -= match_one_to_one(state, tallied, target, DRAW, rng)
+    go += log_gain_if_matched(state, tallied, target, mapping)
     stay = log_allocation_weight(prior, blocks.n_members, home)
-    stay += log_gain_if_joined(state, own, home)
+    stay += log_gain_if_joined(state, tallied, home)
     changed = target != home
-    for x in range(blocks.width[own]):
-        changed |= blocks.sizes[own, x] > 0 and mapping[x] != x
+    for x in range(blocks.width[tallied]):
+        changed |= blocks.sizes[tallied, x] > 0 and mapping[x] != x
     threshold = log_uniform(rng)
     accepted = changed and threshold < go - stay
     if accepted:  # The reverse matching's probability can only lower the ratio.
-        for x in range(blocks.width[own]):
+        for x in range(blocks.width[tallied]):
             proposed[x] = mapping[x]
-        accepted = threshold < go - stay + match_one_to_one(state, own, home, REPLAY, rng)
+        accepted = threshold < go - stay + match_one_to_one(state, tallied, home, REPLAY, rng)
     if changed:  # Proposing the present state is no move, and would flatter the acceptance rate.
-        count_move(trace, draw, NETWORK, accepted)
+        count_move(trace, draw, NETWORK_JUMP, accepted)
     if accepted:
         move_renamed(state, network, target, proposed)
     else:

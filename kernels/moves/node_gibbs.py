@@ -1,10 +1,10 @@
 """A node's Gibbs update, with the blocks' parameters integrated out."""
 
-from math import exp, inf, log
+from math import inf
 
 from numpy.random import Generator
 
-from kernels.jit import inline, jit, u
+from kernels.jit import exp, inline, jit, log, u
 from kernels.partition_priors import DIRICHLET_PROCESS, log_opening_weight
 from kernels.sbm.graph import side_of
 from kernels.sbm.links import bound_links, links_log_likelihood, node_log_likelihood, node_loop
@@ -34,7 +34,8 @@ def draw_community(
     logs = state.scratch.log_weights
     weights = state.scratch.weights
     bound_links(state, n_links)
-    best, loop = current, node_loop(state)
+    best = current
+    loop = node_loop(state)
     logs[current] = top = log_priors[current] + node_log_likelihood(
         state, cluster, current, n_links
     )
@@ -47,8 +48,10 @@ def draw_community(
             log_weight += links_log_likelihood(state, cluster, x, n_links, loop, floor)
         logs[u(x)] = log_weight
         if log_weight > top:
-            best, top = x, log_weight
-    known, rest = 1.0, 0.0
+            best = x
+            top = log_weight
+    known = 1.0
+    rest = 0.0
     for x in range(candidates):
         if x == best or log_priors[u(x)] == -inf:
             weights[u(x)] = 0.0
@@ -75,9 +78,13 @@ def draw_community(
 @inline
 def fill_log_priors(state: State, cluster: int, node: int) -> int:
     """All of a withdrawn node's weights but its links'. Returns how many candidates there are."""
-    graph, prior, log_priors = state.graph, state.prior.communities, state.scratch.log_priors
-    sizes, current = state.blocks.sizes[u(cluster)], state.blocks.community[u(node)]
-    side, new = side_of(graph, current), new_community(state, cluster, current)
+    graph = state.graph
+    prior = state.prior.communities
+    log_priors = state.scratch.log_priors
+    sizes = state.blocks.sizes[u(cluster)]
+    current = state.blocks.community[u(node)]
+    side = side_of(graph, current)
+    new = new_community(state, cluster, current)
     candidates = max(state.blocks.width[u(cluster)], new + 1)
     for x in range(candidates):
         log_priors[u(x)] = state.prior.log_join[u(sizes[u(x)] * (side_of(graph, x) == side))]
@@ -92,13 +99,17 @@ def fill_log_priors(state: State, cluster: int, node: int) -> int:
 @jit
 def update_nodes(state: State, network: int, greedy: bool, rng: Generator) -> float:
     """Redraw each node of a network in turn. Returns the log probability of the outcome."""
-    cluster, log_q, q = state.blocks.cluster[network], 0.0, 1.0
+    cluster = state.blocks.cluster[network]
+    log_q = 0.0
+    q = 1.0
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
-        current, n_links = state.blocks.community[node], withdraw(state, cluster, node)
+        current = state.blocks.community[node]
+        n_links = withdraw(state, cluster, node)
         candidates = fill_log_priors(state, cluster, node)
         x, chance = draw_community(state, cluster, n_links, current, candidates, greedy, rng)
         assign(state, cluster, node, x, n_links)
         q *= chance
         if q < 1e-200:  # A product, to spare a log for each node.
-            log_q, q = log_q + log(q), 1.0
+            log_q = log_q + log(q)
+            q = 1.0
     return log_q + log(q)

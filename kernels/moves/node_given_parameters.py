@@ -22,7 +22,9 @@ from kernels.vectorised import draw_from_padded_logs, log_gammas_of
 @inline
 def _set_terms(state: State, parameters: Parameters, node: int, x: int, counted: int) -> None:
     """Those of community x, without the node, which it counts 0 or 1 times."""
-    graph, blocks, network = state.graph, state.blocks, u(state.graph.owner[u(node)])
+    graph = state.graph
+    blocks = state.blocks
+    network = u(state.graph.owner[u(node)])
     log_prior = state.prior.log_join[u(blocks.sizes[u(blocks.cluster[network]), u(x)] - counted)]
     if state.likelihood.has_degrees():
         size = blocks.local_sizes[network, u(x)] - counted
@@ -40,15 +42,18 @@ def _set_terms(state: State, parameters: Parameters, node: int, x: int, counted:
 def _draw_label(
     state: State, parameters: Parameters, cluster: int, node: int, rng: Generator
 ) -> int:
-    graph, logs, k = state.graph, state.scratch.log_weights, state.blocks.width[u(cluster)]
+    graph = state.graph
+    logs = state.scratch.log_weights
+    k = state.blocks.width[u(cluster)]
     node_log_likelihoods(state, parameters.eta, cluster, node, k, k, logs)
     for x in range(0, k, LANES):
         total = load(logs, (x,)) + load(parameters.log_priors, (graph.side[u(node)], x))
         if state.likelihood.has_degrees():
             for direction in range(graph.directions):
-                own, terms = float(degree(graph, direction, node)), parameters.degree_terms
-                total += own * load(terms, (direction, 0, x))
-                total -= log_gammas_of(own + load(terms, (direction, 1, x)))
+                node_degree = float(degree(graph, direction, node))
+                terms = parameters.degree_terms
+                total += node_degree * load(terms, (direction, 0, x))
+                total -= log_gammas_of(node_degree + load(terms, (direction, 1, x)))
         store(logs, (x,), total)
     if len(state.covariates.seen):
         add_covariates_given_centres(state.covariates, parameters.centres, node, logs, k)
@@ -57,8 +62,11 @@ def _draw_label(
 
 @jit
 def scan_network(state: State, parameters: Parameters, network: int, rng: Generator) -> None:
-    blocks, starts, cluster = state.blocks, state.graph.starts, state.blocks.cluster[network]
-    sizes, k = blocks.sizes[cluster], blocks.width[cluster]
+    blocks = state.blocks
+    starts = state.graph.starts
+    cluster = state.blocks.cluster[network]
+    sizes = blocks.sizes[cluster]
+    k = blocks.width[cluster]
     set_baseline(state, parameters.eta, cluster, network, k)
     parameters.log_priors.fill(-inf)
     for x in range(k):

@@ -15,7 +15,8 @@ def restricted_scan(
     state: State, cluster: int, nodes: Array, x: int, y: int, how: int, rng: Generator
 ) -> float:
     """Put each node into x or y, neither of them empty. Returns the log probability of that."""
-    logs, log_q = state.scratch.log_weights, 0.0
+    logs = state.scratch.log_weights
+    log_q = 0.0
     for node in nodes:
         n_links = withdraw(state, cluster, node)
         for z in (x, y):

@@ -7,6 +7,7 @@ scans, and the log joint follows it. docs/nsbm.md says why the move is valid.
 from numpy.random import Generator
 
 from kernels.jit import Array, jit
+from kernels.move_kinds import RESCAN
 from kernels.moves.matching import rank_by_size
 from kernels.moves.sequential_allocation import restricted_scan, undo
 from kernels.sbm.cluster_counts import nodes_in
@@ -17,9 +18,11 @@ from kernels.split_merge import DRAW
 from kernels.trace import Trace, count_move
 from kernels.variates import shuffle, two_below
 
-RESCAN = 2  # its place among a trace's moves
-PAIRS, SCANS = 10, 8
-LIKENESS = 1.45  # nats that the edges may lose by a merge, for each node of the smaller community
+PAIRS = 10  # looked at in a sweep, each for the cost of one merge's gain
+SCANS = 8  # of a similar pair, so that its sizes walk further than finding it cost
+# Nats that the edges may lose by a merge, for each node of the smaller community. A larger one also
+# scans pairs whose nodes would hardly move. `benchmarks.sweeps mixing` measures it.
+LIKENESS = 1.45
 
 
 @jit
@@ -36,7 +39,8 @@ def scan_similar_pairs(
     state: State, networks: Array, least: int, trace: Trace, draw: int, rng: Generator
 ) -> None:
     """Look among random pairs of one cluster's communities, of `least` nodes or more each."""
-    cluster, ranked = state.blocks.cluster[networks[0]], state.scratch.ranked
+    cluster = state.blocks.cluster[networks[0]]
+    ranked = state.scratch.ranked
     k = rank_by_size(state, cluster, 0.0, rng)
     for _ in range(min(k * (k - 1) // 2, PAIRS)):
         i, j = two_below(k, rng)

@@ -5,12 +5,12 @@ A new community's parameters are integrated out when it is scored, and drawn onc
 to be exact.
 """
 
-from math import inf, log
+from math import inf
 
 from numpy.random import Generator
 
 from kernels.compiler.lanes import LANES
-from kernels.jit import inline, jit, kernel, u
+from kernels.jit import inline, jit, kernel, log, u
 from kernels.sbm.block_parameters import node_log_likelihoods, set_baseline, shift_baseline
 from kernels.sbm.density import log_joint
 from kernels.sbm.draws import record
@@ -33,10 +33,13 @@ CLUSTER = NETWORK = 0
 @inline
 def _log_likelihood_alone(state: State, node: int, k: int) -> float:
     """log p(a node's pairs | it is a community by itself)."""
-    graph, blocks, own, total = state.graph, state.blocks, state.blocks.community[u(node)], 0.0
+    graph = state.graph
+    blocks = state.blocks
+    current = state.blocks.community[u(node)]
+    total = 0.0
     for direction in range(graph.directions):
         for y in range(k):
-            others = blocks.local_sizes[NETWORK, u(y)] - (y == own)
+            others = blocks.local_sizes[NETWORK, u(y)] - (y == current)
             if len(graph.indptr) > graph.directions:
                 others -= blocks.neighbour_counts[u(node), u(graph.directions + direction), u(y)]
             link = node_link(state, node, direction, y, others)
@@ -46,8 +49,10 @@ def _log_likelihood_alone(state: State, node: int, k: int) -> float:
 
 @jit
 def _draw_label(state: State, parameters: Parameters, node: int, rng: Generator) -> int:
-    sizes, k = state.blocks.sizes[CLUSTER], state.blocks.width[CLUSTER]
-    current, logs = state.blocks.community[u(node)], state.scratch.log_weights
+    sizes = state.blocks.sizes[CLUSTER]
+    k = state.blocks.width[CLUSTER]
+    current = state.blocks.community[u(node)]
+    logs = state.scratch.log_weights
     new = current if sizes[u(current)] == 1 else vacant_slot(sizes, 0, 1)
     node_log_likelihoods(state, parameters.eta, CLUSTER, node, k, k, logs)
     for x in range(k):
@@ -66,7 +71,8 @@ def _sweep(state: State, parameters: Parameters, rng: Generator) -> None:
     draw_all_parameters(state, parameters, CLUSTER, rng)
     set_baseline(state, parameters.eta, CLUSTER, NETWORK, blocks.width[CLUSTER])
     for node in range(len(blocks.community)):
-        current, x = blocks.community[u(node)], _draw_label(state, parameters, node, rng)
+        current = blocks.community[u(node)]
+        x = _draw_label(state, parameters, node, rng)
         if x == current:
             continue
         move_node(state, node, x)

@@ -12,8 +12,7 @@ from kernels.jit import Array, jit, kernel
 from kernels.trace import Trace
 from kernels.variates import shuffle
 
-MOVES = ("cluster_split", "cluster_merge")
-ATTEMPTS = 5
+ATTEMPTS = 5  # in a sweep, at least. The schedule thins them
 
 
 class Schedule(NamedTuple):
@@ -27,7 +26,7 @@ class Schedule(NamedTuple):
 
 
 @kernel
-def load(mixture: Mixture, cluster: Array, rng: Generator) -> None:
+def place_networks(mixture: Mixture, cluster: Array, rng: Generator) -> None:
     """Place the networks. The UNPLACED come last, in random order, each given those before."""
     reset_caches(mixture)
     for network in range(len(cluster)):

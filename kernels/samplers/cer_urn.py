@@ -1,6 +1,6 @@
 """The Pólya urn of Barile, Lunagómez and Nipoti, which keeps each mode graph and noise level."""
 
-from math import exp, inf, log, log1p
+from math import inf, log1p
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from kernels.cer.flips import Flips, hamming_distance, pair_count, take_histogra
 from kernels.cer.mixture import Mixture, move_network, new_cluster, record
 from kernels.cer.moves import log_weight_alone
 from kernels.cer.noise import draw_logit
-from kernels.jit import Array, by_reference, jit, kernel, u
+from kernels.jit import Array, by_reference, exp, jit, kernel, log, u
 from kernels.trace import Trace
 from kernels.variates import draw_from_logs
 
@@ -46,7 +46,8 @@ def _draw_parameters(
 @jit
 def _sweep(mixture: Mixture, flips: Flips, modes: Modes, rng: Generator) -> None:
     """The reshuffling step, and then each network."""
-    n_members, logs = mixture.n_members, mixture.log_weights
+    n_members = mixture.n_members
+    logs = mixture.log_weights
     for cluster, members in enumerate(n_members):
         if members:
             _draw_parameters(flips, modes, cluster, members, rng)

@@ -16,8 +16,6 @@ from kernels.sbm.groups import Groups, log_joint
 from kernels.sbm.state import State
 from kernels.trace import Trace
 
-MOVES = ("community_split", "community_merge")
-
 
 class Schedule(NamedTuple):
     """How much of each move one sweep makes. By default, none."""

@@ -1,12 +1,12 @@
 """The samplers of Amini, Paez and Lin, which keep η and the sticks: sliced, or truncated."""
 
-from math import exp, inf
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, jit, kernel, u
+from kernels.jit import Array, by_reference, exp, jit, kernel, u
 from kernels.partition_priors import count_groups
 from kernels.sbm.block_parameters import (
     Eta,
@@ -91,7 +91,9 @@ def _break_more(
 def _draw_group_sticks(
     state: State, groups: Groups, sticks: Sticks, layer: int, rng: Generator
 ) -> None:
-    logs, concentration, floor = sticks.log_gamma[layer], state.prior.groups.concentration[0], 0.0
+    logs = sticks.log_gamma[layer]
+    concentration = state.prior.groups.concentration[0]
+    floor = 0.0
     sticks.broken[layer] = _break_used(
         groups.sizes[layer], sticks.group_cap, concentration, logs, rng
     )
@@ -111,7 +113,8 @@ def _fill_empty_groups(
     for group in range(sticks.broken[layer]):
         if groups.sizes[layer, group]:
             continue
-        mass, x = rng.random(), 0
+        mass = rng.random()
+        x = 0
         while x + 1 != sticks.community_cap:
             if x == k:
                 k = _break_more(sticks.log_pi, k, concentration, sticks.log_pi[k], rng)
@@ -155,9 +158,12 @@ def _update_nodes(
     rng: Generator,
 ) -> None:
     """Redraw each node's group: in turn, or `at_once` from the labels as they were."""
-    log_likelihoods, broken = state.scratch.log_weights, sticks.broken[layer]
-    log_gamma, community = sticks.log_gamma[layer], groups.community[layer]
-    start, stop = state.graph.starts[layer], state.graph.starts[layer + 1]
+    log_likelihoods = state.scratch.log_weights
+    broken = sticks.broken[layer]
+    log_gamma = sticks.log_gamma[layer]
+    community = groups.community[layer]
+    start = state.graph.starts[layer]
+    stop = state.graph.starts[layer + 1]
     set_baseline(state, eta, THE_CLUSTER, layer, k)
     for node in range(start, stop):
         node_log_likelihoods(
@@ -202,7 +208,8 @@ def _update_group(
     k: int,
     rng: Generator,
 ) -> None:
-    likelihood, logs = state.likelihood, state.scratch.log_weights
+    likelihood = state.likelihood
+    logs = state.scratch.log_weights
     n_links, inner = link_group(state, groups, layer, group)
     for x in range(k):
         total = sticks.log_pi[x]
@@ -210,7 +217,8 @@ def _update_group(
             total = 0.0 if total >= sticks.log_v[layer, group] else -inf
         total += block_log_likelihood(state, eta, THE_CLUSTER, x, x, inner)
         for i in range(n_links):
-            y, link = state.scratch.link_community[i], state.scratch.links[i]
+            y = state.scratch.link_community[i]
+            link = state.scratch.links[i]
             total += block_log_likelihood(
                 state, eta, THE_CLUSTER, x, y, read(likelihood, link[OUT])
             )
@@ -226,7 +234,8 @@ def _update_group(
 def _sweep(
     state: State, groups: Groups, eta: Eta, sticks: Sticks, at_once: bool, rng: Generator
 ) -> None:
-    layers, concentration = len(groups.sizes), state.prior.communities.concentration[0]
+    layers = len(groups.sizes)
+    concentration = state.prior.communities.concentration[0]
     k = _break_used(groups.n_groups, sticks.community_cap, concentration, sticks.log_pi, rng)
     for layer in range(layers):
         _draw_group_sticks(state, groups, sticks, layer, rng)
@@ -235,7 +244,8 @@ def _sweep(
     for layer in range(layers):
         _update_nodes(state, groups, eta, sticks, layer, k, at_once, rng)
     if not sticks.community_cap:
-        known, k = k, _slice_groups(state, groups, sticks, k, rng)
+        known = k
+        k = _slice_groups(state, groups, sticks, k, rng)
         _draw_eta(state, eta, known, k, rng)
     for layer in range(layers):
         for group in range(sticks.broken[layer]):

@@ -25,9 +25,6 @@ from kernels.sbm.state import State
 from kernels.trace import Trace
 from kernels.variates import below
 
-COMMUNITY_MOVES = ("community_split", "community_merge", "rescan")
-MOVES = (*COMMUNITY_MOVES, "network", "swap", "cluster_split", "cluster_merge")
-
 
 class Schedule(NamedTuple):
     """How much of each move one sweep makes. By default, none."""

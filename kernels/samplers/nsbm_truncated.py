@@ -1,13 +1,13 @@
 """The four samplers of Josephs, Amini, Paez and Lin, on truncated stick-breaking priors."""
 
-from math import exp, inf, log
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from kernels.compiler.lanes import padded
-from kernels.jit import Array, by_reference, inline, jit, kernel, u
+from kernels.jit import Array, by_reference, exp, inline, jit, kernel, log, u
 from kernels.moves.node_gibbs import draw_community
 from kernels.sbm.block_parameters import (
     Eta,
@@ -54,7 +54,8 @@ def make_sticks(clusters: int, communities: int) -> Sticks:
 def _draw_parameters(
     state: State, eta: Eta, sticks: Sticks, collapsed: bool, rng: Generator
 ) -> None:
-    (clusters, k), prior = sticks.log_w.shape, state.prior
+    clusters, k = sticks.log_w.shape
+    prior = state.prior
     draw_sticks(state.blocks.n_members, prior.clusters.concentration[0], sticks.log_pi, rng)
     for cluster in range(clusters):
         draw_sticks(
@@ -73,11 +74,13 @@ def _draw_parameters(
 @jit
 def _log_likelihood_given(state: State, eta: Eta, cluster: int) -> float:
     """Of the network in `network_slot`, given a cluster's η."""
-    blocks, own, total = state.blocks, network_slot(state.blocks), 0.0
-    for x in range(blocks.width[own]):
-        if blocks.sizes[own, x]:
-            for y in range(blocks.width[own]):
-                block = read(state.likelihood, blocks.statistics[own, x, y])
+    blocks = state.blocks
+    tallied = network_slot(state.blocks)
+    total = 0.0
+    for x in range(blocks.width[tallied]):
+        if blocks.sizes[tallied, x]:
+            for y in range(blocks.width[tallied]):
+                block = read(state.likelihood, blocks.statistics[tallied, x, y])
                 total += block_log_likelihood(state, eta, cluster, x, y, block)
     return total
 
@@ -85,20 +88,21 @@ def _log_likelihood_given(state: State, eta: Eta, cluster: int) -> float:
 @jit
 def _fit_clusters(state: State, eta: Eta, sticks: Sticks, collapsed: bool) -> None:
     """Fill `log_fit` for the network in `network_slot`."""
-    blocks, own = state.blocks, network_slot(state.blocks)
+    blocks = state.blocks
+    tallied = network_slot(state.blocks)
     of_empty = inf  # All empty clusters give the same collapsed likelihood.
     for cluster in range(len(sticks.log_fit)):
         if not collapsed:
             total = _log_likelihood_given(state, eta, cluster)
         elif blocks.n_members[cluster]:
-            total = log_blocks_predictive(state, own, cluster)
+            total = log_blocks_predictive(state, tallied, cluster)
         else:
             total = of_empty = (
-                log_blocks_predictive(state, own, cluster) if of_empty == inf else of_empty
+                log_blocks_predictive(state, tallied, cluster) if of_empty == inf else of_empty
             )
-        for x in range(blocks.width[own]):
-            if blocks.sizes[own, x]:
-                total += blocks.sizes[own, x] * sticks.log_w[cluster, x]
+        for x in range(blocks.width[tallied]):
+            if blocks.sizes[tallied, x]:
+                total += blocks.sizes[tallied, x] * sticks.log_w[cluster, x]
         sticks.log_fit[cluster] = sticks.log_pi[cluster] + total
 
 
@@ -117,7 +121,9 @@ def _update_nodes_given(
     state: State, eta: Eta, sticks: Sticks, network: int, rng: Generator
 ) -> None:
     """`g`: each node given its cluster's η and sticks."""
-    blocks, logs, k = state.blocks, state.scratch.log_weights, sticks.log_w.shape[1]
+    blocks = state.blocks
+    logs = state.scratch.log_weights
+    k = sticks.log_w.shape[1]
     cluster = blocks.cluster[network]
     set_baseline(state, eta, cluster, network, k)
     for x in range(k):
@@ -133,13 +139,21 @@ def _update_nodes_given(
 @jit
 def _update_nodes_collapsed(state: State, sticks: Sticks, network: int, rng: Generator) -> None:
     """`cg`: each node given the sticks. The empty communities are scored once, as one."""
-    blocks, log_priors, k = state.blocks, state.scratch.log_priors, sticks.log_w.shape[1]
+    blocks = state.blocks
+    log_priors = state.scratch.log_priors
+    k = sticks.log_w.shape[1]
     cluster = blocks.cluster[network]
-    sizes, stale, new, candidates, unused = blocks.sizes[cluster], True, 0, 0, 0.0
+    sizes = blocks.sizes[cluster]
+    stale = True
+    new = 0
+    candidates = 0
+    unused = 0.0
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
-        current, n_links = blocks.community[node], withdraw(state, cluster, node)
+        current = blocks.community[node]
+        n_links = withdraw(state, cluster, node)
         if stale or sizes[current] == 0:
-            new, unused = new_community(state, cluster, current), 0.0
+            new = new_community(state, cluster, current)
+            unused = 0.0
             candidates = min(k, max(blocks.width[cluster], new + 1))
             for x in range(k):
                 log_priors[x] = sticks.log_w[cluster, x] if sizes[x] else -inf
@@ -166,17 +180,22 @@ def _update_nodes_blocked(
     state: State, eta: Eta, sticks: Sticks, network: int, exact: bool, rng: Generator
 ) -> None:
     """Each node with its cluster summed out: over the whole network (`bg`) or locally (`ibg`)."""
-    blocks, weights, factors = state.blocks, state.scratch.weights, sticks.factors
+    blocks = state.blocks
+    weights = state.scratch.weights
+    factors = sticks.factors
     clusters, k = sticks.log_w.shape
     tally(state, network)
     _fit_clusters(state, eta, sticks, collapsed=False)
     for cluster in range(clusters):
         set_baseline(state, eta, cluster, network, k)
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
-        current, width, top = blocks.community[node], blocks.width[blocks.cluster[network]], -inf
+        current = blocks.community[node]
+        width = blocks.width[blocks.cluster[network]]
+        top = -inf
         weights[:] = 0.0
         for cluster in range(clusters):
-            logs, log_w = sticks.log_weights[u(cluster)], sticks.log_w[u(cluster)]
+            logs = sticks.log_weights[u(cluster)]
+            log_w = sticks.log_w[u(cluster)]
             node_log_likelihoods(state, eta, cluster, node, width, k, logs)
             if exact:
                 rest = sticks.log_fit[cluster] - logs[current] - log_w[current]
@@ -184,7 +203,8 @@ def _update_nodes_blocked(
                     logs[u(x)] += rest + log_w[u(x)]
                 top = max(top, logs[argmax(logs, k)])
             else:
-                pi, w = exp(sticks.log_pi[cluster]), sticks.w[u(cluster)]
+                pi = exp(sticks.log_pi[cluster])
+                w = sticks.w[u(cluster)]
                 for x in range(k):
                     factors[u(x)] = pi * w[u(x)]
                 _mix(logs, factors, logs[argmax(logs, k)], weights)
@@ -207,7 +227,8 @@ def _update_nodes_blocked(
 def advance(
     state: State, eta: Eta, sticks: Sticks, sampler: int, thin: int, trace: Trace, rng: Generator
 ) -> None:
-    (clusters, k), collapsed = sticks.log_w.shape, sampler == CG
+    clusters, k = sticks.log_w.shape
+    collapsed = sampler == CG
     for draw in range(len(trace.log_joint)):
         for _ in range(thin):
             _draw_parameters(state, eta, sticks, collapsed, rng)

@@ -3,13 +3,13 @@
 A block of m edges among N pairs has the marginal B(a + m, b + N − m) / B(a, b).
 """
 
-from math import lgamma, log
+from math import lgamma
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, inline, jit, u
+from kernels.jit import Array, by_reference, inline, jit, log, u
 from kernels.sbm.likelihood import Coefficients, Statistics
 from kernels.special import log_rising_excess, tabulate_log_gamma, tabulated_log_gamma
 from kernels.variates import log_beta_variate
@@ -37,18 +37,22 @@ class Bernoulli(NamedTuple):
 
     @jit
     def log_marginal(self, block: Statistics) -> float:
-        a, b = self.shape[0], self.shape[0] * self.ratio[0]
+        a = self.shape[0]
+        b = self.shape[0] * self.ratio[0]
         return _log_beta(a + block.edges, b + block.exposure - block.edges) - _log_beta(a, b)
 
     @inline
     def log_predictive(self, block: Statistics, new: Statistics) -> float:
-        edges, pairs, table = block.edges + new.edges, block.exposure + new.exposure, self.table
+        edges = block.edges + new.edges
+        pairs = block.exposure + new.exposure
+        table = self.table
         if pairs >= table.shape[1]:
             return _log_predictive_of_large(
                 self, block.edges, block.exposure, new.edges, new.exposure
             )
         after = table[0, u(edges)] + table[1, u(pairs - edges)] - table[2, u(pairs)]
-        edges, pairs = block.edges, block.exposure
+        edges = block.edges
+        pairs = block.exposure
         return float(after - (table[0, u(edges)] + table[1, u(pairs - edges)] - table[2, u(pairs)]))
 
     @inline
@@ -64,7 +68,8 @@ class Bernoulli(NamedTuple):
 
     @jit
     def draw_coefficients(self, block: Statistics, rng: Generator) -> Coefficients:
-        a, b = self.tabulated[0] + block.edges, self.tabulated[1] + block.exposure - block.edges
+        a = self.tabulated[0] + block.edges
+        b = self.tabulated[1] + block.exposure - block.edges
         log_edge, log_non_edge = log_beta_variate(a, b, rng)
         return Coefficients(log_edge - log_non_edge, log_non_edge, 0.0, 0.0)
 
@@ -82,9 +87,11 @@ class Bernoulli(NamedTuple):
 
     @jit
     def refresh(self) -> None:
-        a, b = self.shape[0], self.shape[0] * self.ratio[0]
+        a = self.shape[0]
+        b = self.shape[0] * self.ratio[0]
         if a != self.tabulated[0] or b != self.tabulated[1]:
-            self.tabulated[0], self.tabulated[1] = a, b
+            self.tabulated[0] = a
+            self.tabulated[1] = b
             for row, start in enumerate((a, b, a + b)):
                 tabulate_log_gamma(self.table[row], start, 1.0)
 
@@ -102,7 +109,9 @@ def _log_beta(a: float, b: float) -> float:
 
 @jit
 def _log_beta_of_large(prior: Bernoulli, edges: int, pairs: int) -> float:
-    a, b, table = prior.tabulated[0], prior.tabulated[1], prior.table
+    a = prior.tabulated[0]
+    b = prior.tabulated[1]
+    table = prior.table
     total = tabulated_log_gamma(table[0], a, 1.0, edges)
     total += tabulated_log_gamma(table[1], b, 1.0, pairs - edges)
     return total - tabulated_log_gamma(table[2], a + b, 1.0, pairs)
@@ -112,7 +121,9 @@ def _log_beta_of_large(prior: Bernoulli, edges: int, pairs: int) -> float:
 def _log_predictive_of_large(
     prior: Bernoulli, edges: int, pairs: int, new_edges: int, new_pairs: int
 ) -> float:
-    a, b, non_edges = prior.tabulated[0], prior.tabulated[1], pairs - edges
+    a = prior.tabulated[0]
+    b = prior.tabulated[1]
+    non_edges = pairs - edges
     if 100 * new_pairs > non_edges or 2 * non_edges < prior.table.shape[1]:
         after = _log_beta_of_large(prior, edges + new_edges, pairs + new_pairs)
         return after - _log_beta_of_large(prior, edges, pairs)

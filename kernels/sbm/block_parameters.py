@@ -41,8 +41,11 @@ def make_eta(state: State, clusters: int) -> Eta:
 @jit
 def draw_block(state: State, eta: Eta, cluster: int, x: int, y: int, rng: Generator) -> None:
     """Redraw η between x and y, both ways if directed, given the counts."""
-    likelihood, directions, per_node = state.likelihood, state.graph.directions, 0.0
-    inward, per_neighbour = directions - 1, eta.per_neighbour[cluster]
+    likelihood = state.likelihood
+    directions = state.graph.directions
+    per_node = 0.0
+    inward = directions - 1
+    per_neighbour = eta.per_neighbour[cluster]
     for direction in range(1 if x == y else directions):
         source, target = (y, x) if direction else (x, y)
         block = state.blocks.statistics[cluster][block_index(state.graph, source, target)]
@@ -98,18 +101,22 @@ def node_log_likelihoods(
 
     Its neighbours' communities are under `width`. `logs` must be padded.
     """
-    graph, blocks, linked = state.graph, state.blocks, state.scratch.link_community
+    graph = state.graph
+    blocks = state.blocks
+    linked = state.scratch.link_community
     for x in range(0, k, LANES):
         itself = load(eta.per_node, (cluster, blocks.community[u(node)], x))
         store(logs, (x,), load(eta.baseline, (cluster, x)) - itself)
     for relation in range(eta.per_neighbour.shape[1]):
         rows = eta.per_neighbour[u(cluster), u(relation)]
-        first, stop = graph.indptr[u(relation), u(node)], graph.indptr[u(relation), u(node + 1)]
+        first = graph.indptr[u(relation), u(node)]
+        stop = graph.indptr[u(relation), u(node + 1)]
         if stop - first <= FEW and not state.likelihood.has_weights():
             for entry in range(first, stop):
                 _add_row(logs, k, 1.0, rows, blocks.community[graph.indices[u(entry)]])
             continue
-        counts, n_linked = blocks.neighbour_counts[u(node), u(relation)], 0
+        counts = blocks.neighbour_counts[u(node), u(relation)]
+        n_linked = 0
         for y in range(width):  # Written in any case, since a branch is often mispredicted.
             linked[u(n_linked)] = y
             n_linked += counts[u(y)] > 0

@@ -1,10 +1,8 @@
 """The counts of whole networks and clusters: tallying them, and moving them between slots."""
 
-from math import log
-
-from kernels.jit import Array, inline, jit, kernel, pasted, u
+from kernels.jit import Array, allocating, inline, jit, kernel, log, u
 from kernels.partition_priors import join_weight
-from kernels.sbm.covariates import list_speaking, recount_covariates
+from kernels.sbm.covariates import list_informative, recount_covariates
 from kernels.sbm.graph import block_index, degree, half_loops, opposite, side_of
 from kernels.sbm.likelihood import EXPOSURE, Statistics, accumulate, nothing, read, write
 from kernels.sbm.links import OUT, node_link
@@ -36,7 +34,9 @@ def vacant_cluster(blocks: Blocks) -> int:
 @jit
 def list_members(state: State) -> None:
     """List the networks by cluster, for `listed_members`."""
-    blocks, first, end = state.blocks, state.scratch.first_member, 0
+    blocks = state.blocks
+    first = state.scratch.first_member
+    end = 0
     for cluster in range(len(blocks.n_members)):
         end += blocks.n_members[cluster]
         first[cluster] = end
@@ -48,7 +48,7 @@ def list_members(state: State) -> None:
             state.scratch.members[first[cluster]] = network
 
 
-@pasted
+@allocating
 def listed_members(state: State, cluster: int) -> Array:
     first = state.scratch.first_member
     return state.scratch.members[first[cluster] : first[cluster + 1]]
@@ -65,7 +65,7 @@ def _gather_networks(state: State, one: int, other: int) -> int:
     return found
 
 
-@pasted
+@allocating
 def networks_in(state: State, one: int, other: int) -> Array:
     """Of two clusters, or one twice. It overwrites `list_members`, and fills `previous_cluster`."""
     return state.scratch.members[: _gather_networks(state, one, other)]
@@ -73,7 +73,8 @@ def networks_in(state: State, one: int, other: int) -> Array:
 
 @jit
 def _gather_nodes(state: State, networks: Array, x: int, y: int) -> int:
-    blocks, found = state.blocks, 0
+    blocks = state.blocks
+    found = 0
     for network in networks:
         if blocks.local_sizes[network, x] or blocks.local_sizes[network, y]:
             for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
@@ -84,7 +85,7 @@ def _gather_nodes(state: State, networks: Array, x: int, y: int) -> int:
     return found
 
 
-@pasted
+@allocating
 def nodes_in(state: State, networks: Array, x: int, y: int) -> Array:
     """These networks' nodes in two communities, or one twice. It fills `previous_community`."""
     return state.scratch.nodes[: _gather_nodes(state, networks, x, y)]
@@ -93,7 +94,8 @@ def nodes_in(state: State, networks: Array, x: int, y: int) -> Array:
 @jit
 def recount(state: State, network: int) -> None:
     """Rebuild a network's own counts from its labels. It must be in no cluster."""
-    graph, blocks = state.graph, state.blocks
+    graph = state.graph
+    blocks = state.blocks
     blocks.local_sizes[network, :] = 0
     blocks.degree_sums[network, :, :] = 0
     for node in range(graph.starts[network], graph.starts[network + 1]):
@@ -113,7 +115,8 @@ def recount(state: State, network: int) -> None:
                 for entry in range(
                     graph.indptr[direction, node], graph.indptr[direction, node + 1]
                 ):
-                    y, value = u(blocks.community[graph.indices[u(entry)]]), graph.values[u(entry)]
+                    y = u(blocks.community[graph.indices[u(entry)]])
+                    value = graph.values[u(entry)]
                     sums[y, 0] += value
                     sums[y, 1] += value * value
 
@@ -132,7 +135,9 @@ def _clear(state: State, slot: int) -> None:
 @inline
 def _count_arcs(state: State, network: int, slot: int) -> None:
     """A network's edges, one by one."""
-    graph, community, statistics = state.graph, state.blocks.community, state.blocks.statistics
+    graph = state.graph
+    community = state.blocks.community
+    statistics = state.blocks.statistics
     entries = graph.indptr[OUT]
     for entry in range(entries[graph.starts[network]], entries[graph.starts[network + 1]]):
         x, y = community[graph.sources[u(entry)]], community[graph.indices[u(entry)]]
@@ -144,7 +149,9 @@ def _count_arcs(state: State, network: int, slot: int) -> None:
 @jit
 def _fold(state: State, slot: int) -> None:
     """Keep once each undirected pair, which was counted from both its ends."""
-    blocks, likelihood, statistics = state.blocks, state.likelihood, state.blocks.statistics[slot]
+    blocks = state.blocks
+    likelihood = state.likelihood
+    statistics = state.blocks.statistics[slot]
     for x in range(blocks.width[slot]):
         if blocks.sizes[slot, x]:
             twice = read(likelihood, statistics[x, x])
@@ -159,15 +166,22 @@ def _fold(state: State, slot: int) -> None:
 @jit
 def tally(state: State, network: int) -> None:
     """Make `network_slot` hold one network's counts."""
-    graph, blocks, likelihood = state.graph, state.blocks, state.likelihood
-    slot, present, k = network_slot(blocks), state.scratch.present, 0
+    graph = state.graph
+    blocks = state.blocks
+    likelihood = state.likelihood
+    slot = network_slot(blocks)
+    present = state.scratch.present
+    k = 0
     _clear(state, slot)
-    sizes, statistics = blocks.sizes[slot], blocks.statistics[slot]
+    sizes = blocks.sizes[slot]
+    statistics = blocks.statistics[slot]
     for x in range(len(sizes)):
-        sizes[u(x)], present[u(k)] = blocks.local_sizes[network, u(x)], x
+        sizes[u(x)] = blocks.local_sizes[network, u(x)]
+        present[u(k)] = x
         k += sizes[u(x)] > 0
     fit_width(blocks, slot, len(sizes))
-    first, stop = graph.starts[network], graph.starts[network + 1]
+    first = graph.starts[network]
+    stop = graph.starts[network + 1]
     sparse = graph.indptr[OUT, stop] - graph.indptr[OUT, first] < k * (stop - first)
     if sparse:
         _count_arcs(state, network, slot)
@@ -193,8 +207,11 @@ def tally(state: State, network: int) -> None:
 @jit
 def _add_counts(state: State, source: int, target: int, sign: int) -> None:
     """Add (sign 1) or remove (−1) one slot's counts in another, label by label."""
-    blocks, likelihood = state.blocks, state.likelihood
-    ours, theirs, width = blocks.statistics[source], blocks.statistics[target], blocks.width[source]
+    blocks = state.blocks
+    likelihood = state.likelihood
+    ours = blocks.statistics[source]
+    theirs = blocks.statistics[target]
+    width = blocks.width[source]
     for x in range(width):
         if blocks.sizes[source, x]:
             blocks.sizes[target, x] += sign * blocks.sizes[source, x]
@@ -206,9 +223,13 @@ def _add_counts(state: State, source: int, target: int, sign: int) -> None:
 @jit
 def renamed_counts(state: State, source: int, mapping: Array) -> int:
     """A spare slot with the source's counts under other labels."""
-    blocks, likelihood, slot = state.blocks, state.likelihood, network_slot(state.blocks) + 1
+    blocks = state.blocks
+    likelihood = state.likelihood
+    slot = network_slot(state.blocks) + 1
     _clear(state, slot)
-    ours, renamed, sizes = blocks.statistics[source], blocks.statistics[slot], blocks.sizes[source]
+    ours = blocks.statistics[source]
+    renamed = blocks.statistics[slot]
+    sizes = blocks.sizes[source]
     for x in range(blocks.width[source]):
         if sizes[x] == 0:
             continue
@@ -242,7 +263,8 @@ def move_network(state: State, network: int, cluster: int) -> None:
 @jit
 def move_renamed(state: State, network: int, cluster: int, mapping: Array) -> None:
     """`move_network`, with its communities renamed."""
-    community, changed = state.blocks.community, False
+    community = state.blocks.community
+    changed = False
     if state.blocks.cluster[network] != NO_CLUSTER:
         move_network(state, network, NO_CLUSTER)
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
@@ -257,15 +279,16 @@ def move_renamed(state: State, network: int, cluster: int, mapping: Array) -> No
 def refresh_tables(state: State) -> None:
     """Bring all tables up to date with the hyperparameters."""
     state.likelihood.refresh()
-    list_speaking(state.covariates)
-    prior, log_join = state.prior.communities, state.prior.log_join
+    list_informative(state.covariates)
+    prior = state.prior.communities
+    log_join = state.prior.log_join
     if log_join[1] != log(join_weight(prior, 1)) or log_join[0] == 0:
         for size in range(len(log_join)):
             log_join[size] = log(join_weight(prior, size))
 
 
 @kernel
-def load(state: State, cluster: Array, community: Array) -> None:
+def fill_state(state: State, cluster: Array, community: Array) -> None:
     """Fill an empty state from labels."""
     refresh_tables(state)
     for node in range(len(community)):

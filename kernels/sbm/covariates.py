@@ -6,12 +6,12 @@ community, so moves pass it over and leave its counts out of date. Only a model 
 may have covariates.
 """
 
-from math import inf, isnan, lgamma, log, log1p, pi
+from math import inf, isnan, lgamma, log1p, pi
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, inline, jit, pasted, u
+from kernels.jit import Array, inline, jit, log, u
 
 
 class Covariates(NamedTuple):
@@ -24,21 +24,26 @@ class Covariates(NamedTuple):
     base: Array  # by row of a category. A column's sum to its number of levels
     seen: Array = np.zeros((0, 0))  # column × community: how many values
     sums: Array = np.zeros((0, 0))  # row × community: a numeric column's sum, or a category's count
-    speaking: Array = np.zeros(1, np.int64)  # the columns that are not silent; last, how many
+    informative: Array = np.zeros(0, np.int64)  # the columns that are not silent, and then spare
+    n_informative: Array = np.zeros(1, np.int64)  # one value
 
 
 def no_covariates(nodes: int) -> Covariates:
-    none, no_table = np.zeros(0), np.zeros((0, 0))
-    values, rows = np.zeros((nodes, 0)), np.zeros(1, np.int64)
+    none = np.zeros(0)
+    no_table = np.zeros((0, 0))
+    values = np.zeros((nodes, 0))
+    rows = np.zeros(1, np.int64)
     return Covariates(values, rows, none, 1.0, no_table, none, none)
 
 
 def with_slots(covariates: Covariates, communities: int) -> Covariates:
-    columns, rows = covariates.values.shape[1], covariates.rows[-1]
+    columns = covariates.values.shape[1]
+    rows = covariates.rows[-1]
     return covariates._replace(
         seen=np.zeros((columns, communities)),
         sums=np.zeros((rows, communities)),
-        speaking=np.zeros(columns + 1, np.int64),
+        informative=np.zeros(columns, np.int64),
+        n_informative=np.zeros(1, np.int64),
     )
 
 
@@ -62,14 +67,10 @@ def is_silent(covariates: Covariates, column: int) -> bool:
 @inline
 def centre_posterior(covariates: Covariates, column: int, x: int) -> tuple[float, float]:
     """The mean and variance of ξ."""
-    noise, spread = noise_variance(covariates, column), covariates.spread[column]
+    noise = noise_variance(covariates, column)
+    spread = covariates.spread[column]
     share = spread / (noise + covariates.seen[u(column), u(x)] * spread)
     return share * covariates.sums[u(column), u(x)], share * noise
-
-
-@pasted
-def speaking_columns(covariates: Covariates) -> Array:
-    return covariates.speaking[: covariates.speaking[-1]]
 
 
 @inline
@@ -86,7 +87,7 @@ def _count(covariates: Covariates, node: int, column: int, x: int, sign: int) ->
 
 @jit
 def count_covariates(covariates: Covariates, node: int, x: int, sign: int) -> None:
-    for column in speaking_columns(covariates):
+    for column in covariates.informative[: covariates.n_informative[0]]:
         _count(covariates, node, column, x, sign)
 
 
@@ -100,12 +101,13 @@ def recount_covariates(covariates: Covariates, community: Array) -> None:
 
 
 @jit
-def list_speaking(covariates: Covariates) -> None:
-    covariates.speaking[-1] = 0
+def list_informative(covariates: Covariates) -> None:
+    found = 0
     for column in range(len(covariates.seen)):
         if not is_silent(covariates, column):
-            covariates.speaking[covariates.speaking[-1]] = column
-            covariates.speaking[-1] += 1
+            covariates.informative[found] = column
+            found += 1
+    covariates.n_informative[0] = found
 
 
 @jit
@@ -113,7 +115,7 @@ def add_log_predictives(
     covariates: Covariates, node: int, logs: Array, first: int, stop: int
 ) -> None:
     """Add log p(the node's covariates | community x) to logs[x], up to a constant."""
-    for column in speaking_columns(covariates):
+    for column in covariates.informative[: covariates.n_informative[0]]:
         value = covariates.values[u(node), u(column)]
         if isnan(value):
             continue
@@ -125,22 +127,25 @@ def add_log_predictives(
                     (value - mean) ** 2 / (noise + variance) + log(noise + variance)
                 )
         else:
-            row, gamma = int(value), smoothing(covariates, column)
-            own = gamma * covariates.base[row]
+            row = int(value)
+            gamma = smoothing(covariates, column)
+            pseudocount = gamma * covariates.base[row]
             mass = gamma * (covariates.rows[column + 1] - covariates.rows[column])
             for x in range(first, stop):
                 logs[x] += log(
-                    (covariates.sums[row, x] + own) / (covariates.seen[column, x] + mass)
+                    (covariates.sums[row, x] + pseudocount) / (covariates.seen[column, x] + mass)
                 )
 
 
 @jit
 def _log_community_factor(covariates: Covariates, column: int, x: int, y: int) -> float:
     """Of one column in communities x and y taken as one. Pass x twice for x alone."""
-    sums, other = covariates.sums, x != y
+    sums = covariates.sums
+    other = x != y
     seen = covariates.seen[column, x] + other * covariates.seen[column, y]
     if column < len(covariates.spread):
-        noise, spread = noise_variance(covariates, column), covariates.spread[column]
+        noise = noise_variance(covariates, column)
+        spread = covariates.spread[column]
         both = sums[column, x] + other * sums[column, y]
         fit = both * both * spread / (noise * (noise + seen * spread))
         return float(0.5 * (fit - log1p(seen * spread / noise)))
@@ -148,7 +153,8 @@ def _log_community_factor(covariates: Covariates, column: int, x: int, y: int) -
     levels = covariates.rows[column + 1] - covariates.rows[column]
     total = lgamma(gamma * levels) - lgamma(gamma * levels + seen) if gamma < inf else 0.0
     for row in range(covariates.rows[column], covariates.rows[column + 1]):
-        both, base = sums[row, x] + other * sums[row, y], covariates.base[row]
+        both = sums[row, x] + other * sums[row, y]
+        base = covariates.base[row]
         if both > 0 and gamma < inf:
             total += lgamma(gamma * base + both) - lgamma(gamma * base)
         elif both > 0:
@@ -161,7 +167,8 @@ def log_column_marginal(covariates: Covariates, column: int) -> float:
     """log p(one column | the labels), with its constants."""
     total = 0.0
     if column < len(covariates.spread):
-        noise, squares = noise_variance(covariates, column), covariates.squares[column]
+        noise = noise_variance(covariates, column)
+        squares = covariates.squares[column]
         total = -0.5 * (squares[0] * log(2 * pi * noise) + squares[1] / noise)
     if column < len(covariates.spread) and is_silent(covariates, column):
         return float(total)
@@ -174,7 +181,7 @@ def log_column_marginal(covariates: Covariates, column: int) -> float:
 @jit
 def log_covariate_gain_if_merged(covariates: Covariates, x: int, y: int) -> float:
     total = 0.0
-    for column in speaking_columns(covariates):
+    for column in covariates.informative[: covariates.n_informative[0]]:
         total += _log_community_factor(covariates, column, x, y)
         for z in (x, y):
             total -= _log_community_factor(covariates, column, z, z)

@@ -28,7 +28,9 @@ def _log_block(state: State, block: Statistics) -> float:
 @jit
 def log_blocks(state: State, cluster: int) -> float:
     """The product over a cluster's blocks."""
-    statistics, width, total = state.blocks.statistics[cluster], state.blocks.width[cluster], 0.0
+    statistics = state.blocks.statistics[cluster]
+    width = state.blocks.width[cluster]
+    total = 0.0
     for x in range(width):
         for y in range(x if state.graph.directions == 1 else 0, width):
             total += _log_block(state, read(state.likelihood, statistics[u(x), u(y)]))
@@ -38,7 +40,8 @@ def log_blocks(state: State, cluster: int) -> float:
 @jit
 def log_degrees(state: State, network: int) -> float:
     """The product over one network's communities."""
-    sizes, total = state.blocks.local_sizes[network], 0.0
+    sizes = state.blocks.local_sizes[network]
+    total = 0.0
     if state.likelihood.has_degrees():
         for direction in range(state.graph.directions):
             for x in range(len(sizes)):
@@ -101,13 +104,17 @@ def log_gain_towards(state: State, cluster: int, x: int, y: int, z: int) -> floa
 @jit
 def log_likelihood_gain_if_merged(state: State, networks: Array, x: int, y: int) -> float:
     """How log p(edges | labels) changes when x and y become one. `networks` are a whole cluster."""
-    blocks, likelihood, cluster = state.blocks, state.likelihood, state.blocks.cluster[networks[0]]
-    total, union = 0.0, nothing()
+    blocks = state.blocks
+    likelihood = state.likelihood
+    cluster = state.blocks.cluster[networks[0]]
+    total = 0.0
+    union = nothing()
     for z in range(blocks.width[cluster]):
         if z == x or z == y:
             for source in (x, y):
                 block = read(likelihood, blocks.statistics[cluster, source, z])
-                total, union = total - _log_block(state, block), plus(union, block)
+                total = total - _log_block(state, block)
+                union = plus(union, block)
         elif blocks.sizes[cluster, z]:
             total += log_gain_towards(state, cluster, x, y, z)
     if likelihood.has_degrees():
@@ -133,7 +140,9 @@ def log_gain_if_merged(state: State, networks: Array, x: int, y: int) -> float:
 @jit
 def log_blocks_predictive(state: State, source: int, target: int) -> float:
     """log p(the pairs counted in slot `source` | those in `target`), label by label."""
-    blocks, likelihood, total = state.blocks, state.likelihood, 0.0
+    blocks = state.blocks
+    likelihood = state.likelihood
+    total = 0.0
     ours, theirs = blocks.statistics[source], blocks.statistics[target]
     for x in range(blocks.width[source]):
         if blocks.sizes[source, x] == 0:
@@ -148,7 +157,8 @@ def log_blocks_predictive(state: State, source: int, target: int) -> float:
 @jit
 def log_gain_if_joined(state: State, source: int, target: int) -> float:
     """How `log_evidence(target)` would change if the counts of `source` were added to it."""
-    blocks, prior = state.blocks, state.prior.communities
+    blocks = state.blocks
+    prior = state.prior.communities
     total = log_blocks_predictive(state, source, target)
     for side in range(prior.sides):
         groups, items = count_groups(
@@ -159,7 +169,8 @@ def log_gain_if_joined(state: State, source: int, target: int) -> float:
             new, old = blocks.sizes[source, x], blocks.sizes[target, x]
             if new:
                 total += log_size_factor(prior, old + new) - log_size_factor(prior, old)
-                groups, items = groups + (old == 0), items + new
+                groups = groups + (old == 0)
+                items = items + new
         total += log_count_factor(prior, groups, items)
     return total
 

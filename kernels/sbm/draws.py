@@ -9,7 +9,9 @@ from kernels.trace import Trace, record_clusters, renumber_into
 @jit
 def record(state: State, trace: Trace, draw: int, log_joint: float) -> int:
     """Returns the most communities that one cluster has."""
-    blocks, names, most = state.blocks, state.scratch.community_names, 0
+    blocks = state.blocks
+    names = state.scratch.community_names
+    most = 0
     record_clusters(trace, draw, blocks.cluster, state.scratch.cluster_names, state.prior.learned)
     trace.log_joint[draw] = log_joint
     list_members(state)
@@ -17,7 +19,8 @@ def record(state: State, trace: Trace, draw: int, log_joint: float) -> int:
         names[: blocks.width[cluster]] = -1
         used = 0
         for network in listed_members(state, cluster):
-            start, stop = state.graph.starts[network], state.graph.starts[network + 1]
+            start = state.graph.starts[network]
+            stop = state.graph.starts[network + 1]
             used = renumber_into(
                 trace.community[draw, start:stop], blocks.community[start:stop], names, used
             )

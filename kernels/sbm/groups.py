@@ -32,7 +32,8 @@ class Groups(NamedTuple):
 
 
 def make_groups(state: State, group: Array, slots: int) -> Groups:
-    layers, owner = len(state.blocks.cluster), state.graph.owner
+    layers = len(state.blocks.cluster)
+    owner = state.graph.owner
     sizes, community = np.zeros((2, layers, slots), np.int64)
     np.add.at(sizes, (owner, group), 1)
     community[owner, group] = state.blocks.community
@@ -70,9 +71,13 @@ def _inner_entries(
 ) -> Statistics:
     """A group's adjacency entries within itself, counted from it or from the rest of its community,
     whichever is smaller. `to_own` has its entries into the whole community."""
-    x, graph = groups.community[layer, group], state.graph
+    x = groups.community[layer, group]
+    graph = state.graph
     from_itself = 2 * groups.sizes[layer, group] <= state.blocks.local_sizes[layer, x]
-    direction, edges, total, squares = OUT if from_itself else graph.directions - 1, 0, 0, 0
+    direction = OUT if from_itself else graph.directions - 1
+    edges = 0
+    total = 0
+    squares = 0
     for node in range(graph.starts[layer], graph.starts[layer + 1]):
         if (groups.group[u(node)] == group) == from_itself and state.blocks.community[u(node)] == x:
             for entry in range(graph.indptr[direction, node], graph.indptr[direction, node + 1]):
@@ -89,14 +94,21 @@ def _inner_entries(
 @jit
 def link_group(state: State, groups: Groups, layer: int, group: int) -> tuple[int, Statistics]:
     """Fill a group's links and `degrees`. Returns how many links, and the pairs within it."""
-    graph, likelihood, links = state.graph, state.likelihood, state.scratch.links
-    local_sizes, communities = state.blocks.local_sizes[layer], state.scratch.link_community
-    x, size, n_links, own = groups.community[layer, group], groups.sizes[layer, group], 0, 0
+    graph = state.graph
+    likelihood = state.likelihood
+    links = state.scratch.links
+    local_sizes = state.blocks.local_sizes[layer]
+    communities = state.scratch.link_community
+    x = groups.community[layer, group]
+    size = groups.sizes[layer, group]
+    n_links = 0
+    inner_link = 0
     for y in range(
         opposite(graph, side_of(graph, x)), state.blocks.width[THE_CLUSTER], graph.sides
     ):
         if local_sizes[y]:
-            own, communities[n_links] = n_links if y == x else own, y
+            inner_link = n_links if y == x else inner_link
+            communities[n_links] = y
             for direction in range(graph.directions):
                 write(likelihood, links[n_links, direction], nothing())
                 pairs = size * (local_sizes[y] - (y == x) * size)
@@ -112,9 +124,9 @@ def link_group(state: State, groups: Groups, layer: int, group: int) -> tuple[in
                     accumulate(likelihood, links[u(i), u(direction)], link, 1)
     if graph.sides == 2:
         return n_links, nothing()
-    entries = _inner_entries(state, groups, layer, group, read(likelihood, links[own, OUT]))
+    entries = _inner_entries(state, groups, layer, group, read(likelihood, links[inner_link, OUT]))
     for direction in range(graph.directions):
-        accumulate(likelihood, links[own, direction], entries, -1)
+        accumulate(likelihood, links[inner_link, direction], entries, -1)
     ends = 3 - graph.directions  # the entries of one edge
     exposure = likelihood.exposure(size * (size - 1) // ends, half_loops(graph, size))
     return n_links, Statistics(

@@ -99,9 +99,11 @@ def read(likelihood: Likelihood, row: Array) -> Statistics:
 
 @inline
 def write(likelihood: Likelihood, row: Array, values: Statistics) -> None:
-    row[EDGES], row[EXPOSURE] = values.edges, values.exposure
+    row[EDGES] = values.edges
+    row[EXPOSURE] = values.exposure
     if likelihood.has_weights():
-        row[TOTAL], row[SQUARES] = values.total, values.squares
+        row[TOTAL] = values.total
+        row[SQUARES] = values.squares
 
 
 @inline

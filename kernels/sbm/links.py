@@ -33,7 +33,8 @@ def node_loop(state: State) -> Statistics:
 def node_link(state: State, node: int, direction: int, y: int, others: int) -> Statistics:
     """Between a node and the `others` of its network in community y, unobserved pairs included."""
     at = u(node), u(direction), u(y)
-    edges, exposure = state.blocks.neighbour_counts[at] + 0, state.likelihood.exposure(others, 0)
+    edges = state.blocks.neighbour_counts[at] + 0
+    exposure = state.likelihood.exposure(others, 0)
     if state.likelihood.has_weights():
         sums = state.blocks.neighbour_sums[at]
         return Statistics(edges, exposure, sums[0], sums[1])
@@ -43,12 +44,16 @@ def node_link(state: State, node: int, direction: int, y: int, others: int) -> S
 @inline
 def link_node(state: State, cluster: int, node: int) -> int:
     """Fill the links of a node that `local_sizes` does not count, and return how many there are."""
-    graph, blocks, links = state.graph, state.blocks, state.scratch.links
-    local_sizes, n_links = blocks.local_sizes[u(graph.owner[u(node)])], 0
+    graph = state.graph
+    blocks = state.blocks
+    links = state.scratch.links
+    local_sizes = blocks.local_sizes[u(graph.owner[u(node)])]
+    n_links = 0
     y = opposite(graph, graph.side[u(node)])
     while y < blocks.width[u(cluster)]:
         # Written in any case and kept if y is present, since a branch here is often mispredicted.
-        others, link = local_sizes[u(y)], links[u(n_links)]
+        others = local_sizes[u(y)]
+        link = links[u(n_links)]
         state.scratch.link_community[u(n_links)] = y
         write(state.likelihood, link[OUT], node_link(state, node, OUT, y, others))
         if graph.directions == 2:
@@ -67,10 +72,12 @@ def count_links(
     state: State, cluster: int, x: int, n_links: int, inner: Statistics, sign: int
 ) -> None:
     """Add (sign 1) or remove (−1) the links and inner pairs of a unit in community x."""
-    likelihood, statistics = state.likelihood, state.blocks.statistics[u(cluster)]
+    likelihood = state.likelihood
+    statistics = state.blocks.statistics[u(cluster)]
     accumulate(likelihood, statistics[u(x), u(x)], inner, sign)
     for i in range(n_links):
-        y, link = state.scratch.link_community[u(i)], state.scratch.links[u(i)]
+        y = state.scratch.link_community[u(i)]
+        link = state.scratch.links[u(i)]
         accumulate(
             likelihood,
             statistics[block_index(state.graph, x, y)],
@@ -90,10 +97,12 @@ def bound_links(state: State, n_links: int) -> None:
     likelihood = state.likelihood
     links = state.scratch.links
     communities = state.scratch.link_community
-    best, most = u(0), 0
+    best = u(0)
+    most = 0
     for i in range(n_links):
         if links[u(i), OUT, EDGES] > most:
-            best, most = u(i), links[u(i), OUT, EDGES]
+            best = u(i)
+            most = links[u(i), OUT, EDGES]
     communities[0], communities[best] = communities[best], communities[0]
     for direction in (OUT, IN):
         first = read(likelihood, links[0, u(direction)])
@@ -115,9 +124,12 @@ def links_log_likelihood(
 
     A finite `floor` needs `bound_links` first.
     """
-    likelihood, statistics, total = state.likelihood, state.blocks.statistics[u(cluster)], 0.0
+    likelihood = state.likelihood
+    statistics = state.blocks.statistics[u(cluster)]
+    total = 0.0
     for i in range(n_links):
-        y, link = state.scratch.link_community[u(i)], state.scratch.links[u(i)]
+        y = state.scratch.link_community[u(i)]
+        link = state.scratch.links[u(i)]
         block = read(likelihood, statistics[block_index(state.graph, x, y)])
         new = read(likelihood, link[OUT])
         if y == x:

@@ -43,7 +43,9 @@ def fit_width(blocks: Blocks, cluster: int, at_most: int) -> None:
 
 @jit
 def _tell_neighbours(state: State, node: int, old: int, new: int) -> None:
-    graph, counts, sums = state.graph, state.blocks.neighbour_counts, state.blocks.neighbour_sums
+    graph = state.graph
+    counts = state.blocks.neighbour_counts
+    sums = state.blocks.neighbour_sums
     for relation in range(len(graph.indptr)):
         reverse = u(relation ^ (graph.directions - 1))
         for entry in range(graph.indptr[relation, node], graph.indptr[relation, node + 1]):
@@ -51,17 +53,19 @@ def _tell_neighbours(state: State, node: int, old: int, new: int) -> None:
             counts[neighbour, reverse, u(old)] -= 1
             counts[neighbour, reverse, u(new)] += 1
             if state.likelihood.has_weights() and relation < graph.directions:
-                value, own = graph.values[u(entry)], sums[neighbour, reverse]
-                own[u(old), 0] -= value
-                own[u(old), 1] -= value * value
-                own[u(new), 0] += value
-                own[u(new), 1] += value * value
+                value = graph.values[u(entry)]
+                their_sums = sums[neighbour, reverse]
+                their_sums[u(old), 0] -= value
+                their_sums[u(old), 1] -= value * value
+                their_sums[u(new), 0] += value
+                their_sums[u(new), 1] += value * value
 
 
 @inline
 def _count_node(state: State, cluster: int, node: int, x: int, sign: int) -> None:
     """All but its pairs."""
-    blocks, network = state.blocks, u(state.graph.owner[u(node)])
+    blocks = state.blocks
+    network = u(state.graph.owner[u(node)])
     blocks.local_sizes[network, u(x)] += sign
     blocks.sizes[u(cluster), u(x)] += sign
     if state.likelihood.has_degrees():
@@ -111,12 +115,13 @@ def move_nodes(state: State, nodes: Array, x: int) -> None:
 @inline
 def _log_degree_predictive(state: State, node: int, x: int) -> float:
     """What a withdrawn node adds to the degrees' factor of community x."""
-    network, total = u(state.graph.owner[u(node)]), 0.0
+    network = u(state.graph.owner[u(node)])
+    total = 0.0
     size = state.blocks.local_sizes[network, u(x)]
     for direction in range(state.graph.directions):
-        own = degree(state.graph, direction, node)
+        node_degree = degree(state.graph, direction, node)
         others = state.blocks.degree_sums[network, u(direction), u(x)]
-        total += state.likelihood.log_degree_factor(size + 1, others + own)
+        total += state.likelihood.log_degree_factor(size + 1, others + node_degree)
         total -= state.likelihood.log_degree_factor(size, others)
     return total
 

@@ -6,13 +6,13 @@ edges, S₁ = Σy and S₂ = Σy², the block gains the factor
     (2π)^(−m/2) (κ/(κ + m))^½ · β^α Γ(α + m/2) / (Γ(α) (β + (S₂ − S₁²/(κ + m))/2)^(α + m/2)).
 """
 
-from math import exp, lgamma, log, pi, sqrt
+from math import lgamma, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, inline, jit, u
+from kernels.jit import Array, by_reference, exp, inline, jit, log, u
 from kernels.sbm.likelihood import Coefficients, Likelihood, Statistics, plus
 from kernels.special import HALF_LOG_TAU, log_gamma
 from kernels.variates import log_gamma_variate
@@ -45,7 +45,9 @@ class NormalWeights(NamedTuple):
     def log_marginal(self, block: Statistics) -> float:
         total = self.presence.log_marginal(block)
         if block.edges:
-            kappa, alpha, beta = self.kappa[0], self.alpha[0], self.alpha[0] * self.variance[0]
+            kappa = self.kappa[0]
+            alpha = self.alpha[0]
+            beta = self.alpha[0] * self.variance[0]
             total += _log_count_factor(kappa, alpha, block.edges) + alpha * log(beta)
             total -= (alpha + 0.5 * block.edges) * log(beta + _scatter(block, kappa, self.unit))
         return total
@@ -73,11 +75,15 @@ class NormalWeights(NamedTuple):
 
     @jit
     def draw_coefficients(self, block: Statistics, rng: Generator) -> Coefficients:
-        presence, unit = self.presence.draw_coefficients(block, rng), self.unit
-        kappa, alpha, beta = self.tabulated[0], self.tabulated[1], self.tabulated[2]
+        presence = self.presence.draw_coefficients(block, rng)
+        unit = self.unit
+        kappa = self.tabulated[0]
+        alpha = self.tabulated[1]
+        beta = self.tabulated[2]
         log_precision = log_gamma_variate(alpha + 0.5 * block.edges, rng)
         log_precision -= log(beta + _scatter(block, kappa, unit))
-        root, seen = exp(0.5 * log_precision), kappa + block.edges
+        root = exp(0.5 * log_precision)
+        seen = kappa + block.edges
         mean = root * unit * block.total / seen + rng.standard_normal() / sqrt(seen)  # μ / σ
         per_edge = presence.edges + 0.5 * (log_precision - mean * mean) - HALF_LOG_TAU
         return Coefficients(
@@ -99,11 +105,15 @@ class NormalWeights(NamedTuple):
     @jit
     def refresh(self) -> None:
         self.presence.refresh()
-        kappa, alpha, beta = self.kappa[0], self.alpha[0], self.alpha[0] * self.variance[0]
+        kappa = self.kappa[0]
+        alpha = self.alpha[0]
+        beta = self.alpha[0] * self.variance[0]
         if kappa != self.tabulated[0] or alpha != self.tabulated[1]:
             for edges in range(len(self.table)):
                 self.table[edges] = _log_count_factor(kappa, alpha, edges)
-        self.tabulated[0], self.tabulated[1], self.tabulated[2] = kappa, alpha, beta
+        self.tabulated[0] = kappa
+        self.tabulated[1] = alpha
+        self.tabulated[2] = beta
         self.tabulated[3] = 0.5 * log((alpha + 0.5 * self.edges) / (2 * pi * beta))
 
 

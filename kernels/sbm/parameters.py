@@ -1,19 +1,18 @@
 """All that the collapsed samplers integrate out of a community, for the sweeps that draw it."""
 
-from math import isnan, log, sqrt
+from math import isnan, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, jit, u
+from kernels.jit import Array, by_reference, jit, log, u
 from kernels.sbm.block_parameters import Eta, draw_block, make_eta
 from kernels.sbm.covariates import (
     Covariates,
     centre_posterior,
     noise_variance,
     smoothing,
-    speaking_columns,
 )
 from kernels.sbm.graph import opposite, side_of
 from kernels.sbm.state import State
@@ -29,7 +28,8 @@ class Parameters(NamedTuple):
 
 
 def make_parameters(state: State) -> Parameters:
-    eta, k = make_eta(state, len(state.blocks.n_members)), len(state.scratch.log_weights)
+    eta = make_eta(state, len(state.blocks.n_members))
+    k = len(state.scratch.log_weights)
     return Parameters(
         eta, np.zeros_like(state.covariates.sums), np.zeros((2, k)), np.ones((2, 2, k))
     )
@@ -37,12 +37,13 @@ def make_parameters(state: State) -> Parameters:
 
 @jit
 def _draw_centres(covariates: Covariates, centres: Array, x: int, rng: Generator) -> None:
-    for column in speaking_columns(covariates):
+    for column in covariates.informative[: covariates.n_informative[0]]:
         if column < len(covariates.spread):
             mean, variance = centre_posterior(covariates, column, x)
             centres[column, x] = mean + sqrt(variance) * rng.standard_normal()
             continue
-        first, stop = covariates.rows[column], covariates.rows[column + 1]
+        first = covariates.rows[column]
+        stop = covariates.rows[column + 1]
         for row in range(first, stop):
             shape = smoothing(covariates, column) * covariates.base[row] + covariates.sums[row, x]
             centres[row, x] = log_gamma_variate(shape, rng)
@@ -75,7 +76,7 @@ def add_covariates_given_centres(
 ) -> float:
     """Add log p(covariates | ξ) to each community's weight. Returns that of a new one."""
     log_new = 0.0
-    for column in speaking_columns(covariates):
+    for column in covariates.informative[: covariates.n_informative[0]]:
         value = covariates.values[u(node), u(column)]
         if isnan(value):
             continue

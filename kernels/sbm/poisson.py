@@ -11,13 +11,13 @@ Loops count as observed and absent, so N has half a pair for each node of an und
 That is why exposure is counted in half pairs. If directed, the last two stand for each direction.
 """
 
-from math import exp, inf, lgamma, log
+from math import inf, lgamma
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, inline, jit, u
+from kernels.jit import Array, by_reference, exp, inline, jit, log, u
 from kernels.sbm.likelihood import Coefficients, Statistics
 from kernels.special import log_gamma, tabulate_log_gamma, tabulated_log_gamma
 from kernels.variates import log_gamma_variate
@@ -49,18 +49,21 @@ class Poisson(NamedTuple):
 
     @jit
     def log_marginal(self, block: Statistics) -> float:
-        a, b = self.shape[0], self.shape[0] * self.ratio[0]
+        a = self.shape[0]
+        b = self.shape[0] * self.ratio[0]
         after = lgamma(a + block.edges) - (a + block.edges) * log(b + 0.5 * block.exposure)
         return after - lgamma(a) + a * log(b)
 
     @inline
     def log_predictive(self, block: Statistics, new: Statistics) -> float:
-        edges, exposure = block.edges + new.edges, block.exposure + new.exposure
+        edges = block.edges + new.edges
+        exposure = block.exposure + new.exposure
         if exposure >= len(self.log_rate) or edges >= len(self.log_gamma_edges):
             return _log_predictive_of_large(
                 self, block.edges, block.exposure, new.edges, new.exposure
             )
-        a, log_gammas = self.tabulated[0], self.log_gamma_edges
+        a = self.tabulated[0]
+        log_gammas = self.log_gamma_edges
         after = log_gammas[u(edges)] - (a + edges) * self.log_rate[u(exposure)]
         before = log_gammas[u(block.edges)] - (a + block.edges) * self.log_rate[u(block.exposure)]
         return float(after - before)
@@ -77,7 +80,8 @@ class Poisson(NamedTuple):
 
     @jit
     def draw_coefficients(self, block: Statistics, rng: Generator) -> Coefficients:
-        a, b = self.tabulated[0] + block.edges, self.tabulated[1] + 0.5 * block.exposure
+        a = self.tabulated[0] + block.edges
+        b = self.tabulated[1] + 0.5 * block.exposure
         log_eta = log_gamma_variate(a, rng) - log(b)
         return Coefficients(log_eta, -0.5 * exp(log_eta), 0.0, 0.0)
 
@@ -91,7 +95,8 @@ class Poisson(NamedTuple):
 
     @inline
     def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
-        gamma, slope = self.tabulated[2], self.log_n[u(size + 1)]
+        gamma = self.tabulated[2]
+        slope = self.log_n[u(size + 1)]
         if gamma == inf:
             return 0.0, 0.0, 1.0
         offset = degrees * slope + self.log_gamma_size[u(size + 1)]
@@ -99,7 +104,8 @@ class Poisson(NamedTuple):
 
     @jit
     def log_constant(self) -> float:
-        gamma, total = self.concentration[0], 0.0
+        gamma = self.concentration[0]
+        total = 0.0
         if gamma < inf:
             for i in range(len(self.degrees)):
                 total += self.degrees[i, 1] * (lgamma(gamma + self.degrees[i, 0]) - lgamma(gamma))
@@ -107,7 +113,9 @@ class Poisson(NamedTuple):
 
     @jit
     def refresh(self) -> None:
-        a, b, gamma = self.shape[0], self.shape[0] * self.ratio[0], self.concentration[0]
+        a = self.shape[0]
+        b = self.shape[0] * self.ratio[0]
+        gamma = self.concentration[0]
         if a != self.tabulated[0]:
             tabulate_log_gamma(self.log_gamma_edges, a, 1.0)
         if b != self.tabulated[1]:
@@ -115,7 +123,9 @@ class Poisson(NamedTuple):
                 self.log_rate[exposure] = log(b + 0.5 * exposure)
         if gamma != self.tabulated[2] and gamma < inf:
             tabulate_log_gamma(self.log_gamma_size[1:], gamma, gamma)
-        self.tabulated[0], self.tabulated[1], self.tabulated[2] = a, b, gamma
+        self.tabulated[0] = a
+        self.tabulated[1] = b
+        self.tabulated[2] = gamma
 
 
 def make_poisson(
@@ -146,7 +156,8 @@ def make_poisson(
 def _log_predictive_of_large(
     prior: Poisson, edges: int, exposure: int, new_edges: int, new_exposure: int
 ) -> float:
-    a, rate = prior.tabulated[0], prior.tabulated[1] + 0.5 * exposure
+    a = prior.tabulated[0]
+    rate = prior.tabulated[1] + 0.5 * exposure
     r = 0.5 * new_exposure / rate
     if r < 2e-3:  # One node against a large block: log(1 + r) to within rounding.
         total = -(a + edges) * r * (1 - r * (1 / 2 - r * (1 / 3 - r * (1 / 4 - r * (1 / 5)))))

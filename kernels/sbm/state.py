@@ -89,15 +89,19 @@ def allocate(
     *,
     clusters: int,
     communities: int,
+    statistics: int,
 ) -> State:
-    """An empty state with this many slots."""
+    """An empty state with this many slots, and the likelihood's number of statistics."""
 
     def whole(*shape: int) -> Array:
         return np.zeros(shape, np.int64)
 
-    networks, nodes, k = len(graph.starts) - 1, len(graph.owner), communities
-    clusters, weighted = clusters + SPARE_CLUSTERS, len(graph.values) > 0
-    statistics = 4 if weighted else 2
+    networks = len(graph.starts) - 1
+    nodes = len(graph.owner)
+    k = communities
+    clusters = clusters + SPARE_CLUSTERS
+    weighted = len(graph.values) > 0
+
     blocks = Blocks(
         cluster=np.full(networks, -1),
         community=whole(nodes),

@@ -45,11 +45,14 @@ def _count_towards(state: State, cluster: int, z: int, sign: int, gains: Array) 
 
 @jit
 def _best_pair(state: State, gains: Array, side: int) -> tuple[int, int]:
-    one, other, sides = side, side, state.graph.sides
+    one = side
+    other = side
+    sides = state.graph.sides
     for x in range(side, len(gains), sides):
         for y in range(x + sides, len(gains), sides):
             if gains[x, y] > gains[one, other]:
-                one, other = x, y
+                one = x
+                other = y
     return one, other
 
 
@@ -69,7 +72,8 @@ def _merge(state: State, networks: Array, x: int, y: int, gains: Array) -> None:
 def merge_all(state: State, cluster: int, pairs: Array, losses: Array) -> None:
     """Down to one community a side. Fills a row for each merge: (kept, ended), and its loss."""
     list_members(state)
-    networks, sizes = listed_members(state, cluster), state.blocks.sizes[cluster]
+    networks = listed_members(state, cluster)
+    sizes = state.blocks.sizes[cluster]
     gains = np.empty((state.blocks.width[cluster], state.blocks.width[cluster]))
     for x in range(len(gains)):
         _fill_gains(state, networks, x, gains)
@@ -80,19 +84,24 @@ def merge_all(state: State, cluster: int, pairs: Array, losses: Array) -> None:
             if x != y:
                 loss = -gains[x, y] - log_count_gain_if_merged(state.prior.communities, sizes, side)
                 if loss < losses[turn]:
-                    pairs[turn, 0], pairs[turn, 1], losses[turn] = x, y, loss
+                    pairs[turn, 0] = x
+                    pairs[turn, 1] = y
+                    losses[turn] = loss
         _merge(state, networks, pairs[turn, 0], pairs[turn, 1], gains)
 
 
 @kernel
 def merge_down(state: State, greedy: bool, rng: Generator) -> None:
     """Bring each cluster down to the communities that the prior allows, with sweeps in between."""
-    prior, blocks = state.prior.communities, state.blocks
+    prior = state.prior.communities
+    blocks = state.blocks
     list_members(state)
     for cluster in range(cluster_slots(blocks)):
-        networks, merged = listed_members(state, cluster), True
+        networks = listed_members(state, cluster)
+        merged = True
         while merged and len(networks):
-            gains, merged = np.empty((blocks.width[cluster], blocks.width[cluster])), False
+            gains = np.empty((blocks.width[cluster], blocks.width[cluster]))
+            merged = False
             for x in range(len(gains)):
                 _fill_gains(state, networks, x, gains)
             for side in range(prior.sides):

@@ -32,7 +32,7 @@ from kernels.search.placement import (
 from kernels.split_merge import DRAW
 from kernels.variates import argmax, shuffle
 
-SWEEPS = 4
+SWEEPS = 4  # before a split or merge is judged: too few reject good ones
 
 
 @jit
@@ -88,7 +88,8 @@ def _try_merge(
 @jit
 def _try_split(state: State, cluster: int, clusters: Array, labels: Array, rng: Generator) -> bool:
     together = _score_cluster(state, cluster, 1, rng)
-    networks, other = networks_in(state, cluster, cluster), vacant_cluster(state.blocks)
+    networks = networks_in(state, cluster, cluster)
+    other = vacant_cluster(state.blocks)
     _remember(state, networks, clusters, labels)
     shuffle(networks, rng)
     allocate_networks(state, networks, cluster, other, DRAW, rng)
@@ -107,24 +108,32 @@ def _try_split(state: State, cluster: int, clusters: Array, labels: Array, rng: 
 @jit
 def _merge_down(state: State, gains: Array, mapping: Array, rng: Generator) -> None:
     """Join the two clusters that lose least, until the prior allows their number."""
-    n_members, prior = state.blocks.n_members, state.prior.clusters
+    n_members = state.blocks.n_members
+    prior = state.prior.clusters
     while 0 < prior.most < count_groups(n_members, 0, 1)[0]:
-        source, target, best = 0, 0, -inf
+        source = 0
+        target = 0
+        best = -inf
         for cluster in range(len(gains)):
             if n_members[cluster]:
                 screen_clusters(state, cluster, cluster, gains, mapping, rng)
                 other = argmax(gains, len(gains))
                 gain = gains[other] - log_evidence(state, cluster)
                 if gain > best:
-                    source, target, best = cluster, other, gain
+                    source = cluster
+                    target = other
+                    best = gain
         _join(state, source, target, mapping, rng)
 
 
 @jit
 def _regroup(state: State, trials: Trials, clusters: Array, rng: Generator) -> int:
     """Try to merge each cluster with its likeliest partners, then to split it. Counts successes."""
-    n_members, changes = state.blocks.n_members, 0
-    labels, mapping, gains = trials.present, trials.mapping, trials.gains
+    n_members = state.blocks.n_members
+    changes = 0
+    labels = trials.present
+    mapping = trials.mapping
+    gains = trials.gains
     for cluster in range(len(gains)):
         if n_members[cluster] < 2:  # A lone network is `reassign_networks`' business.
             continue
@@ -147,6 +156,6 @@ def search_clusters(state: State, trials: Trials, order: Array, rng: Generator) 
     """
     _merge_down(state, trials.gains, trials.mapping, rng)
     changes = reassign_networks(state, trials, order, rng)
-    if trials.roam:
+    if trials.may_change_cluster:
         changes += _regroup(state, trials, np.empty_like(state.blocks.cluster), rng)
     return changes

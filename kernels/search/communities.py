@@ -24,8 +24,8 @@ from kernels.sbm.state import State
 from kernels.split_merge import BEST, DRAW
 from kernels.variates import below, shuffle
 
-POWER_STEPS = 20
-SCANS = 8
+POWER_STEPS = 20  # for a rough vector: only its signs are used
+SCANS = 8  # over which a score is averaged, against its noise
 
 
 @jit
@@ -55,13 +55,15 @@ def _power_iterate(graph: Graph, nodes: Array, vectors: Array, rng: Generator) -
     for _ in range(POWER_STEPS):
         mean = square = 0.0
         for node in nodes:
-            total, degree = 0.0, 1.0
+            total = 0.0
+            degree = 1.0
             for direction in range(graph.directions):
                 for entry in range(
                     graph.indptr[direction, node], graph.indptr[direction, node + 1]
                 ):
                     value = vectors[0, graph.indices[u(entry)]]
-                    total, degree = total + value, degree + (value != 0.0)
+                    total = total + value
+                    degree = degree + (value != 0.0)
             vectors[1, node] = total / degree
             mean += vectors[1, node] / len(nodes)
         for node in nodes:
@@ -76,7 +78,8 @@ def _bisect(state: State, nodes: Array, y: int, vectors: Array, rng: Generator) 
 
     The nodes come network by network.
     """
-    start, owner = 0, state.graph.owner
+    start = 0
+    owner = state.graph.owner
     for stop in range(1, len(nodes) + 1):
         if stop == len(nodes) or owner[nodes[stop]] != owner[nodes[start]]:
             _power_iterate(state.graph, nodes[start:stop], vectors, rng)
@@ -103,8 +106,10 @@ def _score_apart(
 def _try_split(
     state: State, networks: Array, x: int, greedy: bool, vectors: Array, rng: Generator
 ) -> bool:
-    cluster, nodes = state.blocks.cluster[networks[0]], nodes_in(state, networks, x, x)
-    one, other = x, vacant_beside(state, cluster, x, -1)
+    cluster = state.blocks.cluster[networks[0]]
+    nodes = nodes_in(state, networks, x, x)
+    one = x
+    other = vacant_beside(state, cluster, x, -1)
     if below(2, rng) and state.graph.sides == 1:  # One side alone has no edges to go by.
         _bisect(state, nodes, other, vectors, rng)
     else:
@@ -129,7 +134,8 @@ def _try_split(
 @jit
 def try_merges(state: State, networks: Array, greedy: bool, rng: Generator) -> int:
     """Offer each community its best partner. Returns how many merged."""
-    cluster, merged = state.blocks.cluster[networks[0]], 0
+    cluster = state.blocks.cluster[networks[0]]
+    merged = 0
     sizes = state.blocks.sizes[cluster]
     for y in range(state.blocks.width[cluster] - 1, 0, -1):
         if sizes[y] == 0:
@@ -138,7 +144,8 @@ def try_merges(state: State, networks: Array, greedy: bool, rng: Generator) -> i
         for other in range(side_of(state.graph, y), y, state.graph.sides):
             gain = log_gain_if_merged(state, networks, other, y) if sizes[other] else 0.0
             if gain > best:
-                x, best = other, gain
+                x = other
+                best = gain
         if x >= 0:
             nodes = nodes_in(state, networks, x, y)
             if greedy or _score_apart(state, networks, nodes, x, y, DRAW, rng) < 0:
@@ -150,8 +157,10 @@ def try_merges(state: State, networks: Array, greedy: bool, rng: Generator) -> i
 @jit
 def improve(state: State, networks: Array, greedy: bool, vectors: Array, rng: Generator) -> bool:
     """One round of splits, sweeps and merges. Returns whether the score clearly rose."""
-    cluster, splits = state.blocks.cluster[networks[0]], 0
-    before, sizes = sweep_and_score(state, networks, 1, greedy, rng), state.blocks.sizes[cluster]
+    cluster = state.blocks.cluster[networks[0]]
+    splits = 0
+    before = sweep_and_score(state, networks, 1, greedy, rng)
+    sizes = state.blocks.sizes[cluster]
     for x in range(state.blocks.width[cluster]):
         if sizes[x] > 1 and not is_full(state.prior.communities, sizes, side_of(state.graph, x)):
             splits += _try_split(state, networks, x, greedy, vectors, rng)
@@ -176,7 +185,8 @@ def search_communities(
     vectors = np.zeros((2, len(state.blocks.community)))
     list_members(state)
     for cluster in range(cluster_slots(state.blocks)):
-        networks, idle = listed_members(state, cluster), 0
+        networks = listed_members(state, cluster)
+        idle = 0
         if len(networks) == 0:
             continue
         for _ in range(rounds):

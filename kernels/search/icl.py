@@ -4,12 +4,12 @@ The ICL is the collapsed density under Dirichlet priors on the groups in use, so
 difference of two evidences, and no separate formula.
 """
 
-from math import exp, inf, log
+from math import inf
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, allocating, jit, kernel
+from kernels.jit import Array, allocating, exp, jit, kernel, log
 from kernels.moves.node_gibbs import fill_log_priors
 from kernels.partition_priors import (
     count_groups,
@@ -47,7 +47,9 @@ def _graphon(state: State, cluster: int) -> tuple[Array, Array, Array]:
     """A cluster's occupied communities, their shares, and the posterior means of η."""
     blocks = state.blocks
     k, nodes = count_groups(blocks.sizes[cluster], 0, 1)
-    used, shares, eta = np.empty(k, np.int64), np.empty(k), np.empty((k, k))
+    used = np.empty(k, np.int64)
+    shares = np.empty(k)
+    eta = np.empty((k, k))
     i = 0
     for x in range(blocks.width[cluster]):
         if blocks.sizes[cluster, x]:
@@ -106,7 +108,8 @@ def _merge(
     comparable = state.graph.sides == 1 and not state.likelihood.has_degrees()
     if comparable and gain < log_gain_if_matched(state, source, target, by_graphons):
         mapping = by_graphons
-    before, newcomers = state.blocks.n_members[target], networks_in(state, source, source)
+    before = state.blocks.n_members[target]
+    newcomers = networks_in(state, source, source)
     for network in newcomers:
         move_renamed(state, network, target, mapping)
     for greedy in (False, True):
@@ -141,11 +144,14 @@ def agglomerate(
     Fills `merges` with (cluster that ended, cluster that took it in) and `path` with the ICL after
     0, 1, … merges. Returns the labels at `wanted` clusters, or if that is 0 at the highest ICL.
     """
-    blocks, n = state.blocks, len(state.blocks.cluster)
+    blocks = state.blocks
+    n = len(state.blocks.cluster)
     mapping = np.empty_like(state.scratch.mapping)
     by_graphons = np.empty_like(state.scratch.mapping)
     vectors = np.zeros((2, len(blocks.community)))
-    gains, partner, evidence = np.full((n, n), -inf), np.zeros(n, np.int64), np.empty(n)
+    gains = np.full((n, n), -inf)
+    partner = np.zeros(n, np.int64)
+    evidence = np.empty(n)
     for one in range(n):
         evidence[one] = log_evidence(state, one)
         for other in range(one):
@@ -155,7 +161,8 @@ def agglomerate(
     for one in range(n):
         partner[one] = argmax(gains[one], n)
     path[0] = top = log_joint(state, nested=True)
-    cluster, community = blocks.cluster.copy(), blocks.community.copy()
+    cluster = blocks.cluster.copy()
+    community = blocks.community.copy()
     for step in range(n - 1):
         one = 0
         for other in range(n):
@@ -167,11 +174,14 @@ def agglomerate(
         else:
             _match_by_graphons(state, source, target, by_graphons)
             _merge(state, source, target, by_graphons, mapping, vectors, rng)
-        merges[step, 0], merges[step, 1] = source, target
+        merges[step, 0] = source
+        merges[step, 1] = target
         path[step + 1] = log_joint(state, nested=True)
         evidence[target] = log_evidence(state, target)
         if n - step - 1 == wanted or (wanted == 0 and path[step + 1] > top):
-            top, cluster, community = path[step + 1], blocks.cluster.copy(), blocks.community.copy()
+            top = path[step + 1]
+            cluster = blocks.cluster.copy()
+            community = blocks.community.copy()
         for other in range(n):
             gains[other, source] = gains[source, other] = -inf
             if blocks.n_members[other] and other != target:
@@ -193,7 +203,8 @@ def record_restart(state: State, trace: Trace) -> None:
 
 @jit
 def _node_confidence(state: State, cluster: int, node: int) -> float:
-    logs, current = state.scratch.log_priors, state.blocks.community[node]
+    logs = state.scratch.log_priors
+    current = state.blocks.community[node]
     n_links = withdraw(state, cluster, node)
     candidates = fill_log_priors(state, cluster, node)
     for x in range(candidates):
@@ -210,8 +221,11 @@ def confidences(
 
     If the tree `is_cut` at a number of clusters, no network can open one, or close its own.
     """
-    blocks, own, prior = state.blocks, network_slot(state.blocks), state.prior.clusters
-    mapping, logs = np.empty_like(state.scratch.mapping), np.empty(cluster_slots(blocks) + 1)
+    blocks = state.blocks
+    tallied = network_slot(state.blocks)
+    prior = state.prior.clusters
+    mapping = np.empty_like(state.scratch.mapping)
+    logs = np.empty(cluster_slots(blocks) + 1)
     for network in range(len(blocks.cluster)):
         home = blocks.cluster[network]
         for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
@@ -220,10 +234,10 @@ def confidences(
         for cluster in range(cluster_slots(blocks)):
             logs[cluster] = log(join_weight(prior, blocks.n_members[cluster]))
             if cluster == home:
-                logs[cluster] += log_gain_if_joined(state, own, cluster)
+                logs[cluster] += log_gain_if_joined(state, tallied, cluster)
             elif blocks.n_members[cluster]:
-                logs[cluster] += best_matching(state, own, cluster, 4, mapping, rng)
-        logs[-1] = log_evidence(state, own) + log_opening_weight(prior, blocks.n_members, 0)
+                logs[cluster] += best_matching(state, tallied, cluster, 4, mapping, rng)
+        logs[-1] = log_evidence(state, tallied) + log_opening_weight(prior, blocks.n_members, 0)
         if not is_cut:
             here = home if blocks.n_members[home] else -1
             of_networks[network] = exp(logs[here] - log_sum(logs, len(logs)))

@@ -18,7 +18,8 @@ def neighbouring_marginals(mixture: Mixture, members: Array, out: Array) -> None
     for i in range(len(members)):
         _count_all(mixture, spare, members[i], 1)
         for j in range(members.shape[1]):
-            size, sign = mixture.n_members[spare], -1 if members[i, j] else 1
+            size = mixture.n_members[spare]
+            sign = -1 if members[i, j] else 1
             if size + sign:
                 out[i, j] = mixture.likelihood.log_marginal_with(spare, size, j, sign)
         _count_all(mixture, spare, members[i], -1)

@@ -35,7 +35,7 @@ from kernels.search.placement import (
 )
 from kernels.variates import below
 
-SHORTLIST = 3
+SHORTLIST = 3  # clusters that get a trial fit, of all that were screened
 SCANS = 3  # under one draw of η
 CLOSE = 0.5  # nats a node
 SWAPPED = 7  # of a cluster's largest communities
@@ -46,7 +46,7 @@ FROM_ALONE, FROM_PRESENT = 0, 1  # a trial's first labels; later trials start fr
 @by_reference
 class Trials(NamedTuple):
     alone: Array  # by node: its label when its network was fitted by itself
-    roam: bool  # If not, all networks join cluster 0.
+    may_change_cluster: bool  # If not, all networks join cluster 0.
     tries: int  # fits from random labels, for a cluster that comes close
     parameters: Parameters  # scratch, as is the rest
     present: Array  # by node: its label before the trials
@@ -55,22 +55,30 @@ class Trials(NamedTuple):
     gains: Array  # by cluster
 
 
-def make_trials(state: State, alone: Array, *, roam: bool, tries: int) -> Trials:
+def make_trials(state: State, alone: Array, *, may_change_cluster: bool, tries: int) -> Trials:
     present, best = np.empty((2, len(alone)), np.int64)
     mapping = np.empty_like(state.scratch.mapping)
     gains = np.empty(len(state.blocks.n_members) - SPARE_CLUSTERS)
     return Trials(
-        alone.astype(np.int64), roam, tries, make_parameters(state), present, best, mapping, gains
+        alone.astype(np.int64),
+        may_change_cluster,
+        tries,
+        make_parameters(state),
+        present,
+        best,
+        mapping,
+        gains,
     )
 
 
 @jit
 def _swap_uphill(state: State, source: int, target: int, mapping: Array, rng: Generator) -> bool:
     """Swap pairs of the source's labels while that gains. Returns whether it clearly did."""
-    ranked, own = state.scratch.ranked, mapping[: state.blocks.width[source]]
+    ranked = state.scratch.ranked
+    renaming = mapping[: state.blocks.width[source]]
     k = min(rank_by_size(state, target, 0.0, rng), SWAPPED * state.graph.sides)
-    for x in range(len(own)):
-        own[x] = x
+    for x in range(len(renaming)):
+        renaming[x] = x
     first = top = log_gain_if_matched(state, source, target, mapping)
     for _ in range(SWAP_PASSES):
         before = top
@@ -78,12 +86,12 @@ def _swap_uphill(state: State, source: int, target: int, mapping: Array, rng: Ge
             for j in range(i):
                 if side_of(state.graph, ranked[i]) != side_of(state.graph, ranked[j]):
                     continue
-                swap(own, ranked[i], ranked[j])
+                swap(renaming, ranked[i], ranked[j])
                 gain = log_gain_if_matched(state, source, target, mapping)
                 if gain > top + 1e-6:
                     top = gain
                 else:
-                    swap(own, ranked[i], ranked[j])
+                    swap(renaming, ranked[i], ranked[j])
         if top == before:
             break
     return top > first + 1.0
@@ -92,13 +100,15 @@ def _swap_uphill(state: State, source: int, target: int, mapping: Array, rng: Ge
 @jit
 def _scatter(state: State, network: int, cluster: int, rng: Generator) -> None:
     """Put a network into a cluster with random labels, in that cluster's proportions."""
-    graph, sizes = state.graph, state.blocks.sizes[cluster, : state.blocks.width[cluster]]
+    graph = state.graph
+    sizes = state.blocks.sizes[cluster, : state.blocks.width[cluster]]
     totals = count_groups(sizes, 0, graph.sides)[1], count_groups(sizes, 1, graph.sides)[1]
     for node in range(graph.starts[network], graph.starts[network + 1]):
         x = graph.side[node]
         mass = rng.random() * totals[x]
         while totals[graph.side[node]] and mass >= sizes[x]:
-            mass, x = mass - sizes[x], x + graph.sides
+            mass = mass - sizes[x]
+            x = x + graph.sides
         state.scratch.proposed_community[node] = x
     set_labels(state, network, state.scratch.proposed_community, cluster)
 
@@ -119,15 +129,18 @@ def _trial_fit(
 
     The network is in no cluster before and after, and ends with the labels that it was fitted.
     """
-    network, own, before = only[0], network_slot(state.blocks), _score_without(state, cluster)
-    mapping, at_random = trials.mapping, trial > FROM_PRESENT
+    network = only[0]
+    tallied = network_slot(state.blocks)
+    before = _score_without(state, cluster)
+    mapping = trials.mapping
+    at_random = trial > FROM_PRESENT
     if at_random:
         _scatter(state, network, cluster, rng)
     else:
         set_labels(
             state, network, trials.alone if trial == FROM_ALONE else trials.present, NO_CLUSTER
         )
-        best_matching(state, own, cluster, 4, mapping, rng)
+        best_matching(state, tallied, cluster, 4, mapping, rng)
         move_renamed(state, network, cluster, mapping)
     score = -inf
     for turn in range(3):  # A fit tends to find the right communities under the wrong names.
@@ -137,7 +150,7 @@ def _trial_fit(
                 scan_network(state, trials.parameters, network, rng)
         score = sweep_and_score(state, only, 1, greedy=False, rng=rng) - before
         move_network(state, network, NO_CLUSTER)
-        if turn == 2 or not _swap_uphill(state, own, cluster, mapping, rng):
+        if turn == 2 or not _swap_uphill(state, tallied, cluster, mapping, rng):
             break
         move_renamed(state, network, cluster, mapping)
     return score
@@ -146,7 +159,7 @@ def _trial_fit(
 @jit
 def _candidate(state: State, trials: Trials, turn: int, home: int) -> int:
     """The network's own cluster, then a new one, then those that the screening liked best."""
-    if not trials.roam:
+    if not trials.may_change_cluster:
         return 0 if turn == 0 else NO_CLUSTER
     if turn == 1:
         full = is_full(state.prior.clusters, state.blocks.n_members, 0)
@@ -157,9 +170,13 @@ def _candidate(state: State, trials: Trials, turn: int, home: int) -> int:
 @jit
 def _reassign(state: State, trials: Trials, only: Array, rng: Generator) -> bool:
     """Of the network only[0]."""
-    blocks, network, present, kept = state.blocks, only[0], trials.present, trials.best
+    blocks = state.blocks
+    network = only[0]
+    present = trials.present
+    kept = trials.best
     home = best = blocks.cluster[network]
-    top, size = -inf, state.graph.starts[network + 1] - state.graph.starts[network]
+    top = -inf
+    size = state.graph.starts[network + 1] - state.graph.starts[network]
     if home != NO_CLUSTER:
         top = sweep_and_score(state, only, 1, greedy=False, rng=rng)
         move_network(state, network, NO_CLUSTER)
@@ -169,7 +186,8 @@ def _reassign(state: State, trials: Trials, only: Array, rng: Generator) -> bool
     set_labels(state, network, present if below(2, rng) else trials.alone, NO_CLUSTER)
     screen_clusters(state, network_slot(blocks), home, trials.gains, trials.mapping, rng)
     for turn in range(2 + SHORTLIST):
-        cluster, nearest = _candidate(state, trials, turn, home), -inf
+        cluster = _candidate(state, trials, turn, home)
+        nearest = -inf
         if cluster == NO_CLUSTER:
             continue
         for trial in range(2 + trials.tries if blocks.n_members[cluster] else 1):
@@ -180,7 +198,8 @@ def _reassign(state: State, trials: Trials, only: Array, rng: Generator) -> bool
             score = _trial_fit(state, trials, only, cluster, trial, rng)
             nearest = max(nearest, score)
             if score > top:
-                best, top = cluster, score
+                best = cluster
+                top = score
                 copy_labels(state, network, kept)
     moved = home == NO_CLUSTER or (
         best != home and blocks.n_members[best] + blocks.n_members[home] > 0

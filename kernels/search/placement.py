@@ -22,12 +22,14 @@ def best_matching(
     state: State, source: int, target: int, tries: int, best: Array, rng: Generator
 ) -> float:
     """Write the best of a few greedy matchings, in different orders, and return its gain."""
-    blocks, top = state.blocks, -inf
+    blocks = state.blocks
+    top = -inf
     largest = blocks.sizes[source, argmax(blocks.sizes[source], blocks.width[source])]
     for attempt in range(tries):
         # Joining two of the source's communities would change the degrees' factor too.
         many_to_one = attempt % 3 == 1 and not state.likelihood.has_degrees()
-        how, jitter = BEST if attempt < 4 else DRAW, 1.0 if attempt < 2 else float(largest)
+        how = BEST if attempt < 4 else DRAW
+        jitter = 1.0 if attempt < 2 else float(largest)
         match_communities(state, source, target, rng, how, many_to_one, jitter)
         gain = log_gain_if_matched(state, source, target, state.scratch.mapping)
         if gain > top:

@@ -13,7 +13,7 @@ from kernels.jit import Array, jit, kernel, u
 from kernels.sbm.graph import Graph
 from kernels.variates import draw_index
 
-MEANS_STEPS = 10
+MEANS_STEPS = 10  # of k-means. The Gibbs sweeps that follow do the rest
 UNCHECKED = 4  # steps of the power method between orthonormalisations, which cost more
 
 
@@ -66,7 +66,8 @@ def _claim_nearer(points: Array, centre: Array, x: int, distances: Array, labels
     for i in range(len(points)):
         distance = _distance(points[i], centre)
         if distance < distances[i]:
-            distances[i], labels[i] = distance, x
+            distances[i] = distance
+            labels[i] = x
         total += distances[i]
     return total
 
@@ -76,7 +77,8 @@ def _k_means(
     points: Array, centres: Array, distances: Array, labels: Array, rng: Generator
 ) -> None:
     """Lloyd's steps from a k-means++ start. A centre that loses its points goes to the origin."""
-    n, total = len(points), 1e9 * len(points)
+    n = len(points)
+    total = 1e9 * len(points)
     distances.fill(1e9)
     for x in range(len(centres)):
         seed = draw_index(distances, n, total * rng.random())
@@ -110,11 +112,15 @@ def cluster_spectrally(
     `parts` is by network. `on_sphere`, only a node's direction counts, and so not its degree.
     """
     for network in range(len(graph.starts) - 1):
-        first, stop = graph.starts[network], graph.starts[network + 1]
+        first = graph.starts[network]
+        stop = graph.starts[network + 1]
         n = stop - first
         k = min(parts[network], most_dimensions)
         vectors, product = np.zeros((n, k)), np.zeros((n, k))
-        scale, lengths, origin, mean = np.zeros(n), np.zeros(k), np.zeros(k), 0.0
+        scale = np.zeros(n)
+        lengths = np.zeros(k)
+        origin = np.zeros(k)
+        mean = 0.0
         for i in range(n):
             for direction in range(graph.directions):
                 scale[i] += (

@@ -5,57 +5,59 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.jit import Array, allocating, by_reference, jit, kernel, u
+from kernels.trace import renumber_into
 
 
 @jit
-def _renumber_in_place(labels: Array, names: Array) -> int:
-    """Returns how many there are. `names` is scratch: two rows, the first −1 before and after."""
-    new, old, used = names[0], names[1], 0
-    for i in range(len(labels)):
-        label = labels[u(i)]
-        if new[u(label)] < 0:
-            new[u(label)], old[u(used)] = used, label
-            used += 1
-        labels[u(i)] = new[u(label)]
-    for label in old[:used]:
-        new[u(label)] = -1
+def _renumber_afresh(out: Array, labels: Array, names: Array) -> int:
+    """Returns how many labels there are. `names` is scratch, all −1 before and after."""
+    used = renumber_into(out, labels, names, 0)
+    for label in labels:
+        names[u(label)] = -1
     return used
 
 
 @kernel
-def _renumber(draws: Array, names: Array) -> None:
-    for draw in draws:
-        _renumber_in_place(draw, names)
+def _renumber(out: Array, draws: Array, names: Array) -> None:
+    for draw in range(len(draws)):
+        _renumber_afresh(out[draw], draws[draw], names)
 
 
 def _names_for(draws: Array) -> Array:
-    return np.full((2, int(draws.max()) + 1), -1)
+    return np.full(int(draws.max()) + 1, -1)
 
 
 def renumber(draws: Array) -> Array:
     """Each draw's labels, which must not be negative, from 0 in order of first appearance."""
-    _renumber(out := np.array(draws, np.int32, order="C"), _names_for(draws))
+    draws = np.require(draws, np.int32, ["C", "W"])
+    _renumber(out := np.empty_like(draws), draws, _names_for(draws))
     return out
 
 
 @allocating
 def _hungarian_method(table: Array) -> Array:
     rows, columns = table.shape
-    row_price, column_price = np.zeros(rows), np.zeros(columns + 1)
-    owner, previous = np.full(columns + 1, -1), np.zeros(columns, np.int64)
-    slack, reached = np.empty(columns), np.empty(columns + 1, np.bool_)
+    row_price = np.zeros(rows)
+    column_price = np.zeros(columns + 1)
+    owner = np.full(columns + 1, -1)
+    previous = np.zeros(columns, np.int64)
+    slack = np.empty(columns)
+    reached = np.empty(columns + 1, np.bool_)
     for row in range(rows):
         owner[columns], column = row, columns  # A dummy column holds the row to be placed.
-        slack[:], reached[:] = np.inf, False
+        slack[:] = np.inf
+        reached[:] = False
         while owner[column] >= 0:
             reached[column], i, step, nearest = True, owner[column], np.inf, -1
             for j in range(columns):
                 if not reached[j]:
                     cost = -table[i, j] - row_price[i] - column_price[j]
                     if cost < slack[j]:
-                        slack[j], previous[j] = cost, column
+                        slack[j] = cost
+                        previous[j] = column
                     if slack[j] < step or (slack[j] == step and owner[j] < 0):
-                        step, nearest = slack[j], j
+                        step = slack[j]
+                        nearest = j
             for j in range(columns + 1):
                 if reached[j]:
                     row_price[owner[j]] += step
@@ -87,10 +89,12 @@ class Agreement(NamedTuple):
 
 @jit
 def _add_to_losses(counts: Array, times: int, x_log_x: Array, out: Agreement, scope: int) -> None:
-    vi, binder = 0.0, 0
+    vi = 0.0
+    binder = 0
     for n in counts:
         if n:
-            vi, binder = vi + x_log_x[u(n)], binder + n * n
+            vi = vi + x_log_x[u(n)]
+            binder = binder + n * n
     out.vi[scope] += times * vi
     out.binder[scope] += times * binder
 
@@ -119,7 +123,9 @@ def _add_by_item(
 ) -> None:
     """Of the items from `first` on. Their labels become the `owner`'s."""
     for item in range(len(labels)):
-        k, label, at = estimate[u(item)], u(labels[u(item)]), u(first + item)
+        k = estimate[u(item)]
+        label = u(labels[u(item)])
+        at = u(first + item)
         labels[u(item)] = owner[label]
         out.matched[at] += owner[label] == k
         out.drawn_size[at] += drawn_size[label]
@@ -131,20 +137,23 @@ def _compare(
     draws: Array, estimate: Array, bounds: Array, names: Array, x_log_x: Array, out: Agreement
 ) -> None:
     for scope in range(len(bounds) - 1):
-        first, stop = bounds[scope], bounds[scope + 1]
-        own = estimate[first:stop]
+        first = bounds[scope]
+        stop = bounds[scope + 1]
+        estimated = estimate[first:stop]
         groups = 0
-        for k in own:  # With NumPy's `max`, loading this kernel would import SciPy.
+        for k in estimated:  # With NumPy's `max`, loading this kernel would import SciPy.
             groups = max(groups, k + 1)
+        labels = np.empty(stop - first, np.int32)
         for draw in draws:
-            labels = draw[first:stop]
-            used = _renumber_in_place(labels, names)
+            used = _renumber_afresh(labels, draw[first:stop], names)
             table = np.zeros((groups, max(used, groups)), np.int64)
             sizes, drawn_size = np.zeros(groups, np.int64), np.zeros(used, np.int64)
-            _tabulate(own, labels, table, sizes, drawn_size)
+            _tabulate(estimated, labels, table, sizes, drawn_size)
             for counts, times in ((sizes, 1), (drawn_size, 1), (table.ravel(), -2)):
                 _add_to_losses(counts, times, x_log_x, out, scope)
-            _add_by_item(own, labels, table, drawn_size, _hungarian_method(table), out, first)
+            _add_by_item(estimated, labels, table, drawn_size, _hungarian_method(table), out, first)
+            for item in range(len(labels)):
+                draw[u(first + item)] = labels[u(item)]
 
 
 def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: Agreement) -> None:

@@ -5,28 +5,32 @@ to a constant, with f(n) = n log n or n(n − 1). So one search serves both, fro
 alone. VI's lower bound replaces the second sum by one over the similarity matrix.
 """
 
-from math import inf, log, log1p
+from math import inf, log1p
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, jit, kernel, u
+from kernels.jit import Array, by_reference, jit, kernel, log, u
 from kernels.variates import shuffle
 
 # `step` is in fixed point, so that sums are exact and the compiler may reorder them.
 UNIT = 2.0**28
 GAIN = 1e-7  # Smaller gains are rounding.
 DISSOLVED = 10  # groups that a restart tries to dissolve, as the salso package does
-MOST_ROUNDS = 100  # of sweetening. A bound only: a restart takes under ten.
-SETTLED, SETTLED_IF_MANY, MANY = 1e-3, 1e-2, 5000  # shares of the items, and of those past so many
-SCREEN, SHORTLIST = 24, 5  # Among many groups, so many draws pick so many to be scored in full,
+MOST_ROUNDS = 100  # of sweetening. It is only a bound.
+SETTLED = 1e-3  # A round in which under this share of the items moves is the last,
+SETTLED_IF_MANY = 1e-2  # and this share more of those
+MANY = 5000  # past so many.
+SCREEN = 24  # Among many groups, so many draws pick
+SHORTLIST = 5  # so many to be scored in full,
 SLACK = 4.0  # of those that seem to cost at most so much more than the best one known.
-NONE, BEST = -1, -2
+NONE = -1
+BEST = -2
 
 
 @by_reference
-class Search(NamedTuple):
+class SalsoState(NamedTuple):
     rows: Array  # item × draw: its group there, numbered across all draws
     repeats: Array  # by draw: how often it came up
     draws: int  # their sum
@@ -46,13 +50,14 @@ class Search(NamedTuple):
 
 
 @jit
-def _assign(state: Search, item: int, k: int) -> None:
+def _assign(state: SalsoState, item: int, k: int) -> None:
     """Move an item to group k, or to none."""
     for group, sign in ((state.label[item], -1), (k, 1)):
         if group < 0:
             continue
         state.sizes[group] += sign
-        table, rows = state.table[group], state.rows[item]
+        table = state.table[group]
+        rows = state.rows[item]
         for d in range(len(rows)):
             table[rows[u(d)]] += sign
         for d, weight in enumerate(state.screen_weights):
@@ -68,38 +73,42 @@ def _assign(state: Search, item: int, k: int) -> None:
 
 
 @jit
-def _fill_bound_costs(state: Search, item: int, width: int) -> None:
+def _fill_bound_costs(state: SalsoState, item: int, width: int) -> None:
     """Fill `costs` with what the item adds to VI's lower bound in each group."""
-    home, costs = state.label[item], state.costs
+    home = state.label[item]
+    costs = state.costs
     for k in range(width):
         costs[k] = state.similarity_sums[k] = 0.0
     for other in range(len(state.label)):
-        k, shared = state.label[other], state.similarity[item, other]
+        k = state.label[other]
+        shared = state.similarity[item, other]
         if 0 <= k < width and shared > 0 and other != item:
             costs[k] += log1p(shared / (state.mass[other] - (k == home) * shared))
             state.similarity_sums[k] += shared
     for k in range(width):
-        own = state.step[state.sizes[k] - (k == home)] / UNIT
-        costs[k] = own - 2 * (costs[k] + log(1.0 + state.similarity_sums[k])) / log(2.0)
+        size_cost = state.step[state.sizes[k] - (k == home)] / UNIT
+        costs[k] = size_cost - 2 * (costs[k] + log(1.0 + state.similarity_sums[k])) / log(2.0)
 
 
 @jit
-def _cost(state: Search, item: int, k: int) -> float:
+def _cost(state: SalsoState, item: int, k: int) -> float:
     """What the item adds to the loss in group k."""
     if k == NONE:
         return 0.0
     if len(state.similarity):
         _fill_bound_costs(state, item, k + 1)
         return float(state.costs[k])
-    own = int(k == state.label[item])
-    table, rows, shared = state.table[k], state.rows[item], 0
+    is_member = int(k == state.label[item])
+    table = state.table[k]
+    rows = state.rows[item]
+    shared = 0
     for d in range(len(rows)):
-        shared += state.repeats[u(d)] * state.step[u(table[rows[u(d)]] - own)]
-    return float(state.step[state.sizes[k] - own] - 2 * shared / state.draws) / UNIT
+        shared += state.repeats[u(d)] * state.step[u(table[rows[u(d)]] - is_member)]
+    return float(state.step[state.sizes[k] - is_member] - 2 * shared / state.draws) / UNIT
 
 
 @jit
-def _list_exactly(state: Search, item: int, least: float) -> int:
+def _list_exactly(state: SalsoState, item: int, least: float) -> int:
     """List the other groups that could cost under `least`, with their costs."""
     found = 0
     if len(state.similarity):
@@ -109,22 +118,28 @@ def _list_exactly(state: Search, item: int, least: float) -> int:
         size = state.sizes[k]
         if size and k != state.label[item] and -state.step[size] / UNIT < least:
             cost = state.costs[k] if len(state.similarity) else _cost(state, item, k)
-            state.shortlist[found], state.costs[found] = k, cost
+            state.shortlist[found] = k
+            state.costs[found] = cost
             found += 1
     return found
 
 
 @jit
-def _list_roughly(state: Search, item: int, least: float) -> int:
+def _list_roughly(state: SalsoState, item: int, least: float) -> int:
     """The same by the screening draws alone, for all groups at once."""
-    costs, screen, rows, width = state.rough_costs, state.screen, state.rows[item], state.width[0]
+    costs = state.rough_costs
+    screen = state.screen
+    rows = state.rows[item]
+    width = state.width[0]
     for k in range(width):
         costs[u(k)] = screen[-1, u(k)]
     for d in range(0, len(state.screen_weights), 2):  # Two at a time halve the stores.
-        one, other = screen[rows[u(d)]], screen[rows[u(d + 1)]]
+        one = screen[rows[u(d)]]
+        other = screen[rows[u(d + 1)]]
         for k in range(width):
             costs[u(k)] -= one[u(k)] + other[u(k)]
-    found, limit = 0, np.float32(least + SLACK)
+    found = 0
+    limit = np.float32(least + SLACK)
     for k in range(width):
         if costs[u(k)] < limit and state.sizes[u(k)] and k != state.label[item]:
             state.shortlist[found], state.costs[found] = k, costs[u(k)]
@@ -133,13 +148,15 @@ def _list_roughly(state: Search, item: int, least: float) -> int:
 
 
 @jit
-def _best_group(state: Search, item: int, may_open: bool) -> int:
-    best, costs = state.label[item], state.costs
+def _best_group(state: SalsoState, item: int, may_open: bool) -> int:
+    best = state.label[item]
+    costs = state.costs
     least = _cost(state, item, best) if best != NONE else inf
     if may_open and least > GAIN:
         for k in range(len(state.sizes)):
             if state.sizes[k] == 0:
-                best, least = k, 0.0
+                best = k
+                least = 0.0
                 break
     screened = len(state.screen_weights) and state.width[0] > 2 * SHORTLIST
     found = _list_roughly(state, item, least) if screened else _list_exactly(state, item, least)
@@ -151,15 +168,17 @@ def _best_group(state: Search, item: int, may_open: bool) -> int:
             break
         cost = _cost(state, item, state.shortlist[i]) if screened else costs[i]
         if cost < least - GAIN:
-            best, least = state.shortlist[i], cost
+            best = state.shortlist[i]
+            least = cost
         costs[i] = inf
     return int(best)
 
 
 @jit
-def _move(state: Search, item: int, k: int) -> float:
+def _move(state: SalsoState, item: int, k: int) -> float:
     """Move an item to group k, to NONE or to its BEST. Returns the change in loss."""
-    k, home = _best_group(state, item, may_open=True) if k == BEST else k, state.label[item]
+    k = _best_group(state, item, may_open=True) if k == BEST else k
+    home = state.label[item]
     if k == home:
         return 0.0
     change = _cost(state, item, k) - _cost(state, item, home)
@@ -168,7 +187,7 @@ def _move(state: Search, item: int, k: int) -> float:
 
 
 @jit
-def _sweeten(state: Search, order: Array, rng: Generator) -> None:
+def _sweeten(state: SalsoState, order: Array, rng: Generator) -> None:
     """Visit items in turn, until all have been visited since the last one moved.
 
     Among thousands, a round in which hardly any move is the last too.
@@ -188,14 +207,15 @@ def _sweeten(state: Search, order: Array, rng: Generator) -> None:
 
 
 @jit
-def _dissolve(state: Search, k: int, items: Array, rng: Generator) -> bool:
+def _dissolve(state: SalsoState, k: int, items: Array, rng: Generator) -> bool:
     """Reallocate a group's items one by one, or else all to one neighbour, if either gains."""
     n = 0
     for item in range(len(state.label)):
         if state.label[item] == k:
             items[n] = item
             n += 1
-    members, emptied = items[:n], 0.0
+    members = items[:n]
+    emptied = 0.0
     shuffle(members, rng)
     for item in members:
         emptied += _move(state, item, NONE)
@@ -213,7 +233,7 @@ def _dissolve(state: Search, k: int, items: Array, rng: Generator) -> bool:
 
 
 @kernel
-def search(state: Search, start: Array, rng: Generator) -> None:
+def search(state: SalsoState, start: Array, rng: Generator) -> None:
     """One restart, into `label`. Items that `start` labels −1 are allocated in random order."""
     order: Array = np.arange(len(start))
     groups: Array = np.arange(len(state.sizes))
@@ -225,7 +245,9 @@ def search(state: Search, start: Array, rng: Generator) -> None:
             _move(state, item, BEST)
     _sweeten(state, order, rng)
     shuffle(groups, rng)
-    tries, gained, items = DISSOLVED, False, np.empty_like(order)
+    tries = DISSOLVED
+    gained = False
+    items = np.empty_like(order)
     for k in groups:
         if tries and state.sizes[k] > 1:
             gained |= _dissolve(state, k, items, rng)
@@ -235,7 +257,7 @@ def search(state: Search, start: Array, rng: Generator) -> None:
 
 
 @kernel
-def objective(state: Search, f: Array, row_repeats: Array) -> float:
+def objective(state: SalsoState, f: Array, row_repeats: Array) -> float:
     """The loss of `label`, times the number of items and up to a constant."""
     total = 0.0
     for k in range(len(state.sizes)):

@@ -9,6 +9,7 @@ def count_together(rows: Array, columns: Array, counts: Array) -> None:
     for i in range(rows.shape[1]):
         total = counts[i]
         for d in range(len(rows)):
-            label, others = rows[d, i], columns[d]
+            label = rows[d, i]
+            others = columns[d]
             for j in range(len(total)):
                 total[u(j)] += others[u(j)] == label

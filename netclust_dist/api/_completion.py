@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from netclust_dist.engine.chains import Progress, chain_strand, missing
+from netclust_dist.engine.chains import Progress, chain_tasks, missing
 from netclust_dist.engine.compiling import compiling_beside
 from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.segments import Job
@@ -19,8 +19,8 @@ from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Networks
 from netclust_dist.posterior.draws import HeldDraws
 from netclust_dist.posterior.estimates import Estimator
-from netclust_dist.posterior.results import Results
-from netclust_dist.posterior.rounds import Round, judge_round
+from netclust_dist.posterior.results import Results, analyse, store_similarity
+from netclust_dist.posterior.rounds import Round, close_round
 from netclust_dist.run import Run
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import Claim
@@ -32,19 +32,20 @@ Observer = Callable[[Progress], None]
 
 def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, report: Observer) -> bool:
     """Returns whether there was anything to do."""
-    manifest, plan = job.store.manifest, job.store.manifest.plan
+    manifest = job.store.manifest
+    plan = job.store.manifest.plan
     todo = {c: segments[0] for c in range(plan.chains) if (segments := missing(job, done[c]))}
     for chain in range(plan.chains):
         sweeps = plan.sweeps_through(todo[chain] - 1) if chain in todo else plan.sweeps
         report(Progress(chain, plan.chains, sweeps, plan.sweeps))
-    strands = [chain_strand(job, chain, done[chain], claim, report) for chain in todo]
+    sequences = [chain_tasks(job, chain, done[chain], claim, report) for chain in todo]
     # CPUs that this round leaves idle run chains of the next. Those count only if it comes.
     spare = -len(todo) % engine.cpus if todo else 0
     for chain in range(
         plan.chains, min(plan.chains + spare, (manifest.max_chains or 0) * manifest.parts)
     ):
-        strands.append(chain_strand(job, chain, {}, claim, lambda _: None))
-    engine.drive(strands, len(strands))
+        sequences.append(chain_tasks(job, chain, {}, claim, lambda _: None))
+    engine.drive(sequences, len(sequences))
     return bool(todo)
 
 
@@ -63,7 +64,7 @@ def complete(
     options: EngineOptions,
     progress: Observer | None,
 ) -> Run:
-    seconds, judged = 0.0, None
+    seconds = 0.0
     later = partial(_later_kernels, job.model.name, job.model.to_dict())
     with compiling_beside(job.model, later, options.workers), launched(options) as engine:
         engine.meanwhile(partial(import_module, "netclust_dist.report.page"))
@@ -72,16 +73,15 @@ def complete(
             if _sample(job, done, claim, engine, progress or (lambda _: None)):
                 seconds += time.perf_counter() - started
             chains = StoredChains.of(job.store)
-            if not job.store.manifest.max_chains:
-                break
-            judged = judge_round(chains, networks, _suited(engine, chains).gather)
-            if judged.end:
-                job.store.drop_extra_chains()
+            judged, extended = close_round(chains, networks, _suited(engine, chains).gather)
+            if not judged or not extended:
                 break
             stability = judged.stability or 0
             log.info(f"The stability is {stability:.2f}. Going on to {judged.chains} chains.")
-            job = replace(job, store=judged.extend(job.store, networks))
+            job = replace(job, store=extended)
             done = job.store.done()
+        if judged:
+            job.store.drop_extra_chains()
         results = summarise(chains, networks, engine, claim, seconds, judged)
     claim.confirm()
     return write(results)
@@ -104,10 +104,11 @@ def summarise(
     log.info("Summarising the draws.")
     engine = _suited(engine, chains)
     engine.warm_up(Estimator.__module__)
-    started, before = time.perf_counter(), read_summary(chains.store.folder).get("times", {})
-    results = Results(chains, networks, engine.gather, last_round)
+    started = time.perf_counter()
+    before = read_summary(chains.store.folder).get("times", {})
+    results = analyse(chains, networks, engine.gather, last_round)
     if claim:
-        results.store_similarity()
+        store_similarity(results, engine.gather)
     results.summary["times"] = {
         "sampling": round(before.get("sampling", 0.0) + sampled, 3),
         "summaries": round(time.perf_counter() - started, 3),
@@ -118,10 +119,10 @@ def summarise(
 def write(results: Results) -> Run:
     from netclust_dist.report.page import render
 
-    folder = results.store.folder
+    folder = results.chains.store.folder
     folder.write({f"{name}.csv": to_csv(table) for name, table in results.tables.items()})
     folder.write({SUMMARY: to_json(results.summary)})
-    for warning in results.warnings:
+    for warning in results.summary["warnings"]:
         log.warning(warning)
     run = Run(folder, results.chains, results.networks)
     folder.write({REPORT: render(run).encode()})

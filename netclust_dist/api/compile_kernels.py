@@ -40,10 +40,10 @@ def _fit_each(models: list[Model[Any]]) -> None:
         fits = [model]
         if model.sampler == model.default_sampler and "communities" in model.extensions:
             fits.append(make_model(model.name, model.to_dict() | CAPPED_AND_LEARNED))
-        for own in fits:
+        for variant in fits:
             with tempfile.TemporaryDirectory() as folder:
                 networks = tiny_networks(1 if model.name == "bcdc" else 3)
-                fit(networks, own, folder, chains=2, warmup=0, draws=2, seed=1, engine="inline")
+                fit(networks, variant, folder, chains=2, warmup=0, draws=2, seed=1, engine="inline")
 
 
 def compile_kernels(models: list[Model[Any]]) -> None:

@@ -25,7 +25,7 @@ class PointEstimate(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Searching(Options):
+class EstimateOptions(Options):
     loss: str = loss_option()
     restarts: int = option(16, "Of the search.", at_least=1, at_most=10**5)
     seed: int = option(0, "Of the search.", at_least=0)
@@ -34,21 +34,21 @@ class Searching(Options):
 def _refuse_similarities(values: Array) -> None:
     """Labels may be any whole numbers or words, but shares are no labels."""
     try:
-        numbers = values.astype(float) if values.dtype.kind not in "iu" else values
+        numbers = values if values.dtype.kind in "iu" else values.astype(float)
     except (TypeError, ValueError):
         return
     is_square = numbers.ndim == 2 and len(numbers) == numbers.shape[1] > 2
-    if is_square and (numbers.diagonal() == 1).all() and np.allclose(numbers, numbers.T):
-        if numbers.min() >= 0 and numbers.max() <= 1 and np.ptp(numbers) > 0:
-            raise InputError(
-                "This is a similarity matrix. Give the draws that it was made of, a row for each."
-            )
-    if numbers.dtype.kind == "f" and (fractions := numbers[numbers % 1 > 0]).size:
-        if len(np.unique(numbers)) > numbers.shape[-1] or (is_square and numbers.max() <= 1):
-            raise InputError(
-                f"Draws are labels, and these are measurements such as {fractions[0]:g}. Give a "
-                "row for each draw, with each item's group."
-            )
+    are_shares = is_square and 0 <= numbers.min() < numbers.max() <= 1
+    if are_shares and (numbers.diagonal() == 1).all() and np.allclose(numbers, numbers.T):
+        raise InputError(
+            "This is a similarity matrix. Give the draws that it was made of, a row for each."
+        )
+    fractions = numbers[numbers % 1 > 0] if numbers.dtype.kind == "f" else np.zeros(0)
+    if len(fractions) and (are_shares or len(np.unique(numbers)) > numbers.shape[-1]):
+        raise InputError(
+            f"Draws are labels, and these are measurements such as {fractions[0]:g}. Give a row "
+            "for each draw, with each item's group."
+        )
 
 
 def _as_labels(draws: Any) -> Array:
@@ -74,8 +74,8 @@ def estimate(
     draws: Any,
     loss: str = "vi",
     *,
-    restarts: int = Searching.restarts,
-    seed: int = Searching.seed,
+    restarts: int = EstimateOptions.restarts,
+    seed: int = EstimateOptions.seed,
     engine: str | None = None,
     workers: int | None = None,
     address: str | None = None,
@@ -96,7 +96,8 @@ def estimate(
         [0, 0, 1]
     """
     engine = engine or ("ray" if address else "inline")
-    searching, options = Searching.among(locals()), EngineOptions.among(locals())
+    searching = EstimateOptions.among(locals())
+    options = EngineOptions.among(locals())
     labels = _as_labels(draws)
     scopes = np.zeros(labels.shape[1], np.int64)
     if (loss := feasible_loss(searching.loss, scopes)) != searching.loss:

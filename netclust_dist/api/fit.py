@@ -67,14 +67,16 @@ def fit(
         >>> len(nc.fit(club, model, "club", draws=100, seed=1, engine="inline").nodes)
         34
     """
-    settings, options = Settings.among(locals()), EngineOptions.among(locals())
+    settings = Settings.among(locals())
+    options = EngineOptions.among(locals())
     if not isinstance(model, Model):
         raise InputError(f"The model must be one such as NSBM(), not {model!r}.")
     if not isinstance(networks, Networks):
         from netclust_dist.api.read_networks import read_networks
 
         networks = read_networks(networks, same_nodes=model.same_nodes)
-    networks, folder = model.accept(networks), open_folder(out)
+    networks = model.accept(networks)
+    folder = open_folder(out)
     manifest = manifest_for(model, networks, settings)
     with new_run(folder, overwrite) as claim:
         job = Job(Store.create(folder, manifest, networks), model, networks)

@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from netclust_dist.engine.segments import prepared
 from netclust_dist.errors import InputError, log
 from netclust_dist.io.options import Reading, within_limit
-from netclust_dist.models.catalog import CER
 from netclust_dist.networks import Networks
 from netclust_dist.rng import SIMULATING, stream
-from netclust_dist.run import Run, chains_of, takes_run
+from netclust_dist.run import Run, chains_of, labels_of, takes_run
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -64,17 +65,16 @@ def predict(
     """
     from pandas import DataFrame
 
-    model, chains = run.model, chains_of(run)
-    if not isinstance(model, CER) or run.networks is None:
-        raise InputError(
-            f"predict is for runs of cer, not {model.name}. For bcdc, see --unobserved."
-        )
+    model = run.model
+    chains = chains_of(run)
     if not 1 <= steps <= MOST_STEPS or (steps > 1 and networks is not None):
         raise InputError(f"--steps must be from 1 to {MOST_STEPS}, and comes without new networks.")
     if simulate < 0 or (seed or 0) < 0 or (simulate and (steps > 1 or networks is not None)):
         raise InputError("--simulate takes a number of networks, and no --steps or new networks.")
     data = prepared(model, run.input, chains.store.manifest.plan)
-    cluster = run.networks["cluster"].to_numpy()
+    cluster = labels_of(run)[0]
+    if cluster is None:
+        cluster = np.zeros(len(run.input), np.int64)
     if simulate:
         within_limit("The simulation", simulate * len(run.input.edges) // len(run.input), "edges")
         rng = stream(chains.store.manifest.plan.seed if seed is None else seed, SIMULATING)
@@ -83,7 +83,8 @@ def predict(
         return DataFrame(model.predict_pairs(data, cluster, chains, steps))
     if not isinstance(networks, Networks):
         networks = read_as_the_run(run, networks)
-    directed, bipartite = run.input.directed, run.input.side is not None
+    directed = run.input.directed
+    bipartite = run.input.side is not None
     if (networks.directed, networks.side is not None) != (directed, bipartite):
         raise InputError(f"Read the new networks as the run's were: {directed=}, {bipartite=}.")
     return DataFrame(model.predict_networks(data, cluster, chains, networks))

@@ -70,10 +70,14 @@ def read_networks(
         "prior_graph": prior_graph,
     }
     sources = list(source) if isinstance(source, list | tuple) else [source]
-    if not all(isinstance(own, str | os.PathLike | None) for own in (*sources, *tables.values())):
+    if not all(
+        isinstance(given_as, str | os.PathLike | None) for given_as in (*sources, *tables.values())
+    ):
         return networks
     given = {
-        name: own for name, own in options.to_dict().items() if own is not getattr(Reading, name)
+        name: value
+        for name, value in options.to_dict().items()
+        if value is not getattr(Reading, name)
     }
     words = [*map(os.fspath, sources), *as_flags(tables | given)]
     return replace(networks, rules=(networks.rules or {}) | {"read_by": words})

@@ -19,7 +19,8 @@ from netclust_dist.store.trace import Store
 
 
 def _extended(store: Store, draws: int | None, chains: int | None) -> Plan:
-    plan, parts = store.manifest.plan, store.manifest.parts
+    plan = store.manifest.plan
+    parts = store.manifest.parts
     for name, total, has in (
         ("draws", draws, plan.draws),
         ("chains", chains, plan.chains // parts),
@@ -61,15 +62,18 @@ def resume(
         >>> nc.resume(run, chains=3, engine="inline").summary["settings"]["chains"]
         3
     """
-    options, folder = EngineOptions.among(locals()), open_folder(run)
+    options = EngineOptions.among(locals())
+    folder = open_folder(run)
     asked = Settings(draws=draws, chains=chains, until_stable=True, max_chains=max_chains)
     Store.open(folder)  # Before the claim, which would write into a folder that is no run.
     with claimed(folder) as claim:
         store = Store.open(folder)
-        model, networks = make_model(store.manifest.model, store.manifest.options), store.networks()
+        model = make_model(store.manifest.model, store.manifest.options)
+        networks = store.networks()
         if model.greedy and draws not in (None, store.manifest.plan.draws):
             raise InputError(f"{model.name} has restarts and no draws. Add some with --chains.")
-        plan, most = _extended(store, draws, chains), store.manifest.max_chains
+        plan = _extended(store, draws, chains)
+        most = store.manifest.max_chains
         if until_stable or (max_chains and most):
             require_draws(model)
             most = max_chains or most or asked.most_chains

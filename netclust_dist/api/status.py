@@ -23,13 +23,17 @@ class Status(NamedTuple):
 def status(run: Run) -> Status:
     """It checks every chunk, so that damage shows."""
     chains = chains_of(run)
-    store, plan, done = chains.store, chains.store.manifest.plan, list(chains.done.values())
-    writer, draws = writer_of(store.folder), list(chains.counts.values())
+    store = chains.store
+    plan = chains.store.manifest.plan
+    done = list(chains.done.values())
+    writer = writer_of(store.folder)
+    draws = list(chains.counts.values())
     sweeps = [
-        plan.warmup + n * plan.thin if n else plan.sweeps_through(max(own, default=0))
-        for n, own in zip(draws, done, strict=True)
+        plan.warmup + n * plan.thin if n else plan.sweeps_through(max(segments, default=0))
+        for n, segments in zip(draws, done, strict=True)
     ]
-    warnings, diagnostics = list(map(str, chains.damage().values())), {}
+    warnings = list(map(str, chains.damage().values()))
+    diagnostics = {}
     summarised = read_summary(store.folder).get("counts", {}).get("draws")
     finished = sum(draws) == summarised == plan.chains * plan.draws
     state = (

@@ -39,24 +39,27 @@ def summarize(
         >>> nc.summarize(run, loss="binder", engine="inline").summary["settings"]["loss"]
         'binder'
     """
-    options, folder = EngineOptions.among(locals()), open_folder(run)
+    options = EngineOptions.among(locals())
+    folder = open_folder(run)
     changes: dict[str, Any] = {"loss": Settings(loss=loss).loss, "loss_given": True} if loss else {}
-    if not (chains := StoredChains.of(Store.open(folder))).started:
-        raise InputError(f"{folder} has no draws yet. Wait for some, or resume it.")
-    for place, error in chains.damage().items():
-        if place.rows:
-            raise error
+    Store.open(folder)  # Before the claim, which would write into a folder that is no run.
     with ExitStack() as stack:
         claim = None if writer_of(folder) else stack.enter_context(claimed(folder))
         store = Store.open(folder)
-        networks, before = store.networks(), read_summary(folder)
+        if not (chains := StoredChains.of(store)).started:
+            raise InputError(f"{folder} has no draws yet. Wait for some, or resume it.")
+        for place, error in chains.damage().items():
+            if place.rows:
+                raise error
+        networks = store.networks()
+        before = read_summary(folder)
         store = (
             store.amend(networks, **changes)
             if claim
             else Store(folder, replace(store.manifest, **changes))
         )
         with launched(options) as started:
-            results = summarise(StoredChains.of(store, chains), networks, started, claim)
+            results = summarise(replace(chains, store=store), networks, started, claim)
         if not claim and (now := read_summary(folder)) != before and now.get("complete"):
             log.info("The run finished meanwhile, so its own results stand.")
             return Run(folder)

@@ -1,4 +1,4 @@
-"""A chain as a strand: its missing segments in order, each tried a bounded number of times."""
+"""A chain's tasks: its missing segments in order, each tried a bounded number of times."""
 
 import time
 from collections.abc import Callable, Generator, Iterable
@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from netclust_dist.engine.segments import Job, Receipt, run_segment
-from netclust_dist.engine.tasks import Errand, Strand, Task, WorkerLostError
+from netclust_dist.engine.tasks import DriverCall, Task, TaskSequence, WorkerLostError
 from netclust_dist.errors import InputError, RunError, log, one_line
 from netclust_dist.store.claims import Claim, NoLeaseError
 from netclust_dist.store.folder import DiskFullError, StoreError
@@ -29,8 +29,8 @@ class UnseenError(InputError):
 
 
 def retried(
-    what: str, attempt: Callable[[], Task], give_up: Errand = lambda: None
-) -> Generator[Task | Errand, Any, Any]:
+    what: str, attempt: Callable[[], Task], give_up: DriverCall = lambda: None
+) -> Generator[Task | DriverCall, Any, Any]:
     """A task's result. `give_up` makes a failed attempt harmless, should it still be running."""
     for tried in range(1, ATTEMPTS + 1):
         task = attempt()
@@ -52,7 +52,9 @@ def retried(
                 yield partial(time.sleep, 0.1 * 3 ** (tried - 1))
 
 
-def leased(claim: Claim, tasks: Iterable[tuple[str, Task]], then: Callable[[Any], None]) -> Strand:
+def leased(
+    claim: Claim, tasks: Iterable[tuple[str, Task]], then: Callable[[Any], None]
+) -> TaskSequence:
     """Run named tasks, each with a lease as its last argument. `then` gets each result.
 
     The last lease has no writer left, and goes when the claim does.
@@ -84,10 +86,11 @@ def missing(job: Job, done: Done) -> list[int]:
     return [segment for segment in plan.segments if done.get(segment) != plan.rows(segment)]
 
 
-def chain_strand(
+def chain_tasks(
     job: Job, chain: int, done: Done, claim: Claim, report: Callable[[Progress], None]
-) -> Strand:
-    plan, at_hand = job.store.manifest.plan, dict[int, bytes | None]()
+) -> TaskSequence:
+    plan = job.store.manifest.plan
+    at_hand = dict[int, bytes | None]()
 
     def finished(receipt: Receipt) -> None:
         at_hand.clear()

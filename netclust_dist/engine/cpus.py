@@ -10,13 +10,15 @@ CGROUPS, OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 def _quotas() -> list[int]:
     """Of this process's cgroups and all above them, in either version of cgroups."""
-    places, found = [Path()], []
+    places = [Path()]
+    found = []
     with suppress(OSError):
         for line in OWN_CGROUPS.read_text().splitlines():
-            own = Path(line.split(":", 2)[-1].lstrip("/"))
-            places += [own, *own.parents]
+            cgroup = Path(line.split(":", 2)[-1].lstrip("/"))
+            places += [cgroup, *cgroup.parents]
     for place in set(places):
-        second, first = CGROUPS / place, CGROUPS / "cpu" / place
+        second = CGROUPS / place
+        first = CGROUPS / "cpu" / place
         for files in (
             [second / "cpu.max"],
             [first / "cpu.cfs_quota_us", first / "cpu.cfs_period_us"],

@@ -38,7 +38,8 @@ def launched(options: EngineOptions) -> Iterator[Engine]:
         if options.engine == "inline":
             yield InlineEngine()
             return
-        address, cpus = options.address or os.environ.get("RAY_ADDRESS"), None
+        address = options.address or os.environ.get("RAY_ADDRESS")
+        cpus = None
         if "ray" in sys.modules and sys.modules["ray"].is_initialized():
             if options.address:
                 log.warning("This process is already connected to Ray, so `address` is not used.")

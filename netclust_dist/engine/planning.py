@@ -19,7 +19,8 @@ from netclust_dist.store.outputs import REPORT, SUMMARY, results_in, taken
 from netclust_dist.store.trace import ROOT
 
 # In node updates. A segment takes a second or two, of which storing it takes about 2%.
-SEGMENT_COST, LEAST_SWEEP_COST = 10**7, 2500
+SEGMENT_COST = 10**7
+LEAST_SWEEP_COST = 2500  # what any sweep costs, however small the input
 
 
 def versions() -> dict[str, str]:
@@ -40,7 +41,8 @@ def manifest_for(
 ) -> Manifest:
     sweeps = max(int(SEGMENT_COST / (LEAST_SWEEP_COST + model.sweep_cost(networks))), 10)
     length = settings.segment or max(sweeps // settings.thin, 1)
-    parts, seed = model.parts(networks), seed_or_new(settings.seed)
+    parts = model.parts(networks)
+    seed = seed_or_new(settings.seed)
     chains, warmup, draws = settings.lengths
     if settings.until_stable:
         require_draws(model)

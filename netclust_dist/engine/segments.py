@@ -55,15 +55,21 @@ def _keeping(
 
     Another release or kind of CPU may draw others. The chain then goes on from the stored ones.
     """
-    store, plan = job.store, job.store.manifest.plan
+    store = job.store
+    plan = job.store.manifest.plan
     seal = store.seal(place := Place(chain, segment, kept))
     old = {name: store.draws(name, place, seal) for name in store.manifest.variables}
-    if all(np.array_equal(own, draws[name][:kept].astype(own.dtype)) for name, own in old.items()):
+    if all(
+        np.array_equal(stored, draws[name][:kept].astype(stored.dtype))
+        for name, stored in old.items()
+    ):
         return draws, state
     rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment, kept)
     state = store.checkpoint(place)
     trace, state = job.model.advance(job.data, state, plan.rows(segment) - kept, plan.thin, rng)
-    return {name: np.concatenate([own, getattr(trace, name)]) for name, own in old.items()}, state
+    return {
+        name: np.concatenate([stored, getattr(trace, name)]) for name, stored in old.items()
+    }, state
 
 
 def run_segment(
@@ -74,11 +80,15 @@ def run_segment(
     if os.getpid() not in job.seen_by:  # A worker that cannot see the store must write nowhere.
         lease.confirm()
         job.seen_by.add(os.getpid())
-    store, model, plan, started = job.store, job.model, job.store.manifest.plan, perf_counter()
+    store = job.store
+    model = job.model
+    plan = job.store.manifest.plan
+    started = perf_counter()
     rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment)
     place = Place(chain, segment, plan.rows(segment))
     if segment == 0:
-        draws, state = {}, model.start(job.data, chain, rng)
+        draws = {}
+        state = model.start(job.data, chain, rng)
     else:
         previous = Place(chain, segment - 1, plan.rows(segment - 1))
         state = unpack_state(before) if before else store.checkpoint(previous)

@@ -9,7 +9,7 @@ from concurrent.futures import Executor, Future, wait
 from functools import partial
 from typing import Any, NamedTuple
 
-WINDOW = 8  # strands that take turns, at least
+WINDOW = 8  # sequences that take turns, at least
 
 
 class Task(NamedTuple):
@@ -21,9 +21,9 @@ class Task(NamedTuple):
 
 
 # A call in the driver that may wait, as for the store. It runs beside the scheduler's loop.
-Errand = Callable[[], Any]
-# Steps that must run one after another. A strand is sent each one's result, or thrown its error.
-Strand = Generator[Task | Errand, Any, None]
+DriverCall = Callable[[], Any]
+# Steps that must run one after another. A sequence is sent each one's result, or thrown its error.
+TaskSequence = Generator[Task | DriverCall, Any, None]
 
 
 class WorkerLostError(Exception):
@@ -37,41 +37,48 @@ def outcome_of(call: Callable[[], Any]) -> Any:
         return error
 
 
-class Turns:
-    """Strands take turns, a few at a time: chains advance evenly, and memory stays flat.
+class Scheduler:
+    """Sequences take turns, a few at a time: chains advance evenly, and memory stays flat.
 
-    Without `threads`, an errand is run on the spot.
+    Without `threads`, a driver's call is run on the spot.
     """
 
     def __init__(
-        self, strands: Iterable[Strand], count: int, threads: Executor | None = None
+        self, sequences: Iterable[TaskSequence], count: int, threads: Executor | None = None
     ) -> None:
-        self._later, self.unfinished, self._open = iter(strands), count, 0
-        self._ready: deque[tuple[Strand, Task]] = deque()
-        self._threads, self.errands = threads, dict[Future[Any], Strand]()
+        self._later = iter(sequences)
+        self.unfinished = count
+        self._open = 0
+        self._ready: deque[tuple[TaskSequence, Task]] = deque()
+        self._threads, self.driver_calls = threads, dict[Future[Any], TaskSequence]()
 
     def catch_up(self, workers: int) -> None:
-        for errand in [errand for errand in self.errands if errand.done()]:
-            self.answer(self.errands.pop(errand), errand.result())
-        while self._open < max(WINDOW, 2 * workers) and (strand := next(self._later, None)):
+        for driver_call in [driver_call for driver_call in self.driver_calls if driver_call.done()]:
+            self.answer(self.driver_calls.pop(driver_call), driver_call.result())
+        while self._open < max(WINDOW, 2 * workers) and (sequence := next(self._later, None)):
             self._open += 1
-            self.answer(strand, None)
+            self.answer(sequence, None)
 
-    def next(self) -> tuple[Strand, Task] | None:
+    def next(self) -> tuple[TaskSequence, Task] | None:
         return self._ready.popleft() if self._ready else None
 
-    def answer(self, strand: Strand, outcome: Any) -> None:
+    def answer(self, sequence: TaskSequence, outcome: Any) -> None:
         try:
-            step = strand.throw(outcome) if isinstance(outcome, Exception) else strand.send(outcome)
+            step = (
+                sequence.throw(outcome)
+                if isinstance(outcome, Exception)
+                else sequence.send(outcome)
+            )
         except StopIteration:
-            self._open, self.unfinished = self._open - 1, self.unfinished - 1
+            self._open = self._open - 1
+            self.unfinished = self.unfinished - 1
             return
         if isinstance(step, Task):
-            self._ready.append((strand, step))
+            self._ready.append((sequence, step))
         elif self._threads:
-            self.errands[self._threads.submit(outcome_of, step)] = strand
+            self.driver_calls[self._threads.submit(outcome_of, step)] = sequence
         else:
-            self.answer(strand, outcome_of(step))
+            self.answer(sequence, outcome_of(step))
 
 
 class Engine(ABC):
@@ -81,8 +88,8 @@ class Engine(ABC):
         return 1
 
     @abstractmethod
-    def drive(self, strands: Iterable[Strand], count: int) -> None:
-        """Run `count` strands to their ends."""
+    def drive(self, sequences: Iterable[TaskSequence], count: int) -> None:
+        """Run `count` sequences to their ends."""
 
     @abstractmethod
     def gather(
@@ -93,7 +100,7 @@ class Engine(ABC):
     def warm_up(self, module: str) -> None:  # noqa: B027
         """Calls of this module will soon be gathered, so workers may as well import it now."""
 
-    def meanwhile(self, errand: Errand) -> None:  # noqa: B027
+    def meanwhile(self, driver_call: DriverCall) -> None:  # noqa: B027
         """Something that may be done ahead of time, if the next `drive` only waits for others."""
 
 
@@ -136,11 +143,11 @@ class InlineEngine(Engine):
     ) -> list[Any]:
         return interruptibly(partial(in_turn, calls, given))
 
-    def drive(self, strands: Iterable[Strand], count: int) -> None:
-        turns = Turns(strands, count)
-        turns.catch_up(1)
-        while turn := turns.next():
-            strand, task = turn
+    def drive(self, sequences: Iterable[TaskSequence], count: int) -> None:
+        scheduler = Scheduler(sequences, count)
+        scheduler.catch_up(1)
+        while turn := scheduler.next():
+            sequence, task = turn
             call = partial(task.function, task.shared, *task.arguments)
-            turns.answer(strand, outcome_of(partial(interruptibly, call)))
-            turns.catch_up(1)
+            scheduler.answer(sequence, outcome_of(partial(interruptibly, call)))
+            scheduler.catch_up(1)

@@ -60,8 +60,10 @@ def as_name(value: Any) -> str:
 def _require_key(
     graph: AttributedGraph, items: list[Attributes], option: str, key: str | None
 ) -> None:
-    if key and items and not any(key in own for own in items):
-        known = listed(dict.fromkeys(name for own in items for name in own), 12) or "none"
+    if key and items and not any(key in attributes for attributes in items):
+        known = (
+            listed(dict.fromkeys(name for attributes in items for name in attributes), 12) or "none"
+        )
         raise InputError(
             f"{graph.where} has no attribute {quoted(key)}, which {flag(option)} names. It has "
             f"{known}."
@@ -71,7 +73,7 @@ def _require_key(
 def _names(graph: AttributedGraph, wanted: str | None) -> Array:
     attributes = list(graph.nodes.values())
     for key in [wanted] if wanted else graph.name_keys:
-        names = [as_name(own[key]) for own in attributes if own.get(key) not in (None, "")]
+        names = [as_name(node[key]) for node in attributes if node.get(key) not in (None, "")]
         if wanted and len(names) < len(attributes):
             raise InputError(
                 f"{graph.where}: some nodes have no {quoted(key)}. Leave out --node-column."
@@ -93,9 +95,13 @@ def _number(value: Any) -> float | None:
 def _weights(graph: AttributedGraph, keys: list[str]) -> Array:
     """1 for an edge that has none."""
     weights = np.ones(len(graph.edges))
-    for i, (source, target, _, own) in enumerate(graph.edges):
-        if (given := next((own[key] for key in keys if own.get(key) is not None), None)) is None:
-            if graph.has_nulls and any(key in own for key in keys):
+    for i, (source, target, _, attributes) in enumerate(graph.edges):
+        if (
+            given := next(
+                (attributes[key] for key in keys if attributes.get(key) is not None), None
+            )
+        ) is None:
+            if graph.has_nulls and any(key in attributes for key in keys):
                 weights[i] = np.nan
             continue
         if (value := _number(given)) is None or isinf(value):
@@ -111,7 +117,7 @@ def _sides(graph: AttributedGraph, ends: Array) -> Array:
     """By an attribute of two values that every edge crosses, or else by the ends of the edges."""
     for key in SIDE_KEYS:
         values, side = np.unique(
-            [as_name(own.get(key)) for own in graph.nodes.values()], return_inverse=True
+            [as_name(node.get(key)) for node in graph.nodes.values()], return_inverse=True
         )
         if (
             len(values) == 2
@@ -120,7 +126,8 @@ def _sides(graph: AttributedGraph, ends: Array) -> Array:
         ):
             return side
     side = np.full(len(graph.nodes), IN_DOUBT)
-    side[ends[:, 0]], side[ends[:, 1]] = 0, 1
+    side[ends[:, 0]] = 0
+    side[ends[:, 1]] = 1
     if (both := ends[side[ends[:, 0]] == 1, 0]).size:
         raise InputError(
             f"{graph.where}: the node {quoted(list(graph.nodes)[both[0]])} is a source and a "
@@ -131,8 +138,8 @@ def _sides(graph: AttributedGraph, ends: Array) -> Array:
 
 def _covariates(attributes: list[Attributes], but: str | None) -> dict[str, Array]:
     found = {}
-    for key in dict.fromkeys(key for own in attributes for key in own):
-        values = [own.get(key) for own in attributes]
+    for key in dict.fromkeys(key for node in attributes for key in node):
+        values = [node.get(key) for node in attributes]
         if key not in (*NAMING, *BOOKKEEPING, but) and all(
             isinstance(value, str | Real | None) for value in values
         ):
@@ -142,8 +149,8 @@ def _covariates(attributes: list[Attributes], but: str | None) -> dict[str, Arra
 
 def _by_layer(graph: AttributedGraph, whole: Raw, key: str, edge_of: Array) -> list[Raw]:
     """A network for each value of an attribute of the edges, each on all the nodes."""
-    for source, target, _, own in graph.edges:
-        if own.get(key) in (None, ""):
+    for source, target, _, attributes in graph.edges:
+        if attributes.get(key) in (None, ""):
             raise InputError(
                 f"{graph.where}, edge from {quoted(source)} to {quoted(target)}: it has no "
                 f"{quoted(key)}. Add it."
@@ -159,10 +166,10 @@ def _by_layer(graph: AttributedGraph, whole: Raw, key: str, edge_of: Array) -> l
         replace(
             whole,
             names=[name],
-            pairs=whole.pairs[own],
-            weights=None if whole.weights is None else whole.weights[own],
+            pairs=whole.pairs[kept],
+            weights=None if whole.weights is None else whole.weights[kept],
         )
-        for name, own in zip(number, rows, strict=False)
+        for name, kept in zip(number, rows, strict=False)
     ] or [whole]
 
 
@@ -181,8 +188,8 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
     ).reshape(-1, 2)
     names = _names(graph, options.node_column)
     side = _sides(graph, ends) if options.bipartite and graph.side is None else graph.side
-    for own in [names] if side is None else [names[side == 0], names[side != 0]]:
-        require_distinct(graph.where, own)
+    for of_side in [names] if side is None else [names[side == 0], names[side != 0]]:
+        require_distinct(graph.where, of_side)
     if side is not None and (within := side[ends[:, 0]] == side[ends[:, 1]]).any():
         raise InputError(
             f"{graph.where}: {listed(names[ends[within.argmax()]])} are joined, though on one "
@@ -195,8 +202,8 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
     layer_key = options.network_column or graph.layer_key
     present = dict.fromkeys(
         key
-        for own in of_edges
-        for key, value in own.items()
+        for edge in of_edges
+        for key, value in edge.items()
         if value is not None or graph.has_nulls
     )
     keys = [
@@ -217,6 +224,6 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
         str(key)
         for key in present
         if key not in (*BOOKKEEPING, *keys, layer_key)
-        and all(_number(own[key]) is not None for own in of_edges[:100] if key in own)
+        and all(_number(edge[key]) is not None for edge in of_edges[:100] if key in edge)
     ]
     return _by_layer(graph, raw, layer_key, edge_of) if layer_key else [raw]

@@ -114,10 +114,14 @@ def hide_pairs(networks: Networks, pairs: Array) -> Networks:
         raise InputError("--unobserved is for one network. Choose it with --network NAME.")
 
     def seen(edges: Array) -> Array:
-        keys = [pair_keys(own, len(networks.nodes), directed=True) for own in (edges, pairs)]
+        keys = [
+            pair_keys(listed_ends, len(networks.nodes), directed=True)
+            for listed_ends in (edges, pairs)
+        ]
         return ~np.isin(keys[0], keys[1])
 
-    kept, others = seen(networks.edges), networks.not_positive
+    kept = seen(networks.edges)
+    others = networks.not_positive
     note = f"{counted(len(pairs), 'pair')} unobserved, {(~kept).sum():,} of them listed as edges."
     return replace(
         networks,

@@ -13,7 +13,8 @@ from netclust_dist.networks import Array
 
 def _rows(raw: Raw, table: NodeTable) -> tuple[list[str], Array, Array, Array]:
     """The networks' names, each declared node's network and row, and each raw network's number."""
-    rows, names = np.arange(len(table.nodes)), list(raw.names)
+    rows = np.arange(len(table.nodes))
+    names = list(raw.names)
     if table.networks is None:
         within_limit(table.where, len(names) * len(rows), "nodes")
         return (
@@ -23,7 +24,8 @@ def _rows(raw: Raw, table: NodeTable) -> tuple[list[str], Array, Array, Array]:
             np.arange(len(names)),
         )
     number = {name: j for j, name in enumerate(dict.fromkeys(table.networks))}
-    names, owner = list(number), np.array([number[name] for name in table.networks], int)
+    names = list(number)
+    owner = np.array([number[name] for name in table.networks], int)
     if len(raw.names) == len(names) == 1:  # The edges' file name was all that named it.
         number = {raw.names[0]: 0}
     if absent := [name for name in raw.names if name not in number]:
@@ -36,8 +38,8 @@ def _places(owner: Array, nodes: Array, side: Array, wanted: tuple[Array, Array,
     place = {key: i for i, key in enumerate(zip(owner.tolist(), nodes, side.tolist(), strict=True))}
     keys = zip(wanted[0].tolist(), wanted[1], wanted[2].tolist(), strict=True)
 
-    def find(network: int, name: str, own: int) -> int:
-        for tried in (own, 0, 1) if own == IN_DOUBT else (own, IN_DOUBT):
+    def find(network: int, name: str, names: int) -> int:
+        for tried in (names, 0, 1) if names == IN_DOUBT else (names, IN_DOUBT):
             if (network, name, tried) in place:
                 return place[network, name, tried]
         return -1
@@ -48,7 +50,9 @@ def _places(owner: Array, nodes: Array, side: Array, wanted: tuple[Array, Array,
 def declare(raw: Raw, table: NodeTable) -> Raw:
     """The same edges on the nodes of a table, in its order and with its covariates."""
     names, owner, rows, home = _rows(raw, table)
-    nodes, notes, homes = table.nodes[rows], raw.notes + table.notes, home[raw.owner]
+    nodes = table.nodes[rows]
+    notes = raw.notes + table.notes
+    homes = home[raw.owner]
     side = np.full(len(rows), IN_DOUBT) if table.side is None else table.side[rows]
     raw_side = np.full(len(raw.nodes), IN_DOUBT) if raw.side is None else raw.side
     found = _places(owner, nodes, side, (homes, raw.nodes, raw_side))
@@ -60,7 +64,8 @@ def declare(raw: Raw, table: NodeTable) -> Raw:
         found[np.lexsort((raw_side, homes))] = np.lexsort((side, owner))
         notes.append(f"The rows of {table.where} name the matrices' rows, in order.")
     if (found < 0).any():
-        i, absent = int(found.argmin()), list(dict.fromkeys(raw.nodes[found < 0]))
+        i = int(found.argmin())
+        absent = list(dict.fromkeys(raw.nodes[found < 0]))
         raise InputError(
             f"{table.where} lacks the node {listed(absent, 3)}, first met in the network "
             f"{quoted(raw.names[int(raw.owner[i])])} of {raw.where}. Add it, or fix its spelling."

@@ -52,7 +52,8 @@ def _merge(keys: Array, weights: Array | None) -> tuple[Array, Array]:
         keys.sort()
     else:
         order = np.argsort(keys)
-        keys, weights = keys[order], weights[order]
+        keys = keys[order]
+        weights = weights[order]
     first = np.flatnonzero(np.diff(keys, prepend=-1))
     if weights is None or not len(keys):
         return keys[first], np.ones(len(first))
@@ -62,7 +63,8 @@ def _merge(keys: Array, weights: Array | None) -> tuple[Array, Array]:
 def _simplify(
     raw: Raw, pairs: Array, weights: Array | None, directed: bool, notes: list[str]
 ) -> tuple[Array, Array]:
-    n, apart = len(raw.nodes), pairs[:, 0] != pairs[:, 1]
+    n = len(raw.nodes)
+    apart = pairs[:, 0] != pairs[:, 1]
     if loops := len(pairs) - int(apart.sum()):
         notes.append(f"Dropped {counted(loops, 'self-loop')}.")
     weights = None if weights is None else weights[apart]
@@ -71,7 +73,8 @@ def _simplify(
         notes.append(f"Merged {counted(repeats, 'repeated edge')}, keeping the largest weight.")
     if directed:
         return keys, weights
-    arcs, total = len(keys), weights.sum()
+    arcs = len(keys)
+    total = weights.sum()
     keys, weights = _merge(pair_keys(pairs_of(keys, n), n, directed=False), weights)
     if raw.mirrored and (arcs != 2 * len(keys) or not np.isclose(total, 2 * weights.sum())):
         notes.append(
@@ -89,12 +92,17 @@ def _simplify(
 def _strongest(
     weights: Array, cuts: Array, pairs: Array, density: float, notes: list[str]
 ) -> Array:
-    keep, tied, short = np.zeros(len(weights), bool), 0, 0
+    keep = np.zeros(len(weights), bool)
+    tied = 0
+    short = 0
     for start, stop, wanted in zip(cuts, cuts[1:], np.floor(density * pairs + 0.5), strict=False):
-        own, wanted = weights[start:stop], int(wanted)
-        order = np.argsort(-own, kind="stable")[: int((own > 0).sum())]
+        of_network = weights[start:stop]
+        wanted = int(wanted)
+        order = np.argsort(-of_network, kind="stable")[: int((of_network > 0).sum())]
         keep[start + order[:wanted]] = True
-        tied += 0 < wanted < len(order) and own[order[wanted - 1]] == own[order[wanted]]
+        tied += (
+            0 < wanted < len(order) and of_network[order[wanted - 1]] == of_network[order[wanted]]
+        )
         short += len(order) < wanted
     if tied:
         notes.append(
@@ -136,18 +144,23 @@ def _possible_pairs(networks: Networks, shared: list[Any] | None) -> Array:
 def assemble(raw: Raw, options: Reading, shared: list[Any] | None = None) -> Networks:
     """With `shared` nodes, a density is of the pairs among those and all networks' own."""
     raw = _lend_nodes(raw)
-    n, notes, order = len(raw.nodes), list(raw.notes), np.argsort(raw.owner, kind="stable")
+    n = len(raw.nodes)
+    notes = list(raw.notes)
+    order = np.argsort(raw.owner, kind="stable")
     within_limit(raw.where, n, "nodes")
     within_limit(raw.where, len(raw.pairs), "edges")
     _require_sides(raw)
     notes += _look_alikes(raw.names) + _look_alikes(raw.nodes)
     starts = np.searchsorted(raw.owner[order], np.arange(len(raw.names) + 1))
-    pairs, weights, marked = np.argsort(order).astype(np.int32)[raw.pairs], raw.weights, {}
+    pairs = np.argsort(order).astype(np.int32)[raw.pairs]
+    weights = raw.weights
+    marked = {}
     if weights is not None and (absent := np.isnan(weights)).any():
         missing = np.unique(
             pair_keys(pairs[absent & (pairs[:, 0] != pairs[:, 1])], n, options.directed)
         )
-        pairs, weights = pairs[~absent], weights[~absent]
+        pairs = pairs[~absent]
+        weights = weights[~absent]
         marked["missing"] = pairs_of(
             np.setdiff1d(missing, pair_keys(pairs, n, options.directed)), n
         )

@@ -89,7 +89,8 @@ def read_bytes(location: Location) -> bytes:
 
 
 def _bad_line(content: bytes, encoding: str) -> int | None:
-    decoder, start = codecs.getincrementaldecoder(encoding)(), 0
+    decoder = codecs.getincrementaldecoder(encoding)()
+    start = 0
     try:
         for start in range(0, len(content), _BLOCK):
             decoder.decode(content[start : start + _BLOCK], start + _BLOCK >= len(content))
@@ -103,7 +104,8 @@ def _evident_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     head = content[:4000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
@@ -119,7 +121,8 @@ def open_text(where: str, content: bytes, encoding: str | None, notes: list[str]
             f"{where} is not UTF-8 (line {line}), and was read as Windows-1252. "
             "If names look wrong, give --encoding."
         )
-        line, encoding = None, "cp1252"
+        line = None
+        encoding = "cp1252"
     stream = io.TextIOWrapper(io.BytesIO(content), encoding or "utf-8", "replace", newline="")
     if "\0" in stream.read(_BLOCK) or (not encoding and b"\0" in content):
         raise InputError(f"{where} is not text, nor another format that is known. Save it as CSV.")

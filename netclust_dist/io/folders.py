@@ -62,7 +62,8 @@ def _is_subject(folder: Location) -> bool:
 
 def survey(folder: Location, path: tuple[str, ...] = ()) -> Contents:
     """A TUDataset, or edges.csv, or a network in each file, or what the folders within hold."""
-    found, everything = Contents(folder, path), entries(folder)
+    found = Contents(folder, path)
+    everything = entries(folder)
     files = [
         entry
         for entry in everything

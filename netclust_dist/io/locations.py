@@ -47,7 +47,7 @@ class Listed:
         for parts, reader in self.readers.items():
             below.setdefault(parts[len(self.parts)], {})[parts] = reader
         return (
-            replace(self, readers=own, parts=(*self.parts, name)) for name, own in below.items()
+            replace(self, readers=entry, parts=(*self.parts, name)) for name, entry in below.items()
         )
 
     def read_bytes(self) -> bytes:

@@ -34,7 +34,7 @@ def read_attributes(
     if len(set(keys)) < len(keys):
         notes.append(f"{table.where} was not used, since its first column has a name twice.")
         return {}
-    number = {own: i for i, own in enumerate(keys)}
+    number = {cell: i for i, cell in enumerate(keys)}
     rows = [_row_of(name, number) for name in names]
     notes.append(
         f"{table.where} describes {counted(sum(row >= 0 for row in rows), 'network')} of "

@@ -43,7 +43,8 @@ def _keys(body: Table, roles: dict[str, int]) -> dict[str, Array]:
 def _covariate(body: Table, column: int, name: str) -> Array:
     """Its text, with any decimal commas made points."""
     text = body.columns([column])
-    cells, numeric = mask(text).copy(), matches(text, NUMBER)
+    cells = mask(text).copy()
+    numeric = matches(text, NUMBER)
     if numeric.sum() > len(numeric) / 2 and pc.any(pc.match_substring(text, ",")).as_py():
         rows = np.flatnonzero(numeric)
 
@@ -78,12 +79,15 @@ def read_node_table(source: Any, options: Reading, raw: Raw) -> NodeTable:
     table = read_table(source, options, "nodes")
     within_limit(table.where, len(table), "nodes")
     layout = _node_layout(table, options, raw)
-    keys, covariates = _keys(layout.body, layout.roles), {}
+    keys = _keys(layout.body, layout.roles)
+    covariates = {}
     for j in layout.others:
         if (name := layout.header[j]) in covariates:
             raise InputError(f"{table.where}: two columns are named {quoted(name)}. Rename one.")
         covariates[name] = _covariate(layout.body, j, name)
-    side = np.array([int(own or IN_DOUBT) for own in keys["side"]], int) if "side" in keys else None
+    side = (
+        np.array([int(cell or IN_DOUBT) for cell in keys["side"]], int) if "side" in keys else None
+    )
     return NodeTable(table.where, keys.get("network"), keys["node"], covariates, table.notes, side)
 
 
@@ -103,11 +107,13 @@ def read_labels(source: Any, of: str, options: Reading, two_mode: bool = False) 
 
 def read_samples(source: Any) -> list[list[str]]:
     """The networks of each sample, from a table `sample,network`."""
-    table, options = read_table(source, Reading(), "samples"), Reading()
+    table = read_table(source, Reading(), "samples")
+    options = Reading()
     if (row := find_header(table, ["sample", "network"], options)) is None or row == len(table) - 1:
         raise InputError(f"{table.where} needs the columns sample and network, and some rows.")
     layout = lay_out(table, row, ["sample", "network"], options)
-    keys, samples = _keys(layout.body, layout.roles), dict[str, list[str]]()
+    keys = _keys(layout.body, layout.roles)
+    samples = dict[str, list[str]]()
     for sample, network in zip(keys["sample"], keys["network"], strict=True):
         samples.setdefault(sample, []).append(network)
     return list(samples.values())

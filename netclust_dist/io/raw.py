@@ -39,7 +39,8 @@ def one_network(
 ) -> Raw:
     """A network that lists each undirected edge both ways, on named nodes or so many."""
     names = nodes if isinstance(nodes, np.ndarray) else texts(range(nodes))
-    owner, pairs = np.zeros(len(names), np.int32), np.reshape(pairs, (-1, 2)).astype(np.int32)
+    owner = np.zeros(len(names), np.int32)
+    pairs = np.reshape(pairs, (-1, 2)).astype(np.int32)
     return Raw(
         where, [name], owner, names, pairs, weights, mirrored=True, numbered=names is not nodes
     )

@@ -43,7 +43,7 @@ class Sources:
 
     def add(self, source: Any, name: str | None = None) -> None:
         where = f"network {quoted(name or 0)}"
-        own = "0" if name is None else name
+        network_name = "0" if name is None else name
         options = self.options
         if isinstance(source, str | os.PathLike | Listed):
             location = locate(source)
@@ -54,11 +54,11 @@ class Sources:
                 if hasattr(source, "vcount")
                 else graph_objects.from_networkx
             )
-            self.raws += self._checked(convert(where, own, source, options), ATTRIBUTES)
+            self.raws += self._checked(convert(where, network_name, source, options), ATTRIBUTES)
         elif type(source).__module__.startswith("pandas") and hasattr(source, "columns"):
-            self.raws += self._read_table(from_frame("the DataFrame", source), own)
+            self.raws += self._read_table(from_frame("the DataFrame", source), network_name)
         elif isinstance(source, np.ndarray) or hasattr(source, "tocoo"):
-            self.raws += self._checked(from_stack(where, own, source, options), ())
+            self.raws += self._checked(from_stack(where, network_name, source, options), ())
         elif isinstance(source, Mapping) and name is None:
             for key, part in source.items():
                 is_file = isinstance(part, str | os.PathLike)
@@ -171,7 +171,8 @@ class Sources:
             raise InputError(f"{folder} holds no network files. Name the folder that does.")
         times = Counter(file.name for _, files in found for file in files)
         for contents, files in found:
-            self.network_table, raws = self.network_table or contents.participants, []
+            self.network_table = self.network_table or contents.participants
+            raws = []
             if contents.tudataset:
                 raw = read_folder(*contents.tudataset)
                 raws += self._checked([with_sides(raw) if self.options.bipartite else raw], ())
@@ -181,8 +182,8 @@ class Sources:
                 raws += self._read_file(file)
                 file.forget()
             if contents.nodes and raws and len(holders) > 1:
-                own = join(raws)
-                raws = [declare(own, read_node_table(contents.nodes, options, own))]
+                joined = join(raws)
+                raws = [declare(joined, read_node_table(contents.nodes, options, joined))]
             else:
                 self.node_table = contents.nodes or self.node_table
             self.raws += raws

@@ -23,8 +23,10 @@ class Sample(NamedTuple):
     def tables(self) -> dict[str, dict[str, Any]]:
         """By the name of their file."""
         names = self.networks.names[self.networks.owner]
-        nodes, edges = self.networks.nodes, self.networks.edges
-        key, side = {"network": names, "node": nodes}, self.networks.side
+        nodes = self.networks.nodes
+        edges = self.networks.edges
+        key = {"network": names, "node": nodes}
+        side = self.networks.side
         if side is not None:
             edges = np.where(side[edges[:, :1]] == 0, edges, edges[:, ::-1])
         ends = {"source": nodes[edges[:, 0]], "target": nodes[edges[:, 1]]}
@@ -43,10 +45,13 @@ class Sample(NamedTuple):
 
 def _node_labels(path: Location, networks: Networks) -> Array:
     table = read_labels(path, "node", Reading(), two_mode=networks.side is not None)
-    ours, theirs = [networks.nodes], [table["node"]]
+    ours = [networks.nodes]
+    theirs = [table["node"]]
     if "network" in table and (len(networks) > 1 or len(set(table["network"])) > 1):
-        ours, theirs = [*ours, networks.names[networks.owner]], [*theirs, table["network"]]
-    keys, unsure = list(zip(*ours, strict=True)), [""] * len(table["node"])
+        ours = [*ours, networks.names[networks.owner]]
+        theirs = [*theirs, table["network"]]
+    keys = list(zip(*ours, strict=True))
+    unsure = [""] * len(table["node"])
     by_key = dict(
         zip(zip(*theirs, table.get("side", unsure), strict=True), table["label"], strict=True)
     )

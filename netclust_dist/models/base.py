@@ -40,7 +40,7 @@ class Findings:
 class Chains(Protocol):
     """What a model may ask of a run's stored draws."""
 
-    def blocks(self, variable: str) -> Iterator[Array]:
+    def batches(self, variable: str) -> Iterator[Array]:
         """All draws, in stretches of consecutive ones."""
 
     def sample(self, variable: str, most: int) -> Array:
@@ -107,8 +107,7 @@ class Model(Options, ABC, Generic[Data]):
     @property
     def kernels(self) -> str:
         """The same for two models that need the same compiled code."""
-        likelihood = [name for name in ("degree_corrected", "weights") if getattr(self, name, None)]
-        return "-".join([self.name, self.sampler, *likelihood])
+        return f"{self.name}-{self.sampler}" + ("-weights" if self.weights else "")
 
     @property
     def marks(self) -> tuple[str, ...]:
@@ -205,6 +204,27 @@ class Model(Options, ABC, Generic[Data]):
         self, data: Data, networks: Networks, estimate: Estimate, chains: Chains
     ) -> Findings:
         """The model's own results."""
+
+    def _refuse_prediction(self) -> InputError:
+        return InputError(
+            f"predict is for runs of cer, not {self.name}. For bcdc, see --unobserved."
+        )
+
+    def predict_pairs(self, data: Data, cluster: Array, chains: Chains, steps: int) -> Columns:
+        """What each cluster's next networks will have."""
+        raise self._refuse_prediction()
+
+    def simulate(
+        self, data: Data, cluster: Array, chains: Chains, networks: int, rng: Generator
+    ) -> Columns:
+        """An edge table of networks drawn from the fit."""
+        raise self._refuse_prediction()
+
+    def predict_networks(
+        self, data: Data, cluster: Array, chains: Chains, new: Networks
+    ) -> Columns:
+        """The clusters of new networks."""
+        raise self._refuse_prediction()
 
     def advice(self, networks: Networks, estimate: Estimate) -> list[str]:
         """On options that would suit the data better."""

@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from kernels.hyperparameters import COVARIATE, LIKELIHOOD
 from kernels.jit import Array
+from kernels.move_kinds import COMMUNITY_MOVES
 from kernels.samplers import bcdc_gibbs
-from kernels.samplers.jump import COMMUNITY_MOVES
 from kernels.sbm.covariates import Covariates
 from kernels.sbm.likelihood import EDGES, EXPOSURE
 from kernels.sbm.parameters import make_parameters
@@ -18,7 +18,7 @@ from kernels.trace import Trace
 from netclust_dist.errors import InputError, listed
 from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Findings, samplers
 from netclust_dist.models.hyperpriors import Grid, Hyperpriors, Priors, powers_of_two
-from netclust_dist.models.sbm.base import BlockModel, density, initial_labels
+from netclust_dist.models.sbm.base import BlockModel, initial_labels
 from netclust_dist.models.sbm.covariate_search import search_with_covariates
 from netclust_dist.models.sbm.covariates import (
     Column,
@@ -29,7 +29,8 @@ from netclust_dist.models.sbm.covariates import (
     relevance_priors,
 )
 from netclust_dist.models.sbm.data import BlockData, Slots
-from netclust_dist.models.sbm.search import Search
+from netclust_dist.models.sbm.likelihoods.base import density
+from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import NO_PAIRS, Networks
 from netclust_dist.options import option
@@ -92,7 +93,8 @@ class BCDC(BlockModel):
         """The columns in use, and the names of those that are left out for being constant."""
         for name in self.categorical:
             read_column(networks, name, categorical=True)
-        columns, constant = [], []
+        columns = []
+        constant = []
         for name in dict.fromkeys(
             networks.covariates if self.covariates is None else self.covariates
         ):
@@ -128,8 +130,9 @@ class BCDC(BlockModel):
         return sorted(self._columns(networks)[0], key=lambda column: column.levels is not None)
 
     def _edge_priors(self, networks: Networks) -> Priors:
+        """In place of the likelihood's, unless those were given or are learned in full."""
         if self.edge_prior or super().leaves_open("edge_prior"):
-            return super()._edge_priors(networks)
+            return {}
         if not self._columns(networks)[0]:
             return {"edge_shape": 1.0, "edge_ratio": 1.0}
         # Beta(1, 1) charges so much for each block of a sparse network that no covariate counts.
@@ -138,7 +141,8 @@ class BCDC(BlockModel):
 
     def priors(self, networks: Networks) -> Priors:
         kinds = {"numbers": not self.covariate_noise, "categories": not self.category_prior}
-        return super().priors(networks) | relevance_priors(self._numbers_first(networks), **kinds)
+        relevance = relevance_priors(self._numbers_first(networks), **kinds)
+        return super().priors(networks) | self._edge_priors(networks) | relevance
 
     def _covariates(self, networks: Networks, priors: Hyperpriors) -> Covariates:
         return encode(
@@ -153,9 +157,9 @@ class BCDC(BlockModel):
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         if self.init == "random":
             return data.tidy(data.apart(data.random_communities(10, rng)))
-        if (data.prior.learned.factor >= COVARIATE).any():
-            return search_with_covariates(Search(data, rng))
-        return Search(data, rng).thoroughly_alone()
+        if (data.hyperpriors.factors >= COVARIATE).any():
+            return search_with_covariates(StartSearch(data, rng))
+        return StartSearch(data, rng).thoroughly_alone()
 
     def advance(
         self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
@@ -174,7 +178,8 @@ class BCDC(BlockModel):
     def describe(
         self, data: BlockData, networks: Networks, estimate: Estimate, chains: Chains
     ) -> Findings:
-        community, columns = estimate["community"].labels, self._columns(networks)[0]
+        community = estimate["community"].labels
+        columns = self._columns(networks)[0]
         tables = BlockEstimate.at_medians(data, ONE_CLUSTER, community, chains).tables({})
         if columns:
             tables["covariates"] = _profiles(columns, community)
@@ -202,9 +207,9 @@ def information_criteria(data: BlockData, community: Array) -> dict[str, float]:
 
     estimate = BlockEstimate(data, ONE_CLUSTER, community)
     ((_, sizes, possible, statistics),) = estimate.clusters
-    edges, pairs = statistics[..., EDGES], statistics[..., EXPOSURE]
-    if "degree_concentration" in data.hyperpriors:  # In halves, and with loops.
-        pairs = (pairs - np.diag(sizes * data.graph.directions * (2 - data.graph.sides))) // 2
+    edges = statistics[..., EDGES]
+    half_loops = np.diag(sizes * data.graph.directions * (2 - data.graph.sides))
+    pairs = data.likelihood.node_pairs(statistics[..., EXPOSURE], half_loops)
     kept = possible if data.graph.directions == 2 else np.triu(possible)
     counts = np.column_stack([edges[kept], (pairs - edges)[kept]])
     posterior = counts + 1.0
@@ -218,22 +223,23 @@ def information_criteria(data: BlockData, community: Array) -> dict[str, float]:
 
 
 def _predicted_edges(data: BlockData, pairs: Array, chains: Chains) -> Array:
-    draws, total = chains.sample("community", PREDICTION_DRAWS), np.zeros(len(pairs))
+    draws = chains.sample("community", PREDICTION_DRAWS)
+    total = np.zeros(len(pairs))
     learned = chains.sample("hyperparameters", PREDICTION_DRAWS) if data.hyperpriors.names else None
     for d, community in enumerate(draws):
         estimate = BlockEstimate(
             data, ONE_CLUSTER, community, {} if learned is None else {"hyperparameters": learned[d]}
         )
-        total += estimate.eta(estimate.clusters[0].statistics)["mean"][tuple(community[pairs].T)]
+        total += data.likelihood.edge_probability(estimate.network_fit(0), *pairs.T)
     return total / len(draws)
 
 
 def _relevance(columns: list[Column], learned: list[str], chains: Chains) -> dict[str, float]:
     """For each column whose prior is learned: the share of draws in which it is not silent."""
-    draws = np.concatenate(list(chains.blocks("hyperparameters"))) if learned else np.zeros((0, 0))
-    speaks = (draws > 0) & (draws < np.inf)
+    draws = np.concatenate(list(chains.batches("hyperparameters"))) if learned else np.zeros((0, 0))
+    is_informative = (draws > 0) & (draws < np.inf)
     return {
-        column.name: float(speaks[:, learned.index(prior_name(column))].mean())
+        column.name: float(is_informative[:, learned.index(prior_name(column))].mean())
         for column in columns
         if prior_name(column) in learned
     }
@@ -241,10 +247,12 @@ def _relevance(columns: list[Column], learned: list[str], chains: Chains) -> dic
 
 def _profiles(columns: list[Column], community: Array) -> Columns:
     """In each community, a numeric column's mean, or each level's share."""
-    rows, k = [], community.max() + 1
+    rows = []
+    k = community.max() + 1
     for column in columns:
         known = ~np.isnan(column.values)
-        values, where = column.values[known], community[known]
+        values = column.values[known]
+        where = community[known]
         seen = np.bincount(where, minlength=k)
         if column.levels is None:
             series = [("", values)]

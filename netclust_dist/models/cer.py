@@ -12,6 +12,8 @@ from kernels.cer.noise import make_noise
 from kernels.cer.tempering import make_ladder
 from kernels.hyperparameters import CLUSTERS
 from kernels.jit import Array
+from kernels.move_kinds import MIXTURE_MOVES
+from kernels.partition_priors import PartitionPrior, log_allocation_probabilities
 from kernels.samplers import cer_collapsed, cer_urn
 from kernels.trace import Trace, make_trace
 from netclust_dist.errors import InputError, quoted
@@ -26,7 +28,14 @@ from netclust_dist.models.base import (
     concentration,
     samplers,
 )
-from netclust_dist.models.hyperpriors import Hyperpriors, Priors, concentration_prior, weight_priors
+from netclust_dist.models.hyperpriors import (
+    Hyperpriors,
+    Priors,
+    PriorValues,
+    concentration_prior,
+    saved,
+    weight_priors,
+)
 from netclust_dist.models.mode_graphs import binary, search, weighted
 from netclust_dist.models.mode_graphs.alignment import SharedNodes, check_shared, split_nodes
 from netclust_dist.models.sbm.covariates import read_column
@@ -38,8 +47,8 @@ Graphs = binary.BinaryGraphs | weighted.WeightedGraphs
 PREDICTION_DRAWS = 100
 RUNGS = 4  # of the ladder
 TEMPERING = 0.25  # the share of sweeps that its hot rungs make too, which doubles their cost
-# The hottest rung is as loose as networks of so many pairs. Hotter ones cross more barriers and swap
-# less often. It was set on 119 scans of 70 regions, where it gives an R-hat under 1.05.
+# The hottest rung is as loose as networks of so many pairs. Hotter ones cross more barriers, and
+# swap less often. It was set on 119 scans of 70 regions, where it gives an R-hat under 1.05.
 MELTING = 360
 # Networks² × pairs. A hot rung keeps no predictive from sweep to sweep, so beyond this the ladder
 # alone would take a default fit over a minute.
@@ -95,7 +104,7 @@ class CER(Model[Graphs]):
 
     @property
     def moves(self) -> tuple[str, ...]:
-        return cer_collapsed.MOVES if self.sampler == "collapsed" else ()
+        return MIXTURE_MOVES if self.sampler == "collapsed" else ()
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -141,7 +150,8 @@ class CER(Model[Graphs]):
         return found | (weight_priors(self.weight_prior) if self.weights else {})
 
     def prepare(self, networks: Networks, rng: Generator) -> Graphs:
-        priors, parts = Hyperpriors(self.priors(networks)), []
+        priors = Hyperpriors(self.priors(networks))
+        parts = []
         if self.weights:
             return weighted.WeightedGraphs.of(networks, priors, self.weights)
         if self.part_size:
@@ -156,23 +166,22 @@ class CER(Model[Graphs]):
         return binary.BinaryGraphs.of(networks, priors, make_noise(*self.noise_prior), parts)
 
     def mixture(self, data: Graphs, checkpoint: Checkpoint, rng: Generator) -> Mixture:
-        priors, n = data.hyperpriors, len(checkpoint["cluster"])
-        priors.restore(checkpoint)
-        likelihood = data.likelihood(checkpoint["part"][0], slots_for(n))
-        mixture = make_mixture(
-            likelihood,
-            priors.partition_prior("cluster_concentration", self.clusters),
-            priors.learned,
-            n,
-        )
-        cer_collapsed.load(mixture, checkpoint["cluster"].astype(np.int64), rng)
+        priors = data.hyperpriors.at(checkpoint)
+        n = len(checkpoint["cluster"])
+        likelihood = data.likelihood(checkpoint["part"][0], slots_for(n), priors)
+        mixture = make_mixture(likelihood, self._cluster_prior(priors), priors.learned, n)
+        cer_collapsed.place_networks(mixture, checkpoint["cluster"].astype(np.int64), rng)
         return mixture
+
+    def _cluster_prior(self, priors: PriorValues) -> PartitionPrior:
+        return priors.partition_prior("cluster_concentration", self.clusters)
 
     def _hottest(self, data: Graphs, part: int) -> float | None:
         """The least power of the ladder, if the chain has one. Barriers grow with the pairs."""
         if self.sampler == "urn" or isinstance(data, weighted.WeightedGraphs):
             return None
-        pairs, is_fixed = data.parts[part][1], not data.hyperpriors.names
+        pairs = data.parts[part][1]
+        is_fixed = not data.hyperpriors.names
         is_affordable = data.networks**2 * pairs <= MOST_TEMPERED
         has_barriers = pairs > 2 * MELTING and data.networks > 2
         return MELTING / pairs if has_barriers and is_fixed and is_affordable else None
@@ -180,15 +189,18 @@ class CER(Model[Graphs]):
     def start(self, data: Graphs, chain: int, rng: Generator) -> Checkpoint:
         part = chain % data.n_parts
         unplaced = {"cluster": np.full(data.networks, UNPLACED), "part": np.array([part])}
-        mixture, hottest = self.mixture(data, unplaced, rng), self._hottest(data, part)
+        mixture = self.mixture(data, unplaced, rng)
+        hottest = self._hottest(data, part)
         found = search.start(mixture, hottest / 1.5, rng) if hottest else {}
         return unplaced | {"cluster": mixture.cluster} | found
 
     def advance(
         self, data: Graphs, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
-        mixture, n = self.mixture(data, checkpoint, rng), data.networks
-        learned, hottest = len(data.hyperpriors.names), self._hottest(data, checkpoint["part"][0])
+        mixture = self.mixture(data, checkpoint, rng)
+        n = data.networks
+        learned = len(data.hyperpriors.names)
+        hottest = self._hottest(data, checkpoint["part"][0])
         trace = make_trace(draws, networks=n, nodes=0, moves=len(self.moves), learned=learned)
         if self.sampler == "urn":
             flips = mixture.likelihood
@@ -208,13 +220,13 @@ class CER(Model[Graphs]):
         known = make_alternatives(checkpoint.get("alternatives", np.zeros((0, 2, n), np.int64)))
         cer_collapsed.advance(mixture, ladder, known, schedule, thin, trace, rng)
         found = {"cluster": mixture.cluster} | ({"rungs": ladder.first_member} if hottest else {})
-        return trace, checkpoint | found | data.hyperpriors.save()
+        return trace, checkpoint | found | saved(mixture.learned)
 
     def describe(
         self, data: Graphs, networks: Networks, estimate: Estimate, chains: Chains
     ) -> Findings:
         cluster = estimate["cluster"].labels
-        data.hyperpriors.restore(data.hyperpriors.medians(chains.sample))
+        data = data.given(_medians(data, chains))
         summary, pairs = data.describe(_members(cluster))
         clusters = {
             "cluster": np.arange(cluster.max() + 1),
@@ -223,17 +235,18 @@ class CER(Model[Graphs]):
         return Findings({"parts": data.n_parts}, {"clusters": clusters, "mode_graphs": pairs})
 
     def predict_pairs(self, data: Graphs, cluster: Array, chains: Chains, steps: int) -> Columns:
-        data.hyperpriors.restore(data.hyperpriors.medians(chains.sample))
+        data = data.given(_medians(data, chains))
         return data.predict_pairs(_members(cluster), steps)
 
     def simulate(
         self, data: Graphs, cluster: Array, chains: Chains, networks: int, rng: Generator
     ) -> Columns:
         """An edge table. Each network joins one of the estimate's clusters, by their sizes."""
-        data.hyperpriors.restore(data.hyperpriors.medians(chains.sample))
-        simulators = [data.simulator(own) for own in _members(cluster)]
+        data = data.given(_medians(data, chains))
+        simulators = [data.simulator(members) for members in _members(cluster)]
         homes = rng.choice(cluster, networks)
-        pairs, weights = [], []
+        pairs = []
+        weights = []
         for drawn in (simulators[home](rng) for home in homes):
             pairs.append(np.flatnonzero(drawn))
             weights.append(drawn[pairs[-1]])
@@ -247,23 +260,20 @@ class CER(Model[Graphs]):
         self, data: Graphs, cluster: Array, chains: Chains, new: Networks
     ) -> Columns:
         """Each new network's density, averaged over draws, and its cluster given the estimate."""
-        data.hyperpriors.restore(data.hyperpriors.medians(chains.sample))
+        data = data.given(_medians(data, chains))
         log_densities = data.predictive(on_scale(new, self.weights) if self.weights else new)
-        c = data.hyperpriors["cluster_concentration"][0]
-        most = self.clusters
+        prior = self._cluster_prior(_medians(data, chains))
         known = dict[bytes, Array]()
 
         def log_weights(labels: Array) -> Array:
             """Cluster × new network. The last cluster is a new one."""
-            clusters, sizes = [*_members(labels), np.zeros(0, np.int64)], np.bincount(labels)
+            clusters = [*_members(labels), np.zeros(0, np.int64)]
+            sizes = np.bincount(labels)
             for members in clusters:
                 if members.tobytes() not in known:
                     known[members.tobytes()] = log_densities(members)
-            prior = np.append(sizes + c, c * (most - len(sizes))) if most else np.append(sizes, c)
-            with np.errstate(divide="ignore"):
-                return np.log(prior / prior.sum())[:, None] + [
-                    known[own.tobytes()] for own in clusters
-                ]
+            log_priors = log_allocation_probabilities(prior, sizes)
+            return log_priors[:, None] + [known[members.tobytes()] for members in clusters]
 
         total = np.logaddexp.reduce
         densities = [total(log_weights(z)) for z in chains.sample("cluster", PREDICTION_DRAWS)]
@@ -280,3 +290,7 @@ class CER(Model[Graphs]):
 
 def _members(cluster: Array) -> list[Array]:
     return [np.flatnonzero(cluster == c) for c in range(int(cluster.max()) + 1)]
+
+
+def _medians(data: Graphs, chains: Chains) -> PriorValues:
+    return data.hyperpriors.at(data.hyperpriors.medians(chains.sample))

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from kernels.samplers.jump import COMMUNITY_MOVES
+from kernels.move_kinds import COMMUNITY_MOVES
 from kernels.trace import Trace
 from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings, samplers
 from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.data import BlockData
-from netclust_dist.models.sbm.search import Search
+from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
 
@@ -34,7 +34,7 @@ class DPSBM(BlockModel):
         return COMMUNITY_MOVES
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
-        return Search(data, rng).thoroughly_alone()
+        return StartSearch(data, rng).thoroughly_alone()
 
     def advance(
         self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import Array
+from kernels.move_kinds import COMMUNITY_SPLIT_MERGE
 from kernels.samplers import hsbm_collapsed, hsbm_stick_breaking
 from kernels.sbm.block_parameters import make_eta
 from kernels.sbm.groups import make_groups
@@ -23,7 +24,7 @@ from netclust_dist.models.base import (
 )
 from netclust_dist.models.sbm.base import BlockModel, initial_labels
 from netclust_dist.models.sbm.data import BlockData, Slots
-from netclust_dist.models.sbm.search import Search
+from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
 from netclust_dist.partitions import Contingency
@@ -51,7 +52,7 @@ class HSBM(BlockModel):
 
     @property
     def moves(self) -> tuple[str, ...]:
-        return hsbm_collapsed.MOVES if self.sampler == "collapsed" else ()
+        return COMMUNITY_SPLIT_MERGE if self.sampler == "collapsed" else ()
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -68,7 +69,7 @@ class HSBM(BlockModel):
         if self.init == "random":
             labels["community"] = data.random_communities(most, rng)
         else:
-            labels = Search(data, rng).jointly(roam=False)
+            labels = StartSearch(data, rng).jointly(may_change_cluster=False)
             if any(self._caps):
                 labels["community"] = np.minimum(labels["community"], most - 1)
         return labels | {"group": data.slots_of(labels["community"], data.graph.owner)}
@@ -117,7 +118,7 @@ class HSBM(BlockModel):
         }
         agreement = [
             Contingency(block[d - 1], block[d]).nmi_joint
-            for block in chains.blocks("community")
+            for block in chains.batches("community")
             for d in range(1, len(block), 1 + len(block) // 100)
         ]
         return Findings(

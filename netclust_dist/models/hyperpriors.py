@@ -1,6 +1,6 @@
 """The priors' own parameters: each is a number, or is learned on a grid."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -51,33 +51,65 @@ def learned_among(priors: Priors) -> list[str]:
     return [name for name, prior in priors.items() if isinstance(prior, Grid)]
 
 
+def by_factor(priors: Priors) -> Priors:
+    """In the order in which the kernels walk them, and runs store them."""
+    factors = {name: getattr(prior, "factor", -1) for name, prior in priors.items()}
+    return {name: priors[name] for name in sorted(priors, key=factors.__getitem__)}
+
+
 class Hyperpriors:
-    """Each parameter as an array, for the kernels. A learned one is a view of `learned.values`."""
+    """What is fixed, and the grids of what is learned. It holds no chain's values."""
 
     def __init__(self, priors: Priors) -> None:
-        self._priors, self.names = priors, learned_among(priors)
+        self.priors = priors
+        self.names = learned_among(priors)
         self._grids = [prior for prior in priors.values() if isinstance(prior, Grid)]
-        points = np.array([len(grid.points) for grid in self._grids], np.int64)
-        values, log_prior = np.zeros((2, len(points), points.max(initial=0)))
-        for j, (grid, n) in enumerate(zip(self._grids, points, strict=True)):
-            values[j, :n] = grid.points
-            log_prior[j, :n] = np.log(1 / n if grid.chances is None else grid.chances)
-        factors = np.array([grid.factor for grid in self._grids], np.int64)
-        self.learned = Hyperparameters(np.zeros(len(points)), factors, points, values, log_prior)
-        self.restore({})
+        self.factors = np.array([grid.factor for grid in self._grids], np.int64)
+        self._points = np.array([len(grid.points) for grid in self._grids], np.int64)
+        self._values, self._log_prior = np.zeros((2, len(self.names), self._points.max(initial=0)))
+        for j, (grid, n) in enumerate(zip(self._grids, self._points, strict=True)):
+            self._values[j, :n] = grid.points
+            self._log_prior[j, :n] = np.log(1 / n if grid.chances is None else grid.chances)
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._priors
+    def at(self, checkpoint: Mapping[str, Array]) -> "PriorValues":
+        """New arrays, with the checkpoint's values or else the starting ones."""
+        wanted = checkpoint.get("hyperparameters", [grid.start for grid in self._grids])
+        # The nearest, since another release may have had another grid. The arctangent admits ∞.
+        values = [
+            grid.points[np.abs(np.arctan(grid.points) - np.arctan(value)).argmin()]
+            for grid, value in zip(self._grids, wanted, strict=True)
+        ]
+        grids = self.factors, self._points, self._values, self._log_prior
+        return PriorValues(self, Hyperparameters(np.array(values, float), *grids))
+
+    def log_prior(self, checkpoint: Mapping[str, Array]) -> float:
+        points = (self._values == checkpoint["hyperparameters"][:, None]).argmax(axis=1)
+        return float(self._log_prior[np.arange(len(points)), points].sum())
+
+    def medians(self, sample: Callable[[str, int], Array]) -> dict[str, Array]:
+        """The learned parameters' over a run's draws, as a checkpoint has them."""
+        if not self.names:
+            return {}
+        draws = sample("hyperparameters", 1000)
+        return {"hyperparameters": np.sort(draws, axis=0)[len(draws) // 2]}
+
+
+class PriorValues:
+    """Each parameter as an array. A learned one is a view of `learned.values`, so that it follows
+    the kernel to which these arrays are given."""
+
+    def __init__(self, hyperpriors: Hyperpriors, learned: Hyperparameters) -> None:
+        self._hyperpriors = hyperpriors
+        self.learned = learned
 
     def __getitem__(self, name: str) -> Array:
-        return self.several([name])
+        names = self._hyperpriors.names
+        if name in names:
+            return self.learned.values[names.index(name) :][:1]
+        return np.array([self._hyperpriors.priors[name]], float)
 
-    def several(self, names: Iterable[str]) -> Array:
-        """Parameters that are all fixed, or all learned and declared one after another."""
-        wanted = list(names)
-        if wanted and wanted[0] in self.names:
-            return self.learned.values[self.names.index(wanted[0]) :][: len(wanted)]
-        return np.array([self._priors[name] for name in wanted], float)
+    def number(self, name: str) -> float:
+        return float(self[name][0])
 
     @property
     def of_weights(self) -> tuple[Array, Array, Array]:
@@ -87,31 +119,11 @@ class Hyperpriors:
         self, name: str, most: int | None = None, sides: int = 1, family: int = DIRICHLET_PROCESS
     ) -> PartitionPrior:
         """One that the model does not have is never consulted."""
-        concentration = self[name] if name in self else np.ones(1)
-        return PartitionPrior(
-            concentration, DIRICHLET_ON_SLOTS if most else family, most or 0, sides
-        )
+        concentration = self[name] if name in self._hyperpriors.priors else np.ones(1)
+        family = DIRICHLET_ON_SLOTS if most else family
+        return PartitionPrior(concentration, family, most or 0, sides)
 
-    def restore(self, checkpoint: Mapping[str, Array]) -> None:
-        """Take the checkpoint's values, or the starting ones."""
-        values = checkpoint.get("hyperparameters", [grid.start for grid in self._grids])
-        for j, (grid, value) in enumerate(zip(self._grids, values, strict=True)):
-            # The nearest, since another release may have had another grid. The arctangent admits ∞.
-            self.learned.values[j] = grid.points[
-                np.abs(np.arctan(grid.points) - np.arctan(value)).argmin()
-            ]
 
-    def log_prior(self, checkpoint: Mapping[str, Array]) -> float:
-        learned = self.learned
-        points = (learned.grid == checkpoint["hyperparameters"][:, None]).argmax(axis=1)
-        return float(learned.log_prior[np.arange(len(points)), points].sum())
-
-    def medians(self, sample: Callable[[str, int], Array]) -> dict[str, Array]:
-        """The learned parameters' over a run's draws, as a checkpoint has them."""
-        if not self.names:
-            return {}
-        draws = sample("hyperparameters", 1000)
-        return {"hyperparameters": np.sort(draws, axis=0)[len(draws) // 2]}
-
-    def save(self) -> dict[str, Array]:
-        return {"hyperparameters": self.learned.values.copy()} if self.names else {}
+def saved(learned: Hyperparameters) -> dict[str, Array]:
+    """For a checkpoint."""
+    return {"hyperparameters": learned.values.copy()} if len(learned.values) else {}

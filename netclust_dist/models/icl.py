@@ -25,7 +25,7 @@ from netclust_dist.models.base import (
 )
 from netclust_dist.models.sbm.base import BlockModel, edge_prior
 from netclust_dist.models.sbm.data import BlockData, Slots
-from netclust_dist.models.sbm.search import Search
+from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
 from netclust_dist.options import option
@@ -63,12 +63,14 @@ class ICL(BlockModel):
         return []
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
-        search = Search(data, rng, greedy=True)
+        search = StartSearch(data, rng, greedy=True)
         alone = search.quickly_alone()
         merged = _agglomerate(search, alone, 0)
         # An early merge cannot be undone, so networks are offered the other clusters afterwards.
         reassigned = search.improve(
-            search.reassign(merged, alone["community"], np.arange(data.networks), roam=True),
+            search.reassign(
+                merged, alone["community"], np.arange(data.networks), may_change_cluster=True
+            ),
             patience=4,
         )
         best = max(merged, reassigned, key=lambda labels: float(_record(data, labels).log_joint[0]))
@@ -81,7 +83,8 @@ class ICL(BlockModel):
         return _record(data, checkpoint), checkpoint
 
     def choose(self, data: BlockData, chains: Chains) -> Estimate:
-        best, rng = _best(chains), np.random.default_rng(0)
+        best = _best(chains)
+        rng = np.random.default_rng(0)
         of_networks, of_nodes = np.zeros(data.networks), np.zeros(data.nodes)
         is_cut = self.clusters is not None
         data.run(
@@ -97,8 +100,9 @@ class ICL(BlockModel):
     def describe(
         self, data: BlockData, networks: Networks, estimate: Estimate, chains: Chains
     ) -> Findings:
-        best, n = _best(chains), len(networks)
-        learned = {name: best[name] for name in data.hyperpriors.save()}
+        best = _best(chains)
+        n = len(networks)
+        learned = {"hyperparameters": best["hyperparameters"]} if data.hyperpriors.names else {}
         blocks = BlockEstimate(
             data, estimate["cluster"].labels, estimate["community"].labels, learned
         )
@@ -117,10 +121,12 @@ class ICL(BlockModel):
         return Findings({"icl": float(best["icl"][0]), "icl_by_restart": restarts}, tables)
 
 
-def _agglomerate(search: Search, start: Checkpoint, wanted: int) -> Checkpoint:
+def _agglomerate(search: StartSearch, start: Checkpoint, wanted: int) -> Checkpoint:
     """Build the whole tree, through the clusters of `start`, and cut it."""
-    data, rng = search.data, search.rng
-    merges, path = np.zeros((data.networks - 1, 2), np.int64), np.zeros(data.networks)
+    data = search.data
+    rng = search.rng
+    merges = np.zeros((data.networks - 1, 2), np.int64)
+    path = np.zeros(data.networks)
     home = np.array([start["cluster"], np.bincount(start["cluster"])[start["cluster"]]])
 
     def step(state: State, _: Slots) -> tuple[Array, Array]:
@@ -148,7 +154,8 @@ def _distances(estimate: BlockEstimate) -> Columns:
     graphons = [
         (
             blocks.sizes / blocks.sizes.sum(),
-            estimate.eta(blocks.statistics)["mean"] * blocks.possible,
+            estimate.data.likelihood.mean_rates(blocks.statistics, estimate.priors)
+            * blocks.possible,
         )
         for blocks in estimate.clusters
     ]

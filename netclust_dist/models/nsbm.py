@@ -6,7 +6,8 @@ from math import isqrt
 import numpy as np
 from numpy.random import Generator
 
-from kernels.samplers import jump, nsbm_truncated
+from kernels.move_kinds import NESTED_MOVES
+from kernels.samplers import nsbm_truncated
 from kernels.sbm.block_parameters import make_eta
 from kernels.sbm.state import State
 from kernels.trace import Trace
@@ -23,7 +24,7 @@ from netclust_dist.models.base import (
 )
 from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.data import BlockData, Slots
-from netclust_dist.models.sbm.search import Search
+from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
 
@@ -33,6 +34,16 @@ TRUNCATED = {
     "bg": nsbm_truncated.BG,
     "ibg": nsbm_truncated.IBG,
 }
+
+
+def offers_a_sweep(networks: int) -> int:
+    """How many networks get a jump, and how many a swap of labels.
+
+    An offer costs as much as sweeping its network several times, and few are accepted. So half of
+    a small collection gets one, an eighth of a middling one, and ever fewer of a large one.
+    `benchmarks.sweeps real` measures their cost, and `mixing` their worth.
+    """
+    return min(-(-networks // 2), 8 + networks // 8, 8 + 2 * isqrt(networks))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +70,7 @@ class NSBM(BlockModel):
 
     @property
     def moves(self) -> tuple[str, ...]:
-        return jump.MOVES if self.sampler == "jump" else ()
+        return NESTED_MOVES if self.sampler == "jump" else ()
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -70,8 +81,8 @@ class NSBM(BlockModel):
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         if self.sampler == "jump":
-            return Search(data, rng).jointly(roam=True)
-        alone = Search(data, rng).quickly_alone()["community"]
+            return StartSearch(data, rng).jointly(may_change_cluster=True)
+        alone = StartSearch(data, rng).quickly_alone()["community"]
         return {
             "cluster": rng.integers(self.max_clusters, size=data.networks),
             "community": np.minimum(alone, self.max_communities - 1),
@@ -82,16 +93,15 @@ class NSBM(BlockModel):
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "jump":
             n = data.networks
-            offers = min(
-                -(-n // 2), 8 + n // 8, 2 * isqrt(n) + 8
-            )  # They are dear, and seldom accepted.
+            offers = offers_a_sweep(n)
             schedule = data.schedule._replace(
                 jumps=offers, swaps=offers, cluster_split_merge=int(n > 1)
             )
             return data.advance(checkpoint, schedule, draws, thin, rng, nested=True)
 
         def step(state: State, _: Slots) -> Trace:
-            trace, eta = data.trace(draws, ()), make_eta(state, self.max_clusters)
+            trace = data.trace(draws, ())
+            eta = make_eta(state, self.max_clusters)
             sticks = nsbm_truncated.make_sticks(self.max_clusters, self.max_communities)
             nsbm_truncated.advance(state, eta, sticks, TRUNCATED[self.sampler], thin, trace, rng)
             return trace

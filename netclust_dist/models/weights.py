@@ -89,7 +89,8 @@ class Standardised(NamedTuple):
     def of(cls, weights: Array, scale: str) -> "Standardised":
         values = np.log(weights) if scale == "log" else weights
         size = np.abs(values).max()  # First, so that no square overflows.
-        centre, spread = (values / size).mean(), (values / size).std()
+        centre = (values / size).mean()
+        spread = (values / size).std()
         return cls((values / size - centre) / spread, centre * size, spread * size, scale == "log")
 
     def as_weights(self, values: Array) -> Array:

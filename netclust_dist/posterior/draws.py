@@ -10,7 +10,7 @@ from netclust_dist.models.base import Model
 from netclust_dist.networks import Array, Networks
 from netclust_dist.store.chains import StoredChains, spread
 
-BLOCK = 2**22  # labels
+BATCH = 2**22  # labels
 SAMPLED = 2**26  # labels that are read to take a sample, unless it needs more
 
 
@@ -32,7 +32,7 @@ class Draws(Protocol):
 
     def shares(self, most: int) -> list[Self]: ...
 
-    def blocks(self) -> Iterator[Array]: ...
+    def batches(self) -> Iterator[Array]: ...
 
     def sample(self, most: int) -> Array: ...
 
@@ -51,8 +51,8 @@ class HeldDraws:
     def shares(self, most: int) -> list[Self]:
         return [self]
 
-    def blocks(self) -> Iterator[Array]:
-        step = max(1, BLOCK // self.labels.shape[1])
+    def batches(self) -> Iterator[Array]:
+        step = max(1, BATCH // self.labels.shape[1])
         for start in range(0, len(self.labels), step):
             yield np.array(self.labels[start : start + step], np.int32)
 
@@ -84,15 +84,15 @@ class StoredDraws:
         if self.sizes is not None and self.scope != "all":
             homes = np.arange(len(self.sizes)) if cluster is None else cluster
             offsets = homes.astype(np.int32) * (joined.max() + 1)
-            for draw, own in zip(
+            for draw, by_network in zip(
                 joined, np.broadcast_to(offsets, (len(joined), len(self.sizes))), strict=True
             ):
-                draw += own.repeat(self.sizes)
+                draw += by_network.repeat(self.sizes)
         return joined
 
-    def blocks(self) -> Iterator[Array]:
-        clusters = self.stored.blocks("cluster") if self.scope == "cluster" else iter(())
-        for labels in self.stored.blocks(self.variable):
+    def batches(self) -> Iterator[Array]:
+        clusters = self.stored.batches("cluster") if self.scope == "cluster" else iter(())
+        for labels in self.stored.batches(self.variable):
             yield self._joined(labels, next(clusters, None))
 
     def sample(self, most: int) -> Array:

@@ -18,7 +18,8 @@ from netclust_dist.rng import SUMMARISING, stream
 LARGEST_BOUND = 5000  # items in a scope, for `vi-lb`, which needs their matrix
 TOO_LARGE = f"vi-lb takes {LARGEST_BOUND:,} items at most, so vi itself was used."
 LARGE = 20_000  # items, above which there are fewer restarts
-MOST_LABELS, FEWEST_DRAWS = 2 * 10**7, 24
+MOST_LABELS = 2 * 10**7
+FEWEST_DRAWS = 24
 TASKS = 64  # at most. It depends on no engine, since sums round by their order.
 COMPARED_CHAINS = 8
 
@@ -34,7 +35,8 @@ class Effort(NamedTuple):
 
 
 RESTARTING, POLISHING = Effort(200_000, 48), Effort(2_000_000, 256)
-OWN, HALF = Effort(50_000, 24), Effort(200_000, 96)  # for one chain, and for half of them
+ONE_CHAIN = Effort(50_000, 24)
+HALF = Effort(200_000, 96)  # of the chains
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ class Estimator:
 
     def _restarts(self, numbers: list[int], sample: Array) -> list[list[Candidate]]:
         """By part."""
-        rngs, found = {number: stream(self.seed, SUMMARISING, number) for number in numbers}, []
+        rngs = {number: stream(self.seed, SUMMARISING, number) for number in numbers}
+        found = []
         for members in _members(self.parts):
             problem = Problem(sample[:, members], self.loss, self.most)
             found.append([problem.restart(number, rng) for number, rng in rngs.items()])
@@ -70,8 +73,10 @@ class Estimator:
 
     def _polish(self, candidates: list[list[Candidate]]) -> Array:
         """Improve each part's best few, and keep the best."""
-        sample, rng = self._sample(POLISHING), stream(self.seed, SUMMARISING)
-        keep, polished = 3 if len(self.scopes) <= 500 else 1, []
+        sample = self._sample(POLISHING)
+        rng = stream(self.seed, SUMMARISING)
+        keep = 3 if len(self.scopes) <= 500 else 1
+        polished = []
         for members, found in zip(_members(self.parts), candidates, strict=True):
             problem = Problem(sample[:, members], self.loss, self.most)
             distinct = {round(candidate.objective, 6): candidate.labels for candidate in found}
@@ -84,12 +89,25 @@ class Estimator:
             labels[members] = min(found, key=lambda candidate: candidate.objective).labels
         return by_size(labels if self.side is None else 2 * labels + self.side, self.scopes)
 
+    def effort(self, stored: int) -> dict[str, int]:
+        """What `estimate` does by default with so many draws, for a paragraph of methods."""
+        items = len(self.scopes)
+        return {
+            "restarts": self._default_restarts,
+            "restart_draws": min(RESTARTING.of(items), stored),
+            "polish_draws": min(POLISHING.of(items), stored),
+        }
+
+    @property
+    def _default_restarts(self) -> int:
+        return 16 if len(self.scopes) <= LARGE else 4
+
     def estimate(self, gather: Gather, restarts: int | None = None) -> Array:
-        restarts = restarts or (16 if len(self.scopes) <= LARGE else 4)
+        restarts = restarts or self._default_restarts
         shares = in_groups(range(restarts), min(TASKS, restarts if len(self.scopes) > 2000 else 4))
         calls = (partial(self._restarts, list(share)) for share in shares)
         found = gather(calls, partial(self._sample, RESTARTING))
-        pooled = [[c for own in part for c in own] for part in zip(*found, strict=True)]
+        pooled = [[c for share in part for c in share] for part in zip(*found, strict=True)]
         return gather([partial(self._polish, pooled)])[0]
 
     def quickly(self, effort: Effort = HALF) -> Array:
@@ -110,23 +128,28 @@ class Estimator:
         """The VI between each two chains' own estimates, in bits an item."""
         if len(chains) < 2:
             return []
-        own = gather(partial(self.only([chain]).quickly, OWN) for chain in chains[:COMPARED_CHAINS])
-        own = [labels * (self.scopes.max() + 1) + self.scopes for labels in own]
-        return [Contingency(a, b).vi for i, a in enumerate(own) for b in own[:i]]
+        estimates = gather(
+            partial(self.only([chain]).quickly, ONE_CHAIN) for chain in chains[:COMPARED_CHAINS]
+        )
+        estimates = [labels * (self.scopes.max() + 1) + self.scopes for labels in estimates]
+        return [Contingency(a, b).vi for i, a in enumerate(estimates) for b in estimates[:i]]
 
-    def _compare(self, blocks: Iterable[Array], labels: Array) -> Iterator[tuple[Array, Agreement]]:
-        """Each block in the estimate's labels, by scope, with the sums so far."""
+    def _compare(
+        self, batches: Iterable[Array], labels: Array
+    ) -> Iterator[tuple[Array, Agreement]]:
+        """Each batch in the estimate's labels, by scope, with the sums so far."""
         n = len(labels)
         order = np.argsort(self.scopes, kind="stable")
         sizes = np.bincount(self.scopes)
         sums = Agreement(*np.zeros((3, n)), *np.zeros((2, len(sizes))))
-        bounds, table = np.concatenate([[0], sizes.cumsum()]), x_log_x(n)
-        for block in blocks:
-            compare(ordered := block.take(order, axis=1), labels[order], bounds, table, sums)
+        bounds = np.concatenate([[0], sizes.cumsum()])
+        table = x_log_x(n)
+        for batch in batches:
+            compare(ordered := batch.take(order, axis=1), labels[order], bounds, table, sums)
             yield ordered, sums
 
     def _agreement(self, labels: Array) -> tuple[int, Agreement]:
-        found = [(len(block), sums) for block, sums in self._compare(self.draws.blocks(), labels)]
+        found = [(len(batch), sums) for batch, sums in self._compare(self.draws.batches(), labels)]
         return sum(count for count, _ in found), found[-1][1]
 
     def matched(self, labels: Array) -> Array:
@@ -145,7 +168,8 @@ class Estimator:
         mean = Agreement(
             *(np.sum(parts, axis=0) / sum(counts) for parts in zip(*sums, strict=True))
         )
-        n, order = len(labels), np.argsort(self.scopes, kind="stable")
+        n = len(labels)
+        order = np.argsort(self.scopes, kind="stable")
         if self.loss == "vi":
             loss = mean.vi.sum()
         elif self.loss == "binder":

@@ -15,7 +15,10 @@ from netclust_dist.networks import Array
 from netclust_dist.partitions import by_size
 from netclust_dist.posterior.salso import Problem, x_log_x
 
-CLEARLY = 0.85  # of the VI within networks: what estimating them alone must bring it down to
+# Of the VI within networks: what estimating them alone must bring it down to. Nearer to 1, noise
+# would replace estimates that are fine. The node NMI of `benchmarks.papers` on `nested` measures
+# it.
+CLEARLY = 0.85
 LEAST_GAIN = 0.005  # bits a node
 MOST_LINKED = 128  # groups
 LEAST_TIE = 0.05  # the share of draws in which a community is with the group that it joins
@@ -31,15 +34,18 @@ def _link(draws: list[Array], communities: list[Array]) -> Array:
     """Match each network's communities, one to one, to the groups of the networks before it."""
     from scipy import sparse
 
-    cuts = np.cumsum([len(own) for own in communities])[:-1]
+    cuts = np.cumsum([len(community) for community in communities])[:-1]
     joined = renumber(np.hstack(draws))
     width = joined.max() + 1
     cells = joined + width * np.arange(len(joined))[:, None]  # a number for each draw's each label
     held = np.zeros((len(joined) * width, MOST_LINKED))  # cell × group: its nodes there
-    linked, groups, group_sizes = [], 0, np.zeros(MOST_LINKED)
-    for own_cells, own in zip(np.split(cells, cuts, axis=1), communities, strict=True):
-        sizes, known = np.bincount(own), min(groups, MOST_LINKED)
-        ends = np.tile(own, len(joined)), own_cells.ravel()
+    linked = []
+    groups = 0
+    group_sizes = np.zeros(MOST_LINKED)
+    for own_cells, community in zip(np.split(cells, cuts, axis=1), communities, strict=True):
+        sizes = np.bincount(community)
+        known = min(groups, MOST_LINKED)
+        ends = np.tile(community, len(joined)), own_cells.ravel()
         table = sparse.csr_array((np.ones(own_cells.size), ends), (len(sizes), len(held)))
         together = (table @ held)[:, :known] / (group_sizes[:known] * len(joined))
         alone = np.repeat(LEAST_TIE * sizes[:, None], len(sizes), axis=1)
@@ -48,7 +54,7 @@ def _link(draws: list[Array], communities: list[Array]) -> Array:
         fresh = target >= known
         target[fresh] = groups + np.arange(fresh.sum())
         groups += int(fresh.sum())
-        linked.append(target[own])
+        linked.append(target[community])
         kept = linked[-1] < MOST_LINKED
         np.add.at(held, (own_cells[:, kept], linked[-1][kept]), 1.0)
         np.add.at(group_sizes, linked[-1][kept], 1.0)
@@ -60,16 +66,19 @@ def link_across_networks(
 ) -> Array:
     """The labels, with those of any scope that needs it estimated network by network."""
     spans = [slice(*span) for span in pairwise(starts)]
-    draws, alone = [sample[:, span] for span in spans], []
-    for problem in (Problem(own, loss) for own in draws):
+    draws = [sample[:, span] for span in spans]
+    alone = []
+    for problem in (Problem(of_network, loss) for of_network in draws):
         found = problem.restart(0, rng), problem.restart(2, rng)
         alone.append(min(found, key=lambda candidate: candidate.objective).labels)
-    owner, home = np.repeat(np.arange(len(spans)), np.diff(starts)), scopes[starts[:-1]]
+    owner = np.repeat(np.arange(len(spans)), np.diff(starts))
+    home = scopes[starts[:-1]]
     before, after = (
-        np.bincount(home, _vi_by_network(sample, by_size(own, owner), starts))
-        for own in (labels, np.concatenate(alone))
+        np.bincount(home, _vi_by_network(sample, by_size(partition, owner), starts))
+        for partition in (labels, np.concatenate(alone))
     )
-    linked, needed = labels.copy(), after < CLEARLY * before - LEAST_GAIN * np.bincount(scopes)
+    linked = labels.copy()
+    needed = after < CLEARLY * before - LEAST_GAIN * np.bincount(scopes)
     for scope in np.flatnonzero(needed & (np.bincount(home) > 1)):
         members = np.flatnonzero(home == scope)
         linked[scopes == scope] = _link([draws[j] for j in members], [alone[j] for j in members])

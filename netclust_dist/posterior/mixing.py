@@ -34,7 +34,9 @@ def r_hat(values: Array) -> float:
     """Split and rank-normalised: the larger of the bulk's and the tails'. NaN for a constant."""
     halves = _split(values)
     folded = np.abs(halves - np.median(halves))
-    within, overall = np.transpose([_variances(_rank_normalised(own)) for own in (halves, folded)])
+    within, overall = np.transpose(
+        [_variances(_rank_normalised(series)) for series in (halves, folded)]
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         return sqrt(np.fmax.reduce(overall / within))
 
@@ -42,7 +44,8 @@ def r_hat(values: Array) -> float:
 def bulk_ess(values: Array) -> float:
     """The autocorrelations are summed by Geyer's initial monotone sequence."""
     scores = _rank_normalised(_split(values))
-    (within, overall), n = _variances(scores), scores.shape[1]
+    within, overall = _variances(scores)
+    n = scores.shape[1]
     if not overall:
         return float(scores.size)
     spectra = np.fft.rfft(scores - scores.mean(axis=1, keepdims=True), 2 * n)

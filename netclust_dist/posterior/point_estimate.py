@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from netclust_dist.models.base import Labelling
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Array, Networks
 from netclust_dist.partitions import by_size, entropy
 from netclust_dist.posterior.draws import Gather, draws_of
-from netclust_dist.posterior.estimates import OWN, Estimator, feasible_loss
+from netclust_dist.posterior.estimates import ONE_CHAIN, TOO_LARGE, Estimator, feasible_loss
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.layout import Manifest
 
@@ -43,7 +45,8 @@ def estimator_for(
     scopes = np.zeros(len(networks), np.int64)
     if variable == "community":
         scopes = model.node_scopes(networks, cluster)
-    draws, loss = draws_of(chains, variable, model, networks), feasible_loss(manifest.loss, scopes)
+    draws = draws_of(chains, variable, model, networks)
+    loss = feasible_loss(manifest.loss, scopes)
     estimator = Estimator(draws, scopes, loss, manifest.plan.seed, model.most_groups(variable))
     return replace(estimator, side=networks.side) if variable == "community" else estimator
 
@@ -57,17 +60,53 @@ def _is_allowed(labels: Array, estimator: Estimator) -> bool:
     return not mixed and most <= (estimator.most or len(labels))
 
 
-def least_loss(
-    estimator: Estimator, starts: Array | None, gather: Gather
-) -> tuple[Array, list[str]]:
-    """With notes. `starts` are the networks', if its items are nodes."""
-    labels = estimator.estimate(gather)
-    if starts is None or estimator.scopes.max() + 2 == len(starts):
-        return labels, []
+class PointEstimate(NamedTuple):
+    """Of one variable."""
+
+    labelling: Labelling
+    estimator: Estimator  # with the loss that was used in the end
+    expected_loss: float
+    is_linked: bool  # whether some communities were estimated within networks, and then matched
+    warnings: list[str]
+
+
+def _linked(estimator: Estimator, labels: Array, starts: Array, gather: Gather) -> Array | None:
+    """Communities that are estimated network by network, if that is needed and allowed."""
+    if estimator.scopes.max() + 2 == len(starts):
+        return None
     (linked,) = gather([partial(estimator.linked, labels, starts)])
-    if np.array_equal(linked, labels) or not _is_allowed(linked, estimator):
-        return labels, []
-    return linked, [LINKED]
+    return None if np.array_equal(linked, labels) or not _is_allowed(linked, estimator) else linked
+
+
+def point_estimate(
+    variable: str,
+    estimator: Estimator,
+    chosen: Labelling | None,
+    networks: Networks,
+    manifest: Manifest,
+    gather: Gather,
+) -> PointEstimate:
+    """The one of least loss, unless the model has `chosen` its own."""
+    warnings = [] if estimator.loss == manifest.loss else [TOO_LARGE]
+    if chosen:
+        _, loss = estimator.assess(gather, chosen.labels)
+        return PointEstimate(chosen, estimator, loss, False, warnings)
+    is_linked = False
+
+    def search(estimator: Estimator) -> Array:
+        nonlocal is_linked
+        labels = estimator.estimate(gather)
+        if variable == "cluster":
+            return labels
+        linked = _linked(estimator, labels, networks.starts, gather)
+        is_linked = linked is not None
+        return labels if linked is None else linked
+
+    used, labels = without_collapse(estimator, search, manifest)
+    if used is not estimator:
+        warnings.append(f"{variable.capitalize()} labels: {COLLAPSED}")
+    confidence, loss = used.assess(gather, labels)
+    return PointEstimate(Labelling(labels, confidence), used, loss, is_linked, warnings)
 
 
 def without_collapse(
@@ -75,11 +114,15 @@ def without_collapse(
 ) -> tuple[Estimator, Array]:
     """What `search` finds. If that is far coarser than any draw, and the user chose no loss, it
     searches again: by Binder's loss, and no finer than a draw."""
-    labels, parts = search(estimator), estimator.parts
+    labels = search(estimator)
+    parts = estimator.parts
     if manifest.loss_given:
         return estimator, labels
-    sample, n_parts = estimator.draws.sample(OWN.of(len(labels))), parts.max() + 1
-    bits = np.array([entropy(own.astype(np.int64) * n_parts + parts) for own in (labels, *sample)])
+    sample = estimator.draws.sample(ONE_CHAIN.of(len(labels)))
+    n_parts = parts.max() + 1
+    bits = np.array(
+        [entropy(partition.astype(np.int64) * n_parts + parts) for partition in (labels, *sample)]
+    )
     bits -= entropy(parts)
     if bits[1:].min() <= max(LEAST_BITS, 2 * bits[0]):
         return estimator, labels

@@ -1,187 +1,183 @@
-"""From a run's draws to its estimate, tables and summary."""
+"""From a run's draws to its estimate, tables and summary. `analyse` shows the whole flow."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netclust_dist.engine.planning import versions
 from netclust_dist.engine.segments import prepared
 from netclust_dist.errors import counted
-from netclust_dist.models.base import Columns, Estimate, Labelling
+from netclust_dist.models.base import Columns, Estimate
 from netclust_dist.models.catalog import make_model
-from netclust_dist.networks import Array, Networks
+from netclust_dist.networks import Networks
 from netclust_dist.posterior.diagnostics import diagnose, statistics_of
 from netclust_dist.posterior.draws import Gather
-from netclust_dist.posterior.estimates import TOO_LARGE, Estimator
 from netclust_dist.posterior.point_estimate import (
-    COLLAPSED,
-    chain_groups,
+    LINKED,
+    PointEstimate,
     estimator_for,
-    least_loss,
-    without_collapse,
+    point_estimate,
 )
-from netclust_dist.posterior.rounds import Round, judge_round
+from netclust_dist.posterior.rounds import Round, judge
 from netclust_dist.posterior.similarity import write_tiles
-from netclust_dist.posterior.stability import REPEATS, SURE, halves, odds
+from netclust_dist.posterior.stability import REPEATS, SURE
+from netclust_dist.posterior.tables import label_tables, prior_table, undecided_table
 from netclust_dist.posterior.verdict import concerns, instability, whether_it_repeats, whether_mixed
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import STRIPES
+from netclust_dist.store.layout import Manifest
 from netclust_dist.store.outputs import REPORT
 
+Points = dict[str, PointEstimate]  # by variable, clusters first
 
-class Results:
-    def __init__(
-        self,
-        chains: StoredChains,
-        networks: Networks,
-        gather: Gather,
-        last_round: Round | None = None,
-    ) -> None:
-        self.chains, self.networks, self.gather = chains, networks, gather
-        self.store, self.manifest = chains.store, chains.store.manifest
-        self.model = make_model(self.manifest.model, self.manifest.options)
-        self.warnings, self.notes = list(self.model.caveats), list(networks.notes)
-        self.diagnostics = gather([partial(diagnose, statistics_of(chains), self.manifest)])[0]
-        self.losses: dict[str, str] = {}  # which one each estimate minimises
-        self.expected_losses: dict[str, float] = {}
-        data = prepared(self.model, networks, self.manifest.plan)
-        self.estimate: Estimate = self.model.choose(data, chains) or {}
-        self._estimators: dict[str, Estimator] = {}
-        for variable in self.model.variables:
-            self._estimate(variable)
-        findings = self.model.describe(data, networks, self.estimate, chains)
-        self.tables = self._label_tables() | findings.tables | self._prior_table()
-        self.summary = self._summary(findings.figures | self._repeatability(last_round))
 
-    def _least_loss(self, variable: str, estimator: Estimator) -> tuple[Array, Estimator]:
-        starts = self.networks.starts if variable == "community" else None
-        notes: list[str] = []
+class Results(NamedTuple):
+    chains: StoredChains
+    networks: Networks
+    points: Points
+    tables: dict[str, Columns]
+    summary: dict[str, Any]
 
-        def search(estimator: Estimator) -> Array:
-            labels, notes[:] = least_loss(estimator, starts, self.gather)
-            return labels
+    @property
+    def estimate(self) -> Estimate:
+        return _labellings(self.points)
 
-        used, labels = without_collapse(estimator, search, self.manifest)
-        if used is not estimator:
-            self.warnings.append(f"{variable.capitalize()} labels: {COLLAPSED}")
-        self.notes += notes
-        return labels, used
 
-    def _estimate(self, variable: str) -> None:
-        cluster = self.estimate["cluster"].labels if self._estimators else None
-        estimator = estimator_for(self.chains, self.networks, cluster)
-        chosen = self.estimate.get(variable)
-        if estimator.loss != self.manifest.loss:
-            self.warnings.append(TOO_LARGE)
-        labels, estimator = (
-            (chosen.labels, estimator) if chosen else self._least_loss(variable, estimator)
+def analyse(
+    chains: StoredChains, networks: Networks, gather: Gather, last_round: Round | None = None
+) -> Results:
+    """`last_round` is the verdict on these very chains, if the caller has it."""
+    manifest = chains.store.manifest
+    model = make_model(manifest.model, manifest.options)
+    data = prepared(model, networks, manifest.plan)
+
+    points = _point_estimates(chains, networks, model.choose(data, chains) or {}, gather)
+    estimate = _labellings(points)
+    diagnostics = _diagnostics(chains, points, gather)
+    findings = model.describe(data, networks, estimate, chains)
+    tables = label_tables(estimate, networks) | findings.tables | prior_table(chains)
+    figures = findings.figures
+    warnings = [*model.caveats, *(text for point in points.values() for text in point.warnings)]
+
+    variable, first = next(iter(points.items()))
+    if not model.greedy:
+        verdict = last_round or judge(first.estimator, first.labelling.labels, chains, gather)
+        tables |= undecided_table(variable, first, networks)
+        figures |= _repeatability(verdict, first, diagnostics)
+        if verdict.stability is not None and verdict.stability < REPEATS:
+            warnings.append(instability(verdict.stability, verdict.end))
+        warnings += concerns(diagnostics)
+    warnings += model.advice(networks, estimate)
+
+    stored = sum(chains.counts.values())
+    planned = manifest.plan.chains * manifest.plan.draws
+    if stored < planned:
+        warnings.append(f"The run is partial: {stored:,} of {counted(planned, 'draw')}.")
+    summary = {
+        "model": manifest.model,
+        "complete": stored == planned,
+        "settings": _settings(manifest, networks, first.estimator.loss),
+        "counts": _counts(manifest, points) | {"draws": stored},
+        **_losses(points, stored),
+        **figures,
+        "diagnostics": diagnostics,
+        "warnings": warnings,
+        "notes": [*networks.notes, *(LINKED for point in points.values() if point.is_linked)],
+        "versions": versions(),
+        "files": [*(f"{name}.csv" for name in tables), REPORT],
+    }
+    return Results(chains, networks, points, tables, summary)
+
+
+def _labellings(points: Points) -> Estimate:
+    return {variable: point.labelling for variable, point in points.items()}
+
+
+def _point_estimates(
+    chains: StoredChains, networks: Networks, chosen: Estimate, gather: Gather
+) -> Points:
+    """The communities are estimated within the estimated clusters."""
+    manifest = chains.store.manifest
+    points: Points = {}
+    for variable in manifest.items:
+        cluster = points["cluster"].labelling.labels if points else None
+        estimator = estimator_for(chains, networks, cluster)
+        points[variable] = point_estimate(
+            variable, estimator, chosen.get(variable), networks, manifest, gather
         )
-        confidence, self.expected_losses[variable] = estimator.assess(self.gather, labels)
-        self.estimate[variable] = chosen or Labelling(labels, confidence)
-        self._estimators[variable], self.losses[variable] = estimator, estimator.loss
-        alike = [chain for chain in self.chains.started if chain % self.manifest.parts == 0]
-        if distances := estimator.between_chains(self.gather, alike):
+    return points
+
+
+def _diagnostics(chains: StoredChains, points: Points, gather: Gather) -> dict[str, Any]:
+    manifest = chains.store.manifest
+    (found,) = gather([partial(diagnose, statistics_of(chains), manifest)])
+    of_one_part = [chain for chain in chains.started if chain % manifest.parts == 0]
+    for variable, point in points.items():
+        if distances := point.estimator.between_chains(gather, of_one_part):
             figures = {"mean": float(np.mean(distances)), "largest": max(distances)}
-            self.diagnostics.setdefault("between_chains", {})[variable] = figures
+            found.setdefault("between_chains", {})[variable] = figures
+    return found
 
-    def _repeatability(self, last_round: Round | None) -> dict[str, Any]:
-        """Of the model's first partition. It also adds the table of the undecided."""
-        if self.model.greedy:
-            return {}
-        variable = self.model.variables[0]
-        estimator, (labels, confidence) = self._estimators[variable], self.estimate[variable]
-        if len(doubtful := np.flatnonzero(confidence < SURE)):
-            found = odds(estimator.matched(labels), doubtful)
-            table = self.tables["networks" if variable == "cluster" else "nodes"]
-            names = {
-                key: table[key][doubtful] for key in ("network", "node", variable) if key in table
-            }
-            self.tables["undecided"] = names | {
-                "first": found.groups[:, 0],
-                "first_probability": found.shares[:, 0],
-                "second": found.groups[:, 1],
-                "second_probability": found.shares[:, 1],
-            }
-        if self.manifest.max_chains and len(self.chains.started) == self.manifest.plan.chains:
-            stability, end, _ = last_round or judge_round(self.chains, self.networks, self.gather)
-        else:
-            split = halves(estimator, chain_groups(self.chains), self.gather)
-            stability, end = split.stability() if split else None, None
-        if stability is not None and stability < REPEATS:
-            self.warnings.append(instability(stability, end))
-        said = {"repeats": whether_it_repeats(stability), "mixed": whether_mixed(self.diagnostics)}
-        return {"stability": stability, "undecided": len(doubtful), "stopped": end, "verdict": said}
 
-    def _prior_table(self) -> dict[str, Columns]:
-        if not self.manifest.learned:
-            return {}
-        draws = np.sort(self.chains.sample("hyperparameters", 10_000), axis=0)
-        quantiles = {"median": 0.5, "lower": 0.025, "upper": 0.975}
-        return {
-            "priors": {"prior": self.manifest.learned}
-            | {name: draws[int(p * len(draws))] for name, p in quantiles.items()}
-        }
+def _repeatability(
+    verdict: Round, point: PointEstimate, diagnostics: dict[str, Any]
+) -> dict[str, Any]:
+    return {
+        "stability": verdict.stability,
+        "undecided": int((point.labelling.confidence < SURE).sum()),
+        "stopped": verdict.end,
+        "verdict": {
+            "repeats": whether_it_repeats(verdict.stability),
+            "mixed": whether_mixed(diagnostics),
+        },
+    }
 
-    def _label_tables(self) -> dict[str, Columns]:
-        networks, tables = self.networks, {}
-        keys = {
-            "cluster": ("networks", {"network": networks.names}),
-            "community": (
-                "nodes",
-                {"network": networks.names[networks.owner], "node": networks.nodes},
-            ),
-        }
-        for variable, (labels, confidence) in self.estimate.items():
-            name, key = keys[variable]
-            tables[name] = key | {variable: labels, "confidence": confidence}
-        if "nodes" in tables and networks.side is not None:
-            tables["nodes"]["side"] = networks.side
-        return tables
 
-    def _summary(self, figures: dict[str, Any]) -> dict[str, Any]:
-        manifest, plan, stored = self.manifest, self.manifest.plan, sum(self.chains.counts.values())
-        if not self.model.greedy:
-            self.warnings += concerns(self.diagnostics)
-        self.warnings += self.model.advice(self.networks, self.estimate)
-        if stored < (planned := plan.chains * plan.draws):
-            self.warnings.append(f"The run is partial: {stored:,} of {counted(planned, 'draw')}.")
-        counts = {key: manifest.input[key] for key in ("networks", "nodes", "edges")}
-        for variable, name in (("cluster", "clusters"), ("community", "communities")):
-            if variable in self.estimate:
-                groups = np.column_stack(
-                    [self._estimators[variable].scopes, self.estimate[variable].labels]
-                )
-                counts[name] = len(np.unique(groups, axis=0))
-        settings = {key: getattr(plan, key) for key in ("warmup", "draws", "thin", "seed")}
-        settings |= {
-            "segment": plan.length,
-            "max_chains": manifest.max_chains,
-            "loss": self.losses[self.model.variables[0]],
-            "directed": self.networks.directed,
-            "bipartite": self.networks.side is not None,
-        }
-        return {
-            "model": manifest.model,
-            "complete": stored == planned,
-            "settings": {"chains": plan.chains // manifest.parts} | settings | manifest.options,
-            "counts": counts | {"draws": stored},
-            "expected_loss": self.expected_losses[self.model.variables[0]],
-            "expected_losses": self.expected_losses,
-            "losses": self.losses,
-            **figures,
-            "diagnostics": self.diagnostics,
-            "warnings": self.warnings,
-            "notes": self.notes,
-            "versions": versions(),
-            "files": [*(f"{name}.csv" for name in self.tables), REPORT],
-        }
+def _settings(manifest: Manifest, networks: Networks, loss: str) -> dict[str, Any]:
+    plan = manifest.plan
+    return {
+        "chains": plan.chains // manifest.parts,
+        "warmup": plan.warmup,
+        "draws": plan.draws,
+        "thin": plan.thin,
+        "seed": plan.seed,
+        "segment": plan.length,
+        "max_chains": manifest.max_chains,
+        "loss": loss,
+        "directed": networks.directed,
+        "bipartite": networks.side is not None,
+    } | manifest.options
 
-    def store_similarity(self) -> None:
-        items, limit = self.manifest.items, self.manifest.similarity_limit
-        names = [name for name, n in items.items() if n <= limit]
-        store = self.store.amend(self.networks, similarity=[])
-        for name in names:
-            draws, write = self._estimators[name].draws, partial(store.write_tile, name)
-            write_tiles(draws, items[name], write, store.folder / STRIPES, self.gather)
-        store.amend(self.networks, similarity=names)
+
+def _counts(manifest: Manifest, points: Points) -> dict[str, int]:
+    counts = {key: manifest.input[key] for key in ("networks", "nodes", "edges")}
+    for variable, point in points.items():
+        groups = np.column_stack([point.estimator.scopes, point.labelling.labels])
+        counts["clusters" if variable == "cluster" else "communities"] = len(
+            np.unique(groups, axis=0)
+        )
+    return counts
+
+
+def _losses(points: Points, draws: int) -> dict[str, Any]:
+    return {
+        "expected_loss": next(iter(points.values())).expected_loss,
+        "expected_losses": {variable: point.expected_loss for variable, point in points.items()},
+        "losses": {variable: point.estimator.loss for variable, point in points.items()},
+        "searches": {
+            variable: point.estimator.effort(draws) | {"linked": point.is_linked}
+            for variable, point in points.items()
+        },
+    }
+
+
+def store_similarity(results: Results, gather: Gather) -> None:
+    manifest = results.chains.store.manifest
+    names = [name for name, n in manifest.items.items() if n <= manifest.similarity_limit]
+    store = results.chains.store.amend(results.networks, similarity=[])
+    for name in names:
+        draws = results.points[name].estimator.draws
+        write = partial(store.write_tile, name)
+        write_tiles(draws, manifest.items[name], write, store.folder / STRIPES, gather)
+    store.amend(results.networks, similarity=names)

@@ -24,13 +24,8 @@ TWO_ANSWERS = 0.9  # the share of draws that two groups must have between them, 
 
 class Round(NamedTuple):
     stability: float | None
-    end: str | None  # "stable", "tied" or "max_chains"; None if another round follows
+    end: str | None  # "stable", "tied" or "max_chains"; None without rounds, or if one follows
     chains: int  # in all, of each part, once the next round is done
-
-    def extend(self, store: Store, networks: Networks) -> Store:
-        """Plan the next round."""
-        plan = replace(store.manifest.plan, chains=self.chains * store.manifest.parts)
-        return store.amend(networks, plan=plan)
 
 
 def _tied(matched: Array, chains: int) -> Array:
@@ -39,19 +34,39 @@ def _tied(matched: Array, chains: int) -> Array:
     return (shares.sum(axis=1) >= TWO_ANSWERS) & (shares[:, 0] <= 0.5 + 0.5 / np.sqrt(chains))
 
 
-def judge_round(chains: StoredChains, networks: Networks, gather: Gather) -> Round:
-    estimator, groups = estimator_for(chains, networks), chain_groups(chains)
-    n, most = len(groups), chains.store.manifest.max_chains or 0
-    # Halves that each lump everything together would agree, so they take the estimate's own loss.
-    estimator, labels = without_collapse(estimator, Estimator.quickly, chains.store.manifest)
-    if not (found := halves(estimator, groups, gather)):
-        return Round(None, None, 2) if most > 1 else Round(None, "max_chains", n)
-    if (stability := found.stability()) >= TARGET:
+def judge(estimator: Estimator, labels: Array, chains: StoredChains, gather: Gather) -> Round:
+    """Whether an estimate would repeat; and at the end of a whole round, whether to stop."""
+    manifest = chains.store.manifest
+    groups = chain_groups(chains)
+    n = len(groups)
+    found = halves(estimator, groups, gather)
+    stability = found.stability() if found else None
+    most = manifest.max_chains
+    if not most or len(chains.started) < manifest.plan.chains:
+        return Round(stability, None, n)
+    if found and found.stability() >= TARGET:
         return Round(stability, "stable", n)
-    if n >= FEWEST_FOR_A_TIE:
-        earlier = [c for own in groups[: n // 2] for c in own]
+    if found and n >= FEWEST_FOR_A_TIE:
+        earlier = [chain for group in groups[: n // 2] for chain in group]
         tied = _tied(estimator.matched(labels), n)
         tied &= _tied(estimator.only(earlier).matched(labels), n // 2)
         if tied.any() and not tied.all() and found.stability(~tied) >= TARGET:
             return Round(stability, "tied", n)
     return Round(stability, None if n < most else "max_chains", max(n, min(2 * n, most)))
+
+
+def close_round(
+    chains: StoredChains, networks: Networks, gather: Gather
+) -> tuple[Round | None, Store | None]:
+    """The verdict, if the run has rounds; and if one more follows, the store with that planned."""
+    store = chains.store
+    if not store.manifest.max_chains:
+        return None, None
+    # Halves that each lump everything together would agree, so they take the estimate's own loss.
+    estimator = estimator_for(chains, networks)
+    estimator, labels = without_collapse(estimator, Estimator.quickly, store.manifest)
+    verdict = judge(estimator, labels, chains, gather)
+    if verdict.end:
+        return verdict, None
+    plan = replace(store.manifest.plan, chains=verdict.chains * store.manifest.parts)
+    return verdict, store.amend(networks, plan=plan)

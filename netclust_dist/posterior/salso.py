@@ -27,7 +27,8 @@ class Candidate(NamedTuple):
 class Problem:
     def __init__(self, draws: Array, loss: str, most: int | None = None) -> None:
         """The estimate may have `most` groups."""
-        n, self._most = draws.shape[1], most
+        n = draws.shape[1]
+        self._most = most
         draws = renumber(draws)
         sizes = np.arange(n + 2.0)
         self._f = sizes * (sizes - 1) / n if loss == "binder" else x_log_x(n)
@@ -40,7 +41,8 @@ class Problem:
             draws.view(f"V{4 * n}")[:, 0], return_index=True, return_counts=True
         )
         order = np.random.default_rng(0).permutation(len(first))  # The kernel screens by the first.
-        first, repeats = first[order], repeats[order]
+        first = first[order]
+        repeats = repeats[order]
         self._draws, self._total = draws[first], len(draws)
         counted = self._draws[: 0 if loss == "vi-lb" else None]
         self._repeats, widths = repeats[: len(counted)], counted.max(axis=1) + 1
@@ -56,11 +58,12 @@ class Problem:
 
     def search(self, start: Array, rng: Generator) -> Candidate:
         """Improve on labels, of which those at −1 are allocated first."""
-        n, groups = len(start), self._most or max(self._groups, int(start.max()) + 1)
+        n = len(start)
+        groups = self._most or max(self._groups, int(start.max()) + 1)
         if start.max() >= groups:
             ranks = by_size(start)
             start = np.where(ranks < groups, ranks, -1)
-        state = salso.Search(
+        state = salso.SalsoState(
             self._rows, self._repeats, self._total, self._step, self._similarity,
             label=np.full(n, -1), sizes=np.zeros(groups, np.int64), width=np.zeros(1, np.int64),
             table=np.zeros((groups, len(self._row_repeats)), np.int32),

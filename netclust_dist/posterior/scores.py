@@ -17,7 +17,8 @@ def _codes(labels: Array) -> tuple[Array, Array]:
 
 def compare(truth: Sample, cluster: Array | None, community: Array | None) -> Scores:
     """Where both sides have clusters, nodes of different clusters are in different communities."""
-    found, owner = {}, truth.networks.owner
+    found = {}
+    owner = truth.networks.owner
 
     def add(level: str, true: Array, ours: Array, known: Array) -> None:
         if known.any():
@@ -32,8 +33,10 @@ def compare(truth: Sample, cluster: Array | None, community: Array | None) -> Sc
         true, known = _codes(truth.community)
         rows = np.flatnonzero(known)
         each = np.split(rows, np.flatnonzero(np.diff(owner[rows])) + 1) if len(rows) else []
-        if scores := [Contingency(true[own], community[own]).scores() for own in each]:
-            means = {name: float(np.mean([own[name] for own in scores])) for name in SCORES}
+        if scores := [
+            Contingency(true[of_network], community[of_network]).scores() for of_network in each
+        ]:
+            means = {name: float(np.mean([score[name] for score in scores])) for name in SCORES}
             found["nodes_per_network"] = means | {"items": len(rows)}
         if cluster is not None and truth.cluster is not None:
             true = true * len(cluster) + _codes(truth.cluster)[0][owner]

@@ -14,37 +14,42 @@ from netclust_dist.store.folder import Folder, StoreError
 from netclust_dist.store.layout import TILE
 
 STRETCH = 64  # draws whose labels stay in the cache while a tile is counted
-SHARES, READ_TOGETHER = 64, 8
+SHARES = 64
+READ_TOGETHER = 8
 Write = Callable[[int, int, Array], None]
 _CODEC = Zstd(1, checksum=True)
 
 
-def similarity(blocks: Iterable[Array], rows: slice | Array, columns: slice | Array) -> Array:
-    counts, draws = None, 0
-    for block in blocks:
-        for start in range(0, len(block), STRETCH):
+def similarity(batches: Iterable[Array], rows: slice | Array, columns: slice | Array) -> Array:
+    counts = None
+    draws = 0
+    for batch in batches:
+        for start in range(0, len(batch), STRETCH):
             one, other = (
-                np.array(block[start : start + STRETCH, at], order="C") for at in (rows, columns)
+                np.array(batch[start : start + STRETCH, at], order="C") for at in (rows, columns)
             )
             counts = (
                 np.zeros((one.shape[1], other.shape[1]), np.int32) if counts is None else counts
             )
             count_together(one, other, counts)
-        draws += len(block)
+        draws += len(batch)
     return np.asarray(counts) / draws
 
 
 def _cut(draws: Draws, scratch: Folder, share: int) -> int:
-    """Write each block's stripes of TILE columns. Returns how many blocks there were."""
-    blocks = 0
-    for blocks, block in enumerate(draws.blocks(), 1):
+    """Write each batch's stripes of TILE columns. Returns how many batches there were."""
+    batches = 0
+    for batches, batch in enumerate(draws.batches(), 1):
         stripes = {
-            start: block[:, start : start + TILE] for start in range(0, block.shape[1], TILE)
+            start: batch[:, start : start + TILE] for start in range(0, batch.shape[1], TILE)
         }
         scratch.write(
-            {f"{at}/{share}-{blocks}": _CODEC.encode(own.tobytes()) for at, own in stripes.items()}
+            {
+                f"{at}/{share}-{batches}": _CODEC.encode(stripe.tobytes())
+                for at, stripe in stripes.items()
+            }
         )
-    return blocks
+    return batches
 
 
 def _tile(
@@ -62,21 +67,23 @@ def _tile(
             ]
         )
 
-    batches = (names[i : i + READ_TOGETHER] for i in range(0, len(names), READ_TOGETHER))
-    blocks = (block for batch in batches for block in scratch.side_by_side(stripes, batch))
-    write(row, column, similarity(blocks, slice(TILE), slice(0 if row == column else TILE, None)))
+    groups = (names[i : i + READ_TOGETHER] for i in range(0, len(names), READ_TOGETHER))
+    batches = (batch for group in groups for batch in scratch.side_by_side(stripes, group))
+    write(row, column, similarity(batches, slice(TILE), slice(0 if row == column else TILE, None)))
 
 
 def write_tiles(draws: Draws, items: int, write: Write, scratch: Folder, gather: Gather) -> None:
-    """A task for each tile on or above the diagonal. It holds that tile, and a few blocks.
+    """A task for each tile on or above the diagonal. It holds that tile, and a few batches.
 
     The draws are read once, and cut into stripes in `scratch`, of which a tile reads only its two.
     """
     if items <= TILE:
-        gather([lambda: write(0, 0, similarity(draws.blocks(), slice(None), slice(None)))])
+        gather([lambda: write(0, 0, similarity(draws.batches(), slice(None), slice(None)))])
         return
-    counts = gather(partial(_cut, own, scratch, i) for i, own in enumerate(draws.shares(SHARES)))
-    names = [f"{share}-{block + 1}" for share, n in enumerate(counts) for block in range(n)]
+    counts = gather(
+        partial(_cut, share, scratch, i) for i, share in enumerate(draws.shares(SHARES))
+    )
+    names = [f"{share}-{batch + 1}" for share, n in enumerate(counts) for batch in range(n)]
     gather(
         partial(_tile, scratch, names, items, row, column, write)
         for row in range(0, items, TILE)

@@ -31,7 +31,7 @@ class Halves(NamedTuple):
         order = items[np.argsort(self.scopes[items], kind="stable")]
         parts = np.split(order, np.flatnonzero(np.diff(self.scopes[order])) + 1)
         sums = [
-            sum(len(own) * Contingency(one[own], other[own]).ari for own in parts)
+            sum(len(part) * Contingency(one[part], other[part]).ari for part in parts)
             for one, other in self.pairs
         ]
         between = max(float(np.mean(sums)) / len(items), 0.0)
@@ -41,11 +41,11 @@ class Halves(NamedTuple):
 def _splits(n: int, most: int) -> list[tuple[list[int], list[int]]]:
     """Of n chains in two: all ways if they are few, or else by the bits of their numbers."""
     if n < 6:
-        firsts = [own for own in combinations(range(n), n // 2) if n % 2 or 0 in own]
+        firsts = [half for half in combinations(range(n), n // 2) if n % 2 or 0 in half]
     else:
         firsts = [tuple(c for c in range(n) if c >> bit & 1) for bit in range(n.bit_length())]
-        firsts = [own for own in firsts if n / 3 <= len(own) <= 2 * n / 3]
-    return [(list(own), [c for c in range(n) if c not in own]) for own in firsts[:most]]
+        firsts = [half for half in firsts if n / 3 <= len(half) <= 2 * n / 3]
+    return [(list(half), [c for c in range(n) if c not in half]) for half in firsts[:most]]
 
 
 def halves(estimator: Estimator, chains: Sequence[Sequence[int]], gather: Gather) -> Halves | None:

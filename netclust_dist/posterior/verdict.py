@@ -8,7 +8,10 @@ from netclust_dist.errors import counted
 from netclust_dist.posterior.diagnostics import WORDS, badness
 from netclust_dist.posterior.stability import REPEATS
 
-R_HAT, ESS, VI = 1.05, 100, 0.5  # past these, a run warns
+# Past these, a run warns.
+R_HAT = 1.05
+ESS = 100
+VI = 0.5  # bits between two chains' estimates
 WAYS_ON = {
     None: "To add chains until it is stable, use --until-stable, in fit or resume.",
     "max_chains": "It stopped at --max-chains. Resume it with --until-stable and a larger one.",
@@ -57,7 +60,9 @@ def whether_mixed(found: dict[str, Any]) -> str:
 
 
 def concerns(found: dict[str, Any]) -> list[str]:
-    said, signs, log_joint = [], _signs(found), found["log_joint"]
+    said = []
+    signs = _signs(found)
+    log_joint = found["log_joint"]
     if signs and len(log_joint["chain_means"]) > 1:
         spread = np.ptp(log_joint["chain_means"])
         said.append(

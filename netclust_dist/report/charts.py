@@ -10,7 +10,10 @@ from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
 from netclust_dist.run import Run, chains_of, takes_run
 from netclust_dist.store.chains import spread
 
-MOST_POINTS, MOST_LEAVES, MOST_ROWS, MOST_COVARIATES = 600, 48, 40, 6
+MOST_POINTS = 600
+MOST_LEAVES = 48
+MOST_ROWS = 40
+MOST_COVARIATES = 6
 
 
 def _quantity(name: str) -> str:
@@ -24,7 +27,8 @@ def traces(run: Run) -> Figure:
     Examples:
         >>> figure = nc.plots.traces(run)
     """
-    chains, names = chains_of(run), ["log_joint", *(COUNTS[v] for v in run.model.variables)]
+    chains = chains_of(run)
+    names = ["log_joint", *(COUNTS[v] for v in run.model.variables)]
     chains = chains.only(chains.started[:: chains.store.manifest.parts][: len(COLOURS)])
     figure, panels = grid(len(names), 1, 1.8, sharex=True)
     for axes, name in zip(panels, names, strict=True):
@@ -50,10 +54,11 @@ def group_counts(run: Run) -> Figure:
     Examples:
         >>> figure = nc.plots.group_counts(run)
     """
-    chains, names = chains_of(run), [COUNTS[variable] for variable in run.model.variables]
+    chains = chains_of(run)
+    names = [COUNTS[variable] for variable in run.model.variables]
     figure, panels = grid(len(names), 2, 2.4, 4.5 * len(names))
     for axes, name in zip(panels, names, strict=True):
-        values, times = np.unique(np.concatenate(list(chains.blocks(name))), return_counts=True)
+        values, times = np.unique(np.concatenate(list(chains.batches(name))), return_counts=True)
         axes.bar(values, times / times.sum(), color=COLOURS[0])
         axes.set(xlabel=f"{_quantity(name)} in a draw", ylabel="share of draws")
         axes.set_xlim(values[0] - 1.5, values[-1] + 1.5)
@@ -70,11 +75,13 @@ def dendrogram(run: Run) -> Figure:
     """
     from scipy.cluster import hierarchy
 
-    linkage, path = run.table("linkage").to_numpy(float), run.table("icl_path")
+    linkage = run.table("linkage").to_numpy(float)
+    path = run.table("icl_path")
     names = run.input.names
     if not len(linkage):
         raise InputError("One network has no dendrogram.")
-    n, clusters = len(names), run.summary["counts"]["clusters"]
+    n = len(names)
+    clusters = run.summary["counts"]["clusters"]
     height = 1.6 + 0.16 * min(n, MOST_LEAVES)
     figure, (tree, curve) = grid(2, 2, max(height, 3.2), width_ratios=[2, 1])
 
@@ -104,7 +111,8 @@ def layer_shares(run: Run) -> Figure:
     """
     names = run.input.names
     shares = run.table("layer_shares")["share"].to_numpy().reshape(len(names), -1)
-    rows, most = spread(len(names), MOST_ROWS), len(COLOURS)
+    rows = spread(len(names), MOST_ROWS)
+    most = len(COLOURS)
     figure, (axes,) = grid(1, 1, max(1.0 + 0.25 * len(rows), 2.8))
     parts = [(str(x), shares[rows, x], COLOURS[x]) for x in range(min(shares.shape[1], most))]
     parts += [("others", shares[rows, most:].sum(axis=1), "0.85")] * (shares.shape[1] > most)
@@ -125,7 +133,8 @@ def covariates(run: Run) -> Figure:
     Examples:
         >>> figure = nc.plots.covariates(people)
     """
-    table, community = run.table("covariates"), run.table("nodes")["community"].to_numpy()
+    table = run.table("covariates")
+    community = run.table("nodes")["community"].to_numpy()
     by_covariate = table[table["community"] < MOST_ROWS].groupby("covariate", sort=False)
     parts = list(by_covariate)[:MOST_COVARIATES]
     figure, panels = grid(len(parts), 2, 3.0)
@@ -139,7 +148,8 @@ def covariates(run: Run) -> Figure:
             axes.hlines(part["mean"], part["community"] - 0.4, part["community"] + 0.4, COLOURS[4])
         else:
             shares = part.pivot(index="community", columns="level", values="mean")
-            levels, below = shares.sum().nlargest(len(COLOURS)).index, np.zeros(len(shares))
+            levels = shares.sum().nlargest(len(COLOURS)).index
+            below = np.zeros(len(shares))
             bars = []
             for colour, level in zip(COLOURS, levels, strict=False):
                 bars.append(axes.bar(shares.index, shares[level], bottom=below, color=colour))

@@ -15,7 +15,10 @@ from netclust_dist.report.trees import Tree, Trees
 from netclust_dist.run import Run, takes_run
 from netclust_dist.store.chains import spread
 
-MOST_NODES, MOST_EDGES, MOST_PANELS, MOST_NUMBERED = 1500, 20_000, 6, 60
+MOST_NODES = 1500
+MOST_EDGES = 20_000
+MOST_PANELS = 6
+MOST_NUMBERED = 60
 
 
 class Picture(NamedTuple):
@@ -56,9 +59,12 @@ def network_title(run: Run, j: int) -> str:
 
 
 def _of_nodes(run: Run, j: int, community: Array) -> Picture:
-    whole, nodes = run.input, run.input.nodes_of([j])
-    edges, doubtful = whole.edges_of(j), run.table("nodes")["confidence"].to_numpy()[nodes] < SURE
-    strengths, degrees = np.ones(len(edges)), np.bincount(edges.ravel(), minlength=len(nodes))
+    whole = run.input
+    nodes = run.input.nodes_of([j])
+    edges = whole.edges_of(j)
+    doubtful = run.table("nodes")["confidence"].to_numpy()[nodes] < SURE
+    strengths = np.ones(len(edges))
+    degrees = np.bincount(edges.ravel(), minlength=len(nodes))
     if whole.weights is not None and len(edges):
         weights = np.abs(whole.weights[whole.edge_starts[j] : whole.edge_starts[j + 1]])
         strengths = np.maximum(np.sqrt(weights / np.quantile(weights, 0.99)).clip(max=1), 0.02)
@@ -103,21 +109,23 @@ def _draw(axes: Any, picture: Picture, tree: Tree, scale: float, *, numbered: bo
     )
     areas = areas * scale * float(np.clip(5000 / len(places), 12, 60))
     for x in np.unique(community).tolist():
-        own = community == x
-        faces = np.where(doubtful[own, None], (1, 1, 1, 1), tree.colours[x])
-        rims = np.where(doubtful[own, None], tree.colours[x], (1, 1, 1, 1))
+        members = community == x
+        faces = np.where(doubtful[members, None], (1, 1, 1, 1), tree.colours[x])
+        rims = np.where(doubtful[members, None], tree.colours[x], (1, 1, 1, 1))
         axes.scatter(
-            *places[own].T,
-            areas[own],
+            *places[members].T,
+            areas[members],
             faces,
             marker=tree.markers[x],
             edgecolors=rims,
-            linewidths=np.where(doubtful[own], 0.9, 0.3),
+            linewidths=np.where(doubtful[members], 0.9, 0.3),
             zorder=2,
             label=str(x),
         )
         if numbered and len(places) <= MOST_NUMBERED:
-            axes.annotate(str(x), places[own][0], ha="center", va="center", size=8, color="white")
+            axes.annotate(
+                str(x), places[members][0], ha="center", va="center", size=8, color="white"
+            )
     axes.set_axis_off()
 
 
@@ -131,7 +139,8 @@ def network(run: Run, networks: list[str] | None = None) -> Figure:
     Examples:
         >>> nc.plots.network(run).savefig("networks.png")
     """
-    trees, chosen = Trees(run), typical_networks(run, networks, MOST_PANELS)
+    trees = Trees(run)
+    chosen = typical_networks(run, networks, MOST_PANELS)
     if len(chosen) == 1:
         figure, panels = grid(1, 1, 4.8 if run.input.side is None else 3.2, 8.0)
     else:
@@ -140,7 +149,8 @@ def network(run: Run, networks: list[str] | None = None) -> Figure:
         )
     for axes, j in zip(panels, chosen.tolist(), strict=True):
         nodes = run.input.nodes_of([j])
-        picture, tree = _of_nodes(run, j, trees.community[nodes]), trees[trees.scopes[nodes[0]]]
+        picture = _of_nodes(run, j, trees.community[nodes])
+        tree = trees[trees.scopes[nodes[0]]]
         crowded = len(nodes) > MOST_NODES
         scale = 1.0 if len(chosen) == 1 else 0.45
         _draw(axes, _of_communities(picture) if crowded else picture, tree, scale, numbered=crowded)

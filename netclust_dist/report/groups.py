@@ -19,13 +19,18 @@ from netclust_dist.report.trees import MARKERS, Trees
 from netclust_dist.run import Run, chains_of, labels_of, takes_run
 from netclust_dist.store.chains import spread
 
-MOST_DOTS, MOST_NAMES, MOST_LAYERS = 600, 24, 12
-MOST_COLUMNS, MOST_GROUPS, MOST_LEVELS = 6, 24, 16
+MOST_DOTS = 600
+MOST_NAMES = 24
+MOST_LAYERS = 12
+MOST_COLUMNS = 6
+MOST_GROUPS = 24
+MOST_LEVELS = 16
 
 
 def _name_in_margins(axes: Any, names: Array, places: Array) -> None:
     """In two columns, with a line to each dot. Beside the dots, names would cover each other."""
-    low, high = places[:, 0].min(), places[:, 0].max()
+    low = places[:, 0].min()
+    high = places[:, 0].max()
     margin = 0.75 * max(high - low, 1e-3)
     axes.set_xlim(low - margin, high + margin)
     halves = np.array_split(np.argsort(places[:, 0], kind="stable"), 2)
@@ -56,18 +61,22 @@ def network_map(run: Run) -> Figure:
     if run.networks is None or len(run.networks) < 3:
         raise InputError("A map needs a model that clusters networks, and three of them.")
     shown = spread(len(run.networks), MOST_DOTS)
-    table, rng = run.networks.iloc[shown], np.random.default_rng(0)
+    table = run.networks.iloc[shown]
+    rng = np.random.default_rng(0)
     sample = draws_of(chains_of(run), "cluster", run.model, run.input).sample(1000)
-    cluster, apart = table["cluster"].to_numpy(), 1.0 - 0.85 * similarity([sample], shown, shown)
+    cluster = table["cluster"].to_numpy()
+    apart = 1.0 - 0.85 * similarity([sample], shown, shown)
     np.fill_diagonal(apart, 0)  # Networks that are always together still get room.
     angles = 2 * np.pi * cluster / (cluster.max() + 1)
     start = np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.1, (len(shown), 2))
     places = by_distances(apart, start)
     figure, (axes,) = grid(1, 1, 4.6, 8.0)
     for c in np.unique(cluster).tolist():
-        own, colour, marker = cluster == c, COLOURS[c % 10], MARKERS[(c + c // 10) % 10]
-        faces = np.where(table["confidence"].to_numpy()[own] < SURE, "white", colour)
-        axes.scatter(*places[own].T, 45, faces, marker=marker, edgecolors=colour, label=str(c))
+        members = cluster == c
+        colour = COLOURS[c % 10]
+        marker = MARKERS[(c + c // 10) % 10]
+        faces = np.where(table["confidence"].to_numpy()[members] < SURE, "white", colour)
+        axes.scatter(*places[members].T, 45, faces, marker=marker, edgecolors=colour, label=str(c))
     if len(shown) <= MOST_NAMES:
         _name_in_margins(axes, table["network"].to_numpy(), places)
     if cluster.max() < 30:
@@ -91,11 +100,15 @@ def layer_flows(run: Run) -> Figure:
         >>> figure = nc.plots.layer_flows(layers)
     """
     run.table("layer_shares")
-    whole, trees = run.input, Trees(run)
-    tree, keys, layers = trees[0], whole.node_keys, range(min(len(whole), MOST_LAYERS))
+    whole = run.input
+    trees = Trees(run)
+    tree = trees[0]
+    keys = whole.node_keys
+    layers = range(min(len(whole), MOST_LAYERS))
     ranks = [{keys[i]: tree.rank[trees.community[i]] for i in whole.nodes_of([j])} for j in layers]
-    k, colours = len(tree.rank), tree.colours[np.argsort(tree.rank)]
-    sizes = np.array([np.bincount(list(own.values()), minlength=k) for own in ranks])
+    k = len(tree.rank)
+    colours = tree.colours[np.argsort(tree.rank)]
+    sizes = np.array([np.bincount(list(by_key.values()), minlength=k) for by_key in ranks])
     tops = (sizes + (sizes > 0) * sizes.sum(axis=1).max() / 60).cumsum(axis=1) - sizes
     figure, (axes,) = grid(1, 1, 4.2)
     across = np.linspace(0.05, 0.95, 20)
@@ -104,7 +117,8 @@ def layer_flows(run: Run) -> Figure:
         flows = np.zeros((k, k), int)
         for key in before.keys() & after.keys():
             flows[before[key], after[key]] += 1
-        left, right = tops[j, :, None] + flows.cumsum(axis=1), tops[j + 1] + flows.cumsum(axis=0)
+        left = tops[j, :, None] + flows.cumsum(axis=1)
+        right = tops[j + 1] + flows.cumsum(axis=0)
         for x, y in np.argwhere(flows):
             edge = left[x, y] + bend * (right[x, y] - left[x, y])
             axes.fill_between(
@@ -133,15 +147,17 @@ def layer_flows(run: Run) -> Figure:
 def _telling(column: Column, groups: Array) -> float:
     """The share of its variance between the groups, or its NMI with them."""
     known = ~np.isnan(column.values)
-    values, own = column.values[known], np.unique(groups[known], return_inverse=True)[1]
+    values = column.values[known]
+    group = np.unique(groups[known], return_inverse=True)[1]
     if column.levels is not None:
-        return Contingency(values, own).nmi
-    return float((np.bincount(own, values) / np.bincount(own))[own].var() / values.var())
+        return Contingency(values, group).nmi
+    return float((np.bincount(group, values) / np.bincount(group))[group].var() / values.var())
 
 
 def known_columns(run: Run) -> list[tuple[str, Array, Column]]:
     """What the user's tables say, beside the groups that it may line up with. The closest first."""
-    (cluster, community), found = labels_of(run), []
+    cluster, community = labels_of(run)
+    found = []
     tables = [("cluster", cluster, run.input.attributes)]
     if run.model.scope == "all" or len(run.input) == 1:
         tables.append(("community", community, run.input.covariates))
@@ -154,7 +170,7 @@ def known_columns(run: Run) -> list[tuple[str, Array, Column]]:
             distinct = len(np.unique(column.values[~np.isnan(column.values)]))
             if distinct > 1 and (column.levels is None or distinct <= len(text) / 2):
                 found.append((kind, np.asarray(groups), column))
-    return sorted(found, key=lambda own: -_telling(own[2], own[1]))
+    return sorted(found, key=lambda item: -_telling(item[2], item[1]))
 
 
 def _cross_table(axes: Any, groups: Array, column: Column) -> None:

@@ -10,9 +10,11 @@ GRAVITY = 3.0  # It keeps isolated nodes and small components in the picture.
 
 def by_force(edges: Array, strengths: Array, angles: Array) -> Array:
     """Fruchterman and Reingold's layout, from a ring on which each node starts at its angle."""
-    n, rng = len(angles), np.random.default_rng(0)
+    n = len(angles)
+    rng = np.random.default_rng(0)
     places = (np.exp(1j * angles) + 0.3 * rng.standard_normal(2 * n).view(complex)).astype("c8")
-    (one, other), room = edges.T, 1 / np.sqrt(n)
+    one, other = edges.T
+    room = 1 / np.sqrt(n)
     degrees = np.bincount(edges.ravel(), strengths.repeat(2), n)
     # Hubs would pull a dense network into a knot.
     strengths = strengths / np.sqrt(np.maximum(degrees[one] * degrees[other], 1e-12)) * 4
@@ -38,7 +40,8 @@ def by_distances(wanted: Array, places: Array) -> Array:
 
 def in_two_rows(edges: Array, side: Array, rank: Array) -> Array:
     """Sources above. Each community goes where its partners are, so that few edges cross."""
-    places, degrees = np.zeros(len(side)), np.bincount(edges.ravel(), minlength=len(side))
+    places = np.zeros(len(side))
+    degrees = np.bincount(edges.ravel(), minlength=len(side))
     key = rank.astype(float)
     for row in (0, 1):
         nodes = np.flatnonzero(side == row)

@@ -17,7 +17,10 @@ from netclust_dist.report.trees import Trees, scope_name
 from netclust_dist.run import Run, chains_of, node_scopes, takes_run
 from netclust_dist.store.chains import spread
 
-MOST_ITEMS, MOST_NAMES, MOST_PANELS, PIXELS = 300, 40, 8, 240
+MOST_ITEMS = 300
+MOST_NAMES = 40
+MOST_PANELS = 8
+PIXELS = 240
 MOST_MODES = 64
 SIMILARITY_LABELS = 2 * 10**7
 
@@ -58,7 +61,8 @@ def similarity(run: Run, of: str | None = None) -> Figure:
         >>> figure = nc.plots.similarity(run, "nodes")
     """
     of = of or ("nodes" if run.networks is None else "networks")
-    table, variable = _labels(run, of), "cluster" if of == "networks" else "community"
+    table = _labels(run, of)
+    variable = "cluster" if of == "networks" else "community"
     groups = table[variable].to_numpy()
     groups = (
         groups if of == "networks" else node_scopes(run) * (groups.max() + 1) + Trees(run).ranks()
@@ -81,7 +85,8 @@ def similarity(run: Run, of: str | None = None) -> Figure:
 
 def _binned(ends: Array, weights: Array | None, nodes: int, directed: bool) -> Array:
     side = min(nodes, PIXELS)
-    bins, image = np.arange(nodes) * side // nodes, np.zeros((side, side))
+    bins = np.arange(nodes) * side // nodes
+    image = np.zeros((side, side))
     np.add.at(image, tuple(bins[ends].T), 1.0 if weights is None else weights)
     widths = np.bincount(bins)
     return (image if directed else image + image.T) / np.outer(widths, widths)
@@ -94,34 +99,39 @@ def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
     Examples:
         >>> figure = nc.plots.adjacency(run, ["0", "1"])
     """
-    community, whole = Trees(run).ranks(), run.input
+    community = Trees(run).ranks()
+    whole = run.input
     chosen = typical_networks(run, networks, MOST_PANELS)
     figure, panels = squares(len(chosen))
     for axes, j in zip(panels, chosen.tolist(), strict=True):
-        own, edges = community[whole.starts[j] : whole.starts[j + 1]], whole.edges_of(j)
-        order = np.lexsort((-np.bincount(edges.ravel(), minlength=len(own)), own))
-        image = _binned(np.argsort(order)[edges], None, len(own), whole.directed)
+        ranks = community[whole.starts[j] : whole.starts[j + 1]]
+        edges = whole.edges_of(j)
+        order = np.lexsort((-np.bincount(edges.ravel(), minlength=len(ranks)), ranks))
+        image = _binned(np.argsort(order)[edges], None, len(ranks), whole.directed)
         _heat(axes, image, image.max() or 1.0)
-        _borders(axes, own[order], len(image) / len(own))
+        _borders(axes, ranks[order], len(image) / len(ranks))
         axes.set_title(network_title(run, j), size=10)
-        axes.set(xticks=[], yticks=[], xlabel=counted(len(own), "node"))
+        axes.set(xticks=[], yticks=[], xlabel=counted(len(ranks), "node"))
     return figure
 
 
 def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str) -> Figure:
     """A matrix for each of the first scopes, with its communities in the order of their tree."""
-    trees, key = Trees(run), next((name for name in ("cluster", "network") if name in table), None)
+    trees = Trees(run)
+    key = next((name for name in ("cluster", "network") if name in table), None)
     parts = list(table.groupby(key, sort=False))[:MOST_PANELS] if key else [(0, table)]
     figure, panels = squares(len(parts))
     for axes, (name, part) in zip(panels, parts, strict=True):
         scope = run.input.names.tolist().index(name) if key == "network" else name
         rank = trees[scope].rank
-        values, k = np.full((len(rank), len(rank)), np.nan), len(rank)
+        values = np.full((len(rank), len(rank)), np.nan)
+        k = len(rank)
         values[rank[part["from_community"]], rank[part["to_community"]]] = part[value]
         image = _heat(axes, values)
         image.set_norm(norm)
-        for (x, y), own in np.ndenumerate(values if k <= 14 / min(len(parts), 3) + 1 else []):
-            text, colour = f"{own:.2f}".replace("nan", ""), "white" if norm(own) > 0.6 else "black"
+        for (x, y), cell in np.ndenumerate(values if k <= 14 / min(len(parts), 3) + 1 else []):
+            text = f"{cell:.2f}".replace("nan", "")
+            colour = "white" if norm(cell) > 0.6 else "black"
             axes.text(y, x, text, ha="center", va="center", color=colour, size=8)
         ticks = spread(k, 24 // min(len(parts), 3))
         for set_ticks in (axes.set_xticks, axes.set_yticks):
@@ -155,7 +165,8 @@ def edge_weights(run: Run) -> Figure:
     Examples:
         >>> figure = nc.plots.edge_weights(weighted)
     """
-    table, scale = run.table("edge_weights"), LogNorm if run.model.weights == "log" else Normalize
+    table = run.table("edge_weights")
+    scale = LogNorm if run.model.weights == "log" else Normalize
     return _blocks(
         run, table, "weight", scale(table["weight"].min(), table["weight"].max()), "weight"
     )
@@ -169,22 +180,23 @@ def _mode_images(run: Run) -> tuple[Any, Array]:
     values = pairs["weight" if run.model.weights else "mode_probability"].to_numpy()
     if run.model.weights == "log" and run.input.weights is not None:
         values = np.log1p(values / run.input.weights.min())
-    numbered, cut = list(enumerate(shared.names)), shared.sources
+    numbered = list(enumerate(shared.names))
+    cut = shared.sources
     sides = numbered[: cut or None], numbered[cut:]
     ends = np.column_stack([
-        pairs[end].map({name: i for i, name in own}).to_numpy(int)
-        for end, own in zip(("source", "target"), sides, strict=True)
+        pairs[end].map({name: i for i, name in nodes}).to_numpy(int)
+        for end, nodes in zip(("source", "target"), sides, strict=True)
     ])  # fmt: skip
     owns = (pairs["cluster"].to_numpy() == c for c in clusters["cluster"][:MOST_MODES])
     return clusters, np.array(
-        [_binned(ends[own], values[own], len(numbered), run.input.directed) for own in owns]
+        [_binned(ends[rows], values[rows], len(numbered), run.input.directed) for rows in owns]
     )
 
 
 def _by_cluster(clusters: Any, images: Array, legend: str, **colouring: Any) -> Figure:
     figure, panels = squares(min(len(images), MOST_PANELS))
-    for axes, cluster, own in zip(panels, clusters.itertuples(), images, strict=False):
-        (image := _heat(axes, own)).set(**colouring)
+    for axes, cluster, matrix in zip(panels, clusters.itertuples(), images, strict=False):
+        (image := _heat(axes, matrix)).set(**colouring)
         axes.set_title(
             f"cluster {cluster.cluster}: {counted(cluster.networks, 'network')}", size=10
         )

@@ -35,9 +35,27 @@ LOSSES = {
 }
 
 
+def _search(run: Run, variable: str) -> str:
+    search = run.summary["searches"][variable]
+    groups = "clusters" if variable == "cluster" else "communities"
+    if variable == "community" and run.model.scope == "cluster":
+        groups += ", within the estimated clusters"
+    said = (
+        f"For the {groups}, it sought the least expected {LOSSES[run.summary['losses'][variable]]} "
+        f"in {search['restarts']} restarts on up to {search['restart_draws']:,} evenly spaced "
+        f"draws, and refined the best on up to {search['polish_draws']:,}."
+    )
+    if search["linked"]:
+        said += " Some were instead estimated network by network, and then matched."
+    return said
+
+
 def methods(run: Run) -> tuple[str, list[str]]:
     """The paragraph, and the references that it cites."""
-    model, summary, settings, cited = run.model, run.summary, run.summary["settings"], []
+    model = run.model
+    summary = run.summary
+    settings = run.summary["settings"]
+    cited = []
 
     def cite(key: str) -> str:
         cited.append(REFERENCES[key])
@@ -63,9 +81,11 @@ def methods(run: Run) -> tuple[str, list[str]]:
     said.append(
         f"We ran {counted(settings['chains'], 'chain')} of the sampler “{model.sampler}”, each "
         f"with {settings['warmup']:,} sweeps of warm-up and {counted(settings['draws'], 'draw')} "
-        f"(thinning {settings['thin']}, seed {settings['seed']}). The estimate minimises the "
-        f"expected {LOSSES[settings['loss']]} over all draws {cite('salso')}."
+        f"(thinning {settings['thin']}, seed {settings['seed']}). Point estimates come from the "
+        f"greedy search SALSO {cite('salso')}."
     )
+    said += [_search(run, variable) for variable in model.variables]
+    said.append("Confidences and expected losses are over all draws.")
     if r_hat := summary["diagnostics"]["log_joint"]["r_hat"]:
         said.append(f"R-hat of the log joint {cite('r_hat')} was {r_hat:.2f}.")
     if (stability := summary.get("stability")) is not None:
@@ -77,7 +97,9 @@ def methods(run: Run) -> tuple[str, list[str]]:
 
 def command(run: Run) -> str:
     """INPUT stands for what was not read from files."""
-    settings, model, rules = run.summary["settings"], run.model, run.input.rules or {}
+    settings = run.summary["settings"]
+    model = run.model
+    rules = run.input.rules or {}
     given: dict[str, Any] = model.to_dict()
     for name in list(given):  # Drop each option that would come out the same without.
         others = {key: value for key, value in given.items() if key != name}

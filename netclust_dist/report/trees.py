@@ -13,7 +13,8 @@ from netclust_dist.report.canvas import COLOURS, grid, label
 from netclust_dist.run import Run, node_scopes, takes_run
 
 MARKERS = "os^Dvph<>XPd"
-MOST_LEAVES, MOST_TREES = 60, 4
+MOST_LEAVES = 60
+MOST_TREES = 4
 
 
 class Tree(NamedTuple):
@@ -26,7 +27,9 @@ class Tree(NamedTuple):
 
 
 def _leaves(linkage: Array, node: int) -> list[int]:
-    n, waiting, found = len(linkage) + 1, [node], []
+    n = len(linkage) + 1
+    waiting = [node]
+    found = []
     while waiting:
         if (node := waiting.pop()) < n:
             found.append(node)
@@ -42,7 +45,8 @@ def _tree(linkage: Array, k: int) -> Tree:
     rank = np.argsort(_leaves(linkage, 2 * k - 2))
     if k <= len(COLOURS):
         return Tree(linkage, rank, to_rgba_array(COLOURS[:k]), list(MARKERS[:k]))
-    colours, markers = np.zeros((k, 4)), np.empty(k, object)
+    colours = np.zeros((k, 4))
+    markers = np.empty(k, object)
     for root, shades, marker in zip(linkage[-1, :2], ("Blues", "Oranges"), "os", strict=True):
         branch = _leaves(linkage, int(root))
         colours[branch] = colormaps[shades](np.resize([0.9, 0.55, 0.75, 0.45, 0.65], len(branch)))
@@ -64,7 +68,8 @@ class Trees:
             self._rows = run.table("community_tree").iloc[:, -4:].to_numpy(float)
 
     def __getitem__(self, scope: Any) -> Tree:
-        start, k = (self.counts[:scope] - 1).sum(), int(self.counts[scope])
+        start = (self.counts[:scope] - 1).sum()
+        k = int(self.counts[scope])
         return _tree(self._rows[start : start + k - 1], k)
 
     def ranks(self) -> Array:

@@ -51,7 +51,8 @@ def _community_counts(run: Run) -> Any:
 def headline(run: Run) -> str:
     counts = run.summary["counts"]
     networks = counted(counts["networks"], "network")
-    communities, undecided_nodes = "", 0
+    communities = ""
+    undecided_nodes = 0
     if run.nodes is not None:
         communities = counted(int(_community_counts(run).sum()), "community")
         undecided_nodes = int(_torn_nodes(run).sum())
@@ -108,10 +109,13 @@ def relevance(run: Run, most: int) -> Sheet | None:
 
 def figures(run: Run) -> list[tuple[str, str]]:
     summary = run.summary
-    own = [(words, summary[key]) for key, words in FIGURES.items() if summary.get(key) is not None]
+    criteria = [
+        (words, summary[key]) for key, words in FIGURES.items() if summary.get(key) is not None
+    ]
     loss = (f"Expected loss ({summary['settings']['loss']})", summary["expected_loss"])
     return [
-        (words, f"{value:,.3f}") for words, value in (own if run.model.greedy else [*own, loss])
+        (words, f"{value:,.3f}")
+        for words, value in (criteria if run.model.greedy else [*criteria, loss])
     ]
 
 
@@ -123,13 +127,20 @@ def _some(names: Any, most: int) -> str:
 
 def groups(run: Run, most: int, names: int) -> Sheet:
     """The largest clusters; or each network's communities; or the largest communities."""
-    nodes, rows = run.nodes, []
+    nodes = run.nodes
+    rows = []
     if run.networks is not None:
-        table, key, item = run.networks, "cluster", "network"
+        table = run.networks
+        key = "cluster"
+        item = "network"
     elif nodes is not None and run.model.scope == "network" and len(run.input) > 1:
-        table, key, item = nodes, "network", "node"
+        table = nodes
+        key = "network"
+        item = "node"
     else:
-        table, key, item = run.table("nodes"), "community", "node"
+        table = run.table("nodes")
+        key = "community"
+        item = "node"
     parts = table.groupby(key, sort=key != "network")
     torn = _torn(run) if key == "cluster" else _torn_nodes(run)
     nested = nodes is not None and key != "community"

@@ -31,22 +31,21 @@ class StoredChains:
     _held: dict[tuple[str, Place], Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, store: Store, earlier: "StoredChains | None" = None) -> "StoredChains":
-        """It need not read again the checkpoints that an `earlier` look has read."""
+    def of(cls, store: Store) -> "StoredChains":
         done = dict(enumerate(store.done()))
         places = [place for place in _places(store, done) if place.rows]
-        return cls(store, places, done, earlier._seals if earlier else {})
+        return cls(store, places, done)
 
     @cached_property
     def are_few(self) -> bool:
         """Whether the whole run's labels are few enough to keep in memory, once they are read."""
-        draws = sum(sum(own.values()) for own in self.done.values())
+        draws = sum(sum(segments.values()) for segments in self.done.values())
         return 0 < draws * max(self.store.manifest.items.values()) <= FEW_LABELS
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker gets only the checksums, of only these draws."""
         known = {place: self._seals.get(place) for place in self.places}
-        slim = {p: Seal(own.crcs, {}, None) for p, own in known.items() if isinstance(own, Seal)}
+        slim = {p: Seal(seal.crcs, {}, None) for p, seal in known.items() if isinstance(seal, Seal)}
         return StoredChains, (self.store, self.places, {}, slim)
 
     def only(self, chains: Sequence[int]) -> "StoredChains":
@@ -56,14 +55,16 @@ class StoredChains:
     def thinned(self, draws: int) -> "StoredChains":
         """About so many draws, or all, in whole segments that are spread over each chain."""
         share = min(draws / sum(place.rows for place in self.places), 1.0)
-        chains = (list(own) for _, own in groupby(self.places, lambda place: place.chain))
-        kept = [own[i] for own in chains for i in spread(len(own), ceil(share * len(own)))]
+        chains = (list(places) for _, places in groupby(self.places, lambda place: place.chain))
+        kept = [
+            places[i] for places in chains for i in spread(len(places), ceil(share * len(places)))
+        ]
         return replace(self, places=kept)
 
     def shares(self, most: int) -> list["StoredChains"]:
         """All the draws, in runs of whole segments."""
         cuts = np.array_split(np.arange(len(self.places)), min(most, len(self.places)))
-        return [replace(self, places=self.places[own[0] : own[-1] + 1]) for own in cuts]
+        return [replace(self, places=self.places[cut[0] : cut[-1] + 1]) for cut in cuts]
 
     @property
     def counts(self) -> dict[int, int]:
@@ -95,8 +96,10 @@ class StoredChains:
 
     def _read(self, variable: str, places: list[Place]) -> Iterator[Array]:
         self.read_seals(places)
-        store, left = self.store, iter(places)
-        columns, shape = store.manifest.statistics.get(variable), store.manifest.variables[variable]
+        store = self.store
+        left = iter(places)
+        columns = store.manifest.statistics.get(variable)
+        shape = store.manifest.variables[variable]
 
         def read(place: Place) -> Array:
             seal = self._seal(place)
@@ -114,26 +117,27 @@ class StoredChains:
             at_hand = columns is not None and all(self._seal(p).tags for p in batch)
             yield from map(read, batch) if at_hand else store.folder.side_by_side(read, batch)
 
-    def blocks(self, variable: str) -> Iterator[Array]:
+    def batches(self, variable: str) -> Iterator[Array]:
         return self._read(variable, self.places)
 
     def sample(self, variable: str, most: int) -> Array:
         """Draws spread evenly over all chains."""
-        wanted, start = spread(sum(place.rows for place in self.places), most), 0
+        wanted = spread(sum(place.rows for place in self.places), most)
+        start = 0
         rows: dict[Place, Array] = {}
         for place in self.places:
-            own = wanted[slice(*np.searchsorted(wanted, [start, start + place.rows]))] - start
-            rows |= {place: own} if len(own) else {}
+            within = wanted[slice(*np.searchsorted(wanted, [start, start + place.rows]))] - start
+            rows |= {place: within} if len(within) else {}
             start += place.rows
-        blocks = zip(self._read(variable, list(rows)), rows.values(), strict=True)
-        return np.concatenate([block[own] for block, own in blocks])
+        batches = zip(self._read(variable, list(rows)), rows.values(), strict=True)
+        return np.concatenate([batch[kept] for batch, kept in batches])
 
     def series(self, variable: str) -> dict[int, Array]:
         """By chain, of those that have draws."""
         found: dict[int, list[Array]] = {}
-        for place, block in zip(self.places, self.blocks(variable), strict=True):
-            found.setdefault(place.chain, []).append(block)
-        return {chain: np.concatenate(blocks) for chain, blocks in found.items()}
+        for place, batch in zip(self.places, self.batches(variable), strict=True):
+            found.setdefault(place.chain, []).append(batch)
+        return {chain: np.concatenate(batches) for chain, batches in found.items()}
 
     def checkpoints(self) -> Iterator[dict[str, Array]]:
         for chain, done in self.done.items():
@@ -142,9 +146,11 @@ class StoredChains:
 
     def damage(self) -> dict[Place, DamageError]:
         """What is not whole. A chunk is read unless the store's listing has its very checksum."""
-        store, places = self.store, list(_places(self.store, self.done))
+        store = self.store
+        places = list(_places(self.store, self.done))
         self.read_seals(places)
-        variables, trace = store.manifest.variables, store.folder / TRACE
+        variables = store.manifest.variables
+        trace = store.folder / TRACE
         listed = trace.checksums([f"{variable.path}/c" for variable in variables.values()])
 
         def unproven(place: Place) -> list[str]:
@@ -167,9 +173,9 @@ class StoredChains:
 
 def _places(store: Store, done: dict[int, Done]) -> Iterator[Place]:
     """Up to each chain's last checkpoint. A segment before it that has none fails when read."""
-    for chain, own in done.items():
-        for segment in range((last := max(own, default=-1)) + 1):
-            rows = own[last] if segment == last else store.manifest.plan.rows(segment)
+    for chain, segments in done.items():
+        for segment in range((last := max(segments, default=-1)) + 1):
+            rows = segments[last] if segment == last else store.manifest.plan.rows(segment)
             yield Place(chain, segment, rows)
 
 

@@ -14,7 +14,8 @@ import numpy as np
 from netclust_dist.networks import Array
 
 # These members are no arrays: `status` reads thousands, and NumPy is slow to parse a header.
-CHECKSUMS, STATISTICS = "seal.json", "seal.f8"
+CHECKSUMS = "seal.json"
+STATISTICS = "seal.f8"
 OLD_CRC = "crc_"  # Format 1 has an array for each variable.
 # NumPy reads an array's header with `ast`, which is not thread-safe in early Python 3.11.
 _PARSING = threading.Lock()
@@ -52,16 +53,16 @@ def pack(
     run_key: str | None,
 ) -> bytes:
     checksums = {
-        "crcs": {name: zlib.crc32(own.data) for name, own in values.items()},
+        "crcs": {name: zlib.crc32(array.data) for name, array in values.items()},
         "tags": {
-            n: hashlib.md5(own, usedforsecurity=False).hexdigest() for n, own in chunks.items()
+            n: hashlib.md5(chunk, usedforsecurity=False).hexdigest() for n, chunk in chunks.items()
         },
         "draws": len(values.get("log_joint", ())),
     } | ({"run": run_key} if run_key else {})
     with ZipFile(file := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
-        for name, own in state.items():
+        for name, array in state.items():
             with archive.open(f"{name}.npy", "w") as member:
-                np.save(member, _narrowed(own), allow_pickle=False)
+                np.save(member, _narrowed(array), allow_pickle=False)
         with archive.open(CHECKSUMS, "w") as member:
             member.write(json.dumps(checksums).encode())
         if values:
@@ -87,8 +88,8 @@ def run_key_of(content: bytes) -> str | None:
 
 def unpack_state(content: bytes) -> dict[str, Array]:
     return {
-        name: own.astype(np.int64) if own.dtype.kind == "i" else own
-        for name, own in _arrays(content).items()
+        name: array.astype(np.int64) if array.dtype.kind == "i" else array
+        for name, array in _arrays(content).items()
         if not name.startswith(OLD_CRC)
     }
 
@@ -98,7 +99,7 @@ def unpack_seal(content: bytes) -> Seal:
     with ZipFile(io.BytesIO(content)) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     if CHECKSUMS not in members:
-        old = ((name.partition(OLD_CRC), own) for name, own in _arrays(content).items())
+        old = ((name.partition(OLD_CRC), array) for name, array in _arrays(content).items())
         return Seal({name: int(crc) for (_, is_crc, name), crc in old if is_crc}, {}, None)
     seal = json.loads(members[CHECKSUMS])
     draws = seal["draws"]

@@ -113,7 +113,8 @@ class Claim:
 @contextmanager
 def claimed(folder: Folder) -> Iterator[Claim]:
     """Each claimant signs first and looks for others second, so two never both go on."""
-    claim, stop = Claim(folder), threading.Event()
+    claim = Claim(folder)
+    stop = threading.Event()
     heart = threading.Thread(target=claim._keep_beating, args=(stop,), daemon=True)
     claim._beat()
     heart.start()
@@ -140,7 +141,8 @@ def claimed(folder: Folder) -> Iterator[Claim]:
 class Lease:
     def __init__(self, folder: Folder, token: str) -> None:
         self.folder = folder
-        self.name, self._aside = f"{WORK}/leases/{token}", f"{WORK}/aside/{token}"
+        self.name = f"{WORK}/leases/{token}"
+        self._aside = f"{WORK}/aside/{token}"
 
     def stands(self) -> bool:
         return self.folder.read(self.name) is not None

@@ -65,7 +65,8 @@ class Folder:
 
     def _request(self, call: Callable[[], Result], if_absent: Any = ...) -> Result:
         """Throttling and dropped connections are tried again, after longer and longer pauses."""
-        protocol, pauses = self.url.partition("://")[0], iter(PAUSES)
+        protocol = self.url.partition("://")[0]
+        pauses = iter(PAUSES)
         while True:
             try:
                 result = call()

@@ -138,7 +138,8 @@ class Manifest:
 
         def variable(path: str, dtype: Any, **more: int) -> Variable:
             sizes = tuple(more.values())
-            shape, chunks = (plan.chains, plan.draws, *sizes), (1, plan.length, *sizes)
+            shape = (plan.chains, plan.draws, *sizes)
+            chunks = (1, plan.length, *sizes)
             little = np.dtype(dtype).newbyteorder("<")
             return Variable(path, ("chain", "draw", *more), shape, chunks, little)
 
@@ -160,7 +161,8 @@ class Manifest:
     @cached_property
     def statistics(self) -> dict[str, int | slice]:
         """The `sample_stats`, each with its columns when they stand side by side."""
-        found, column = dict[str, int | slice](), 0
+        found = dict[str, int | slice]()
+        column = 0
         for name, variable in self.variables.items():
             if variable.path.startswith("sample_stats"):
                 width = prod(variable.shape[2:])
@@ -169,7 +171,8 @@ class Manifest:
         return found
 
     def matrix(self, name: str) -> Variable:
-        n, item = self.items[name], ITEMS[name]
+        n = self.items[name]
+        item = ITEMS[name]
         sides = (item, f"other_{item}"), (n, n), (min(n, TILE),) * 2
         return Variable(f"similarity/{name}", *sides, np.dtype("<f4"))
 

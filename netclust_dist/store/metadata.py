@@ -68,7 +68,8 @@ def input_facts(networks: Networks) -> dict[str, Any]:
 def build(manifest: Manifest, networks: Networks, with_input: bool) -> dict[str, bytes]:
     """Every file of a trace but draws and tiles, by key."""
     files: dict[str, Any] = {}
-    root, plan = zarr.create_group(MemoryStore(files), attributes=manifest.to_dict()), manifest.plan
+    root = zarr.create_group(MemoryStore(files), attributes=manifest.to_dict())
+    plan = manifest.plan
 
     def declare(path: str, dimensions: tuple[str, ...], **facts: Any) -> Any:
         return root.create_array(path, dimension_names=dimensions, compressors=_CODEC, **facts)

@@ -14,7 +14,8 @@ from netclust_dist.errors import InputError, listed
 from netclust_dist.store.claims import WORK, Claim, claimed
 from netclust_dist.store.folder import Folder, StoreError
 
-SUMMARY, REPORT = "summary.json", "report.html"
+SUMMARY = "summary.json"
+REPORT = "report.html"
 TEXT_COLUMNS = "network node source target covariate level prior scenario method error".split()  # noqa: SIM905
 # What a spreadsheet would take for a formula, also behind apostrophes, so that this can be undone.
 _FORMULA = re.compile(r"'*(?![+-]\d+(\.\d+)?\Z)[=+\-@\t\r]")
@@ -28,7 +29,8 @@ def to_csv(columns: Mapping[str, Any]) -> bytes:
             return values.tolist()
         return [f"'{text}" if _FORMULA.match(text) else text for text in map(str, column)]
 
-    out, body = io.StringIO(), [cells(column) for column in columns.values()]
+    out = io.StringIO()
+    body = [cells(column) for column in columns.values()]
     # The writer quotes a carriage return only if its lines end in one.
     returns = any(
         "\r" in cell for column in body if column and type(column[0]) is str for cell in column

@@ -111,9 +111,10 @@ class Store:
         """Returns the checkpoint's file."""
         variables = self.manifest.variables if place.rows else {}
         values = {
-            name: draws[name].astype(own.dtype, copy=False) for name, own in variables.items()
+            name: draws[name].astype(variable.dtype, copy=False)
+            for name, variable in variables.items()
         }
-        chunks = {name: variables[name].encode(own) for name, own in values.items()}
+        chunks = {name: variables[name].encode(array) for name, array in values.items()}
         checkpoint = pack(
             state, values, chunks, list(self.manifest.statistics), self.manifest.run_key
         )
@@ -128,7 +129,10 @@ class Store:
     def drop_extra_chains(self) -> None:
         """Those that were run ahead, for a round that never came."""
         started = self.folder.list(f"{TRACE}/checkpoints", deep=False)
-        homes = [*(f"{own.path}/c" for own in self.manifest.variables.values()), "checkpoints"]
+        homes = [
+            *(f"{variable.path}/c" for variable in self.manifest.variables.values()),
+            "checkpoints",
+        ]
         self.folder.side_by_side(
             lambda chain: self.folder.remove(f"{TRACE}/{home}/{chain}" for home in homes),
             [c for c in started if c.isdecimal() and int(c) >= self.manifest.plan.chains],
@@ -164,7 +168,8 @@ class Store:
 
     def write_tile(self, name: str, row: int, column: int, values: Array) -> None:
         """A tile of a similarity matrix, and its mirror image."""
-        matrix, at = self.manifest.matrix(name), (row // TILE, column // TILE)
+        matrix = self.manifest.matrix(name)
+        at = (row // TILE, column // TILE)
         tiles = {matrix.key(*at): values, matrix.key(*at[::-1]): values.T}
         (self.folder / TRACE).write({key: matrix.encode(tile) for key, tile in tiles.items()})
 
@@ -172,7 +177,8 @@ class Store:
         """The trace for xarray. Draws are checked as they are read, and uncounted ones hidden."""
         from netclust_dist.store.metadata import open_tree
 
-        done, variables = self.done(), self.manifest.variables
+        done = self.done()
+        variables = self.manifest.variables
 
         def read(key: str) -> bytes | None:
             found = re.match(r"(\w+)/(\w+)/c/(\d+)/(\d+)", key)
@@ -180,7 +186,8 @@ class Store:
                 raise self._damage(key)
             if not found or found[1] == "similarity" or found[2] not in variables:
                 return self._read(key)
-            chain, segment = int(found[3]), int(found[4]) + self.manifest.plan.first_kept
+            chain = int(found[3])
+            segment = int(found[4]) + self.manifest.plan.first_kept
             if segment > max(done[chain], default=0):
                 return None
             rows = done[chain].get(segment, self.manifest.plan.length)

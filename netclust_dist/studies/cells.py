@@ -13,8 +13,8 @@ from netclust_dist.engine.planning import manifest_for
 from netclust_dist.engine.tasks import in_turn
 from netclust_dist.errors import InputError
 from netclust_dist.io.truth import Sample
-from netclust_dist.posterior.results import Results
-from netclust_dist.posterior.rounds import judge_round
+from netclust_dist.posterior.results import analyse
+from netclust_dist.posterior.rounds import close_round
 from netclust_dist.posterior.scores import compare
 from netclust_dist.rng import SIMULATING, stream
 from netclust_dist.store.chains import StoredChains
@@ -26,7 +26,8 @@ from netclust_dist.studies.grid import Cell, Study
 from netclust_dist.studies.rivals import COMPARISONS
 from netclust_dist.studies.rivals.collections import alma
 
-RUNS, OUTCOMES = "runs", "outcomes"
+RUNS = "runs"
+OUTCOMES = "outcomes"
 Outcome = dict[str, Any]  # "scores" by level and some figures, or an "error"
 
 
@@ -39,7 +40,8 @@ class Bench:
         """The same for every method, and whatever else is in the grid."""
         label = zlib.crc32(self.study.spec["scenarios"][cell.scenario]["label"].encode())
         rng = stream(self.study.size.seed, SIMULATING, label, cell.replicate)
-        scenario, model = self.study.scenarios[cell.scenario], self.study.methods[cell.method].model
+        scenario = self.study.scenarios[cell.scenario]
+        model = self.study.methods[cell.method].model
         return scenario.replicate(cell.replicate, rng, same_nodes=bool(model and model.same_nodes))
 
     def run(self, cell: Cell) -> Folder:
@@ -59,7 +61,8 @@ class Bench:
 def begin(bench: Bench, cell: Cell, lease: Lease) -> Outcome | int:
     """A comparison method's outcome. For a model, make its run and say how many chains it has."""
     lease.confirm()
-    (name, model, settings), folder = bench.study.methods[cell.method], bench.run(cell)
+    name, model, settings = bench.study.methods[cell.method]
+    folder = bench.run(cell)
     if model is None:
         return _compare(name, bench.sample(cell), cell.replicate)
     if folder.read(f"{TRACE}/{ROOT}") is None:
@@ -73,7 +76,8 @@ def _groups_in(truth: Any) -> int:
 
 
 def _compare(name: str, sample: Sample, seed: int) -> Outcome:
-    method, started = COMPARISONS[name], time.perf_counter()
+    method = COMPARISONS[name]
+    started = time.perf_counter()
     if (truth := getattr(sample, method.variable)) is None:
         raise InputError(f"{name} needs each true {method.variable}, which the scenario lacks.")
     label = method.label
@@ -87,17 +91,18 @@ def _compare(name: str, sample: Sample, seed: int) -> Outcome:
 def conclude(bench: Bench, cell: Cell) -> Outcome | int:
     """The outcome; or if the run needs another round, how many chains it now has."""
     store = Store.open(bench.run(cell))
-    chains, networks = StoredChains.of(store), store.networks()
-    judged = judge_round(chains, networks, in_turn) if store.manifest.max_chains else None
-    if judged and not judged.end:
-        return judged.extend(store, networks).manifest.plan.chains
-    results = Results(chains, networks, in_turn, judged)
+    chains = StoredChains.of(store)
+    networks = store.networks()
+    judged, extended = close_round(chains, networks, in_turn)
+    if extended:
+        return extended.manifest.plan.chains
+    results = analyse(chains, networks, in_turn, judged)
     found = [results.estimate.get(variable) for variable in ("cluster", "community")]
     counts = results.summary["counts"]
     return {
         "scores": compare(bench.sample(cell), *(None if f is None else f.labels for f in found)),
         "clusters": counts.get("clusters"),
         "communities": counts.get("communities"),
-        "r_hat": results.diagnostics["log_joint"]["r_hat"],
+        "r_hat": results.summary["diagnostics"]["log_joint"]["r_hat"],
         "stability": results.summary.get("stability"),
     }

@@ -60,9 +60,9 @@ class Study:
             Options.of(options, name)
             return Method(name, None, Settings())
         Settings.of(self.spec["settings"], "[settings]")
-        own = self.spec["settings"] | {"seed": self.size.seed} | options
-        settings = Settings.take(own)
-        return Method(name, make_model(name, own), settings)
+        merged = self.spec["settings"] | {"seed": self.size.seed} | options
+        settings = Settings.take(merged)
+        return Method(name, make_model(name, merged), settings)
 
     def cells(self) -> Iterator[Cell]:
         """A replicate at a time, so that a study that is cut short is still balanced."""
@@ -85,7 +85,8 @@ def _spread(table: Any, place: str, kinds: dict[str, list[type[Options]]]) -> li
         found = "has no name" if name is None else f"is named {quoted(name)}"
         raise InputError(f"{place} {found}. Name it one of {', '.join(kinds)}.")
     options = {key.replace("-", "_"): value for key, value in table.items()}
-    name, label = options.pop("name"), str(options.pop("label", table["name"]))
+    name = options.pop("name")
+    label = str(options.pop("label", table["name"]))
     several = {spec.name for kind in kinds[name] for spec in kind.declared() if spec.count != 1}
     axes = {
         key: values

@@ -18,7 +18,8 @@ def scores(shown: list[tuple[Any, ...]]) -> bytes:
     figure, panels = grid(max(len(levels), 1), 3, height, width=11, sharey=True)
     marks = {}
     for scenario, method, level, _, _, mean, low, _, high in shown:
-        m, axes = methods.index(method), panels[levels.index(level)]
+        m = methods.index(method)
+        axes = panels[levels.index(level)]
         y = scenarios.index(scenario) + 0.8 * ((m + 0.5) / len(methods) - 0.5)
         colour = COLOURS[m % len(COLOURS)]
         axes.plot([low, high], [y, y], color=colour, linewidth=2, alpha=0.6)
@@ -48,10 +49,11 @@ def curves(shown: list[tuple[Any, ...]]) -> bytes | None:
         if found := re.fullmatch(r"(.*) (\w+)=(-?[\d.]+)", scenario):
             points = sweeps.setdefault((found[1], found[2], level), {}).setdefault(method, [])
             points.append((float(found[3]), mean, low, high))
-    long = [(key, own) for key, own in sweeps.items() if max(map(len, own.values())) > 2]
+    long = [(key, swept) for key, swept in sweeps.items() if max(map(len, swept.values())) > 2]
     if not (long := long[:MOST_PANELS]):
         return None
-    methods, marks = list(dict.fromkeys(row[1] for row in shown)), {}
+    methods = list(dict.fromkeys(row[1] for row in shown))
+    marks = {}
     figure, panels = grid(len(long), 3, 3.2, width=11, sharey=True)
     for axes, ((scenario, parameter, level), lines) in zip(panels, long, strict=True):
         for method, points in lines.items():

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from netclust_dist.engine.chains import Progress, UnseenError, chain_strand, leased, retried
+from netclust_dist.engine.chains import Progress, UnseenError, chain_tasks, leased, retried
 from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.segments import Job
-from netclust_dist.engine.tasks import Strand, Task
+from netclust_dist.engine.tasks import Task, TaskSequence
 from netclust_dist.errors import InputError, RunError, counted, log
 from netclust_dist.models.base import Columns
 from netclust_dist.models.catalog import make_model
@@ -78,11 +78,12 @@ class _StudyRun:
     total: int = 0
 
     def finish(self, engine_options: EngineOptions) -> Columns:
-        cells, each = list(self.bench.study.cells()), self.bench.folder.side_by_side
+        cells = list(self.bench.study.cells())
+        each = self.bench.folder.side_by_side
         todo = [
             c
-            for c, own in zip(cells, each(self.bench.outcome, cells), strict=True)
-            if "scores" not in own
+            for c, outcome in zip(cells, each(self.bench.outcome, cells), strict=True)
+            if "scores" not in outcome
         ]
         self.done, self.total = len(cells) - len(todo), len(cells)
         self.progress(self.done, self.total)
@@ -90,7 +91,8 @@ class _StudyRun:
             with launched(engine_options) as engine:
                 engine.drive((self._guarded(cell, self._begin(cell)) for cell in todo), len(todo))
                 while self.next_round:
-                    self.chains_left, self.next_round = self.next_round, {}
+                    self.chains_left = self.next_round
+                    self.next_round = {}
                     todo = [cell for cell in todo if cell in self.chains_left]
                     runs = dict(zip(todo, each(self._open, todo), strict=True))
                     engine.drive(self._chains(runs), sum(self.chains_left.values()))
@@ -101,7 +103,7 @@ class _StudyRun:
             )
         return write_results(self.bench.study, outcomes, self.bench.folder)
 
-    def _settle(self, cell: Cell, found: Outcome | int) -> Strand:
+    def _settle(self, cell: Cell, found: Outcome | int) -> TaskSequence:
         """A number is that of the chains which the cell needs."""
         if isinstance(found, int):
             self.next_round[cell] = found
@@ -110,10 +112,10 @@ class _StudyRun:
         self.done += 1
         self.progress(self.done, self.total)
 
-    def _guarded(self, cell: Cell, strand: Strand) -> Strand:
+    def _guarded(self, cell: Cell, sequence: TaskSequence) -> TaskSequence:
         """A failure ends its own cell, unless it would end every other too."""
         try:
-            yield from strand
+            yield from sequence
         except (UnseenError, DiskFullError):
             raise
         except (InputError, RunError) as error:
@@ -122,7 +124,7 @@ class _StudyRun:
                 yield self.claim.confirm
                 yield from self._settle(cell, {"error": str(error)})
 
-    def _begin(self, cell: Cell) -> Strand:
+    def _begin(self, cell: Cell) -> TaskSequence:
         found: list[Outcome | int] = []
         yield partial(self.bench.folder.remove, [f"{OUTCOMES}/{cell}.json"])
         yield from leased(
@@ -134,22 +136,22 @@ class _StudyRun:
         store = Store.open(self.bench.run(cell))
         return store, drop_damage(store)
 
-    def _chains(self, runs: dict[Cell, tuple[Store, list[Done]]]) -> Iterator[Strand]:
+    def _chains(self, runs: dict[Cell, tuple[Store, list[Done]]]) -> Iterator[TaskSequence]:
         for cell, (store, done) in runs.items():
             job = Job(store, make_model(store.manifest.model, store.manifest.options))
             if not any(done):
                 self.seconds[cell] = 0.0
-            for chain, own in enumerate(done):
-                yield self._guarded(cell, self._chain(cell, job, chain, own))
+            for chain, segments in enumerate(done):
+                yield self._guarded(cell, self._chain(cell, job, chain, segments))
 
-    def _chain(self, cell: Cell, job: Job, chain: int, done: Done) -> Strand:
+    def _chain(self, cell: Cell, job: Job, chain: int, done: Done) -> TaskSequence:
         """The last chain of a cell to end goes on to score it."""
 
         def count(progress: Progress) -> None:
             if cell in self.seconds:
                 self.seconds[cell] += progress.seconds
 
-        yield from chain_strand(job, chain, done, self.claim, count)
+        yield from chain_tasks(job, chain, done, self.claim, count)
         self.chains_left[cell] -= 1
         if self.chains_left[cell] == 0:
             found = yield from retried(f"Cell {cell}", lambda: Task(conclude, self.bench, (cell,)))

@@ -15,7 +15,8 @@ def simulated(scenario: Scenario, seed: int) -> Sample:
 def simulate_into(
     folder: Folder, scenario: Scenario, seed: int | None, overwrite: bool
 ) -> tuple[Sample, int]:
-    seed, before = seed_or_new(seed), results_in(folder)
+    seed = seed_or_new(seed)
+    before = results_in(folder)
     sample = simulated(scenario, seed)
     files = {f"{name}.csv": to_csv(table) for name, table in sample.tables().items()}
     settings = {"scenario": scenario.name, "seed": seed} | scenario.to_dict()

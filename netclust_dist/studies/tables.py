@@ -29,7 +29,9 @@ def write_results(study: Study, outcomes: dict[Cell, dict[str, Any]], folder: Fo
             study.spec["methods"][cell.method]["label"],
         )
         values = [
-            (level, m, own[m]) for level, own in outcome.get("scores", {}).items() for m in SCORES
+            (level, m, scores[m])
+            for level, scores in outcome.get("scores", {}).items()
+            for m in SCORES
         ]
         values += [
             ("run", name, outcome[name]) for name in FIGURES if outcome.get(name) is not None

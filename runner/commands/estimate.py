@@ -5,7 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
-from netclust_dist.api.estimate import Searching
+from netclust_dist.api.estimate import EstimateOptions
 from netclust_dist.api.estimate import estimate as point_estimate
 from netclust_dist.engine.launch import EngineOptions
 from netclust_dist.engine.planning import versions
@@ -22,18 +22,20 @@ LABELS = "labels.csv"
 @click.argument("draws", type=flags.INPUT)
 @flags.out
 @flags.overwrite
-@flags.of(Searching)
+@flags.of(EstimateOptions)
 @click.option("--engine", metavar="NAME", help="Where the work runs.  [inline (default), ray]")
 @flags.of(EngineOptions, without=("engine",))
 def estimate(draws: str, out: str, overwrite: bool, **values: Any) -> None:
     """Find the partition of least expected loss. DRAWS has a row a draw, and no header."""
-    values, folder = flags.given(values), open_folder(out)
-    searching = Searching.take(values).to_dict()
+    values = flags.given(values)
+    folder = open_folder(out)
+    searching = EstimateOptions.take(values).to_dict()
     EngineOptions(**values)
     labels = read_draws(draws)
     with taken(folder, [LABELS, SUMMARY] if results_in(folder) == [LABELS] else [], overwrite):
         found = point_estimate(labels, **searching, **values)
-        sizes, items = np.bincount(found.labels), np.arange(len(found.labels))
+        sizes = np.bincount(found.labels)
+        items = np.arange(len(found.labels))
         summary = {
             "settings": searching | {"loss": found.loss},
             "counts": {"draws": len(labels), "items": len(items), "groups": len(sizes)},

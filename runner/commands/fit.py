@@ -23,14 +23,15 @@ class FitCommand(click.Command):
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        left, model = {str(own.name): own for own in self.params}, ctx.meta.get("model")
+        left = {str(parameter.name): parameter for parameter in self.params}
+        model = ctx.meta.get("model")
         declared = {spec.name: spec for kind in MODELS.values() for spec in kind.declared()}
         of_models = {name: left.pop(name) for name in declared}
         if model:
             of_models = {spec.name: flags.as_option(spec) for spec in model.declared()}
             left = {
-                name: own
-                for name, own in left.items()
+                name: parameter
+                for name, parameter in left.items()
                 if OWN_TABLES.get(name, model.name) == model.name
             }
         groups = {
@@ -42,7 +43,9 @@ class FitCommand(click.Command):
         }
         for title, options in groups.items():
             with formatter.section(title):
-                formatter.write_dl([row for own in options if (row := own.get_help_record(ctx))])
+                formatter.write_dl(
+                    [row for parameter in options if (row := parameter.get_help_record(ctx))]
+                )
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         model = ctx.meta.get("model")

@@ -19,10 +19,12 @@ MOST_ROWS = 20
 @flags.of(Reading)
 def inspect(inputs: tuple[str, ...], **values: Any) -> None:
     """Show what `fit` would read from these files or folders."""
-    networks, rows = nc.read_networks(inputs, **flags.given(values)), []
+    networks = nc.read_networks(inputs, **flags.given(values))
+    rows = []
     click.echo(f"{networks}\n")
     for j, (name, size) in enumerate(zip(networks.names[:MOST_ROWS], networks.sizes, strict=False)):
-        edges, first = networks.edges_of(j), networks.nodes[networks.starts[j] :][: min(size, 3)]
+        edges = networks.edges_of(j)
+        first = networks.nodes[networks.starts[j] :][: min(size, 3)]
         density = float(len(edges) / max(networks.pair_counts[j], 1))
         isolated = size - len(set(edges.ravel().tolist()))
         rows.append([name, size, len(edges), density, isolated, "; ".join(first)])

@@ -25,7 +25,8 @@ def status(run: str) -> int:
         click.echo(study_status(folder))
         return 0
     found = status_of(nc.open_run(run))
-    (sweeps, draws), chains = found.planned, len(found.draws)
+    sweeps, draws = found.planned
+    chains = len(found.draws)
     writer = f" ({found.writer})" if found.writer else ""
     click.echo(
         f"{found.state}{writer}: {sum(found.draws):,} of {counted(chains * draws, 'draw')}\n"

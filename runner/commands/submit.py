@@ -85,11 +85,14 @@ def _ship(paths: list[Path], archive: zipfile.ZipFile) -> dict[Path, str]:
     top = os.path.commonpath([path.parent for path in whole.values()] or [Path("/")])
     for file in sorted({file for path in whole.values() for file in _files_in(path)}):
         archive.write(file, Path("inputs", file.relative_to(top)))
-    return {path: str(Path("inputs", own.relative_to(top))) for path, own in whole.items()}
+    return {
+        path: str(Path("inputs", absolute.relative_to(top))) for path, absolute in whole.items()
+    }
 
 
 def _command(job: click.Context, shipped: dict[Path, str]) -> list[str]:
-    options, positional = [], []
+    options = []
+    positional = []
     for parameter, values in _given(job):
         if parameter.type is flags.INPUT:
             values = [shipped.get(Path(value), value) for value in values]
@@ -123,10 +126,12 @@ def _start(client: Any, job: click.Context) -> str:
 
 
 def _follow(client: Any, name: str) -> int:
-    shown, heard = 0, time.monotonic()
+    shown = 0
+    heard = time.monotonic()
     while True:
         try:
-            state, logs = client.get_job_info(name), client.get_job_logs(name)
+            state = client.get_job_info(name)
+            logs = client.get_job_logs(name)
         except (OSError, RuntimeError) as error:
             if time.monotonic() - heard > LOST_CONTACT:
                 raise RunError(
@@ -134,7 +139,8 @@ def _follow(client: Any, name: str) -> int:
                 ) from error
         else:
             click.echo(logs[shown:], nl=False)
-            shown, heard = len(logs), time.monotonic()
+            shown = len(logs)
+            heard = time.monotonic()
             if state.status == "SUCCEEDED":
                 return 0
             if state.status.is_terminal():

@@ -1,22 +1,30 @@
+from types import FunctionType
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
-from scipy.special import expit, gammaln
+from scipy.special import expit, gammaln, softmax
 from scipy.stats import bernoulli
 
 import netclust_dist as nc
-from kernels.compiler.cache import fingerprint
-from kernels.jit import kernel
+from kernels.cer.flips import make_flips, take_histogram
+from kernels.cer.noise import make_noise
+from kernels.jit import jit, kernel
+from kernels.moves.node_gibbs import draw_community, fill_log_priors
 from kernels.samplers.jump import Schedule
 from kernels.sbm.bernoulli import make_bernoulli
 from kernels.sbm.block_parameters import FEW, node_log_likelihoods, set_baseline
 from kernels.sbm.likelihood import Statistics
+from kernels.sbm.links import node_log_likelihood
+from kernels.sbm.node_counts import withdraw
 from kernels.sbm.normal_weights import make_normal_weights
 from kernels.sbm.parameters import draw_all_parameters, make_parameters
 from kernels.sbm.poisson import make_poisson
 from kernels.summaries.agreement import best_assignment
+from kernels.variates import draw_from_logs
+from netclust_dist.models.mode_graphs.binary import pack
 from netclust_dist.models.sbm.data import Slots
 from netclust_dist.networks import numbered
 from netclust_dist.partitions import Contingency
@@ -135,14 +143,6 @@ def test_nodes_of_few_and_of_many_neighbours_are_scored_as_their_pairs_are(direc
     assert adjacency.sum(axis=1).min() <= FEW < adjacency.sum(axis=1).max()
 
 
-def test_cache_is_named_after_the_kernels_of_every_folder(tmp_path):
-    (move := tmp_path / "moves" / "swap.py").parent.mkdir()
-    move.write_text("ATTEMPTS = 6")
-    before = fingerprint(tmp_path)
-    move.write_text("ATTEMPTS = 7")
-    assert fingerprint(tmp_path) != before
-
-
 def test_draws_do_not_depend_on_the_number_of_slots(monkeypatch):
     model = nc.NSBM(community_concentration=200, cluster_concentration=50)
     core, traces = model.prepare(numbered([30] * 3, [[(0, 1)]] * 3), None), []
@@ -190,3 +190,66 @@ def test_huge_network_is_found_from_the_spectral_start_alone(monkeypatch):
     for model in (nc.DPSBM(), nc.DPSBM(communities=3)):
         found = model.start(model.prepare(networks, rng := np.random.default_rng(1)), 0, rng)
         assert Contingency(community, found["community"]).ari > 0.9
+
+
+def with_margin(function, margin):
+    """A copy in which most candidates are drawn through the envelope, and few of those kept."""
+    source = function.py_func
+    constants = {"MARGIN": margin, "ENVELOPE": np.exp(-margin)}
+    copy = FunctionType(source.__code__, source.__globals__ | constants, f"{source.__name__}_near")
+    copy.__qualname__ += "_near"
+    return jit(copy)
+
+
+draw_community_near = with_margin(draw_community, 0.25)
+draw_from_logs_near = with_margin(draw_from_logs, 0.25)
+
+
+@kernel
+def count_communities_drawn(state, node, counts, logs, rng):
+    n_links = withdraw(state, 0, node)
+    k = fill_log_priors(state, 0, node)
+    for x in range(k):
+        logs[x] = state.scratch.log_priors[x] + node_log_likelihood(state, 0, x, n_links)
+    given_up = 0
+    for _ in range(100_000):
+        counts[0, draw_community_near(state, 0, n_links, 0, k, False, rng)[0]] += 1
+        for x in range(k):
+            given_up += state.scratch.log_weights[x] == -np.inf
+        counts[1, draw_from_logs_near(logs, state.scratch.weights, k, rng)] += 1
+    return given_up
+
+
+def test_rejection_makes_up_for_the_candidates_that_were_given_up():
+    rng, labels = np.random.default_rng(2), np.arange(24) % 4
+    edges = np.argwhere(np.triu(rng.random((24, 24)) < 0.2 + 0.4 * (labels == labels[:, None]), 1))
+    data = nc.DPSBM().prepare(numbered([24], [edges]), rng)
+    counts, logs = np.zeros((2, 5)), np.zeros(5)
+    assert count_communities_drawn(data.state(data.apart(labels)), 0, counts, logs, rng)
+    assert counts / 100_000 == pytest.approx(np.tile(softmax(logs), (2, 1)), abs=0.006)
+
+
+@kernel
+def histogram_of_all(flips):
+    for network in range(len(flips.bits) - 1):
+        flips.add(0, network, network, 1)
+    take_histogram(flips, 0, len(flips.bits))
+
+
+@pytest.mark.parametrize("graphs", [5, 63, 64, 300])
+@pytest.mark.parametrize("pairs", [70, 1000])
+def test_histogram_of_a_cluster_counts_its_pairs(graphs, pairs):
+    rows = np.random.default_rng(1).random((graphs, pairs)) < np.linspace(0, 1, pairs)
+    histogram_of_all(flips := make_flips(np.array([*map(pack, rows)]), pairs, make_noise(1, 1), 1))
+    expected = np.bincount(rows.sum(axis=0), minlength=graphs + 1)
+    assert np.array_equal(flips.histogram[: graphs + 1], expected)
+
+
+@pytest.mark.parametrize("work", [0, 10**5, 10**8])
+def test_start_of_cer_is_a_partition_whenever_its_budget_ends(work, monkeypatch):
+    monkeypatch.setattr("netclust_dist.models.mode_graphs.search.SIMPLEX_WORK", work)
+    rng = np.random.default_rng(1)
+    edges = np.argwhere(np.triu(rng.random((60, 60)) < 0.1, 1))
+    copies = numbered([60] * 12, [edges[rng.random(len(edges)) > 0.05] for _ in range(12)])
+    cluster = nc.CER().start(nc.CER().prepare(copies, rng), 0, rng)["cluster"]
+    assert cluster.shape == (12,) and cluster.min() >= 0

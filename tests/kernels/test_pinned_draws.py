@@ -24,6 +24,8 @@ CASES = [
     for sampler in spec.choices
     for direction in ("undirected", "directed")
 ]
+# Inputs so large that the default sweep is given η, and that a chain of cer is tempered.
+CASES += ["dpsbm collapsed large", "nsbm jump large", "cer collapsed large"]
 
 
 def faint_communities(name, directed):
@@ -38,11 +40,31 @@ def faint_communities(name, directed):
     return replace(networks, covariates=columns)
 
 
+def large(name):
+    rng = np.random.default_rng(1)
+    if name == "cer":  # Near-copies, which only the rungs and the rivals move between.
+        edges = np.argwhere(np.triu(rng.random((45, 45)) < 0.1, 1))
+        return numbered([45] * 12, [edges[rng.random(len(edges)) > 0.2] for _ in range(12)])
+    count, n = {"dpsbm": (1, 210), "nsbm": (3, 70)}[name]
+    chances = np.where(np.add.outer(range(n), range(n)) % 2, 3.0, 12.0) / n
+    return numbered(
+        [n] * count, [np.argwhere(np.triu(rng.random((n, n)) < chances, 1)) for _ in range(count)]
+    )
+
+
 def first_draws(case):
     name, sampler, direction = case.split()
     model, rng = MODELS[name](sampler=sampler), np.random.default_rng(7)
-    data = model.prepare(faint_communities(name, direction == "directed"), rng)
-    trace, _ = model.advance(data, model.start(data, 0, rng), 4, 5, rng)
+    if direction == "large":
+        data = model.prepare(large(name), rng)
+        n = data.networks
+        start = {"cluster": np.zeros(n, int), "part": np.zeros(1, int)}
+        if name != "cer":
+            start["community"] = np.arange(data.nodes) % 2
+    else:
+        data = model.prepare(faint_communities(name, direction == "directed"), rng)
+        start = model.start(data, 0, rng)
+    trace, _ = model.advance(data, start, 4, 5, rng)
     return [
         " ".join("".join(np.base_repr(label, 36) for label in row) for row in labels).strip()
         for labels in zip(trace.cluster, trace.community, strict=True)

@@ -19,6 +19,7 @@ from tests.samples import QUICK, sample
 PUBLIC = {name: getattr(nc, name) for name in nc.__all__ if not name.endswith(("Error", "plots"))}
 PUBLIC |= {f"plots.{name}": getattr(nc.plots, name) for name in nc.plots.__all__}
 PUBLIC["Run.to_networkx"] = nc.Run.to_networkx
+PUBLIC["Run.annotate"] = nc.Run.annotate
 RUNS = {"layers": "hsbm", "people": "bcdc", "scans": "cer", "merged": "icl"}
 
 

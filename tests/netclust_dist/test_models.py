@@ -236,3 +236,8 @@ def test_graphon_distance_ignores_the_order_of_communities():
     flat = np.ones(1), np.full((1, 1), 0.4)
     distance = graphon_distance((shares, flat[0]), (eta, flat[1]))
     assert distance == pytest.approx(np.sqrt(shares @ (eta - 0.4) ** 2 @ shares))
+
+
+def test_cut_tree_of_icl_has_no_doubt_about_a_cluster_that_the_cut_rules_out(tmp_path):
+    run = nc.fit(sample("icl").networks, nc.ICL(clusters=1), tmp_path, **QUICK)
+    assert (run.networks["confidence"] == 1).all()

@@ -83,6 +83,15 @@ def test_overwrite_deletes_in_bulk(s3):
     assert methods["DELETE"] == 0 < methods["POST"] < 20
 
 
+def test_denied_delete_is_an_error_and_leaves_the_old_run(s3, monkeypatch):
+    proxy, *_ = s3
+    quick_fit("s3://bucket/kept", "cer", chains=1)
+    monkeypatch.setattr(proxy, "denies_deletes", True)
+    with pytest.raises(nc.RunError, match=r"could not be deleted \(AccessDenied\)"):
+        quick_fit("s3://bucket/kept", "cer", seed=4, overwrite=True)
+    assert nc.open_run("s3://bucket/kept").summary["settings"]["seed"] == 3
+
+
 def test_input_is_read_from_a_bucket(s3, edges):
     _, bucket, _ = s3
     bucket.put(str(edges), "bucket/input", recursive=True)

@@ -147,3 +147,10 @@ def test_scores_agree_with_scikit_learn(labels):
         axis=0
     ).sum() / len(truth)
     assert scores.entropy * log2(len(set(truth))) == pytest.approx(joint - bits(estimate))
+
+
+def test_similarity_matrix_is_not_taken_for_draws():
+    draws = np.random.default_rng(1).integers(3, size=(50, 8))
+    with pytest.raises(nc.InputError, match="similarity matrix"):
+        nc.estimate((draws[:, :, None] == draws[:, None]).mean(axis=0))
+    assert len(nc.estimate(draws[:8] + 0.5).labels) == 8

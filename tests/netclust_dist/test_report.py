@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from dataclasses import replace
 
+import matplotlib
 import networkx as nx
 import pytest
 from matplotlib.figure import Figure
@@ -12,7 +13,10 @@ from matplotlib.figure import Figure
 import netclust_dist as nc
 from netclust_dist.io.raw import texts
 from netclust_dist.models.catalog import MODELS
+from netclust_dist.report import words
+from netclust_dist.report.methods import methods
 from netclust_dist.report.page import render
+from tests.reference import ROOT
 from tests.samples import QUICK, edge_names, flags, netclust, sample, sampled_files
 
 OWN = {
@@ -93,3 +97,21 @@ def test_export_has_the_edges_and_the_labels_and_replaces_no_file(fitted, tmp_pa
     assert [own for _, own in graph.nodes("community")] == run.nodes["community"].tolist()
     assert netclust("export", run.__fspath__(), "-o", path).code == 2
     assert "communities: 3" in run._repr_html_()
+
+
+def test_report_ignores_the_users_matplotlib_settings(fitted):
+    with matplotlib.rc_context({"text.usetex": True, "text.latex.preamble": r"\nothing"}):
+        assert "data:image/png" in render(fitted("cer"))
+        assert matplotlib.rcParams["text.usetex"]
+
+
+def test_single_nodes_that_the_estimate_hedged_are_no_communities(fitted):
+    run = nc.open_run(fitted("dpsbm"))
+    run.nodes.loc[:1, ["community", "confidence"]] = [[3, 0.0], [4, 0.3]]
+    assert words.headline(run) == "3 communities among 60 nodes, of which 2 undecided"
+
+
+def test_methods_say_on_how_many_draws_the_estimate_was_sought(fitted):
+    paragraph, references = methods(fitted())
+    assert paragraph.count("16 restarts on up to 50 evenly spaced draws") == 2
+    assert all(reference in (ROOT / "docs/references.md").read_text() for reference in references)

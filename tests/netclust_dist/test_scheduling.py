@@ -1,5 +1,7 @@
 """The scheduler's loop, the count of CPUs, and how the summaries divide their work."""
 
+import os
+import signal
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -7,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from netclust_dist.engine import cpus
-from netclust_dist.engine.tasks import Task, Turns, in_turn
-from netclust_dist.posterior.results import Results
+from netclust_dist.engine.tasks import InlineEngine, Scheduler, Task, in_turn
+from netclust_dist.posterior.results import analyse
 from netclust_dist.run import chains_of
 from netclust_dist.store.trace import Store
 from tests.samples import quick_fit
@@ -17,18 +19,20 @@ from tests.samples import quick_fit
 def test_strand_that_waits_for_the_store_holds_up_no_other():
     answered = threading.Event()
 
-    def strand(name, *errands):
-        for errand in errands:  # noqa: UP028 (it is sent the result)
-            yield errand
+    def sequence(name, *driver_calls):
+        for driver_call in driver_calls:  # noqa: UP028 (it is sent the result)
+            yield driver_call
         yield Task(print, name)
 
     with ThreadPoolExecutor(2) as threads:
-        turns = Turns([strand("slow", lambda: answered.wait(60)), strand("quick")], 2, threads)
-        turns.catch_up(1)
-        assert turns.next()[1].shared == "quick" and turns.next() is None
+        scheduler = Scheduler(
+            [sequence("slow", lambda: answered.wait(60)), sequence("quick")], 2, threads
+        )
+        scheduler.catch_up(1)
+        assert scheduler.next()[1].shared == "quick" and scheduler.next() is None
         answered.set()
-    turns.catch_up(1)
-    assert turns.next()[1].shared == "slow"
+    scheduler.catch_up(1)
+    assert scheduler.next()[1].shared == "slow"
 
 
 @pytest.mark.parametrize(
@@ -69,6 +73,20 @@ def test_summaries_have_a_task_for_each_segment_and_read_no_chunk_often(tmp_path
 
     monkeypatch.setattr(Store, "draws", counted)
     monkeypatch.setattr("netclust_dist.store.chains.FEW_LABELS", 0)
-    Results(chains_of(run), run.input, gather)
+    analyse(chains_of(run), run.input, gather)
     assert max(widths) == 40
     assert {name for name, _ in times} == {"community"} and max(times.values()) <= 10
+
+
+def test_interrupt_is_heard_while_a_call_is_still_running():
+    release = threading.Lock()
+    release.acquire()
+
+    def deaf():
+        os.kill(os.getpid(), signal.SIGINT)
+        release.acquire()
+
+    with pytest.raises(KeyboardInterrupt):
+        InlineEngine().gather([deaf])
+    release.release()
+    assert InlineEngine().gather([threading.current_thread]) != [threading.main_thread()]

@@ -6,6 +6,7 @@ import errno
 import io
 import itertools
 import json
+import pickle
 import shutil
 import threading
 import time
@@ -254,8 +255,9 @@ def test_newer_format_is_refused_and_a_run_cannot_shrink(copy):
     with pytest.raises(nc.InputError, match="--draws is a total"):
         nc.resume(copy, draws=24)
     root = copy / "trace.zarr/zarr.json"
-    root.write_text(root.read_text().replace('"format_version": 2', '"format_version": 3'))
-    with pytest.raises(nc.InputError, match=r"format_version 3.*Upgrade"):
+    present = f'"format_version": {FORMAT_VERSION}'
+    root.write_text(root.read_text().replace(present, '"format_version": 99'))
+    with pytest.raises(nc.InputError, match=r"format_version 99.*Upgrade"):
         nc.open_run(copy)
 
 
@@ -311,3 +313,29 @@ def test_names_come_back_from_csv_and_are_no_formulas_in_it(names):
     assert from_csv(content)["node"].tolist() == names
     for cell, _ in csv.reader(io.StringIO(content.decode(), newline="")):
         assert cell[0] not in "=+-@\t\r" or cell[1:].isdecimal()
+
+
+def test_checkpoint_of_another_run_never_counts(fitted, tmp_path):
+    run = quick_fit(tmp_path / "run", "cer", seed=4)
+    whole = sampled_files(run)
+    for group in ("checkpoints", "posterior/cluster/c", "sample_stats/log_joint/c"):
+        old, new = (Path(folder, "trace.zarr", group) for folder in (fitted("cer"), run))
+        shutil.copytree(old, new, dirs_exist_ok=True)
+    assert "another run" in status(run).warnings[0]
+    with pytest.raises(nc.RunError, match="another run"):
+        nc.summarize(run, **INLINE)
+    assert sampled_files(nc.resume(run, **INLINE)) == whole
+
+
+def test_run_whose_folder_was_overwritten_says_so(tmp_path):
+    first = quick_fit(tmp_path, "cer")
+    quick_fit(tmp_path, "cer", seed=4, overwrite=True)
+    for part in ("networks", "summary", "trace", "input"):
+        with pytest.raises(nc.InputError, match="overwritten"):
+            getattr(first, part)
+
+
+def test_run_can_be_pickled_after_its_trace_was_read(fitted):
+    run = fitted("cer")
+    draws = run.trace.posterior.cluster.values
+    assert np.array_equal(pickle.loads(pickle.dumps(run)).trace.posterior.cluster, draws)

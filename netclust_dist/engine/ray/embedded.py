@@ -66,7 +66,8 @@ def connect(**arguments: Any) -> None:
     """`ray.init`, quietly, and leaving this process its own handlers."""
     import ray
 
-    handler, hook = signal.getsignal(signal.SIGTERM), sys.excepthook
+    handler = signal.getsignal(signal.SIGTERM)
+    hook = sys.excepthook
     try:
         with warnings.catch_warnings(action="ignore"):
             ray.init(logging_level=logging.ERROR, log_to_driver=False, **arguments)

@@ -13,11 +13,19 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from netclust_dist.engine.compiling import Notice, noting_compilation
-from netclust_dist.engine.tasks import WINDOW, Engine, Errand, Strand, Task, Turns, WorkerLostError
+from netclust_dist.engine.tasks import (
+    WINDOW,
+    DriverCall,
+    Engine,
+    Scheduler,
+    Task,
+    TaskSequence,
+    WorkerLostError,
+)
 from netclust_dist.errors import RunError, log, one_line
 
 AHEAD = 64  # actors asked for beyond the CPUs that exist, or as many again; the autoscaler answers
-ERRANDS = 32  # at once
+DRIVER_CALLS = 32  # at once
 FAILED_STARTS = 5
 PATIENCE = 20.0  # seconds without a CPU before the user is told
 
@@ -61,33 +69,36 @@ class RayEngine(Engine):
     elastic: bool  # whether more machines may come
     notice: Notice
     _starting: dict[Any, Any] = field(default_factory=dict)  # actors, by the answer they owe
-    _busy: dict[Any, tuple[Any, Strand]] = field(default_factory=dict)
+    _busy: dict[Any, tuple[Any, TaskSequence]] = field(default_factory=dict)
     _idle: list[Any] = field(default_factory=list)
     _stored: WeakKeyDictionary[Any, Any] = field(default_factory=WeakKeyDictionary)
     _failed_starts: int = 0
-    _ahead: list[Errand] = field(default_factory=list)
+    _ahead: list[DriverCall] = field(default_factory=list)
 
     @property
     def cpus(self) -> int:
         there = max(int(ray.cluster_resources().get("CPU", 0)), 1)
         return min(there, self.limit or there)
 
-    def drive(self, strands: Iterable[Strand], count: int) -> None:
-        with ThreadPoolExecutor(ERRANDS) as threads:
+    def drive(self, sequences: Iterable[TaskSequence], count: int) -> None:
+        with ThreadPoolExecutor(DRIVER_CALLS) as threads:
             while self._ahead:
                 threads.submit(self._ahead.pop())
-            self._drive(Turns(strands, count, threads))
+            self._drive(Scheduler(sequences, count, threads))
 
-    def _drive(self, turns: Turns) -> None:
-        waiting_since, counted_at, cpus = time.monotonic(), 0.0, 1
+    def _drive(self, scheduler: Scheduler) -> None:
+        waiting_since = time.monotonic()
+        counted_at = 0.0
+        cpus = 1
         while True:
-            turns.catch_up(len(self._idle) + len(self._busy))
-            if not turns.unfinished:
+            scheduler.catch_up(len(self._idle) + len(self._busy))
+            if not scheduler.unfinished:
                 return
             if time.monotonic() - counted_at > 5:
-                cpus, counted_at = self.cpus, time.monotonic()
-            self._resize(turns.unfinished, cpus)
-            while self._idle and (turn := turns.next()):
+                cpus = self.cpus
+                counted_at = time.monotonic()
+            self._resize(scheduler.unfinished, cpus)
+            while self._idle and (turn := scheduler.next()):
                 actor = self._idle.pop()
                 self._busy[self._submit(actor, turn[1])] = actor, turn[0]
             if self._busy or self._idle:
@@ -95,11 +106,14 @@ class RayEngine(Engine):
             elif time.monotonic() - waiting_since > PATIENCE:
                 log.info("Waiting for the Ray cluster to offer a CPU.")
                 waiting_since = float("inf")
-            owed, patience = [*self._starting, *self._busy], 0.01 if turns.errands else 0.5
+            owed = [*self._starting, *self._busy]
+            patience = 0.01 if scheduler.driver_calls else 0.5
             if not owed:
                 time.sleep(0.01)
             for answer in ray.wait(owed, timeout=patience)[0]:
-                self._admit(answer) if answer in self._starting else self._collect(answer, turns)
+                self._admit(answer) if answer in self._starting else self._collect(
+                    answer, scheduler
+                )
             self.notice.check()
 
     def _submit(self, actor: Any, task: Task) -> Any:
@@ -108,7 +122,8 @@ class RayEngine(Engine):
         return actor.call.remote(task.function, [self._stored[task.shared]], task.arguments)
 
     def _resize(self, work: int, cpus: int) -> None:
-        wanted, have = min(work, self.limit or work), len(self._idle) + len(self._busy)
+        wanted = min(work, self.limit or work)
+        have = len(self._idle) + len(self._busy)
         # Idle actors on our own machine cost nothing, and another round may need them.
         wanted = min(wanted, cpus + max(cpus, AHEAD)) if self.elastic else max(wanted, have)
         for _ in range(wanted - have - len(self._starting)):
@@ -133,25 +148,27 @@ class RayEngine(Engine):
             self._idle.append(actor)
             self._failed_starts = 0
 
-    def _collect(self, answer: Any, turns: Turns) -> None:
-        actor, strand = self._busy.pop(answer)
+    def _collect(self, answer: Any, scheduler: Scheduler) -> None:
+        actor, sequence = self._busy.pop(answer)
         try:
             outcome = ray.get(answer)
         except RayTaskError as error:
             outcome = _real(error)
         except RayError as error:
             ray.kill(actor)
-            return turns.answer(strand, _lost(error))
+            return scheduler.answer(sequence, _lost(error))
         self._idle.append(actor)
-        turns.answer(strand, outcome)
+        scheduler.answer(sequence, outcome)
 
     def release(self) -> None:
         for actor in (*self._starting.values(), *self._idle, *(a for a, _ in self._busy.values())):
             ray.kill(actor)
-        self._starting, self._busy, self._idle = {}, {}, []
+        self._starting = {}
+        self._busy = {}
+        self._idle = []
 
-    def meanwhile(self, errand: Errand) -> None:
-        self._ahead.append(errand)
+    def meanwhile(self, driver_call: DriverCall) -> None:
+        self._ahead.append(driver_call)
 
     def warm_up(self, module: str) -> None:
         self.release()
@@ -168,7 +185,8 @@ class RayEngine(Engine):
         self.release()  # Dask's tasks need the actors' CPUs.
         arguments = [delayed(given, pure=False)()] if given else []
         tasks = [delayed(_noting(call), pure=False)(*arguments) for call in calls]
-        results, step = [], (self.limit if self.elastic else None) or max(len(tasks), 1)
+        results = []
+        step = (self.limit if self.elastic else None) or max(len(tasks), 1)
         try:
             for start in range(0, len(tasks), step):
                 results += compute(*tasks[start : start + step], scheduler=ray_dask_get)

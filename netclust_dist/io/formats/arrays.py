@@ -39,7 +39,9 @@ def from_matrix(
         weights = np.asarray(matrix)[rows, columns].astype(float)
     else:
         entries = matrix.tocoo()
-        rows, columns, weights = entries.row, entries.col, entries.data.astype(float)
+        rows = entries.row
+        columns = entries.col
+        weights = entries.data.astype(float)
     diagonal = (rows == columns) & (not two_mode)
     if (bad := np.isinf(weights) & ~diagonal).any():
         i = bad.argmax()
@@ -47,18 +49,20 @@ def from_matrix(
             f"{where}, row {rows[i] + 1}, column {columns[i] + 1}: {weights[i]} is not a weight. "
             "Put 0 for no edge."
         )
-    kept, missing = (weights != 0) & (np.isfinite(weights) | ~diagonal), np.isnan(weights)
+    kept = (weights != 0) & (np.isfinite(weights) | ~diagonal)
+    missing = np.isnan(weights)
     if missing.any() and not two_mode and not options.directed:  # One triangle may stand for both.
-        keys, mirrors = rows.astype(np.int64) * n + columns, columns.astype(np.int64) * n + rows
+        keys = rows.astype(np.int64) * n + columns
+        mirrors = columns.astype(np.int64) * n + rows
         kept &= ~missing | np.isin(mirrors, keys[missing])
     pairs = np.column_stack([rows, columns + n * two_mode])[kept]
-    for own in (labels, column_labels):
-        require_distinct(where, () if own is None else own)
+    for axis_labels in (labels, column_labels):
+        require_distinct(where, () if axis_labels is None else axis_labels)
     if not two_mode:
         return one_network(where, name, n if labels is None else labels, pairs, weights[kept])
     sides = [
-        texts(range(size)) if own is None else own
-        for size, own in ((n, labels), (m, column_labels))
+        texts(range(size)) if axis_labels is None else axis_labels
+        for size, axis_labels in ((n, labels), (m, column_labels))
     ]
     raw = one_network(where, name, np.concatenate(sides), pairs, weights[kept])
     raw.side = np.repeat([0, 1], [n, m])
@@ -71,7 +75,8 @@ def from_matrix(
 
 def _as_last_two(where: str, stack: Any, options: Reading, networks_last: bool) -> tuple[Any, bool]:
     """The array with the nodes' dimensions last, and whether that was a choice between two."""
-    first, last = stack.shape[0] == stack.shape[1], stack.shape[-2] == stack.shape[-1]
+    first = stack.shape[0] == stack.shape[1]
+    last = stack.shape[-2] == stack.shape[-1]
     if not first and not last and not options.bipartite:
         raise InputError(
             f"{where}: of the dimensions {stack.shape}, neither the first two nor the last two are "
@@ -104,8 +109,8 @@ def from_stack(
     within_limit(where, prod(stack.shape[:-2]) * max(stack.shape[-2], 1), "nodes")
     places = {"/".join(map(str, place)): place for place in np.ndindex(stack.shape[:-2])}
     raws = [
-        from_matrix(f"{where}, matrix {own}", own, stack[place], options)
-        for own, place in places.items()
+        from_matrix(f"{where}, matrix {path}", path, stack[place], options)
+        for path, place in places.items()
     ]
     if in_doubt and raws:
         axes = "first" if networks_last else "last"
@@ -146,11 +151,11 @@ def from_variables(
         )
     raws = []
     for key, value in found.items():
-        own = from_stack(f"{where}, {quoted(key)}", key, value, options, networks_last)
+        of_variable = from_stack(f"{where}, {quoted(key)}", key, value, options, networks_last)
         if value.ndim > 2 and len(found) > 1:
-            for raw in own:
+            for raw in of_variable:
                 raw.names = [f"{key}/{raw.names[0]}"]
-        raws += own
+        raws += of_variable
     if len(raws) == 1:
         raws[0].names = [name]
     if (

@@ -59,10 +59,10 @@ def _separator(where: str, ends: Array, nodes: Array) -> str | None:
     ):
         return ","
     for separator in ";|, ":
-        lists = {name: own for name in targets if len(own := set(_parts(name, separator))) > 1}
+        lists = {name: cut for name in targets if len(cut := set(_parts(name, separator))) > 1}
         if not lists or any(separator in name for name in sources):
             continue
-        parts = Counter(part for own in lists.values() for part in own)
+        parts = Counter(part for listed_names in lists.values() for part in listed_names)
         known = sum(part in sources or part in targets for part in parts)
         if known >= max(len(parts) if separator == " " else len(parts) / 2, 2):
             return separator
@@ -110,7 +110,9 @@ def _unused_numbers(layout: Layout) -> list[str]:
 
 def from_columns(layout: Layout, name: str, options: Reading) -> Raw:
     """`name` is the network's if no column gives one."""
-    body, roles, rows = layout.body, layout.roles, slice(None)
+    body = layout.body
+    roles = layout.roles
+    rows = slice(None)
     if layout.others:
         body.notes.append(
             f"Columns not used: {listed(layout.header[j] for j in layout.others)}. "
@@ -137,14 +139,17 @@ def from_columns(layout: Layout, name: str, options: Reading) -> Raw:
         str(int(node)) == node for node in nodes if node.isdecimal()
     ):
         nodes = texts(dict.fromkeys([*nodes, *map(str, layout.nodes)]))
-    names, owner = [name], np.zeros(len(nodes), np.int32)
+    names = [name]
+    owner = np.zeros(len(nodes), np.int32)
     if "network" in roles:
         network, found = encode(body.names([roles["network"]], ["network"]))
         keys = np.repeat(network[rows].astype(np.int64) * len(nodes), 2)
         keys += ends.ravel()
         codes, keys = encode(pa.array(keys))
         owner, place = np.divmod(keys, max(len(nodes), 1))
-        names, nodes, ends = list(found), nodes[place], codes.reshape(-1, 2)
+        names = list(found)
+        nodes = nodes[place]
+        ends = codes.reshape(-1, 2)
     raw = Raw(
         body.where,
         names,

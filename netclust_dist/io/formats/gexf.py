@@ -23,7 +23,9 @@ def _largest(values: list[str | None]) -> str | None:
 
 def _attributes(element: Element, declared: dict[str, Element]) -> Attributes:
     titles = {key: attribute.get("title", key) for key, attribute in declared.items()}
-    found: Attributes = {titles[key]: own.findtext("default") for key, own in declared.items()}
+    found: Attributes = {
+        titles[key]: declaration.findtext("default") for key, declaration in declared.items()
+    }
     found |= {name: element.get(name) for name in OWN if name in element.attrib}
     over_time: dict[str, list[str | None]] = {}
     for value in element.findall("attvalues/attvalue"):
@@ -38,7 +40,8 @@ def read(file: File, options: Reading) -> list[Raw]:
         raise InputError(f"{file.where} has no <graph>. Save it again as GEXF.")
     declared = {
         kind: {
-            own.get("id", ""): own for own in top.findall(f"attributes[@class='{kind}']/attribute")
+            declaration.get("id", ""): declaration
+            for declaration in top.findall(f"attributes[@class='{kind}']/attribute")
         }
         for kind in ("node", "edge")
     }

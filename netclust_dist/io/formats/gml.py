@@ -56,17 +56,19 @@ def _lists(entries: Entries, key: str) -> list[Entries]:
 
 def _graph(where: str, name: str, entries: Entries) -> AttributedGraph:
     def plain(item: Entries, needs: tuple[str, ...]) -> dict[str, Any]:
-        own = {key: value for key, value in item if not isinstance(value, list)}
-        if lacking := [key for key in needs if key not in own]:
+        values = {key: value for key, value in item if not isinstance(value, list)}
+        if lacking := [key for key in needs if key not in values]:
             raise InputError(f"{where}: a node or an edge has no {lacking[0]}. Add it.")
-        return own
+        return values
 
     graph = AttributedGraph(where, name, name_keys=("name", "label"))
     directed = ("directed", 1) in entries
-    for own in (plain(node, ("id",)) for node in _lists(entries, "node")):
-        graph.add_node(own.pop("id"), own)
-    for own in (plain(edge, ("source", "target")) for edge in _lists(entries, "edge")):
-        graph.edges.append(Edge(own.pop("source"), own.pop("target"), directed, own))
+    for attributes in (plain(node, ("id",)) for node in _lists(entries, "node")):
+        graph.add_node(attributes.pop("id"), attributes)
+    for attributes in (plain(edge, ("source", "target")) for edge in _lists(entries, "edge")):
+        graph.edges.append(
+            Edge(attributes.pop("source"), attributes.pop("target"), directed, attributes)
+        )
     return graph
 
 
@@ -76,6 +78,6 @@ def read(file: File, options: Reading) -> list[Raw]:
     names = [file.name] if len(graphs) == 1 else [f"{file.name}/{j}" for j in range(len(graphs))]
     return [
         raw
-        for name, own in zip(names, graphs, strict=True)
-        for raw in as_raws(_graph(file.where, name, own), options)
+        for name, entries in zip(names, graphs, strict=True)
+        for raw in as_raws(_graph(file.where, name, entries), options)
     ]

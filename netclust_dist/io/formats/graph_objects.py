@@ -26,8 +26,8 @@ def node_names(graph: Any) -> list[list[str]]:
 
 def from_networkx(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:
     edges = [
-        Edge(source, target, graph.is_directed(), own)
-        for source, target, own in graph.edges(data=True)
+        Edge(source, target, graph.is_directed(), attributes)
+        for source, target, attributes in graph.edges(data=True)
     ]
     return as_raws(AttributedGraph(where, name, dict(graph.nodes(data=True)), edges), options)
 

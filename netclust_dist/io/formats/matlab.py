@@ -1,7 +1,9 @@
 """MATLAB's files, with the matrices in their cells and structs. Version 7.3 needs h5py."""
 
 import io
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from math import prod
 from typing import Any
 
@@ -16,10 +18,16 @@ from netclust_dist.io.raw import Raw
 
 Variables = Iterator[tuple[str, Any]]  # by their path, such as result/2/connectivity
 DEEPEST = 12
+NO_MATRIX = np.array("")
 
 
 def _unpacked(path: str, value: Any) -> Variables:
-    if value.dtype.names:
+    """Function handles, strings and tables hold no matrix that can be read."""
+    from scipy.io.matlab import MatlabFunction, MatlabOpaque
+
+    if isinstance(value, MatlabFunction | MatlabOpaque) or not hasattr(value, "dtype"):
+        yield path, NO_MATRIX
+    elif value.dtype.names:
         for j, record in enumerate(value.ravel("F")):
             for name in value.dtype.names:
                 yield from _unpacked(
@@ -27,21 +35,36 @@ def _unpacked(path: str, value: Any) -> Variables:
                 )
     elif value.dtype == object:
         for j, cell in enumerate(value.ravel("F")):
-            yield from _unpacked(f"{path}/{j}", cell) if hasattr(cell, "dtype") else ()
+            yield from _unpacked(f"{path}/{j}", cell)
     else:
         yield path, value
 
 
-def _classic(file: File) -> Variables:
-    from scipy.io import loadmat, whosmat
+def _listing(content: bytes) -> list[tuple[str, tuple[int, ...], str]]:
+    """Each variable's name, shape and class. SciPy fails on a string or table, having no shape."""
+    from scipy.io.matlab import varmats_from_mat, whosmat
 
-    listing = whosmat(io.BytesIO(file.content))
+    with suppress(TypeError):
+        return whosmat(io.BytesIO(content))
+    found = []
+    for _, variable in varmats_from_mat(io.BytesIO(content)):
+        with suppress(TypeError):
+            found += whosmat(variable)
+    return found
+
+
+def _classic(file: File) -> Variables:
+    from scipy.io import loadmat
+
+    listing = _listing(file.content)
     within_limit(
         file.where, sum(prod(shape) for _, shape, kind in listing if kind != "sparse"), "cells"
     )
     if is_damaged(file.content):
         raise InputError(f"{file.where} is a damaged MATLAB file. Save or copy it again.")
-    for key, value in loadmat(io.BytesIO(file.content), spmatrix=False).items():
+    with warnings.catch_warnings(action="ignore"):  # that all strings and tables are named None
+        variables = loadmat(io.BytesIO(file.content), spmatrix=False)
+    for key, value in variables.items():
         if not key.startswith("__"):
             yield from _unpacked(key, value)
 
@@ -70,7 +93,9 @@ def _hdf5_items(where: str, path: str, item: Any) -> Variables:
         raise InputError(
             f"{where} nests its structs and cells too deeply. Save the matrices alone."
         )
-    if "MATLAB_sparse" in item.attrs:
+    if "MATLAB_object_decode" in item.attrs:
+        yield path, NO_MATRIX
+    elif "MATLAB_sparse" in item.attrs:
         parts = {name: values(data) for name, data in members().items()}
         shape = int(item.attrs["MATLAB_sparse"]), len(parts["jc"]) - 1
         yield (
@@ -87,9 +112,7 @@ def _hdf5_items(where: str, path: str, item: Any) -> Variables:
     else:
         yield (
             path,
-            np.array("")
-            if item.attrs.get("MATLAB_class") == b"char"
-            else np.asarray(values(item)).T,
+            NO_MATRIX if item.attrs.get("MATLAB_class") == b"char" else np.asarray(values(item)).T,
         )
 
 

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 HEADER = 128  # bytes
 PLAIN = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}  # the types of element: numbers and text
-MATRIX, COMPRESSED = 14, 15
+MATRIX = 14
+COMPRESSED = 15
 CHAR, SPARSE, UINT64, COMPLEX = 4, 5, 15, 0x800  # in a matrix's flags
 _LOAD = "import io, sys, scipy.io; scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()))"
 
@@ -17,7 +18,8 @@ def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview
     """Each one's type, or 0 if it is cut short, and its data."""
     while len(content):
         kind, size = struct.unpack_from(f"{order}II", content)
-        start, end = 8, 8 + size + -size % 8 * (kind != COMPRESSED)
+        start = 8
+        end = 8 + size + -size % 8 * (kind != COMPRESSED)
         if kind >> 16:  # Up to four bytes share a word with their tag.
             kind, size, start, end = kind & 0xFFFF, kind >> 16, 4, 8
         yield kind * (start + size <= min(end, len(content))), content[start : start + size]
@@ -34,7 +36,7 @@ def _is_regular(kind: int, data: memoryview, order: str) -> bool:
         flags, _ = struct.unpack(f"{order}II", parts[0][1])
         if CHAR <= flags & 0xFF <= UINT64:
             due = 4 + bool(flags & COMPLEX) + 2 * (flags & 0xFF == SPARSE)
-            return len(parts) == due and all(own in PLAIN for own, _ in parts)
+            return len(parts) == due and all(part_kind in PLAIN for part_kind, _ in parts)
     return all(_is_regular(*part, order) for part in parts)
 
 

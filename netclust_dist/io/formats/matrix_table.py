@@ -20,7 +20,8 @@ Labels = list[str] | None
 
 def _has_diagonal(layout: MatrixLayout, options: Reading) -> bool:
     """Of a triangle: whether each row has the cell of its own node."""
-    body, skip = layout.body, int(layout.labelled)
+    body = layout.body
+    skip = int(layout.labelled)
     if layout.header or body.padded:
         return bool(
             body.widths.max() - skip == (len(layout.header) if layout.header else body.padded)
@@ -28,8 +29,8 @@ def _has_diagonal(layout: MatrixLayout, options: Reading) -> bool:
         )
     if options.diagonal is not None:
         return options.diagonal
-    own = {body.row(i)[0 if layout.triangle == "upper" else -1] for i in range(len(body))}
-    if len(own) > 1:
+    corner_cells = {body.row(i)[0 if layout.triangle == "upper" else -1] for i in range(len(body))}
+    if len(corner_cells) > 1:
         raise InputError(
             f"{body.where} is one triangle of a matrix, with its diagonal or without. Give "
             "--diagonal or --no-diagonal."
@@ -39,7 +40,8 @@ def _has_diagonal(layout: MatrixLayout, options: Reading) -> bool:
 
 def _places(layout: MatrixLayout, options: Reading) -> tuple[tuple[int, int], Array, Array]:
     """The matrix's shape, and for each row of the table its row there and its first column."""
-    body, rows = layout.body, np.arange(len(layout.body))
+    body = layout.body
+    rows = np.arange(len(layout.body))
     width = len(layout.header) if layout.header else int(body.widths.max()) - layout.labelled
     if not layout.triangle:
         return (len(body), width), rows, np.zeros_like(rows)
@@ -55,11 +57,13 @@ def _places(layout: MatrixLayout, options: Reading) -> tuple[tuple[int, int], Ar
 
 
 def _values(layout: MatrixLayout, options: Reading, one_mode: bool) -> Array:
-    body, skip = layout.body, int(layout.labelled)
+    body = layout.body
+    skip = int(layout.labelled)
     (n, m), rows, offsets = _places(layout, options)
     within_limit(body.where, n * m, "cells")
     body.require_width(m + skip)
-    text, columns = body.columns(range(skip, m + skip)), (offsets[:, None] + np.arange(m)).ravel()
+    text = body.columns(range(skip, m + skip))
+    columns = (offsets[:, None] + np.arange(m)).ravel()
     one_mode &= abs(n - m) < 2  # One of them may have totals.
     diagonal = (np.repeat(rows, m) == columns) & one_mode
     if (
@@ -98,7 +102,8 @@ def _without_totals(
     if row is not None or column is not None:
         body.notes.append(f"{body.where}: left out the totals of its rows or columns.")
     if row is not None:
-        matrix, rows = np.delete(matrix, row, axis=0), rows and rows[:row] + rows[row + 1 :]
+        matrix = np.delete(matrix, row, axis=0)
+        rows = rows and rows[:row] + rows[row + 1 :]
     if column is not None:
         matrix = np.delete(matrix, column, axis=1)
         columns = columns and columns[:column] + columns[column + 1 :]
@@ -109,7 +114,9 @@ def _shared_labels(rows: Labels, columns: Labels) -> int | None:
     """How many; or None where a side has no labels but made-up ones."""
     if not rows or not columns or counts_up(rows) or counts_up(columns):
         return None
-    ours, theirs = ({as_r_would(label).casefold() for label in own} for own in (rows, columns))
+    ours, theirs = (
+        {as_r_would(label).casefold() for label in labels} for labels in (rows, columns)
+    )
     return len(ours & theirs)
 
 
@@ -131,7 +138,8 @@ def _one_mode(
 def read(table: Table, name: str, options: Reading) -> list[Raw]:
     if not (layout := matrix_layout(table, options)) or not len(layout.body):
         raise InputError(f"{table.where} holds no matrix. Check it, or leave out --format.")
-    body, columns = layout.body, layout.header
+    body = layout.body
+    columns = layout.header
     rows = body.names([0], ["row's label"]).to_pylist() if layout.labelled else None
     matrix = _values(
         layout, options, one_mode=not options.bipartite and _shared_labels(rows, columns) != 0
@@ -139,7 +147,8 @@ def read(table: Table, name: str, options: Reading) -> list[Raw]:
     matrix, rows, columns = _without_totals(
         body, matrix, columns if layout.triangle and columns else rows, columns
     )
-    shared, square = _shared_labels(rows, columns), len(matrix) == matrix.shape[1]
+    shared = _shared_labels(rows, columns)
+    square = len(matrix) == matrix.shape[1]
     if (
         not options.bipartite
         and square

@@ -40,7 +40,8 @@ def _sections(file: File, options: Reading) -> dict[str, Rows]:
 
 
 def read(file: File, options: Reading) -> list[Raw]:
-    sections, between = _sections(file, options), 0
+    sections = _sections(file, options)
+    between = 0
     multilayer = any(cells[0].lower() == "multilayer" for _, cells in sections["type"])
     layers = [
         cells
@@ -67,9 +68,9 @@ def read(file: File, options: Reading) -> list[Raw]:
             continue
         source, target, layer, *values = [cells[0], *cells[2:]] if multilayer else cells
         names = [
-            own[-2]
-            for _, own in sections["edge attributes"]
-            if len(own) == 2 or (len(own) > 2 and own[0] == layer)
+            cells[-2]
+            for _, cells in sections["edge attributes"]
+            if len(cells) == 2 or (len(cells) > 2 and cells[0] == layer)
         ]
         graph = graphs.setdefault(layer, AttributedGraph(file.where, layer))
         graph.edges.append(

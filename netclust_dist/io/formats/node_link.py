@@ -41,9 +41,9 @@ def _graph(file: File, document: dict[str, Any], options: Reading) -> Attributed
     lists = document.get("elements", document)
     nodes = list(map(_flattened, lists["nodes"]))
     links = list(map(_flattened, lists.get("links", lists.get("edges"))))
-    by = next((key for key in ("id", "key", "name") if all(key in own for own in nodes)), None)
-    keys = [str(i) if by is None else _key(own[by]) for i, own in enumerate(nodes)]
-    ends = [(own.pop("source"), own.pop("target")) for own in links]
+    by = next((key for key in ("id", "key", "name") if all(key in node for node in nodes)), None)
+    keys = [str(i) if by is None else _key(node[by]) for i, node in enumerate(nodes)]
+    ends = [(link.pop("source"), link.pop("target")) for link in links]
     # Old D3 counts the nodes, whatever their names.
     counted = all(type(end) is int and 0 <= end < len(keys) for pair in ends for end in pair)
     if counted and not {_key(end) for pair in ends for end in pair} <= set(keys):

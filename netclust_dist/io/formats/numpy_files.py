@@ -12,7 +12,8 @@ from netclust_dist.io.raw import Raw
 
 
 def read(file: File, options: Reading) -> list[Raw]:
-    where, content = file.where, file.content
+    where = file.where
+    content = file.content
     if not content.startswith((b"\x93NUMPY", b"PK")):
         raise InputError(f"{where} is not a NumPy array, and pickles are not read. Use numpy.save.")
     with read_as(where, "NumPy arrays of numbers"):

@@ -55,15 +55,17 @@ class _Network:
         self, source: str, target: str, rest: list[str], directed: bool, relation: str
     ) -> None:
         """What follows the weight, or stands in its place, tells how to draw the edge."""
-        own = {RELATION: relation}
+        attributes = {RELATION: relation}
         if rest and (not rest[0].isalpha() or rest[0] in MISSING or rest[0].lower() == "inf"):
-            own["weight"] = rest[0]
-        self.edges.append(Edge(self.node(source), self.node(target), directed, own))
+            attributes["weight"] = rest[0]
+        self.edges.append(Edge(self.node(source), self.node(target), directed, attributes))
 
     def add(self, section: str, words: list[str], row: int) -> None:
-        relation, directed = self.relation, "arcs" in section
+        relation = self.relation
+        directed = "arcs" in section
         if section in LINKS and re.fullmatch(r"\d+:", words[0]):
-            relation, words = words[0][:-1], words[1:]
+            relation = words[0][:-1]
+            words = words[1:]
         if section == "*vertices":
             self.labels[self.node(words[0])] = words[min(1, len(words) - 1)]
         elif section == "*layers":
@@ -96,7 +98,8 @@ class _Network:
         graph = AttributedGraph(
             where, name, {i: {"label": self.labels.get(i) or i} for i in numbers}, self.edges
         )
-        graph.name_keys, graph.names_required = ("label",), True
+        graph.name_keys = ("label",)
+        graph.names_required = True
         graph.side = (np.array(numbers) > self.first_mode).astype(int) if self.first_mode else None
         used = dict.fromkeys([*self.relations, *(edge.attributes[RELATION] for edge in self.edges)])
         if len(used) > 1:
@@ -118,7 +121,9 @@ class _Network:
 
 def _networks(file: File, options: Reading) -> list[_Network]:
     networks: list[_Network] = []
-    section, row, inside = "", 0, True
+    section = ""
+    row = 0
+    inside = True
     for number, line in enumerate(file.text(options.encoding), 1):
         if not (words := words_of(line)) or line.lstrip().startswith(("%", "#")):
             continue
@@ -128,7 +133,8 @@ def _networks(file: File, options: Reading) -> list[_Network]:
                     networks[-1].add(section, words, row := row + 1)
                 continue
             words = words_of(re.sub(r"^(\s*\*\w+):", r"\1 :", line))
-            section, row = words[0].lower(), 0
+            section = words[0].lower()
+            row = 0
             if section not in (*LINKS, *LAYERED, *NO_NETWORK, "*network", "*vertices", "*layers"):
                 raise InputError(
                     f"{file.where}, line {number}: the section {quoted(words[0])} is not known. "
@@ -153,14 +159,15 @@ def _networks(file: File, options: Reading) -> list[_Network]:
 
 
 def read(file: File, options: Reading) -> list[Raw]:
-    networks, raws = _networks(file, options), []
+    networks = _networks(file, options)
+    raws = []
     if not any(network.size or network.edges for network in networks):
         raise InputError(f"{file.where} has no *Vertices. Save it again from Pajek.")
     for j, network in enumerate(networks):
         name = file.name if len(networks) == 1 else network.title or f"{file.name}/{j}"
-        own = as_raws(network.graph(file.where, name), options)
-        if len(networks) > 1 and len(own) > 1:
-            for raw in own:
+        of_network = as_raws(network.graph(file.where, name), options)
+        if len(networks) > 1 and len(of_network) > 1:
+            for raw in of_network:
                 raw.names = [f"{name}/{raw.names[0]}"]
-        raws += own
+        raws += of_network
     return raws

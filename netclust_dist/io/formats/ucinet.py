@@ -55,16 +55,16 @@ class _Header:
         )
 
     def axis(self, name: str) -> list[str]:
-        own = self.labels.get(name) or self.labels.get("", [])
-        if self.two_mode and name not in self.labels and len(own) == sum(self.shape):
-            return own[: self.shape[0]] if name == "row" else own[self.shape[0] :]
-        return own or (
+        found = self.labels.get(name) or self.labels.get("", [])
+        if self.two_mode and name not in self.labels and len(found) == sum(self.shape):
+            return found[: self.shape[0]] if name == "row" else found[self.shape[0] :]
+        return found or (
             [] if self.two_mode else self.labels.get("row") or self.labels.get("col", [])
         )
 
 
 def _header(where: str, text: str) -> _Header:
-    embedded = {own[:3].lower() for own in re.findall(_LABELS + r"\s+embedded", text, re.I)}
+    embedded = {axis[:3].lower() for axis in re.findall(_LABELS + r"\s+embedded", text, re.I)}
     first, *parts = re.split(
         _LABELS + r"[ \t]*:", re.sub(_LABELS + r"\s+embedded:?", "", text, flags=re.I), flags=re.I
     )
@@ -113,7 +113,8 @@ def _header(where: str, text: str) -> _Header:
 def _matrices(
     header: _Header, words: list[str], names: list[str], options: Reading
 ) -> Iterator[Raw]:
-    (n, m), labelled = header.shape, "row" in header.embedded
+    n, m = header.shape
+    labelled = "row" in header.embedded
     within_limit(header.where, n * m, "cells")
     if header.kind != "full" and n != m:
         raise header.refuse("half a matrix must be of a square one")
@@ -129,18 +130,19 @@ def _matrices(
             f"it has {len(words):,} values and labels, where {size * header.count:,} are expected"
         )
     for k, name in enumerate(names):
-        own = words[k * size : (k + 1) * size]
+        cells = words[k * size : (k + 1) * size]
         rows = header.axis("row")
         columns = header.axis("col")
         if "col" in header.embedded:
-            columns, own = own[:m], own[m:]
+            columns, cells = cells[:m], cells[m:]
         if labelled:
             places = np.arange(n) + np.append(0, given.sum(axis=1).cumsum()[:-1])
-            rows, own = list(texts(own)[places]), list(np.delete(texts(own), places))
+            rows = list(texts(cells)[places])
+            cells = list(np.delete(texts(cells), places))
         matrix = np.zeros(header.shape)
         try:
             matrix[given] = [
-                np.nan if word in MISSING or word == "." else float(word) for word in own
+                np.nan if word in MISSING or word == "." else float(word) for word in cells
             ]
         except ValueError as error:
             raise header.refuse(
@@ -184,10 +186,10 @@ def _listed(header: _Header, text: str, name: str, options: Reading) -> list[Raw
         return side, number
 
     for source, *rest in filter(None, map(_words, text.splitlines())):
-        own = {"weight": rest[1]} if header.kind == "edges" and len(rest) > 1 else {}
+        attributes = {"weight": rest[1]} if header.kind == "edges" and len(rest) > 1 else {}
         start = node(source, 0)
         graph.edges += [
-            Edge(start, node(word, int(two_mode)), True, own)
+            Edge(start, node(word, int(two_mode)), True, attributes)
             for word in (rest[:1] if header.kind == "edges" else rest)
         ]
     for side, known in enumerate(labels):

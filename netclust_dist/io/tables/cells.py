@@ -104,7 +104,8 @@ class Table:
                 i = int(good.argmin())
                 raise refuse(i, f"{quoted(text[i].as_py())} {problem}")
 
-        plain, commas = text, mask(pc.match_substring(text, ","))
+        plain = text
+        commas = mask(pc.match_substring(text, ","))
         if commas.any() and self.decimal == "point":
             plain = pc.replace_substring_regex(text, r",(\d{3})\b", r"\1")
         elif commas.any():
@@ -125,7 +126,8 @@ class Table:
 
 def _trimmed(table: Table) -> Table:
     """Without empty cells at the ends of rows, and without empty rows."""
-    empty, widths = mask(pc.equal(table.cells, "")), table.widths
+    empty = mask(pc.equal(table.cells, ""))
+    widths = table.widths
     if (
         (full := widths[widths > 1]).size
         and full.min() == full.max()
@@ -153,7 +155,8 @@ def from_rows(where: str, rows: Iterable[tuple[int, Sequence[str]]], **facts: An
         shape += line, len(row)
         if len(cells) + len(shape) > _BATCH:
             done.append((_clean(cells), np.array(shape, np.int32)))
-            cells, shape = [], []
+            cells = []
+            shape = []
             within_limit(where, line, "edges")
             within_limit(where, len(done) * _BATCH, "cells")
     done.append((_clean(cells), np.array(shape, np.int32)))
@@ -189,7 +192,8 @@ def from_columns(where: str, columns: list[tuple[str, Text]]) -> Table:
     parts = [part for name, text in columns for part in (_clean([name]), text)]
     rows = 1 + (len(columns[0][1]) if columns else -1)
     cells = pc.utf8_trim_whitespace(pa.concat_arrays([*parts, _clean([""])]).fill_null(""))
-    order, widths = np.arange(rows), np.full(rows, len(columns))
+    order = np.arange(rows)
+    widths = np.full(rows, len(columns))
     return _trimmed(Table(where, cells, order, widths, order, rows, "row", named=True))
 
 

@@ -30,7 +30,8 @@ def _shape(name: str) -> str:
 
 def _has_unknown_header(table: Table) -> bool:
     """Refuses a first row that could as well be a header as an edge."""
-    first, rest = table.row(0), table[1:1000]
+    first = table.row(0)
+    rest = table[1:1000]
     if not len(rest):
         return False
     for j, cell in enumerate(first[:5]):
@@ -56,7 +57,8 @@ def _counted_nodes(table: Table, options: Reading) -> Array | None:
         or not all(re.fullmatch(r"[0-9]{1,9}", cell) for cell in first)
     ):
         return None
-    n, edges = int(first[0]), int(first[-1])
+    n = int(first[0])
+    edges = int(first[-1])
     if edges != len(table) - 1 or edges < 3 or (len(first) == 3 and first[0] != first[1]):
         return None
     ends = as_floats(table[1:].columns([0, 1]))

@@ -38,8 +38,8 @@ def given(role: str, options: Reading) -> str | None:
 
 def spellings(role: str, options: Reading) -> list[str]:
     """The names that a role's column may have, the likeliest first."""
-    own = given(role, options)
-    return ([plain(own)] if own and plain(own) else []) + ALIASES[role].split()
+    wanted = given(role, options)
+    return ([plain(wanted)] if wanted and plain(wanted) else []) + ALIASES[role].split()
 
 
 class Layout(NamedTuple):
@@ -55,7 +55,8 @@ class Layout(NamedTuple):
 
 
 def _roles(header: list[str], roles: Sequence[str], options: Reading) -> dict[str, int]:
-    names, found = [plain(name) for name in header], dict[str, int]()
+    names = [plain(name) for name in header]
+    found = dict[str, int]()
     for role in sorted(roles, key=lambda role: not given(role, options)):
         free = [s for s in spellings(role, options) if s in names]
         free = [s for s in free if names.index(s) not in found.values()]
@@ -105,7 +106,8 @@ def commented_header(table: Table, options: Reading) -> list[str] | None:
 
 def lay_out(table: Table, row: int, roles: Sequence[str], options: Reading) -> Layout:
     """The table below its header. R leaves the row names out of the header."""
-    header, body = table.row(row), table[row + 1 :]
+    header = table.row(row)
+    body = table[row + 1 :]
     if row:
         table.notes.append(f"{table.where}: skipped {counted(row, 'row')} above the header.")
     if len(body) > 1 and (body.widths == len(header) + 1).mean() > 0.5:
@@ -115,7 +117,8 @@ def lay_out(table: Table, row: int, roles: Sequence[str], options: Reading) -> L
             table.notes.append(f"{table.where}: the first column has no name, as R's row names.")
             header = ["", *header]
     body.require_width(len(header))
-    found, names = _roles(header, roles, options), [plain(name) for name in header]
+    found = _roles(header, roles, options)
+    names = [plain(name) for name in header]
     for j in found.values():
         if names.count(names[j]) > 1:
             raise table.error(row, f"two columns are named {quoted(header[j])}. Rename one.")
@@ -132,7 +135,8 @@ def _without_repeats(body: Table, header: list[str]) -> Table:
 
 def by_option(layout: Layout, roles: Sequence[str], options: Reading) -> dict[str, int]:
     """The roles, after the columns that the user gave by number. One given by name must exist."""
-    found, names = dict(layout.roles), [plain(name) for name in layout.header]
+    found = dict(layout.roles)
+    names = [plain(name) for name in layout.header]
     for role in roles:
         wanted = given(role, options)
         if wanted is None or (plain(wanted) and plain(wanted) in names):

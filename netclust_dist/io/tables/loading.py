@@ -92,7 +92,8 @@ def _delimited(file: File, options: Reading) -> Table:
 
 def _split(where: str, stream: io.TextIOBase, delimiter: str) -> Iterator[tuple[Text, Array]]:
     """`_parse` for text without quotes, at several times its speed."""
-    first, cells = 1, 0
+    first = 1
+    cells = 0
     while block := stream.read(16 * LARGE):
         lines = pa.array(
             re.split(r"\r\n?|\n", text)
@@ -108,7 +109,8 @@ def _split(where: str, stream: io.TextIOBase, delimiter: str) -> Iterator[tuple[
         shape = np.column_stack(
             [first + np.arange(len(rows)), mask(pc.list_value_length(rows))]
         ).astype(np.int32)
-        first, cells = first + len(rows), cells + int(shape[:, 1].sum())
+        first = first + len(rows)
+        cells = cells + int(shape[:, 1].sum())
         within_limit(where, first - 1, "edges")
         within_limit(where, cells, "cells")
         yield pc.utf8_trim_whitespace(rows.flatten()), shape
@@ -150,7 +152,8 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool) -> Any:
 def _parse(where: str, lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     # A quote in a comment opens nothing.
     lines = (line.replace('"', "") if line[:2] in ("# ", "% ") else line for line in lines)
-    reader, line = _reader(lines, delimiter, strict=True), 1
+    reader = _reader(lines, delimiter, strict=True)
+    line = 1
     try:
         for row in reader:
             yield line, row

@@ -100,7 +100,8 @@ def _small_square_is_matrix(where: str, cells: Array) -> bool:
 
 
 def _bare_numbers_are_matrix(table: Table, width: int, options: Reading) -> bool:
-    cells, wide = _numbers(table, width), width > WIDEST_EDGE_LIST
+    cells = _numbers(table, width)
+    wide = width > WIDEST_EDGE_LIST
     if options.format == "matrix":
         return True
     if len(table) == width:
@@ -119,7 +120,8 @@ def _bare_numbers_are_matrix(table: Table, width: int, options: Reading) -> bool
 def _numbers_label_both_sides(table: Table, options: Reading) -> bool:
     """Of a table whose corner is no number. In a symmetric matrix with a blank diagonal, the first
     row repeats the first column just as labels would."""
-    (corner, *columns), rows = table.row(0), _first_column(table[1:])
+    corner, *columns = table.row(0)
+    rows = _first_column(table[1:])
     if options.header is not None or table.named or corner not in NO_VALUE:
         return options.header is not False
     if corner or not are_distinct(rows) or not are_distinct(columns):
@@ -135,7 +137,8 @@ def _numbers_label_both_sides(table: Table, options: Reading) -> bool:
 
 
 def _numbers_label_the_columns(table: Table, options: Reading) -> bool:
-    first, wide = table.row(0), table.widths[0] > WIDEST_EDGE_LIST
+    first = table.row(0)
+    wide = table.widths[0] > WIDEST_EDGE_LIST
     if options.header is not None or table.named:
         return bool(options.header or table.named)
     if len(first) < 3 or not are_distinct(first) or not all(map(str.isdecimal, first)):
@@ -149,8 +152,10 @@ def _numbers_label_the_columns(table: Table, options: Reading) -> bool:
 
 
 def _with_both_labels(table: Table, header: list[str], options: Reading) -> MatrixLayout | None:
-    body, corner = table[1:], table.row(0)[0] if table.widths[0] > len(header) else ""
-    rows, triangle = _first_column(body), None if body.padded else _triangle(body.widths - 1)
+    body = table[1:]
+    corner = table.row(0)[0] if table.widths[0] > len(header) else ""
+    rows = _first_column(body)
+    triangle = None if body.padded else _triangle(body.widths - 1)
     found = MatrixLayout(body, header, labelled=True, triangle=triangle)
     square = len(rows) == len(header)
     if (
@@ -173,7 +178,8 @@ def _with_both_labels(table: Table, header: list[str], options: Reading) -> Matr
 
 
 def _with_header(table: Table, width: int, options: Reading) -> MatrixLayout | None:
-    first, body = table.row(0), table[1:]
+    first = table.row(0)
+    body = table[1:]
     square = len(body) == width and not _are_words(first)
     return (
         MatrixLayout(body, first)
@@ -191,7 +197,8 @@ def _ids_label_the_rows(table: Table, column: list[str], options: Reading) -> bo
 def _without_header(
     table: Table, width: int, options: Reading, worded_rows: bool
 ) -> MatrixLayout | None:
-    column, one_short = _first_column(table, GLANCE), len(table) == width - 1
+    column = _first_column(table, GLANCE)
+    one_short = len(table) == width - 1
     roomy = width > WIDEST_EDGE_LIST or options.format == "matrix"
     numbered = one_short and (counts_up(column) or _ids_label_the_rows(table, column, options))
     if roomy and are_distinct(column) and (worded_rows or numbered):
@@ -206,11 +213,14 @@ def _without_header(
 
 
 def _layout(table: Table, options: Reading) -> MatrixLayout | None:
-    first, width, column = table.row(0), int(table.widths.max()), _first_column(table[1:], GLANCE)
+    first = table.row(0)
+    width = int(table.widths.max())
+    column = _first_column(table[1:], GLANCE)
     inner = table[1:30].columns(range(1, min(width, 30))).to_pylist()
     if options.format != "matrix" and (width < 2 or _are_words(inner)):
         return None
-    worded_header, worded_rows = _are_words(first[1:] or first), _are_words(column)
+    worded_header = _are_words(first[1:] or first)
+    worded_rows = _are_words(column)
     if not (worded_header or worded_rows or table.named) and (triangle := _triangle(table.widths)):
         return MatrixLayout(table, triangle=triangle)
     may_have_header = options.header is not False and len(table) > 1

@@ -14,7 +14,7 @@ def _adds_up(values: Array, row: int) -> bool:
     others = np.delete(values, row, axis=0)
     diagonal = np.pad(others.diagonal(), (0, values.shape[1] - len(others.diagonal())))
     sums = others.sum(axis=0), others.sum(axis=0) - diagonal
-    agree = max(np.isclose(values[row], own, rtol=5e-3).sum() for own in sums)
+    agree = max(np.isclose(values[row], total, rtol=5e-3).sum() for total in sums)
     return bool(values[row].any() and agree >= max(values.shape[1] - 1, 2))
 
 

@@ -23,7 +23,7 @@ class _Columns:
         self.rows = min(len(table), SAMPLE)
         self.text = [table[:SAMPLE].columns([j]) for j in range(int(table.widths[0]))]
         self.cells, self.numbers = list(map(mask, self.text)), list(map(as_floats, self.text))
-        self.values = [set(own) for own in self.cells]
+        self.values = [set(column) for column in self.cells]
 
     def overlap(self, i: int, j: int) -> float:
         return len(self.values[i] & self.values[j]) / len(self.values[i] | self.values[j])
@@ -45,7 +45,8 @@ class _Columns:
 
     def is_clock(self, j: int) -> bool:
         """Dates, Unix times in seconds or finer, or numbers that rise in the steps of a sensor."""
-        x, (earliest, latest) = self.numbers[j], UNIX_YEARS
+        x = self.numbers[j]
+        earliest, latest = UNIX_YEARS
         if matches(self.text[j], DATE).all():
             return True
         if np.isnan(x).any() or x.min() < 0:
@@ -63,13 +64,15 @@ class _Columns:
 
     def may_be_time(self, j: int, ends: tuple[int, int]) -> bool:
         """It rises, and from 0, from far up, or while pairs come again."""
-        x, pairs = self.numbers[j], set(zip(*(self.cells[end] for end in ends), strict=True))
+        x = self.numbers[j]
+        pairs = set(zip(*(self.cells[end] for end in ends), strict=True))
         far_up = x[0] >= 1000 and x[-1] < 2 * x[0]
         return self.rises(j) and bool(x[0] == 0 or far_up or len(pairs) < self.rows)
 
     def rival_ends(self, among: list[int], ends: tuple[int, int]) -> tuple[int, int] | None:
         """Two columns that look more like an edge's ends than those in the usual places."""
-        overlap, loops = self.overlap(*ends), self.loops(*ends)
+        overlap = self.overlap(*ends)
+        loops = self.loops(*ends)
         if len(among) == 3 and overlap >= 0.1 and not loops:  # Small weights look like ids too.
             return None
         to_beat = overlap if loops > 0.1 else 2 * overlap

@@ -13,7 +13,8 @@ class SharedNodes:
     """All the nodes of a collection, in order of first appearance, and sources before targets."""
 
     def __init__(self, networks: Networks) -> None:
-        keys, self.directed = list(dict.fromkeys(networks.node_keys)), networks.directed
+        keys = list(dict.fromkeys(networks.node_keys))
+        self.directed = networks.directed
         self.sources = 0  # how many, if there are two kinds of node
         if networks.side is not None:
             keys.sort(key=lambda key: key[1])
@@ -38,7 +39,8 @@ class SharedNodes:
 
     def index(self, ends: Array) -> Array:
         """The places of pairs, given as rows of two nodes' places."""
-        n, (i, j) = len(self.names), ends.T
+        n = len(self.names)
+        i, j = ends.T
         if self.directed:
             return i * (n - 1) + j - (j > i)
         i, j = np.minimum(i, j), np.maximum(i, j)
@@ -71,7 +73,8 @@ class SharedNodes:
 
 def check_shared(networks: Networks, most_cells: int) -> list[str]:
     shared = SharedNodes(networks)
-    n, holders = len(shared.names), np.bincount(shared.numbers(networks))
+    n = len(shared.names)
+    holders = np.bincount(shared.numbers(networks))
     if len(networks) > 1:
         # The chance that a node of one network is in another.
         overlap = (holders * (holders - 1)).sum() / (len(networks.nodes) * (len(networks) - 1))

@@ -10,7 +10,7 @@ from kernels.cer.flips import Flips, make_flips
 from kernels.cer.noise import Noise, integrate
 from kernels.jit import Array
 from netclust_dist.models.base import Columns
-from netclust_dist.models.hyperpriors import Hyperpriors
+from netclust_dist.models.hyperpriors import Hyperpriors, PriorValues
 from netclust_dist.models.mode_graphs.alignment import SharedNodes
 from netclust_dist.networks import Networks
 
@@ -45,11 +45,14 @@ class ModeGraph:
     """`counts`: how many of the `graphs` (the members and the prior graph) have each pair."""
 
     def __init__(self, noise: Noise, counts: Array, graphs: int) -> None:
-        self.noise, self.counts, self.graphs = noise, counts, graphs
+        self.noise = noise
+        self.counts = counts
+        self.graphs = graphs
         self.histogram = np.bincount(counts, minlength=graphs + 1)
         self.log_marginal, points = integrate(noise, self.histogram, graphs)
         order = np.argsort(noise.t[:points])
-        logit, logs = noise.t[order], noise.logs[order]
+        logit = noise.t[order]
+        logs = noise.logs[order]
         self._alpha = 1 / (1 + np.exp(-logit))
         self._weights = np.exp(logs - np.logaddexp.reduce(logs))
         lead = 2 * np.arange(graphs + 1) - graphs
@@ -118,11 +121,11 @@ class BinaryGraphs(NamedTuple):
             np.flatnonzero(np.isin(source, nodes) & np.isin(target, nodes)) for nodes in parts
         ]
         pieces = [
-            [pack(row[own]) for own in within]
+            [pack(row[kept]) for kept in within]
             for row in (unpack(row, shared.pairs) for row in bits)
         ]
         subgraphs = [
-            (np.array([row[i] for row in pieces]), len(own)) for i, own in enumerate(within)
+            (np.array([row[i] for row in pieces]), len(kept)) for i, kept in enumerate(within)
         ]
         return cls(shared, hyperpriors, noise, bits, subgraphs)
 
@@ -134,7 +137,11 @@ class BinaryGraphs(NamedTuple):
     def n_parts(self) -> int:
         return len(self.parts)
 
-    def likelihood(self, part: int, slots: int) -> Flips:
+    def given(self, priors: PriorValues) -> "BinaryGraphs":
+        """For the methods below `likelihood`: the same, at these values of the learned priors."""
+        return self
+
+    def likelihood(self, part: int, slots: int, priors: PriorValues) -> Flips:
         return make_flips(*self.parts[part], self.noise, slots)
 
     def mode_graph(self, members: Array) -> ModeGraph:
@@ -150,8 +157,8 @@ class BinaryGraphs(NamedTuple):
         return self.shared.named(cluster, np.concatenate(kept)) | {
             name: np.concatenate(
                 [
-                    own[mode.counts[pairs]]
-                    for own, mode, pairs in zip(values, modes, kept, strict=True)
+                    by_graphs[mode.counts[pairs]]
+                    for by_graphs, mode, pairs in zip(values, modes, kept, strict=True)
                 ]
             )
             for name, values in by_count.items()
@@ -168,8 +175,8 @@ class BinaryGraphs(NamedTuple):
             "lower": lower,
             "upper": upper,
             "log_marginal": [mode.log_marginal for mode in modes],
-            "unlisted_mode_probability": [own[0] for own in in_mode],
-            "unlisted_predictive": [own[0] for own in in_next],
+            "unlisted_mode_probability": [chances[0] for chances in in_mode],
+            "unlisted_predictive": [chances[0] for chances in in_next],
         }
         return summary, self._by_pair(
             modes, {"mode_probability": in_mode, "predictive": in_next}, 1

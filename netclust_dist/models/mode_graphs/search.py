@@ -18,6 +18,7 @@ from kernels.cer.alternatives import OUTSIDE, make_alternatives
 from kernels.cer.mixture import Mixture
 from kernels.cer.tempering import make_ladder
 from kernels.jit import Array
+from kernels.move_kinds import MIXTURE_MOVES
 from kernels.partition_priors import log_group_factors
 from kernels.samplers import cer_collapsed
 from kernels.search.neighbouring_clusters import neighbouring_marginals
@@ -72,10 +73,11 @@ class Candidates:
 
     def explore(self, hottest: float, rng: Generator) -> None:
         """Add the clusters that a tempered chain visits."""
-        n, firsts = len(self.mixture.cluster), first_members(self.mixture.cluster)
+        n = len(self.mixture.cluster)
+        firsts = first_members(self.mixture.cluster)
         ladder = make_ladder(np.geomspace(1, hottest, RUNGS), np.tile(firsts, (RUNGS, 1)))
         none = make_alternatives(np.zeros((0, 2, n), np.int64))
-        trace = make_trace(1, networks=n, nodes=0, moves=2, learned=0)
+        trace = make_trace(1, networks=n, nodes=0, moves=len(MIXTURE_MOVES), learned=0)
         for _ in range(SWEEPS):
             cer_collapsed.advance(self.mixture, ladder, none, EXPLORING, 1, trace, rng)
             for rung, first in np.argwhere(ladder.first_member == np.arange(n)):
@@ -152,7 +154,8 @@ class Candidates:
         alone = np.eye(
             len(prices) if len(prices) ** 2 <= MOST_MARGINALS else 0, len(prices), dtype=bool
         )
-        members, prices = np.vstack([self.members[fresh], alone]), prices + self.mixture.alone
+        members = np.vstack([self.members[fresh], alone])
+        prices = prices + self.mixture.alone
         neighbouring_marginals(self.mixture, members, marginals := np.full(members.shape, -np.inf))
         signs = 1 - 2 * members
         surpluses = marginals + self._log_priors(members.sum(axis=1, keepdims=True) + signs)
@@ -185,7 +188,8 @@ def alternatives_among(partitions: list[Array]) -> Array:
     """For `make_alternatives`: the least sets that two of these divide in different ways."""
     from scipy.sparse import coo_array, csgraph
 
-    n, found = len(partitions[0]), {}
+    n = len(partitions[0])
+    found = {}
     for pair in map(np.array, combinations(map(first_members, partitions), 2)):
         links = coo_array((np.ones(2 * n), (np.tile(np.arange(n), 2), pair.ravel())), (n, n))
         component = csgraph.connected_components(links, directed=False)[1]

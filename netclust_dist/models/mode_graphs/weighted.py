@@ -11,7 +11,7 @@ from kernels.cer.gaussian import Gaussian, make_gaussian
 from kernels.jit import Array
 from netclust_dist.errors import InputError
 from netclust_dist.models.base import Columns
-from netclust_dist.models.hyperpriors import Hyperpriors
+from netclust_dist.models.hyperpriors import Hyperpriors, PriorValues
 from netclust_dist.models.mode_graphs.alignment import SharedNodes
 from netclust_dist.networks import Networks
 
@@ -23,8 +23,8 @@ def _weight_rows(networks: Networks, shared: SharedNodes) -> Array:
     assert networks.weights is not None
     rows = np.zeros((len(networks), shared.pairs))
     weights = np.split(networks.weights, networks.edge_starts[1:-1])
-    for row, places, own in zip(rows, shared.edge_places(networks), weights, strict=True):
-        row[places] = own
+    for row, places, of_network in zip(rows, shared.edge_places(networks), weights, strict=True):
+        row[places] = of_network
     return rows
 
 
@@ -71,7 +71,8 @@ class Posterior(NamedTuple):
         )
 
     def given(self, rows: Array) -> "Posterior":
-        seen, total = self.seen + len(rows), self.seen * self.mean + rows.sum(axis=0)
+        seen = self.seen + len(rows)
+        total = self.seen * self.mean + rows.sum(axis=0)
         squares = (rows**2).sum() + self.seen * self.mean @ self.mean - total @ total / seen
         return Posterior(total / seen, seen, self.shape + rows.size / 2, self.rate + squares / 2)
 
@@ -89,6 +90,7 @@ class WeightedGraphs(NamedTuple):
     gram: Array
     unit: float
     n_parts: int = 1
+    prior: Posterior | None = None  # of a cluster with no members, once it is `given`
 
     @classmethod
     def of(cls, networks: Networks, hyperpriors: Hyperpriors, scale: str) -> "WeightedGraphs":
@@ -112,20 +114,25 @@ class WeightedGraphs(NamedTuple):
     def networks(self) -> int:
         return len(self.values)
 
-    def likelihood(self, part: int, slots: int) -> Gaussian:
-        return make_gaussian(
-            self.gram, self.unit, self.values.shape[1], self.hyperpriors.of_weights, slots
-        )
+    def given(self, priors: PriorValues) -> "WeightedGraphs":
+        """As for `BinaryGraphs`."""
+        kappa, alpha, variance = (float(value[0]) for value in priors.of_weights)
+        zeros = np.zeros(self.values.shape[1])
+        return self._replace(prior=Posterior(zeros, kappa, alpha, alpha * variance))
+
+    def likelihood(self, part: int, slots: int, priors: PriorValues) -> Gaussian:
+        return make_gaussian(self.gram, self.unit, self.values.shape[1], priors.of_weights, slots)
 
     def _prior(self) -> Posterior:
-        kappa, alpha, variance = (float(value[0]) for value in self.hyperpriors.of_weights)
-        return Posterior(np.zeros(self.values.shape[1]), kappa, alpha, alpha * variance)
+        assert self.prior
+        return self.prior
 
     def _by_pair(self, clusters: list[Array], own_noise: float) -> Columns:
         """Each pair's weight and 95% interval: in the mode, or with `own_noise` 1 in a member."""
         from scipy.special import stdtrit
 
-        pairs, rows = np.flatnonzero(self.scale.varies | (self.scale.means != 0)), []
+        pairs = np.flatnonzero(self.scale.varies | (self.scale.means != 0))
+        rows = []
         for mean, seen, shape, rate in (
             self._prior().given(self.values[members]) for members in clusters
         ):

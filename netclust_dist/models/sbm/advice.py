@@ -32,10 +32,11 @@ def explained(networks: Networks, community: Array) -> tuple[float, float]:
         return_inverse=True,
         return_counts=True,
     )
-    shares, owner = sizes / np.bincount(scope)[scope[first]], networks.owner[first]
+    shares = sizes / np.bincount(scope)[scope[first]]
+    owner = networks.owner[first]
     totals = np.bincount(networks.owner[arcs[:, 0]], minlength=len(networks))[owner]
     degrees = [np.bincount(group[end], minlength=len(sizes)) for end in arcs.T]
-    by_degree = sum(_log_ratios(own[own > 0], (shares * totals)[own > 0]) for own in degrees)
+    by_degree = sum(_log_ratios(sums[sums > 0], (shares * totals)[sums > 0]) for sums in degrees)
     blocks, edges = np.unique(
         group[arcs[:, 0]] * len(sizes) + group[arcs[:, 1]], return_counts=True
     )

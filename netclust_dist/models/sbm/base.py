@@ -1,36 +1,30 @@
 """The options that all block models have, and the priors and likelihood that they choose."""
 
 from dataclasses import dataclass
-from math import ceil, inf, log2
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.hyperparameters import CLUSTERS, COMMUNITIES, DEGREES, GROUPS, LIKELIHOOD
+from kernels.hyperparameters import CLUSTERS, COMMUNITIES, GROUPS
 from kernels.partition_priors import DIRICHLET_PROCESS
-from kernels.sbm.bernoulli import make_bernoulli
 from kernels.sbm.covariates import Covariates, no_covariates
-from kernels.sbm.graph import Graph, make_graph
-from kernels.sbm.likelihood import Likelihood
-from kernels.sbm.normal_weights import make_normal_weights
-from kernels.sbm.poisson import make_poisson
-from kernels.sbm.state import Prior
-from kernels.special import LARGEST_TABLE, SMALLEST_TABLE
+from kernels.sbm.graph import make_graph
 from netclust_dist.errors import InputError
 from netclust_dist.models.base import Estimate, Model, at_most, concentration
 from netclust_dist.models.hyperpriors import (
-    Grid,
     Hyperpriors,
     Priors,
+    by_factor,
     concentration_prior,
-    powers_of_two,
-    weight_priors,
 )
 from netclust_dist.models.sbm.advice import degree_advice
 from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.models.sbm.likelihoods.base import BlockLikelihood
+from netclust_dist.models.sbm.likelihoods.bernoulli import Bernoulli
+from netclust_dist.models.sbm.likelihoods.normal_weights import NormalWeights
+from netclust_dist.models.sbm.likelihoods.poisson import Poisson
 from netclust_dist.models.sbm.tables import BlockEstimate
-from netclust_dist.models.weights import Standardised, has_many_ties
 from netclust_dist.networks import NO_PAIRS, Networks, tiny_networks
 from netclust_dist.options import option
 
@@ -51,12 +45,6 @@ def edge_prior(usual: float = 1.0) -> Any:
 def initial_labels() -> Any:
     text = "Start from a greedy search, or from random labels as the paper does."
     return option("search", text, choices=("search", "random"))
-
-
-def density(networks: Networks) -> float:
-    """Strictly between 0 and 1."""
-    pairs = networks.pair_counts.sum() - len(networks.marked.get("unobserved", NO_PAIRS))
-    return float(np.clip(len(networks.edges), 0.5, max(pairs, 1) - 0.5) / max(pairs, 1))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,62 +80,26 @@ class BlockModel(Model[BlockData]):
         )
         return [*by_degree, *super().advice(networks, estimate)]
 
-    def _edge_priors(self, networks: Networks) -> Priors:
-        """a, and b / a."""
-        if self.edge_prior:
-            return {
-                "edge_shape": self.edge_prior[0],
-                "edge_ratio": self.edge_prior[1] / self.edge_prior[0],
-            }
-        share = density(networks)
-        ratios = powers_of_two(-2 if self.degree_corrected else -6, max(ceil(log2(16 / share)), 6))
-        return {
-            "edge_shape": Grid(LIKELIHOOD, powers_of_two(-4, 7), 1.0),
-            "edge_ratio": Grid(
-                LIKELIHOOD, ratios, 1 / share if self.degree_corrected else 1 / share - 1
-            ),
-        }
-
     def priors(self, networks: Networks) -> Priors:
         found = {
             name: concentration_prior(getattr(self, name), factor)
             for name, factor in CONCENTRATIONS.items()
             if hasattr(self, name)
         }
-        found |= self._edge_priors(networks) | (
-            weight_priors(self.weight_prior, tied=has_many_ties(networks)) if self.weights else {}
-        )
-        if self.degree_corrected:
-            # On nearly regular networks it grows without bound.
-            learned = Grid(DEGREES, np.append(powers_of_two(-3, 10), inf), 1.0)
-            found["degree_concentration"] = self.degree_concentration or learned
-        return found
+        return by_factor(found | self.likelihood(networks).priors())
 
-    def _likelihood(
-        self, networks: Networks, graph: Graph, priors: Hyperpriors, scale: Standardised | None
-    ) -> Likelihood:
-        room, largest = LARGEST_TABLE, int(networks.sizes.max())
-        if LIKELIHOOD in priors.learned.factor:  # Its tables are made again at each change.
-            room = int(np.clip(32 * len(networks.nodes), SMALLEST_TABLE, LARGEST_TABLE))
-        table = min(int(networks.pair_counts.sum()) + len(networks.nodes) + 1, room)
-        shape, ratio = priors["edge_shape"], priors["edge_ratio"]
-        likelihood: Likelihood
+    def likelihood(self, networks: Networks) -> BlockLikelihood:
+        """The one place where options choose it."""
+        presence: BlockLikelihood = Bernoulli(networks, self.edge_prior)
         if self.degree_corrected:
-            gamma, degrees = priors["degree_concentration"], np.diff(graph.indptr)
-            likelihood = make_poisson(
-                shape, ratio, gamma, degrees, table=table, largest_network=largest
-            )
-        else:
-            likelihood = make_bernoulli(shape, ratio, table=table, largest_network=largest)
-        if scale:
-            return make_normal_weights(
-                likelihood,
-                *priors.of_weights,
-                unit=scale.unit,
-                edges=len(networks.edges),
-                table=room,
-            )
-        return likelihood
+            presence = Poisson(networks, self.edge_prior, self.degree_concentration)
+        if self.weights:
+            return NormalWeights(networks, presence, self.weights, self.weight_prior)
+        return presence
+
+    @property
+    def kernels(self) -> str:
+        return f"{self.name}-{self.sampler}-{self.likelihood(tiny_networks(1)).name}"
 
     def rehearse(self) -> None:
         rng = np.random.default_rng(0)
@@ -160,30 +112,22 @@ class BlockModel(Model[BlockData]):
         return no_covariates(len(networks.nodes))
 
     def prepare(self, networks: Networks, rng: Generator) -> BlockData:
-        priors, scale = Hyperpriors(self.priors(networks)), None
-        if self.weights and networks.weights is not None:
-            scale = Standardised.of(networks.weights, self.weights)
-        unobserved = networks.marked.get("unobserved", NO_PAIRS)
+        likelihood = self.likelihood(networks)
+        hyperpriors = Hyperpriors(self.priors(networks))
         graph = make_graph(
             networks.starts,
             networks.edges,
-            unobserved=unobserved,
+            unobserved=networks.marked.get("unobserved", NO_PAIRS),
             directed=networks.directed,
             side=networks.side,
-            values=scale.fixed_point if scale else None,
+            values=likelihood.edge_values,
         )
-        prior = Prior(
-            clusters=priors.partition_prior(
-                "cluster_concentration", self.most_groups("cluster"), 1, self.family
-            ),
-            communities=priors.partition_prior(
-                "community_concentration", self.communities, graph.sides, self.family
-            ),
-            groups=priors.partition_prior("layer_concentration", sides=graph.sides),
-            learned=priors.learned,
-            log_join=np.zeros(len(networks.nodes) + 1),
-        )
-        likelihood = self._likelihood(networks, graph, priors, scale)
         return BlockData(
-            graph, likelihood, prior, self._covariates(networks, priors), priors, scale
+            graph,
+            likelihood,
+            hyperpriors,
+            self._covariates(networks, hyperpriors),
+            self.family,
+            most_clusters=self.most_groups("cluster") or 0,
+            most_communities=self.communities or 0,
         )

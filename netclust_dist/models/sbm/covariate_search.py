@@ -1,7 +1,7 @@
 """A start for a model that learns which covariates count.
 
-A column that is silent does not shape the communities, and communities that ignore it give it no
-cause to speak. So each promising column is made to speak in turn, and stays so if that gains.
+A column that is silent does not shape the communities, and communities that ignore it keep it
+silent. So each promising column is made informative in turn, and stays so if that gains.
 """
 
 import numpy as np
@@ -10,16 +10,21 @@ from kernels.hyperparameters import COVARIATE
 from kernels.jit import Array
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.sbm.data import BlockData
-from netclust_dist.models.sbm.search import Search
+from netclust_dist.models.sbm.search import StartSearch
 
-SHORTLIST, ROUNDS = 5, 4
-LOUD_SHARE, LOUD_SMOOTHING = 0.75, 0.1  # R and γ
+SHORTLIST = 5
+ROUNDS = 4
+# R and γ of a column that is made informative: near the end of their grids, so that it shapes the
+# communities at once.
+TRIAL_SHARE = 0.75
+TRIAL_SMOOTHING = 0.1
 SETTLING = 24  # sweeps before a mode is scored
 
 
 def _association(data: BlockData, column: int) -> float:
     """How much more or less alike in this column neighbours are than any two nodes."""
-    graph, values = data.graph, data.covariates.values[:, column]
+    graph = data.graph
+    values = data.covariates.values[:, column]
     degrees = np.diff(graph.indptr[0])
     ends = values.repeat(degrees), values[graph.indices[: degrees.sum()]]
     if column < len(data.covariates.spread):
@@ -29,15 +34,17 @@ def _association(data: BlockData, column: int) -> float:
     return abs(float(((ends[0] == ends[1]) - chance).sum())) / np.sqrt(chance * (1 - chance))
 
 
-def _with_loud(data: BlockData, labels: Checkpoint, parameters: Array) -> Checkpoint:
-    values, columns = labels["hyperparameters"].copy(), data.prior.learned.factor - COVARIATE
+def _with_informative(data: BlockData, labels: Checkpoint, parameters: Array) -> Checkpoint:
+    values = labels["hyperparameters"].copy()
+    columns = data.hyperpriors.factors - COVARIATE
     is_number = columns[parameters] < len(data.covariates.spread)
-    values[parameters] = np.where(is_number, LOUD_SHARE, LOUD_SMOOTHING)
+    values[parameters] = np.where(is_number, TRIAL_SHARE, TRIAL_SMOOTHING)
     return labels | {"hyperparameters": values}
 
 
-def search_with_covariates(search: Search) -> Checkpoint:
-    data, factors = search.data, search.data.prior.learned.factor
+def search_with_covariates(search: StartSearch) -> Checkpoint:
+    data = search.data
+    factors = search.data.hyperpriors.factors
 
     def scored(labels: Checkpoint) -> tuple[float, Checkpoint]:
         mode = search.score(
@@ -51,9 +58,12 @@ def search_with_covariates(search: Search) -> Checkpoint:
         np.argsort([-_association(data, f - COVARIATE) for f in factors[learned]], kind="stable")
     ]
     for parameters in [*ranked[:SHORTLIST, None], *[ranked[:2]] * (len(ranked) > 1)]:
-        score, labels = scored(search.improve(_with_loud(data, best, parameters), rounds=ROUNDS))
+        score, labels = scored(
+            search.improve(_with_informative(data, best, parameters), rounds=ROUNDS)
+        )
         if score > top:
-            top, best = score, labels
+            top = score
+            best = labels
     # Under the priors that were found. Communities that a covariate has cut up may split no more.
     score, labels = scored(search.thoroughly_alone({"hyperparameters": best["hyperparameters"]}))
     return labels if score > top else best

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.hyperparameters import COVARIATE
+from kernels.hyperparameters import COVARIATE, Hyperparameters
 from kernels.jit import Array
 from kernels.sbm.covariates import Covariates
 from netclust_dist.errors import InputError, listed, quoted
@@ -43,7 +43,8 @@ def as_column(
     known = np.array([cell not in MISSING for cell in text])
     levels, codes = np.unique(text[known], return_inverse=True)
     numbers = np.array([_number(level) for level in levels])[codes]
-    values, is_number = np.full(len(text), np.nan), np.isfinite(numbers)
+    values = np.full(len(text), np.nan)
+    is_number = np.isfinite(numbers)
     if categorical or is_number.sum() <= len(numbers) / 2:
         values[known] = codes
         return Column(name, values, levels)
@@ -104,14 +105,15 @@ def encode(
     numeric = [column for column in columns if column.levels is None]
     categorical = columns[len(numeric) :]
     encoded = [standardised(column.values) for column in numeric]
-    spreads, smoothings = np.full(len(numeric), spread**2), np.full(len(categorical), smoothing)
-    if numeric and prior_name(numeric[0]) in priors:
-        encoded, noise = list(map(unskewed, encoded)), 0.0
-        spreads = priors.several(map(prior_name, numeric))
-    if learned := bool(categorical) and prior_name(categorical[0]) in priors:
-        smoothings = priors.several(map(prior_name, categorical))
+    spreads = np.full(len(numeric), spread**2)
+    smoothings = np.full(len(categorical), smoothing)
+    if numeric and prior_name(numeric[0]) in priors.names:
+        encoded = list(map(unskewed, encoded))
+        noise = 0.0
+    learned = bool(categorical) and prior_name(categorical[0]) in priors.names
     squares = np.array([[np.isfinite(x).sum(), np.nansum(x * x)] for x in encoded]).reshape(-1, 2)
-    rows, base = list(range(len(numeric) + 1)), [np.ones(len(numeric))]
+    rows = list(range(len(numeric) + 1))
+    base = [np.ones(len(numeric))]
     for column in categorical:
         counts = np.bincount(column.values[~np.isnan(column.values)].astype(int))
         base.append(counts / counts.mean() if learned else np.ones(len(counts)))
@@ -126,4 +128,14 @@ def encode(
         squares,
         smoothings,
         np.concatenate(base),
+    )
+
+
+def with_learned_priors(covariates: Covariates, learned: Hyperparameters) -> Covariates:
+    """Where a kind of column has learned priors, with views of those in place of the fixed ones."""
+    bounds = COVARIATE + np.array([0, len(covariates.spread), covariates.values.shape[1]])
+    first, middle, stop = np.searchsorted(learned.factor, bounds)
+    return covariates._replace(
+        spread=learned.values[first:middle] if middle > first else covariates.spread,
+        smoothing=learned.values[middle:stop] if stop > middle else covariates.smoothing,
     )

@@ -1,34 +1,44 @@
 """A block model's input and priors, and running a kernel on them from any labels."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self, TypeVar
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
+from kernels.hyperparameters import DEGREES, LIKELIHOOD
 from kernels.jit import Array
-from kernels.partition_priors import DIRICHLET_ON_SLOTS, DIRICHLET_PROCESS
+from kernels.move_kinds import COMMUNITY_MOVES, NESTED_MOVES
 from kernels.samplers import jump
-from kernels.sbm.cluster_counts import NO_CLUSTER, load
+from kernels.sbm.cluster_counts import NO_CLUSTER, fill_state
 from kernels.sbm.covariates import Covariates
 from kernels.sbm.graph import Graph
 from kernels.sbm.likelihood import Likelihood
 from kernels.sbm.parameters import make_parameters
 from kernels.sbm.state import OutOfSlotsError, Prior, State, allocate
+from kernels.special import LARGEST_TABLE, SMALLEST_TABLE
 from kernels.trace import Trace, make_trace
 from netclust_dist.models.base import Checkpoint
-from netclust_dist.models.hyperpriors import Hyperpriors
-from netclust_dist.models.weights import Standardised
+from netclust_dist.models.hyperpriors import Hyperpriors, PriorValues, saved
+from netclust_dist.models.sbm.covariates import with_learned_priors
+from netclust_dist.models.sbm.likelihoods.base import BlockLikelihood
 from netclust_dist.partitions import by_size
 
 Result = TypeVar("Result")
 HEADROOM = 8  # free slots of each kind at the start of a kernel
 SIMILAR = 5  # nodes. Smaller communities come and go quickly enough in ordinary sweeps.
+# The schedule's shares trade a sweep's cost against how far it moves. `benchmarks.sweeps mixing`
+# measures the outcome, in effective draws a second.
 LARGE = 200  # nodes in a cluster, from which most of its sweeps are given η
 COLLAPSED = 1 / 32, 1 / 16  # the share of the others: from 1,000 nodes on, and up to 500
-ROOMY = 20_000  # nodes
-LEARNING = 0.25  # the share of sweeps with a step of the hyperparameters
+REALLOCATED = 200  # nodes that splits and merges go through in a sweep,
+REALLOCATED_SHARE = 0.15, 2.0  # but at least and at most this share of all
+FULL_EFFORT = 20_000  # nodes, past which those moves thin out, being seldom accepted,
+LEAST_EFFORT = 0.1  # down to this share
+LEARNING = 0.25  # the share of sweeps with a step of the hyperparameters, which remakes tables
+TABLE_A_NODE = 32  # entries of such tables: larger ones cost more to remake than they save
 
 
 class Slots(NamedTuple):
@@ -42,14 +52,15 @@ ANY_SLOTS = Slots()
 
 @dataclass(frozen=True)
 class BlockData:
-    """Its states share the hyperparameters' values, so only the latest state may be used."""
+    """Nothing here changes. All that a kernel does change is made anew, by `state`."""
 
     graph: Graph
-    likelihood: Likelihood
-    prior: Prior
-    covariates: Covariates
+    likelihood: BlockLikelihood
     hyperpriors: Hyperpriors
-    scale: Standardised | None  # of the weights
+    covariates: Covariates  # with the fixed priors of their columns
+    family: int  # of the partitions' priors, without a cap
+    most_clusters: int  # or 0 for any number, as is the next
+    most_communities: int
 
     @property
     def networks(self) -> int:
@@ -63,31 +74,57 @@ class BlockData:
     def schedule(self) -> jump.Schedule:
         """The moves within a cluster. Those of whole communities get more nodes where that is
         cheap, and fewer where communities are so large that they are seldom accepted."""
-        share = float(np.clip(ROOMY / self.nodes, 0.1, 1.0))
-        effort = share * float(np.clip(200 / self.nodes, 0.15, 2.0))
+        share = float(np.clip(FULL_EFFORT / self.nodes, LEAST_EFFORT, 1.0))
+        effort = share * float(np.clip(REALLOCATED / self.nodes, *REALLOCATED_SHARE))
         return jump.Schedule(
             nodes=True,
             large=LARGE,
             given_eta=1 - float(np.clip(32 / self.nodes, *COLLAPSED)),
             split_merge=effort,
-            redivide=effort / 2 if self.prior.communities.most else 0.0,
+            redivide=effort / 2 if self.most_communities else 0.0,
             rescans=share,
             similar=SIMILAR,
             hyperparameters=LEARNING if self.hyperpriors.names else 0.0,
         )
 
-    def with_cap(self, partition: str, most: int) -> Self:
-        """For a search: with another cap on "clusters" or "communities", or with 0 none."""
-        family = DIRICHLET_ON_SLOTS if most else DIRICHLET_PROCESS
-        changed = getattr(self.prior, partition)._replace(family=family, most=most)
-        return replace(self, prior=self.prior._replace(**{partition: changed}))
+    @cached_property
+    def _fixed_likelihood(self) -> Likelihood:
+        """Its tables never change once they are filled, so all states share them."""
+        return self.likelihood.compiled(self.graph, self.hyperpriors.at({}), LARGEST_TABLE)
+
+    def _compiled_likelihood(self, priors: PriorValues) -> Likelihood:
+        if not np.isin(self.hyperpriors.factors, (LIKELIHOOD, DEGREES)).any():
+            return self._fixed_likelihood
+        room = int(np.clip(TABLE_A_NODE * self.nodes, SMALLEST_TABLE, LARGEST_TABLE))
+        return self.likelihood.compiled(self.graph, priors, room)
+
+    def prior(self, priors: PriorValues) -> Prior:
+        sides = self.graph.sides
+        return Prior(
+            clusters=priors.partition_prior(
+                "cluster_concentration", self.most_clusters, 1, self.family
+            ),
+            communities=priors.partition_prior(
+                "community_concentration", self.most_communities, sides, self.family
+            ),
+            groups=priors.partition_prior("layer_concentration", sides=sides),
+            learned=priors.learned,
+            log_join=np.zeros(self.nodes + 1),
+        )
 
     def state(self, labels: Checkpoint, slots: Slots | None = None) -> State:
-        clusters, communities, _ = slots or self.slots_for(labels)
-        parts = self.graph, self.likelihood, self.prior, self.covariates
-        state = allocate(*parts, clusters=clusters, communities=communities)
-        self.hyperpriors.restore(labels)
-        load(state, labels["cluster"].astype(np.int64), labels["community"].astype(np.int64))
+        slots = slots or self.slots_for(labels)
+        priors = self.hyperpriors.at(labels)
+        state = allocate(
+            self.graph,
+            self._compiled_likelihood(priors),
+            self.prior(priors),
+            with_learned_priors(self.covariates, priors.learned),
+            clusters=slots.clusters,
+            communities=slots.communities,
+            statistics=self.likelihood.n_statistics,
+        )
+        fill_state(state, labels["cluster"].astype(np.int64), labels["community"].astype(np.int64))
         return state
 
     def slots_for(self, labels: Checkpoint, least: Slots = ANY_SLOTS) -> Slots:
@@ -102,7 +139,8 @@ class BlockData:
         least: Slots = ANY_SLOTS,
     ) -> tuple[Result, Checkpoint]:
         """Call `step` on these labels; if it runs out of slots, again from the top with more."""
-        slots, stream = self.slots_for(labels, least), rng.bit_generator.state
+        slots = self.slots_for(labels, least)
+        stream = rng.bit_generator.state
         while True:
             state = self.state(labels, slots)
             try:
@@ -113,7 +151,7 @@ class BlockData:
                 rng.bit_generator.state = stream
             else:
                 found = {"cluster": state.blocks.cluster, "community": state.blocks.community}
-                return result, found | self.hyperpriors.save()
+                return result, found | saved(state.prior.learned)
 
     def trace(self, draws: int, moves: tuple[str, ...]) -> Trace:
         learned = len(self.hyperpriors.names)
@@ -123,7 +161,8 @@ class BlockData:
 
     def slots_of(self, groups: Array, scopes: Array) -> Array:
         """Nodes' groups as slots: largest first in each scope, and each on its nodes' side."""
-        side, sides = self.graph.side, self.graph.sides
+        side = self.graph.side
+        sides = self.graph.sides
         return by_size(groups, scopes * sides + side) * sides + side
 
     def tidy(self, labels: Checkpoint) -> Checkpoint:
@@ -144,7 +183,7 @@ class BlockData:
 
     def random_communities(self, about: int, rng: Generator) -> Array:
         """So many on each side, or as many as the prior allows."""
-        labels = rng.integers(min(about, self.prior.communities.most or about), size=self.nodes)
+        labels = rng.integers(min(about, self.most_communities or about), size=self.nodes)
         return labels * self.graph.sides + self.graph.side
 
     def advance(
@@ -160,7 +199,7 @@ class BlockData:
         """By `jump`. Only a `nested` model has a prior on its clusters, and moves them."""
 
         def step(state: State, _: Slots) -> Trace:
-            trace = self.trace(draws, jump.MOVES if nested else jump.COMMUNITY_MOVES)
+            trace = self.trace(draws, NESTED_MOVES if nested else COMMUNITY_MOVES)
             jump.advance(state, make_parameters(state), schedule, nested, thin, trace, rng)
             return trace
 

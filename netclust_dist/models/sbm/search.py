@@ -1,7 +1,7 @@
 """The greedy searches that find a good mode: of networks alone, and with their clusters."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -18,11 +18,14 @@ from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.sbm.data import BlockData, Slots
 
 VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 8
-THOROUGH_ROUNDS, TRIES = 3, 10  # once hardly any network moves
+THOROUGH_ROUNDS = 3  # once hardly any network moves,
+TRIES = 10  # each with so many fits from random labels
 SAMPLE = 250  # networks that settle the clusters of a collection with twice as many, or more
 FIRM = 3  # of those, in a cluster
 HUGE = 500_000  # edges in a network, from which one search of it has to do
-PARTS, MOST_DIMENSIONS, POWER_STEPS = 16, 48, 30  # of a spectral start
+PARTS = 16  # of a spectral start. Splits find any more.
+MOST_DIMENSIONS = 48  # Orthonormalising costs their square.
+POWER_STEPS = 30
 EXCHANGES = 4  # rounds of splitting past a cap and merging back
 SETTLING = 24  # sweeps before a mode under a cap is scored
 
@@ -33,15 +36,15 @@ class Mode(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Search:
+class StartSearch:
     """If `greedy`, its aim is the highest density, and not the mode of the largest mass."""
 
     data: BlockData
     rng: Generator
     greedy: bool = False
 
-    def _with_cap(self, partition: str, most: int) -> "Search":
-        return replace(self, data=self.data.with_cap(partition, most))
+    def _with_cap(self, **cap: Any) -> "StartSearch":
+        return replace(self, data=replace(self.data, **cap))
 
     def _communities(self, labels: Checkpoint, *, rounds: int, patience: int, sweeps: int) -> Mode:
         def step(state: State, _: Slots) -> Array:
@@ -80,8 +83,7 @@ class Search:
     def past_the_cap(self, labels: Checkpoint, extra: int, rounds: int = 100) -> Checkpoint:
         """`improve` with so many communities more than the prior allows, and merge down again."""
         loose = self._with_cap(
-            "communities",
-            max(self.data.prior.communities.most + extra, labels["community"].max() + 1),
+            most_communities=max(self.data.most_communities + extra, labels["community"].max() + 1),
         )
         return self.merge_down(loose.improve(labels, rounds=rounds))
 
@@ -95,7 +97,7 @@ class Search:
             if parts
             else np.minimum(PARTS, np.sqrt(sizes).astype(np.int64))
         )
-        on_sphere = "degree_concentration" in self.data.hyperpriors
+        on_sphere = self.data.likelihood.has_degrees
         cluster_spectrally(graph, wanted, MOST_DIMENSIONS, steps, on_sphere, labels, self.rng)
         return self.data.apart(
             labels if graph.sides == 1 else self.data.slots_of(labels, graph.owner)
@@ -115,18 +117,18 @@ class Search:
         many = self.spectral()
         return self._best(
             *(
-                self.score(self.improve(start | own, patience=4))
-                for own in (self.data.apart(), many)
+                self.score(self.improve(start | first, patience=4))
+                for first in (self.data.apart(), many)
             )
         ).labels
 
     def _from_spectrum(self, start: Checkpoint) -> Checkpoint:
-        if most := self.data.prior.communities.most:
+        if most := self.data.most_communities:
             return self.past_the_cap(start | self.spectral(most), 1 + most // 3, rounds=2)
         return self.improve(self.learn(self.score(start | self.spectral()).labels), patience=1)
 
     def _under_cap(self, start: Checkpoint) -> Checkpoint:
-        most = self.data.prior.communities.most
+        most = self.data.most_communities
         extra = max(most // 2, 10)
         # In a sparse network only a start with the right number of parts may see anything.
         exact = self.merge_down(start | self.spectral(most, 4 * POWER_STEPS))
@@ -143,7 +145,7 @@ class Search:
         """Each network's communities, by the best of several searches, under `start`'s priors."""
         if len(self.data.graph.indices) >= 2 * HUGE * self.data.networks:
             return self.learn(self._from_spectrum(start or {}))
-        if self.data.prior.communities.most:
+        if self.data.most_communities:
             return self.learn(self._under_cap(start or {}))
         labels = self._from_both_ends(start or {})
         return (
@@ -154,17 +156,23 @@ class Search:
         """The same by one search, for a collection."""
         if self.data.graph.sides == 2:  # Splitting one side gains little until the other is split.
             return self.thoroughly_alone()
-        if self.data.prior.communities.most:
+        if self.data.most_communities:
             return self.learn(self.past_the_cap(self.data.apart(), 4))
         return self.learn(self.improve(self.data.apart()))
 
     def _round(
-        self, labels: Checkpoint, alone: Array, networks: Array, *, roam: bool, tries: int
+        self,
+        labels: Checkpoint,
+        alone: Array,
+        networks: Array,
+        *,
+        may_change_cluster: bool,
+        tries: int,
     ) -> tuple[int, Checkpoint]:
         """Offer these networks other clusters, and regroup. Also returns how much changed."""
 
         def step(state: State, _: Slots) -> int:
-            trials = make_trials(state, alone, roam=roam, tries=tries)
+            trials = make_trials(state, alone, may_change_cluster=may_change_cluster, tries=tries)
             changes = search_clusters(state, trials, self.rng.permutation(networks), self.rng)
             search_communities(state, 10, 1, 0, False, np.zeros(0), self.rng)
             return changes
@@ -174,32 +182,45 @@ class Search:
         return changes, self.learn(self.data.tidy(labels))
 
     def reassign(
-        self, labels: Checkpoint, alone: Array, networks: Array, *, roam: bool
+        self, labels: Checkpoint, alone: Array, networks: Array, *, may_change_cluster: bool
     ) -> Checkpoint:
         """Until none of these moves. `alone` has each network's own best communities."""
-        calm, nodes = 0, np.diff(self.data.graph.starts)[networks].sum()
+        calm = 0
+        nodes = np.diff(self.data.graph.starts)[networks].sum()
         for _ in range(np.clip(VISITS // nodes, 3, 8)):
             tries = TRIES if calm else 1
-            changes, labels = self._round(labels, alone, networks, roam=roam, tries=tries)
+            changes, labels = self._round(
+                labels, alone, networks, may_change_cluster=may_change_cluster, tries=tries
+            )
             calm = calm + 1 if changes <= len(networks) / 50 else 0
             if calm > THOROUGH_ROUNDS:
                 break
         return labels
 
-    def jointly(self, *, roam: bool) -> Checkpoint:
-        """Fit each network alone, then place them in turn: together, unless they may `roam`.
+    def jointly(self, *, may_change_cluster: bool) -> Checkpoint:
+        """Fit each network alone, then place them in turn: in one cluster, or wherever they fit.
 
         Of many networks, a sample settles the clusters.
         """
-        labels, n = self.quickly_alone(), self.data.networks
-        alone, labels = labels["community"], labels | {"cluster": np.full(n, NO_CLUSTER)}
+        labels = self.quickly_alone()
+        n = self.data.networks
+        alone = labels["community"]
+        labels = labels | {"cluster": np.full(n, NO_CLUSTER)}
         sample = np.arange(n) if n < 2 * SAMPLE else self.rng.choice(n, SAMPLE, replace=False)
-        if self.data.prior.clusters.most:
-            labels = self._with_cap("clusters", 0).reassign(labels, alone, sample, roam=roam)
-        labels = self.reassign(labels, alone, sample, roam=roam)
-        return labels if len(sample) == n else self._place_the_rest(labels, alone, roam=roam)
+        if self.data.most_clusters:
+            labels = self._with_cap(most_clusters=0).reassign(
+                labels, alone, sample, may_change_cluster=may_change_cluster
+            )
+        labels = self.reassign(labels, alone, sample, may_change_cluster=may_change_cluster)
+        return (
+            labels
+            if len(sample) == n
+            else self._place_the_rest(labels, alone, may_change_cluster=may_change_cluster)
+        )
 
-    def _place_the_rest(self, labels: Checkpoint, alone: Array, *, roam: bool) -> Checkpoint:
+    def _place_the_rest(
+        self, labels: Checkpoint, alone: Array, *, may_change_cluster: bool
+    ) -> Checkpoint:
         """At first only in the sample's firm clusters. Any other would draw in the few networks
         whose fit fails. Then another sample may find the kinds that were missed."""
         sizes = np.bincount(labels["cluster"] + 1)
@@ -207,8 +228,10 @@ class Search:
         labels = self.data.tidy(
             labels | {"cluster": np.where(is_firm, labels["cluster"], NO_CLUSTER)}
         )
-        closed = self._with_cap("clusters", int(labels["cluster"].max()) + 1)
+        closed = self._with_cap(most_clusters=int(labels["cluster"].max()) + 1)
         rest = np.flatnonzero(labels["cluster"] == NO_CLUSTER)
-        labels = closed._round(labels, alone, rest, roam=roam, tries=2)[1]
+        labels = closed._round(labels, alone, rest, may_change_cluster=may_change_cluster, tries=2)[
+            1
+        ]
         sample = self.rng.choice(self.data.networks, 2 * SAMPLE, replace=False)
-        return self._round(labels, alone, sample, roam=roam, tries=2)[1]
+        return self._round(labels, alone, sample, may_change_cluster=may_change_cluster, tries=2)[1]

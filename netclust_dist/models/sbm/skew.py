@@ -5,7 +5,9 @@ import numpy as np
 from kernels.jit import Array
 
 SLIGHT = 0.3  # skewness
-MOST_VALUES, STEPS, LEAST_VARIANCE = 1000, 40, 0.05
+MOST_VALUES = 1000
+STEPS = 40
+LEAST_VARIANCE = 0.05
 
 
 def standardised(values: Array) -> Array:
@@ -14,7 +16,9 @@ def standardised(values: Array) -> Array:
 
 def _mixture_fit(values: Array, k: int) -> float:
     """The log likelihood of k normals of one variance, by EM, less the BIC's penalty."""
-    means, shares, variance = np.quantile(values, np.linspace(0.1, 0.9, k)), np.full(k, 1 / k), 0.5
+    means = np.quantile(values, np.linspace(0.1, 0.9, k))
+    shares = np.full(k, 1 / k)
+    variance = 0.5
     for _ in range(STEPS):
         logs = np.log(shares / np.sqrt(variance)) - (values[:, None] - means) ** 2 / (2 * variance)
         totals = np.logaddexp.reduce(logs, axis=1, keepdims=True)

@@ -15,7 +15,8 @@ def nclm(networks: Networks, k: int, seed: int) -> Array:
     """Mukherjee, Sarkar and Lin: spectral clustering on the logs of closed walks' densities."""
     features = []
     for adjacency in each_matrix(networks):
-        n, orders = adjacency.shape[0], np.arange(2, MOMENTS + 1)
+        n = adjacency.shape[0]
+        orders = np.arange(2, MOMENTS + 1)
         walks = (np.linalg.eigvalsh(adjacency.toarray())[:, None] ** orders).sum(axis=0)
         features.append(np.log(np.maximum(walks, 1.0)) - orders * np.log(n))
     distances = squareform(pdist(features))
@@ -43,7 +44,9 @@ def alma(networks: Networks, k: int, seed: int, communities: int = 0) -> Array:
     weights = np.eye(k)[k_means(leading(flat @ flat.T, k)[1], k, seed)]
     weights /= np.sqrt(np.maximum(weights.sum(axis=0), 1))
     for _ in range(ALTERNATIONS):
-        spectra = (leading(own, communities or k) for own in np.tensordot(weights.T, layers, 1))
+        spectra = (
+            leading(mixture, communities or k) for mixture in np.tensordot(weights.T, layers, 1)
+        )
         low_rank = np.array(
             [((vectors * values) @ vectors.T).ravel() for values, vectors in spectra]
         )

@@ -37,7 +37,8 @@ def kmeans(networks: Networks, k: int, seed: int) -> Array:
 
 def casc(networks: Networks, k: int, seed: int) -> Array:
     """Binkiewicz, Vogelstein and Rohe: L + τXXᵀ, with both terms scaled alike."""
-    x, n = _features(networks), len(networks.nodes)
+    x = _features(networks)
+    n = len(networks.nodes)
     laplacian = laplacian_of(adjacency_of(networks.edges, n))
     tau = abs(leading(laplacian, 1)[0][0]) / np.linalg.norm(x, 2) ** 2
     both = LinearOperator((n, n), lambda v: laplacian @ v + tau * x @ (x.T @ v) + v, dtype=float)
@@ -49,9 +50,11 @@ def cascore(networks: Networks, k: int, seed: int) -> Array:
 
     Of several weights for its own, the one wins that gives the tightest groups.
     """
-    x, n = _features(networks), len(networks.nodes)
+    x = _features(networks)
+    n = len(networks.nodes)
     adjacency = adjacency_of(networks.edges, n)
-    degrees, values = adjacency.sum(axis=1), np.sort(np.abs(leading(adjacency, k)[0]))
+    degrees = adjacency.sum(axis=1)
+    values = np.sort(np.abs(leading(adjacency, k)[0]))
     need = np.minimum(np.median(degrees) / (degrees + 0.5), 1)[:, None]
 
     def grouped(alpha: float) -> tuple[float, Array]:
@@ -63,5 +66,6 @@ def cascore(networks: Networks, k: int, seed: int) -> Array:
             points[labels == g].var(axis=0).sum() * (labels == g).sum() for g in set(labels)
         ), labels
 
-    least, most = max(values[0] / 4, 0.05), values[-1] * np.log(n) / max(degrees.mean(), 1e-9)
+    least = max(values[0] / 4, 0.05)
+    most = values[-1] * np.log(n) / max(degrees.mean(), 1e-9)
     return min(map(grouped, np.linspace(least, most, TUNINGS)), key=lambda found: found[0])[1]

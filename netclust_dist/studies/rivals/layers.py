@@ -14,7 +14,8 @@ from netclust_dist.studies.rivals.spectra import (
     leading,
 )
 
-SMOOTHING, SMOOTHING_STEPS = 0.1, 20
+SMOOTHING = 0.1
+SMOOTHING_STEPS = 20
 
 
 def spectral_layers(networks: Networks, k: int, seed: int) -> Array:
@@ -31,7 +32,9 @@ def spectral_mean(networks: Networks, k: int, seed: int) -> Array:
 def spectral_omnibus(networks: Networks, k: int, seed: int) -> Array:
     """Levin and others: embed the matrix whose block (s, t) is the mean of A_s and A_t."""
     layers, row = aligned(networks)
-    t, n, stacked = len(layers), layers[0].shape[0], sparse.vstack(layers).tocsr()
+    t = len(layers)
+    n = layers[0].shape[0]
+    stacked = sparse.vstack(layers).tocsr()
 
     def times(x: Array) -> Array:
         return (stacked @ x.reshape(t, n).sum(axis=0) + np.tile(stacked.T @ x.ravel(), t)) / 2
@@ -50,13 +53,13 @@ def spectral_debiased(networks: Networks, k: int, seed: int) -> Array:
 def pisces(networks: Networks, k: int, seed: int) -> Array:
     """Liu, Choi, Xie and Roeder: each layer's projection is drawn towards its two neighbours'."""
     layers, row = aligned(networks)
-    vectors = own = [leading(laplacian_of(layer), k)[1] for layer in layers]
+    vectors = alone = [leading(laplacian_of(layer), k)[1] for layer in layers]
     for _ in range(SMOOTHING_STEPS):
         # The eigenvectors of a sum of projections are the singular vectors of their bases.
         near = [[*vectors[max(t - 1, 0) : t], *vectors[t + 1 : t + 2]] for t in range(len(layers))]
         stacks = (
             np.hstack([v, *(SMOOTHING**0.5 * w for w in ws)])
-            for v, ws in zip(own, near, strict=True)
+            for v, ws in zip(alone, near, strict=True)
         )
         vectors = [np.linalg.svd(stack, full_matrices=False)[0][:, :k] for stack in stacks]
     return np.array([k_means(points, k, seed) for points in vectors])[networks.owner, row]

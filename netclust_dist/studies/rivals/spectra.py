@@ -22,7 +22,8 @@ def each_matrix(networks: Networks) -> list[Any]:
 def aligned(networks: Networks) -> tuple[list[Any], Array]:
     """Matrices over all names, and each node's row."""
     shared = SharedNodes(networks)
-    row, cuts = shared.numbers(networks), networks.edge_starts[1:-1]
+    row = shared.numbers(networks)
+    cuts = networks.edge_starts[1:-1]
     return [
         adjacency_of(row[edges], len(shared.names)) for edges in np.split(networks.edges, cuts)
     ], row

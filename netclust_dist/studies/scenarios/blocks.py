@@ -106,7 +106,8 @@ class Multiplex(Scenario):
     eta: str = option("random", "The edge probabilities.", choices=("random", "personality"))
 
     def sample(self, rng: Generator) -> Sample:
-        eta, shares = symmetric(rng.uniform(0.1, 0.9, (3, 3))), np.full(3, 1 / 3)
+        eta = symmetric(rng.uniform(0.1, 0.9, (3, 3)))
+        shares = np.full(3, 1 / 3)
         if self.eta == "personality":
             eta, shares = PERSONALITIES[0], np.array([0.4, 0.25, 0.35])  # unlike `schools`
         labels = [rng.choice(3, self.nodes, p=shares)]

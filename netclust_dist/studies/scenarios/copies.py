@@ -37,7 +37,8 @@ class Modes(_Copies):
     noise: float = option(0.25, "The chance that a pair is flipped.", at_least=0, at_most=0.5)
 
     def _mode(self, kind: int, pairs: Array, rng: Generator) -> Array:
-        n, (i, j) = self.nodes, pairs.T
+        n = self.nodes
+        i, j = pairs.T
         if kind == 0:  # Weights of 1 / rank give degrees a power law with exponent 2.
             weight = 1 / (1 + rng.permutation(n))
             keys = rng.exponential(size=len(i)) / (weight[i] * weight[j])

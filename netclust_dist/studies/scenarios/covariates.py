@@ -87,7 +87,8 @@ class Dirichlet(_Assortative):
     name = "dirichlet"
 
     def sample(self, rng: Generator) -> Sample:
-        labels, noise = evenly(self.nodes, 3, rng) // 2, rng.integers(4, size=self.nodes)
+        labels = evenly(self.nodes, 3, rng) // 2
+        noise = rng.integers(4, size=self.nodes)
         signal = rng.multinomial(1, rng.dirichlet(np.ones(4), 2)[labels]).argmax(axis=1)
         return _network(labels, self._eta(2), rng, signal=signal, noise=noise)
 
@@ -136,6 +137,7 @@ class Homophily(_Assortative):
     )
 
     def sample(self, rng: Generator) -> Sample:
-        labels, (block, trait) = evenly(self.nodes, 6, rng), np.divmod(np.arange(6), 2)
+        labels = evenly(self.nodes, 6, rng)
+        block, trait = np.divmod(np.arange(6), 2)
         eta = self._eta(3)[np.ix_(block, block)] + self.homophily * (trait[:, None] == trait)
         return _network(labels, eta.clip(0, 1), rng, trait=trait[labels])

@@ -32,11 +32,13 @@ class Hubs(Planted):
 
     def sample(self, rng: Generator) -> Sample:
         within_limit("The simulation", edges := int(self.nodes * self.degree / 2), "edges")
-        labels, k = np.arange(self.nodes) * self.groups // self.nodes, self.groups
+        labels = np.arange(self.nodes) * self.groups // self.nodes
+        k = self.groups
         appeal = np.minimum(1 + rng.pareto(self.exponent - 1, self.nodes), np.sqrt(self.nodes))
         # Each community's nodes share one unit of this line, by their appeal.
         line = (appeal / np.bincount(labels, appeal)[labels]).cumsum()
-        one, leaves = rng.integers(k, size=edges), rng.random(edges) < self.mixing
+        one = rng.integers(k, size=edges)
+        leaves = rng.random(edges) < self.mixing
         ends = np.column_stack([one, (one + leaves * rng.integers(1, k, size=edges)) % k])
         pairs = np.searchsorted(line, ends + rng.random(ends.shape)).clip(max=self.nodes - 1)
         name = rng.permutation(self.nodes)
@@ -67,7 +69,8 @@ class Weighted(Scenario):
         cluster = evenly(self.networks, self.clusters, rng)
         labels = [evenly(self.nodes, self.groups, rng) for _ in cluster]
         networks = block_sample(labels, [eta] * self.clusters, rng, cluster).networks
-        community, (one, other) = np.concatenate(labels), networks.edges.T
+        community = np.concatenate(labels)
+        one, other = networks.edges.T
         logs = rng.normal(means[cluster[networks.owner[one]], community[one], community[other]])
         return Sample(replace(networks, weights=np.exp(logs)), cluster, community)
 
@@ -87,7 +90,8 @@ class TwoMode(Scenario):
 
     def sample(self, rng: Generator) -> Sample:
         within_limit("The simulation", self.networks * self.nodes, "nodes")
-        side, across = (np.arange(self.nodes) >= self.nodes // 3).astype(np.int8), 1 - np.eye(2)
+        side = (np.arange(self.nodes) >= self.nodes // 3).astype(np.int8)
+        across = 1 - np.eye(2)
         etas = [
             np.kron(two_level(k, self.within, self.ratio * self.within), across)
             for k in self.communities
