@@ -24,7 +24,18 @@ from kernels.compiler.cache import CONFIG, compile_once, load_lightly
 from kernels.compiler.linking import PART, WHOLE
 from kernels.compiler.reference import by_reference
 
-__all__ = ["Array", "allocating", "by_reference", "exp", "inline", "jit", "kernel", "log", "u"]
+__all__ = [
+    "Array",
+    "allocating",
+    "by_reference",
+    "exp",
+    "inline",
+    "jit",
+    "kernel",
+    "lgamma",
+    "log",
+    "u",
+]
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,6 +43,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 u = np.uint64
 log: Callable[[float], float] = plain.log if CONFIG.DISABLE_JIT else math.log
 exp: Callable[[float], float] = plain.exp if CONFIG.DISABLE_JIT else math.exp
+lgamma: Callable[[float], float] = plain.lgamma if CONFIG.DISABLE_JIT else math.lgamma
 
 _njit: Any = numba.njit  # Its stubs lack the options below.
 

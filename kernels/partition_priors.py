@@ -4,12 +4,12 @@ With two kinds of item, each side has a partition of its own: side 0 has the eve
 the odd ones.
 """
 
-from math import inf, lgamma
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, by_reference, inline, jit, kernel, log, u
+from kernels.jit import Array, by_reference, inline, jit, kernel, lgamma, log, u
 
 DIRICHLET_PROCESS = 0
 DIRICHLET_ON_USED = 1  # Dirichlet(c, …, c) shares over the groups in use, as the ICL has it

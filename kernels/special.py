@@ -1,8 +1,8 @@
 """log Γ, from a table where its argument is small and from a series where it is not."""
 
-from math import lgamma, pi
+from math import pi
 
-from kernels.jit import Array, inline, jit, log, u
+from kernels.jit import Array, inline, jit, lgamma, log, u
 
 LARGEST_TABLE = 1 << 20
 SMALLEST_TABLE = 1 << 12  # unless no count can be as large

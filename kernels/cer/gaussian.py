@@ -7,12 +7,11 @@ For n members y₁ … yₙ on D pairs, with Q = Σ‖yⱼ‖² − ‖Σyⱼ‖
 It needs only the networks' inner products, so a sweep's cost does not depend on the nodes.
 """
 
-from math import lgamma
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, by_reference, jit, log, u
+from kernels.jit import Array, by_reference, jit, lgamma, log, u
 from kernels.special import HALF_LOG_TAU
 
 

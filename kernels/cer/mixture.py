@@ -36,8 +36,9 @@ class Mixture(NamedTuple):
     cluster: Array  # of each network, or UNPLACED
     n_members: Array  # by cluster
     marginals: Array  # by cluster; NaN since it last changed
-    predictives: Array  # cluster × network: its log predictive there, given the others
-    known: Array  # which of those still hold
+    predictives: Array  # network × cluster: its log predictive there, given the others
+    predicted_at: Array  # the same shape: the cluster's version for which that holds
+    versions: Array  # by cluster: it rises with each change
     alone: Array  # by network: its log marginal
     log_weights: Array  # scratch, by cluster, as are the next two
     weights: Array
@@ -65,8 +66,9 @@ def make_mixture(
         cluster=np.full(networks, UNPLACED),
         n_members=np.zeros(slots, np.int64),
         marginals=np.zeros(slots),
-        predictives=np.zeros((slots, networks)),
-        known=np.zeros((slots, networks), bool),
+        predictives=np.zeros((networks, slots)),
+        predicted_at=np.zeros((networks, slots), np.int64),
+        versions=np.ones(slots, np.int64),
         alone=np.zeros(networks),
         log_weights=np.zeros(slots),
         weights=np.zeros(slots),
@@ -122,7 +124,7 @@ def move_network(mixture: Mixture, network: int, cluster: int) -> None:
         if slot != UNPLACED:
             count(mixture, slot, network, sign)
             mixture.marginals[slot] = nan
-            mixture.known[slot, :] = False
+            mixture.versions[slot] += 1
     mixture.cluster[network] = cluster
 
 
@@ -132,7 +134,7 @@ def reset_caches(mixture: Mixture) -> None:
     for cluster in range(len(mixture.marginals)):
         if mixture.n_members[cluster]:
             mixture.marginals[cluster] = nan
-            mixture.known[cluster, :] = False
+            mixture.versions[cluster] += 1
     for network in range(len(mixture.cluster)):
         mixture.alone[network] = log_marginal_with(mixture, spare_slot(mixture), network, 1)
 

@@ -54,16 +54,16 @@ def update_network(mixture: Mixture, network: int, rng: Generator) -> None:
     for cluster in range(width):
         others = mixture.n_members[cluster] - (cluster == home)
         sign = -1 if cluster == home else 1
-        if others and not mixture.known[cluster, network]:
+        if others and mixture.predicted_at[network, cluster] != mixture.versions[cluster]:
             change = log_marginal_with(mixture, cluster, network, sign) - log_marginal(
                 mixture, cluster
             )
-            mixture.predictives[cluster, network] = sign * change
-            mixture.known[cluster, network] = True
+            mixture.predictives[network, cluster] = sign * change
+            mixture.predicted_at[network, cluster] = mixture.versions[cluster]
         logs[cluster] = -inf
         if others:
             logs[cluster] = (
-                log(join_weight(mixture.prior, others)) + mixture.predictives[cluster, network]
+                log(join_weight(mixture.prior, others)) + mixture.predictives[network, cluster]
             )
     logs[new] = log_weight_alone(mixture, network)
     move_network(mixture, network, draw_from_logs(logs, mixture.weights, width, rng))

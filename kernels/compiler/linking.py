@@ -28,6 +28,11 @@ class _Unoptimised(JITCodeLibrary):
 class _Part(_Unoptimised):
     codegen = SimpleNamespace(set_env=lambda *_: None)  # It has no machine code to point to.
 
+    def add_ir_module(self, module: Any) -> None:
+        for function in filter(_stays_apart, module.functions):
+            function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def finalize(self) -> None:
         self._finalized = True
 
@@ -37,8 +42,7 @@ class _Part(_Unoptimised):
 
 def _stays_apart(function: Any) -> bool:
     """LLVM inlines whatever has one caller, and optimises it all over again at each level."""
-    marked = any(b"alwaysinline" in attribute for attribute in function.attributes)
-    return not marked and sum(1 for _ in function.blocks) > SMALL
+    return "alwaysinline" not in function.attributes and len(function.blocks) > SMALL
 
 
 def _is_exported(function: Any) -> bool:
@@ -68,8 +72,6 @@ class _Whole(_Unoptimised):
         for function in module.functions:
             if not function.is_declaration and function.name not in exported:
                 function.linkage = "internal"
-                if _stays_apart(function):
-                    function.add_function_attribute("noinline")
         self._linking_libraries = [library for library in needed if not isinstance(library, _Part)]
         super().finalize()
 

@@ -3,7 +3,9 @@
 Each rounds as the compiled one does, so a seed gives the same draws either way.
 """
 
+import ctypes
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,16 @@ def log(x: float) -> float:
 
 def exp(x: float) -> float:
     return math.inf if x > 709.78 else math.exp(x)
+
+
+@cache
+def _c_lgamma() -> Any:
+    return ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(("lgamma", ctypes.CDLL(None)))
+
+
+def lgamma(x: float) -> float:
+    """The C library's. Python's own has other last bits, and those break a search's ties."""
+    return _c_lgamma()(x)
 
 
 def popcount(word: Any) -> int:

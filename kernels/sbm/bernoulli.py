@@ -3,13 +3,12 @@
 A block of m edges among N pairs has the marginal B(a + m, b + N − m) / B(a, b).
 """
 
-from math import lgamma
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, inline, jit, log, u
+from kernels.jit import Array, by_reference, inline, jit, lgamma, log, u
 from kernels.sbm.likelihood import Coefficients, Statistics
 from kernels.special import log_rising_excess, tabulate_log_gamma, tabulated_log_gamma
 from kernels.variates import log_beta_variate

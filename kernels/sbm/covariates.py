@@ -6,12 +6,12 @@ community, so moves pass it over and leave its counts out of date. Only a model 
 may have covariates.
 """
 
-from math import inf, isnan, lgamma, log1p, pi
+from math import inf, isnan, log1p, pi
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, inline, jit, log, u
+from kernels.jit import Array, inline, jit, lgamma, log, u
 
 
 class Covariates(NamedTuple):

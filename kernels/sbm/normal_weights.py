@@ -6,13 +6,13 @@ edges, S₁ = Σy and S₂ = Σy², the block gains the factor
     (2π)^(−m/2) (κ/(κ + m))^½ · β^α Γ(α + m/2) / (Γ(α) (β + (S₂ − S₁²/(κ + m))/2)^(α + m/2)).
 """
 
-from math import lgamma, pi, sqrt
+from math import pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, exp, inline, jit, log, u
+from kernels.jit import Array, by_reference, exp, inline, jit, lgamma, log, u
 from kernels.sbm.likelihood import Coefficients, Likelihood, Statistics, plus
 from kernels.special import HALF_LOG_TAU, log_gamma
 from kernels.variates import log_gamma_variate

@@ -11,13 +11,13 @@ Loops count as observed and absent, so N has half a pair for each node of an und
 That is why exposure is counted in half pairs. If directed, the last two stand for each direction.
 """
 
-from math import inf, lgamma
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, exp, inline, jit, log, u
+from kernels.jit import Array, by_reference, exp, inline, jit, lgamma, log, u
 from kernels.sbm.likelihood import Coefficients, Statistics
 from kernels.special import log_gamma, tabulate_log_gamma, tabulated_log_gamma
 from kernels.variates import log_gamma_variate

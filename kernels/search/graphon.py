@@ -1,10 +1,10 @@
 """The distance between two block models' graphons, over all orders of their communities."""
 
-from math import lgamma, sqrt
+from math import sqrt
 
 import numpy as np
 
-from kernels.jit import Array, allocating, jit, kernel, log
+from kernels.jit import Array, allocating, jit, kernel, lgamma, log
 
 MOST_ORDERS = 20_000  # Beyond this many pairs of orders, the search is local,
 MOST_PASSES = 50  # and bounded.
