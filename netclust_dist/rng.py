@@ -4,7 +4,7 @@ import secrets
 
 import numpy as np
 
-PREPARING, SAMPLING, SUMMARISING, SIMULATING = range(4)
+PREPARING, SAMPLING, SUMMARISING, SIMULATING, BREEDING, PAIRING = range(6)
 
 
 def stream(seed: int, purpose: int, *place: int) -> np.random.Generator:

@@ -39,7 +39,8 @@ def show_log() -> None:
 class Meter:
     """Work in several named parts."""
 
-    def __init__(self, unit: str, bars: Any) -> None:
+    def __init__(self, unit: str, bars: Any, is_last: bool = True) -> None:
+        self._is_last = is_last
         self._unit = unit
         self._bars = bars
         self._done: dict[str, int] = {}
@@ -47,6 +48,10 @@ class Meter:
         self._first: tuple[int, float] | None = None  # the work done, and the time, when pace began
         self._has_left = False
         self._sum, self._said, self._said_at = 0, 0.0, time.monotonic()
+
+    def beside(self, unit: str) -> "Meter":
+        """For work that comes before this. Its bars go when it is done."""
+        return Meter(unit, self._bars, is_last=False)
 
     def update(self, part: str, parts: int, done: int, total: int, note: str = "") -> None:
         interruption.check()
@@ -60,10 +65,13 @@ class Meter:
                 total = whole
                 note = ""
             if part not in self._rows:
-                self._rows[part] = self._bars.add_task(part, note="")
-            self._bars.update(self._rows[part], completed=done, total=total, note=note)
+                self._rows[part] = self._bars.add_task(part, note="", unit=self._unit)
+            visible = self._is_last or done < total
+            self._bars.update(
+                self._rows[part], completed=done, total=total, note=note, visible=visible
+            )
             self._bars.start()
-            if self._sum == whole:
+            if self._sum == whole and self._is_last:
                 self._bars.stop()
             return
         share = self._sum / whole
@@ -100,7 +108,13 @@ def meter(unit: str) -> Iterator[Meter]:
     from rich.progress import BarColumn, MofNCompleteColumn, TimeRemainingColumn
     from rich.progress import Progress as Bars
 
-    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), unit, TimeRemainingColumn()
+    columns = (
+        "{task.description}",
+        BarColumn(),
+        MofNCompleteColumn(),
+        "{task.fields[unit]}",
+        TimeRemainingColumn(),
+    )
     bars = Bars(*columns, "{task.fields[note]}", console=Console(stderr=True))
     try:
         yield Meter(unit, bars)
@@ -110,14 +124,26 @@ def meter(unit: str) -> Iterator[Meter]:
 
 @contextmanager
 def following_chains(place: str, unit: str = "sweeps") -> Iterator[Callable[["Progress"], None]]:
-    with meter(unit) as shown:
+    """First the searches, whose time left is a bound, since most end early. Then the sweeps."""
+    searching: dict[int, int] = {}  # each chain's limit of generations
+
+    with meter(unit) as sweeps:
+        search = sweeps.beside("generations of the search, at most")
 
         def observe(progress: "Progress") -> None:
             interruption.can_resume(place)
+            chain = progress.chain
+            name = f"chain {chain}"
+            if progress.generations:
+                searching[chain] = progress.generations
+                bred = max(progress.generation - 2, 0)  # Founders would distort the pace.
+                search.update(name, progress.chains, bred, progress.generations)
+                return
+            if limit := searching.pop(chain, 0):
+                search.update(name, progress.chains, limit, limit)
+
             note = "" if progress.log_joint is None else f"log joint {progress.log_joint:,.1f}"
-            shown.update(
-                f"chain {progress.chain}", progress.chains, progress.sweeps, progress.total, note
-            )
+            sweeps.update(name, progress.chains, progress.sweeps, progress.total, note)
 
         yield observe
 

@@ -97,19 +97,25 @@ def fill_log_priors(state: State, cluster: int, node: int) -> int:
 
 
 @jit
+def update_node(state: State, cluster: int, node: int, greedy: bool, rng: Generator) -> float:
+    """Redraw one node's community. Returns the probability of the outcome."""
+    current = state.blocks.community[u(node)]
+    n_links = withdraw(state, cluster, node)
+    candidates = fill_log_priors(state, cluster, node)
+    x, chance = draw_community(state, cluster, n_links, current, candidates, greedy, rng)
+    assign(state, cluster, node, x, n_links)
+    return chance
+
+
+@jit
 def update_nodes(state: State, network: int, greedy: bool, rng: Generator) -> float:
     """Redraw each node of a network in turn. Returns the log probability of the outcome."""
     cluster = state.blocks.cluster[network]
     log_q = 0.0
     q = 1.0
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
-        current = state.blocks.community[node]
-        n_links = withdraw(state, cluster, node)
-        candidates = fill_log_priors(state, cluster, node)
-        x, chance = draw_community(state, cluster, n_links, current, candidates, greedy, rng)
-        assign(state, cluster, node, x, n_links)
-        q *= chance
+        q *= update_node(state, cluster, node, greedy, rng)
         if q < 1e-200:  # A product, to spare a log for each node.
-            log_q = log_q + log(q)
+            log_q += log(q)
             q = 1.0
     return log_q + log(q)

@@ -156,6 +156,6 @@ def search_clusters(state: State, trials: Trials, order: Array, rng: Generator) 
     """
     _merge_down(state, trials.gains, trials.mapping, rng)
     changes = reassign_networks(state, trials, order, rng)
-    if trials.may_change_cluster:
+    if trials.regroups:
         changes += _regroup(state, trials, np.empty_like(state.blocks.cluster), rng)
     return changes

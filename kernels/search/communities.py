@@ -103,7 +103,7 @@ def _score_apart(
 
 
 @jit
-def _try_split(
+def try_split(
     state: State, networks: Array, x: int, greedy: bool, vectors: Array, rng: Generator
 ) -> bool:
     cluster = state.blocks.cluster[networks[0]]
@@ -163,7 +163,7 @@ def improve(state: State, networks: Array, greedy: bool, vectors: Array, rng: Ge
     sizes = state.blocks.sizes[cluster]
     for x in range(state.blocks.width[cluster]):
         if sizes[x] > 1 and not is_full(state.prior.communities, sizes, side_of(state.graph, x)):
-            splits += _try_split(state, networks, x, greedy, vectors, rng)
+            splits += try_split(state, networks, x, greedy, vectors, rng)
     sweep_and_score(state, networks, 2, greedy, rng)
     merges = try_merges(state, networks, greedy, rng)
     after = sweep_and_score(state, networks, 1, greedy, rng)

@@ -47,6 +47,7 @@ FROM_ALONE, FROM_PRESENT = 0, 1  # a trial's first labels; later trials start fr
 class Trials(NamedTuple):
     alone: Array  # by node: its label when its network was fitted by itself
     may_change_cluster: bool  # If not, all networks join cluster 0.
+    regroups: bool  # whether whole clusters are then split and merged
     tries: int  # fits from random labels, for a cluster that comes close
     parameters: Parameters  # scratch, as is the rest
     present: Array  # by node: its label before the trials
@@ -55,19 +56,19 @@ class Trials(NamedTuple):
     gains: Array  # by cluster
 
 
-def make_trials(state: State, alone: Array, *, may_change_cluster: bool, tries: int) -> Trials:
-    present, best = np.empty((2, len(alone)), np.int64)
-    mapping = np.empty_like(state.scratch.mapping)
-    gains = np.empty(len(state.blocks.n_members) - SPARE_CLUSTERS)
+def make_trials(
+    state: State, alone: Array, *, may_change_cluster: bool, regroups: bool, tries: int
+) -> Trials:
     return Trials(
         alone.astype(np.int64),
         may_change_cluster,
+        regroups and may_change_cluster,
         tries,
         make_parameters(state),
-        present,
-        best,
-        mapping,
-        gains,
+        present=np.empty(len(alone), np.int64),
+        best=np.empty(len(alone), np.int64),
+        mapping=np.empty_like(state.scratch.mapping),
+        gains=np.empty(len(state.blocks.n_members) - SPARE_CLUSTERS),
     )
 
 

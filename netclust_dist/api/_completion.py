@@ -1,7 +1,6 @@
 """What `fit`, `resume` and `summarize` share: running the missing segments, and writing results."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netclust_dist.engine.chains import Progress, chain_tasks, missing
+from netclust_dist.engine.chains import Observer, chain_tasks, missing, progress_before
 from netclust_dist.engine.compiling import compiling_beside
 from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.segments import Job
@@ -27,20 +26,17 @@ from netclust_dist.store.claims import Claim
 from netclust_dist.store.outputs import REPORT, SUMMARY, read_summary, to_csv, to_json
 from netclust_dist.store.trace import Done
 
-Observer = Callable[[Progress], None]
-
 
 def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, report: Observer) -> bool:
     """Returns whether there was anything to do."""
     manifest = job.store.manifest
     plan = job.store.manifest.plan
-    todo = {c: segments[0] for c in range(plan.chains) if (segments := missing(job, done[c]))}
+    todo = [chain for chain in range(plan.chains) if missing(job, done[chain])]
     for chain in range(plan.chains):
-        sweeps = plan.sweeps_through(todo[chain] - 1) if chain in todo else plan.sweeps
-        report(Progress(chain, plan.chains, sweeps, plan.sweeps))
+        report(progress_before(job, chain, done[chain]))
     sequences = [chain_tasks(job, chain, done[chain], claim, report) for chain in todo]
     # CPUs that this round leaves idle run chains of the next. Those count only if it comes.
-    spare = -len(todo) % engine.cpus if todo else 0
+    spare = -len(todo) % (engine.cpus // plan.population or 1) if todo else 0
     for chain in range(
         plan.chains, min(plan.chains + spare, (manifest.max_chains or 0) * manifest.parts)
     ):

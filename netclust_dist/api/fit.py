@@ -26,7 +26,8 @@ def fit(
     chains: int | None = None,
     warmup: int | None = None,
     draws: int | None = None,
-    thin: int = Settings.thin,
+    thin: int | None = None,
+    population: int | None = None,
     seed: int | None = None,
     segment: int | None = None,
     loss: str | None = None,
@@ -45,10 +46,12 @@ def fit(
         networks: `Networks`, or anything that `read_networks` takes.
         model: Such as `NSBM()`.
         out: The run's folder or URL.
-        chains: 4, or with `until_stable` 8 in the first round.
+        chains: 4; or 8 in the first round of `until_stable`, if they have no populations.
         warmup: Sweeps before the first draw: 500, or with `until_stable` 250.
         draws: That each chain keeps: 1000, or with `until_stable` 100.
-        thin: Sweeps for each draw.
+        thin: Sweeps for each draw: 1, or up to 12 for a small input if no lengths are given.
+        population: The searches that each chain crosses to find its start: 8, or fewer for a large
+            input. 1 is a single search.
         seed: Drawn and recorded when absent.
         segment: Draws in a segment, the unit of storage. By default it goes by the input's size.
         loss: "vi", "vi-lb" or "binder". By default "vi", unless that contradicts the draws.
@@ -59,7 +62,7 @@ def fit(
         workers: At most so many at once. By default, all CPUs.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
         overwrite: Replace a run that is at `out`.
-        progress: It is called after each segment.
+        progress: It is called after each segment, and each generation of a search.
 
     Examples:
         >>> club = nc.read_networks(nx.karate_club_graph())

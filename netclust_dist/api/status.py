@@ -41,6 +41,6 @@ def status(run: Run) -> Status:
     )
     if any(draws) and not warnings and not run.model.greedy:
         diagnostics = diagnose(statistics_of(chains), store.manifest)
-        warnings = concerns(diagnostics)
+        warnings = concerns(diagnostics, can_breed=plan.population > 1)
     planned = plan.sweeps, plan.draws
     return Status(state, writer, sweeps, draws, planned, diagnostics, warnings)

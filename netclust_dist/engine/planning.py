@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -10,6 +9,7 @@ from netclust_dist._version import __version__
 from netclust_dist.engine.settings import Settings
 from netclust_dist.errors import InputError
 from netclust_dist.models.base import Model
+from netclust_dist.models.population import Breeding
 from netclust_dist.networks import Networks
 from netclust_dist.rng import seed_or_new
 from netclust_dist.store.claims import WORK, Claim
@@ -36,28 +36,45 @@ def require_draws(model: Model[Any]) -> None:
         )
 
 
+def _breeding(model: Model[Any], networks: Networks, settings: Settings) -> Breeding:
+    usual = model.breeding(networks)
+    if usual is None and (settings.population or 1) > 1:
+        raise InputError(
+            "--population is for the default samplers of the block models, from a searched start. "
+            f"This {model.name} has none: leave it out, or add --chains."
+        )
+    size = settings.population or (usual.size if usual else 1)
+    return Breeding(size, usual.generations) if usual and size > 1 else Breeding()
+
+
+def plan_for(model: Model[Any], networks: Networks, settings: Settings, replicate: int) -> Plan:
+    breeding = _breeding(model, networks, settings)
+    chains, warmup, draws = settings.lengths(bred=breeding.size > 1)
+    seed = seed_or_new(settings.seed)
+    if settings.until_stable:
+        require_draws(model)
+    if model.greedy:
+        return Plan(chains * model.parts(networks), 0, 1, 1, seed, 1, replicate)
+    thin = settings.thin or (1 if settings.has_lengths else model.usual_thinning(networks))
+    sweeps = max(int(SEGMENT_COST / (LEAST_SWEEP_COST + model.sweep_cost(networks))), 10)
+    length = max(sweeps // thin, 1)
+    if settings.until_stable:
+        length = min(length, max(draws, 100))
+    chains *= model.parts(networks)
+    return Plan(chains, warmup, draws, thin, seed, settings.segment or length, replicate, *breeding)
+
+
 def manifest_for(
     model: Model[Any], networks: Networks, settings: Settings, replicate: int = 0
 ) -> Manifest:
-    sweeps = max(int(SEGMENT_COST / (LEAST_SWEEP_COST + model.sweep_cost(networks))), 10)
-    length = settings.segment or max(sweeps // settings.thin, 1)
-    parts = model.parts(networks)
-    seed = seed_or_new(settings.seed)
-    chains, warmup, draws = settings.lengths
-    if settings.until_stable:
-        require_draws(model)
-        length = settings.segment or min(length, max(draws, 100))
-    plan = Plan(chains * parts, warmup, draws, settings.thin, seed, length, replicate)
-    if model.greedy:
-        plan = replace(plan, warmup=0, draws=1, thin=1, length=1)
     sizes = {"cluster": len(networks), "community": len(networks.nodes)}
     return Manifest(
         model.name,
         model.to_dict(),
-        plan,
+        plan_for(model, networks, settings, replicate),
         {variable: sizes[variable] for variable in model.variables},
         list(model.moves),
-        parts,
+        model.parts(networks),
         settings.loss or "vi",
         settings.similarity_limit,
         learned=list(model.learned(networks)),

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netclust_dist.models.base import Checkpoint, Model
+from netclust_dist.models.population import Breeder, Member
 from netclust_dist.networks import Array, Networks
 from netclust_dist.rng import PREPARING, SAMPLING, stream
 from netclust_dist.store.checkpoints import Place, unpack_state
@@ -31,6 +32,16 @@ class Job:
     model: Model[Any]
     networks: Networks | None = None
     seen_by: set[int] = field(default_factory=set)  # processes that have found the store
+
+    def confirm_store(self, lease: Lease) -> None:
+        """A worker that cannot see the store must write nowhere, and says so before any work."""
+        if os.getpid() not in self.seen_by:
+            lease.confirm()
+            self.seen_by.add(os.getpid())
+
+    @cached_property
+    def breeder(self) -> Breeder:
+        return self.model.breeder(self.data)
 
     @cached_property
     def data(self) -> Any:
@@ -73,21 +84,21 @@ def _keeping(
 
 
 def run_segment(
-    job: Job, chain: int, segment: int, kept: int, before: bytes | None, lease: Lease
+    job: Job, chain: int, segment: int, kept: int, before: bytes | Member | None, lease: Lease
 ) -> Receipt:
     """`kept` is the number of draws that the segment had before the run was extended. `before` is
-    the checkpoint that it starts from, if that is at hand."""
-    if os.getpid() not in job.seen_by:  # A worker that cannot see the store must write nowhere.
-        lease.confirm()
-        job.seen_by.add(os.getpid())
+    the checkpoint that it starts from, if that is at hand; or the best of a population."""
+    job.confirm_store(lease)
     store = job.store
     model = job.model
     plan = job.store.manifest.plan
     started = perf_counter()
     rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment)
     place = Place(chain, segment, plan.rows(segment))
-    if segment == 0:
-        draws = {}
+    draws = {}
+    if isinstance(before, Member):
+        state = job.breeder.as_start(before, rng)
+    elif segment == 0:
         state = model.start(job.data, chain, rng)
     else:
         previous = Place(chain, segment - 1, plan.rows(segment - 1))

@@ -30,7 +30,19 @@ class Settings(Options):
     draws: int | None = option(
         None, "Draws that each chain keeps.", at_least=1, at_most=10**8, otherwise=1000
     )
-    thin: int = option(1, "Sweeps for each draw.", at_least=1, at_most=10**6)
+    thin: int | None = option(
+        None,
+        "Sweeps for each draw (default: 1, or up to 12 for a small input if no lengths are given).",
+        at_least=1,
+        at_most=10**6,
+    )
+    population: int | None = option(
+        None,
+        "The searches that each chain crosses to find its start; 1 is a single search "
+        "(default: 8, or fewer for a large input).",
+        at_least=1,
+        at_most=1000,
+    )
     seed: int | None = seed_option()
     segment: int | None = option(
         None, "Draws in a segment (default: by the input's size).", at_least=1, at_most=10**5
@@ -40,7 +52,8 @@ class Settings(Options):
     until_stable: bool = option(
         False,
         "Add chains until another seed would give the same estimate. Unless given, the first round "
-        "has {chains} chains, of {warmup} + {draws} sweeps.".format(**SHORT),
+        "has {chains} chains, or half as many with populations, "
+        "of {warmup} + {draws} sweeps.".format(**SHORT),
     )
     max_chains: int | None = option(
         None, "At most this many, with --until-stable.", at_least=1, at_most=10**5, otherwise=64
@@ -65,12 +78,22 @@ class Settings(Options):
         )
 
     @property
-    def lengths(self) -> tuple[int, int, int]:
-        """Chains, warm-up and draws."""
-        chains = min(self._or_usual("chains"), self.max_chains or 10**5)
-        return chains, self._or_usual("warmup"), self._or_usual("draws")
+    def has_lengths(self) -> bool:
+        """Whether the user has chosen how long the chains are."""
+        return self.until_stable or self.warmup is not None or self.draws is not None
+
+    def lengths(self, *, bred: bool = False) -> tuple[int, int, int]:
+        """Chains, warm-up and draws. Chains that are `bred` by populations agree sooner."""
+        chains = self._or_usual("chains")
+        if self.until_stable and bred and not self.chains:
+            chains //= 2
+        return (
+            min(chains, self.max_chains or chains),
+            self._or_usual("warmup"),
+            self._or_usual("draws"),
+        )
 
     @property
     def most_chains(self) -> int | None:
         """Of a run that adds chains."""
-        return max(self._or_usual("max_chains"), self.lengths[0]) if self.until_stable else None
+        return max(self._or_usual("max_chains"), self.lengths()[0]) if self.until_stable else None

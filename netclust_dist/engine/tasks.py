@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, wait
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -23,7 +24,8 @@ class Task(NamedTuple):
 # A call in the driver that may wait, as for the store. It runs beside the scheduler's loop.
 DriverCall = Callable[[], Any]
 # Steps that must run one after another. A sequence is sent each one's result, or thrown its error.
-TaskSequence = Generator[Task | DriverCall, Any, None]
+# A step that is a list of sequences runs them side by side, and ends when all have.
+TaskSequence = Generator["Task | DriverCall | list[TaskSequence]", Any, None]
 
 
 class WorkerLostError(Exception):
@@ -37,6 +39,15 @@ def outcome_of(call: Callable[[], Any]) -> Any:
         return error
 
 
+@dataclass
+class _Fork:
+    """Sequences that run side by side, and the one that waits for them."""
+
+    parent: TaskSequence
+    left: int
+    error: Exception | None = None
+
+
 class Scheduler:
     """Sequences take turns, a few at a time: chains advance evenly, and memory stays flat.
 
@@ -46,15 +57,23 @@ class Scheduler:
     def __init__(
         self, sequences: Iterable[TaskSequence], count: int, threads: Executor | None = None
     ) -> None:
-        self._later = iter(sequences)
         self.unfinished = count
+        self.driver_calls: dict[Future[Any], TaskSequence] = {}
+        self._later = iter(sequences)
+        self._threads = threads
         self._open = 0
         self._ready: deque[tuple[TaskSequence, Task]] = deque()
-        self._threads, self.driver_calls = threads, dict[Future[Any], TaskSequence]()
+        self._forks: dict[TaskSequence, _Fork] = {}  # by branch
+        self._widths: dict[TaskSequence, int] = {}  # of each one's last fork, until its next task
+
+    @property
+    def demand(self) -> int:
+        """How many workers could be kept busy. It does not dip between two forks."""
+        return self.unfinished + sum(width - 1 for width in self._widths.values())
 
     def catch_up(self, workers: int) -> None:
-        for driver_call in [driver_call for driver_call in self.driver_calls if driver_call.done()]:
-            self.answer(self.driver_calls.pop(driver_call), driver_call.result())
+        for call in [call for call in self.driver_calls if call.done()]:
+            self.answer(self.driver_calls.pop(call), call.result())
         while self._open < max(WINDOW, 2 * workers) and (sequence := next(self._later, None)):
             self._open += 1
             self.answer(sequence, None)
@@ -70,15 +89,34 @@ class Scheduler:
                 else sequence.send(outcome)
             )
         except StopIteration:
-            self._open = self._open - 1
-            self.unfinished = self.unfinished - 1
-            return
+            return self._end(sequence, None)
+        except Exception as error:
+            if sequence not in self._forks:
+                raise
+            return self._end(sequence, error)
         if isinstance(step, Task):
+            self._widths.pop(sequence, None)
             self._ready.append((sequence, step))
+        elif isinstance(step, list):
+            self._widths[sequence] = max(len(step), self._widths.get(sequence, 0))
+            self._forks |= dict.fromkeys(step, _Fork(sequence, len(step)))
+            for branch in step:
+                self.answer(branch, None)
         elif self._threads:
             self.driver_calls[self._threads.submit(outcome_of, step)] = sequence
         else:
             self.answer(sequence, outcome_of(step))
+
+    def _end(self, sequence: TaskSequence, error: Exception | None) -> None:
+        self._widths.pop(sequence, None)
+        if (fork := self._forks.pop(sequence, None)) is None:
+            self._open -= 1
+            self.unfinished -= 1
+            return
+        fork.left -= 1
+        fork.error = fork.error or error
+        if not fork.left:
+            self.answer(fork.parent, fork.error)
 
 
 class Engine(ABC):

@@ -12,11 +12,11 @@ from kernels.jit import Array
 from kernels.trace import Trace
 from netclust_dist.errors import InputError, counted
 from netclust_dist.models.hyperpriors import Priors, learned_among
+from netclust_dist.models.population import Breeder, Breeding, Checkpoint
 from netclust_dist.models.weights import select_edges, weight_advice
 from netclust_dist.networks import NO_PAIRS, Networks
 from netclust_dist.options import Options, flag, option
 
-Checkpoint = dict[str, Array]  # all that a chain needs to go on
 Columns = dict[str, Any]  # a table
 Data = TypeVar("Data")
 
@@ -178,6 +178,10 @@ class Model(Options, ABC, Generic[Data]):
         """Roughly, in node updates. It sets the length of a segment."""
         return len(networks.nodes) + len(networks.edges) / 20
 
+    def usual_thinning(self, networks: Networks) -> int:
+        """For a user who gives no lengths."""
+        return 1
+
     @abstractmethod
     def prepare(self, networks: Networks, rng: Generator) -> Data:
         """The arrays that the kernels need. Every chain's are made from the same random stream."""
@@ -185,6 +189,14 @@ class Model(Options, ABC, Generic[Data]):
     @abstractmethod
     def start(self, data: Data, chain: int, rng: Generator) -> Checkpoint:
         """A chain's first state. This may use any search, exact or not."""
+
+    def breeding(self, networks: Networks) -> Breeding | None:
+        """The default budget of a chain's population, if this model and sampler have one."""
+        return None
+
+    def breeder(self, data: Data) -> Breeder:
+        """For a model that has `breeding`."""
+        raise InputError(f"{self.name} with the sampler {self.sampler} has no population.")
 
     @abstractmethod
     def advance(

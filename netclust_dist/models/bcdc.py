@@ -1,6 +1,7 @@
 """Bayesian community detection with covariates, of Shen, Amini, Josephs and Lin."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from netclust_dist.errors import InputError, listed
 from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Findings, samplers
 from netclust_dist.models.hyperpriors import Grid, Hyperpriors, Priors, powers_of_two
 from netclust_dist.models.sbm.base import BlockModel, initial_labels
+from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.covariate_search import search_with_covariates
 from netclust_dist.models.sbm.covariates import (
     Column,
@@ -158,8 +160,16 @@ class BCDC(BlockModel):
         if self.init == "random":
             return data.tidy(data.apart(data.random_communities(10, rng)))
         if (data.hyperpriors.factors >= COVARIATE).any():
-            return search_with_covariates(StartSearch(data, rng))
+            return search_with_covariates(search := StartSearch(data, rng), search.thoroughly_alone)
         return StartSearch(data, rng).thoroughly_alone()
+
+    def breeder(self, data: BlockData) -> BlockBreeder:
+        def search(search: StartSearch, number: int) -> Checkpoint:
+            if (data.hyperpriors.factors >= COVARIATE).any():
+                return search_with_covariates(search, partial(search.from_one_end, number))
+            return search.from_one_end(number)
+
+        return BlockBreeder(data, search, "apart")
 
     def advance(
         self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator

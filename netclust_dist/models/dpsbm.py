@@ -9,6 +9,7 @@ from kernels.move_kinds import COMMUNITY_MOVES
 from kernels.trace import Trace
 from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings, samplers
 from netclust_dist.models.sbm.base import BlockModel
+from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
@@ -35,6 +36,9 @@ class DPSBM(BlockModel):
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         return StartSearch(data, rng).thoroughly_alone()
+
+    def breeder(self, data: BlockData) -> BlockBreeder:
+        return BlockBreeder(data, StartSearch.from_one_end, "apart")
 
     def advance(
         self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator

@@ -1,6 +1,7 @@
 """The hierarchical stochastic block model of Amini, Paez and Lin."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -23,6 +24,7 @@ from netclust_dist.models.base import (
     unless_exact,
 )
 from netclust_dist.models.sbm.base import BlockModel, initial_labels
+from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
@@ -72,7 +74,13 @@ class HSBM(BlockModel):
             labels = StartSearch(data, rng).jointly(may_change_cluster=False)
             if any(self._caps):
                 labels["community"] = np.minimum(labels["community"], most - 1)
-        return labels | {"group": data.slots_of(labels["community"], data.graph.owner)}
+        return _with_groups(data, labels)
+
+    def breeder(self, data: BlockData) -> BlockBreeder:
+        def search(search: StartSearch, _: int) -> Checkpoint:
+            return search.jointly(may_change_cluster=False)
+
+        return BlockBreeder(data, search, "together", partial(_with_groups, data))
 
     def advance(
         self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
@@ -124,3 +132,8 @@ class HSBM(BlockModel):
         return Findings(
             {"consecutive_nmi": float(np.mean(agreement)) if agreement else None}, tables
         )
+
+
+def _with_groups(data: BlockData, labels: Checkpoint) -> Checkpoint:
+    """One for each community in each layer."""
+    return labels | {"group": data.slots_of(labels["community"], data.graph.owner)}

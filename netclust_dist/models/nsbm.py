@@ -23,6 +23,7 @@ from netclust_dist.models.base import (
     unless_exact,
 )
 from netclust_dist.models.sbm.base import BlockModel
+from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
@@ -87,6 +88,9 @@ class NSBM(BlockModel):
             "cluster": rng.integers(self.max_clusters, size=data.networks),
             "community": np.minimum(alone, self.max_communities - 1),
         }
+
+    def breeder(self, data: BlockData) -> BlockBreeder:
+        return BlockBreeder(data, lambda search, _: search.jointly(may_change_cluster=True), "free")
 
     def advance(
         self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator

@@ -18,6 +18,14 @@ WORDS = {
 COUNTS = {"cluster": "n_clusters", "community": "n_communities"}
 
 
+def _separation(values: Array) -> float | None:
+    """The variance of the chains' means, over what their own autocorrelations would give them."""
+    if len(values) < 2:
+        return None
+    errors = np.mean([chain.var() / bulk_ess(chain[None]) for chain in values])
+    return float(values.mean(axis=1).var(ddof=1) / errors) if errors else None
+
+
 def convergence(chains: list[Array]) -> dict[str, Any]:
     """Rank-normalised split R-hat and bulk ESS, on the draws that all chains have.
 
@@ -35,7 +43,8 @@ def convergence(chains: list[Array]) -> dict[str, Any]:
     ratio = r_hat(values if len(values) > 1 else values[0, : 2 * half].reshape(2, half))
     if not ratio < 1e6:
         return found | {"state": "constant" if np.isnan(ratio) else "stuck apart"}
-    return found | {"r_hat": ratio, "ess": bulk_ess(values), "state": "varies"}
+    found |= {"r_hat": ratio, "ess": bulk_ess(values), "separation": _separation(values)}
+    return found | {"state": "varies"}
 
 
 def badness(found: dict[str, Any]) -> float:
@@ -63,6 +72,7 @@ def diagnose(statistics: dict[str, dict[int, Array]], manifest: Manifest) -> dic
         name: sum(statistics[name].values()) for name in statistics.keys() - WORDS
     }
     moves = zip(manifest.moves, total.get("accepted", ()), total.get("proposed", ()), strict=True)
+    found["population"] = manifest.plan.population
     found["acceptance"] = {move: float(a / n) if n else None for move, a, n in moves}
     found["at_cap"] = float(total["at_cap"] / sum(map(len, statistics["log_joint"].values())))
     return found

@@ -14,6 +14,7 @@ from netclust_dist.posterior.draws import Draws, Gather, in_groups
 from netclust_dist.posterior.linking import link_across_networks
 from netclust_dist.posterior.salso import Candidate, Problem, x_log_x
 from netclust_dist.rng import SUMMARISING, stream
+from netclust_dist.store.chains import spread
 
 LARGEST_BOUND = 5000  # items in a scope, for `vi-lb`, which needs their matrix
 TOO_LARGE = f"vi-lb takes {LARGEST_BOUND:,} items at most, so vi itself was used."
@@ -22,6 +23,7 @@ MOST_LABELS = 2 * 10**7
 FEWEST_DRAWS = 24
 TASKS = 64  # at most. It depends on no engine, since sums round by their order.
 COMPARED_CHAINS = 8
+COMPARED_DRAWS = 24  # pairs for each chain
 
 
 class Effort(NamedTuple):
@@ -133,6 +135,22 @@ class Estimator:
         )
         estimates = [labels * (self.scopes.max() + 1) + self.scopes for labels in estimates]
         return [Contingency(a, b).vi for i, a in enumerate(estimates) for b in estimates[:i]]
+
+    def excess_distance(self, chains: list[int]) -> float:
+        """By how many bits an item two chains' draws differ more than one chain's own do."""
+        items = spread(len(self.scopes), LARGE)
+        samples = [
+            self.only([chain]).draws.sample(2 * COMPARED_DRAWS)[:, items]
+            for chain in chains[:COMPARED_CHAINS]
+        ]
+
+        def distance(early: Array, late: Array) -> float:
+            pairs = zip(early[: len(early) // 2 or 1], late[len(late) // 2 :], strict=False)
+            return float(np.mean([Contingency(*pair).vi for pair in pairs]))
+
+        within = np.mean([distance(sample, sample) for sample in samples])
+        between = np.mean([distance(sample, samples[i - 1]) for i, sample in enumerate(samples)])
+        return float(between - within)
 
     def _compare(
         self, batches: Iterable[Array], labels: Array

@@ -23,7 +23,13 @@ from netclust_dist.posterior.rounds import Round, judge
 from netclust_dist.posterior.similarity import write_tiles
 from netclust_dist.posterior.stability import REPEATS, SURE
 from netclust_dist.posterior.tables import label_tables, prior_table, undecided_table
-from netclust_dist.posterior.verdict import concerns, instability, whether_it_repeats, whether_mixed
+from netclust_dist.posterior.verdict import (
+    VI,
+    concerns,
+    instability,
+    whether_it_repeats,
+    whether_mixed,
+)
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import STRIPES
 from netclust_dist.store.layout import Manifest
@@ -67,7 +73,7 @@ def analyse(
         figures |= _repeatability(verdict, first, diagnostics)
         if verdict.stability is not None and verdict.stability < REPEATS:
             warnings.append(instability(verdict.stability, verdict.end))
-        warnings += concerns(diagnostics)
+        warnings += concerns(diagnostics, can_breed=model.breeding(networks) is not None)
     warnings += model.advice(networks, estimate)
 
     stored = sum(chains.counts.values())
@@ -116,6 +122,10 @@ def _diagnostics(chains: StoredChains, points: Points, gather: Gather) -> dict[s
     for variable, point in points.items():
         if distances := point.estimator.between_chains(gather, of_one_part):
             figures = {"mean": float(np.mean(distances)), "largest": max(distances)}
+            if figures["largest"] > VI:
+                figures["excess"] = gather([partial(point.estimator.excess_distance, of_one_part)])[
+                    0
+                ]
             found.setdefault("between_chains", {})[variable] = figures
     return found
 
@@ -143,6 +153,7 @@ def _settings(manifest: Manifest, networks: Networks, loss: str) -> dict[str, An
         "thin": plan.thin,
         "seed": plan.seed,
         "segment": plan.length,
+        "population": plan.population,
         "max_chains": manifest.max_chains,
         "loss": loss,
         "directed": networks.directed,

@@ -12,6 +12,8 @@ from netclust_dist.posterior.stability import REPEATS
 R_HAT = 1.05
 ESS = 100
 VI = 0.5  # bits between two chains' estimates
+EXCESS = 0.1  # bits by which their draws differ more than one chain's do
+SEPARATED = 5.0  # Four chains in one mode exceed this one time in 500.
 WAYS_ON = {
     None: "To add chains until it is stable, use --until-stable, in fit or resume.",
     "max_chains": "It stopped at --max-chains. Resume it with --until-stable and a larger one.",
@@ -41,7 +43,8 @@ def _signs(found: dict[str, Any]) -> list[str]:
         if badness(s) > R_HAT
     ]
     for variable, distances in found.get("between_chains", {}).items():
-        if distances["largest"] > VI:
+        # Where two estimates nearly tie, chains that sample one posterior may pick either.
+        if distances["largest"] > VI and distances["excess"] > EXCESS:
             signs.append(
                 f"their own {variable} estimates are up to {distances['largest']:.2f} bits apart"
             )
@@ -59,16 +62,36 @@ def whether_mixed(found: dict[str, Any]) -> str:
     return "The chains have mixed, as far as the diagnostics can tell."
 
 
-def concerns(found: dict[str, Any]) -> list[str]:
+def _are_in_different_modes(found: dict[str, Any]) -> bool:
+    """Otherwise they differ no more than slow chains in one mode would."""
+    series = [found[name] for name in WORDS if name in found]
+    return any(
+        quantity["state"] == "stuck apart" or (quantity.get("separation") or 0) > SEPARATED
+        for quantity in series
+        if badness(quantity) > R_HAT
+    ) or all(badness(quantity) <= R_HAT for quantity in series)
+
+
+def _remedy(found: dict[str, Any], can_breed: bool) -> str:
+    if not _are_in_different_modes(found):
+        return "They move slowly, so more draws should bring them together (resume --draws)."
+    stuck = "They sit in different modes, which longer chains seldom leave."
+    if can_breed:
+        return f"{stuck} Fit again with --population {max(2 * found['population'], 8)}."
+    return f"{stuck} More chains weigh the modes more evenly (resume --chains)."
+
+
+def concerns(found: dict[str, Any], *, can_breed: bool) -> list[str]:
+    """`can_breed` is whether the model takes --population."""
     said = []
     signs = _signs(found)
     log_joint = found["log_joint"]
     if signs and len(log_joint["chain_means"]) > 1:
         spread = np.ptp(log_joint["chain_means"])
+        remedy = _remedy(found, can_breed)
         said.append(
             f"The chains disagree: {'; '.join(signs)}. Their mean log joints span {spread:,.1f} "
-            "nats. The estimate pools them, so rely only on labels of high confidence. Longer "
-            "chains (resume --draws) may bring them together."
+            f"nats. The estimate pools them, so rely only on labels of high confidence. {remedy}"
         )
     elif signs:
         said.append(f"The chain has not settled: {'; '.join(signs)}. Run longer (resume --draws).")

@@ -78,6 +78,11 @@ def methods(run: Run) -> tuple[str, list[str]]:
     if model.greedy:
         said.append(f"We kept the best of {counted(settings['chains'], 'greedy restart')}.")
         return " ".join(said), cited
+    if settings["population"] > 1:
+        said.append(
+            "Each chain started from the best of its own population of up to "
+            f"{settings['population']} greedy searches, which exchanged communities."
+        )
     said.append(
         f"We ran {counted(settings['chains'], 'chain')} of the sampler “{model.sampler}”, each "
         f"with {settings['warmup']:,} sweeps of warm-up and {counted(settings['draws'], 'draw')} "
@@ -110,7 +115,7 @@ def command(run: Run) -> str:
     lengths = (
         ("chains", "seed")
         if model.greedy
-        else ("chains", "warmup", "draws", "thin", "segment", "seed")
+        else ("chains", "warmup", "draws", "thin", "segment", "population", "seed")
     )
     given |= {name: settings[name] for name in lengths} | (
         {} if settings["loss"] == "vi" else {"loss": settings["loss"]}

@@ -34,6 +34,8 @@ class Plan:
     seed: int
     length: int  # draws in a segment
     replicate: int = 0
+    population: int = 1  # the members of each chain's, or 1 for a single search
+    generations: int = 0  # at most
 
     @property
     def first_kept(self) -> int:

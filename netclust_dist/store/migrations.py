@@ -25,8 +25,8 @@ def _from_1(old: Attributes) -> Attributes:
 
 
 def _from_2(old: Attributes) -> Attributes:
-    """Format 3 tied each checkpoint to its run."""
-    return old | {"run_key": None}
+    """Format 3 tied each checkpoint to its run, and gave each chain a population of starts."""
+    return old | {"run_key": None, "plan": old["plan"] | {"population": 1, "generations": 0}}
 
 
 STEPS: list[Callable[[Attributes], Attributes]] = [_from_1, _from_2]  # each to the next format

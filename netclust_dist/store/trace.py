@@ -16,6 +16,7 @@ from netclust_dist.store.layout import TILE, TRACE, Manifest
 from netclust_dist.store.migrations import migrated
 
 ROOT = "zarr.json"
+SEARCHES = "searches"
 REMEDY = "`netclust resume` redoes it"
 Done = dict[int, int]  # a chain's segments that have a checkpoint, and the draws that each kept
 Unpacked = TypeVar("Unpacked")
@@ -123,6 +124,18 @@ class Store:
         lease.commit(self.folder / TRACE, files | {place.key: checkpoint})
         return checkpoint
 
+    def write_generation(self, lease: Lease, chain: int, state: Mapping[str, Array]) -> None:
+        """In place of the chain's last one."""
+        content = pack(state, {}, {}, [], self.manifest.run_key)
+        lease.commit(self.folder / TRACE, {f"{SEARCHES}/{chain}/population.npz": content})
+
+    def generation(self, chain: int) -> dict[str, Array] | None:
+        """None if it has none that is whole. The search then starts again, to the same end."""
+        try:
+            return self._unpacked(f"{SEARCHES}/{chain}/population.npz", unpack_state)
+        except DamageError:
+            return None
+
     def drop_checkpoint(self, place: Place) -> None:
         self.folder.remove([f"{TRACE}/{place.key}"])
 
@@ -131,6 +144,7 @@ class Store:
         started = self.folder.list(f"{TRACE}/checkpoints", deep=False)
         homes = [
             *(f"{variable.path}/c" for variable in self.manifest.variables.values()),
+            SEARCHES,
             "checkpoints",
         ]
         self.folder.side_by_side(

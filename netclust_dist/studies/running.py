@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from netclust_dist.engine.chains import Progress, UnseenError, chain_tasks, leased, retried
+from netclust_dist.engine.attempts import UnseenError, leased, retried
+from netclust_dist.engine.chains import Progress, chain_tasks
 from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Task, TaskSequence

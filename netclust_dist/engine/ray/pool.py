@@ -97,7 +97,7 @@ class RayEngine(Engine):
             if time.monotonic() - counted_at > 5:
                 cpus = self.cpus
                 counted_at = time.monotonic()
-            self._resize(scheduler.unfinished, cpus)
+            self._resize(scheduler.demand, cpus)
             while self._idle and (turn := scheduler.next()):
                 actor = self._idle.pop()
                 self._busy[self._submit(actor, turn[1])] = actor, turn[0]

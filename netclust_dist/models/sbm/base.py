@@ -18,8 +18,9 @@ from netclust_dist.models.hyperpriors import (
     by_factor,
     concentration_prior,
 )
+from netclust_dist.models.population import Breeding
 from netclust_dist.models.sbm.advice import degree_advice
-from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.models.sbm.data import REALLOCATED, BlockData
 from netclust_dist.models.sbm.likelihoods.base import BlockLikelihood
 from netclust_dist.models.sbm.likelihoods.bernoulli import Bernoulli
 from netclust_dist.models.sbm.likelihoods.normal_weights import NormalWeights
@@ -27,6 +28,18 @@ from netclust_dist.models.sbm.likelihoods.poisson import Poisson
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import NO_PAIRS, Networks, tiny_networks
 from netclust_dist.options import option
+
+# A chain's population. Work is counted as `sweep_cost` is. These hold the search to about three
+# times the cost of the default sweeps, and leave a single search from about 60,000 nodes on.
+POPULATION = 8
+GENERATIONS = 8, 72  # what the limit on them is, at least and at most
+FOUNDING_WORK = 200_000  # members × cost
+BREEDING_WORK = 2_000_000  # children × cost
+
+# What a draw may cost where no lengths are given, and in how many sweeps. With less, the demo and a
+# school's 242 pupils lack effective draws of their number of communities.
+DRAW_COST = 8000
+MOST_THINNING = 12
 
 CONCENTRATIONS = {
     "cluster_concentration": CLUSTERS,
@@ -100,6 +113,21 @@ class BlockModel(Model[BlockData]):
     @property
     def kernels(self) -> str:
         return f"{self.name}-{self.sampler}-{self.likelihood(tiny_networks(1)).name}"
+
+    def usual_thinning(self, networks: Networks) -> int:
+        """The smallest inputs need none: each of their sweeps splits and merges all nodes anyway."""
+        if len(networks.nodes) <= REALLOCATED or self.sampler != self.default_sampler:
+            return 1
+        return int(np.clip(DRAW_COST // self.sweep_cost(networks), 1, MOST_THINNING))
+
+    def breeding(self, networks: Networks) -> Breeding | None:
+        is_searched = self.sampler == self.default_sampler and getattr(self, "init", "") != "random"
+        if self.greedy or not is_searched:
+            return None
+        cost = self.sweep_cost(networks)
+        size = int(min(POPULATION, FOUNDING_WORK // cost))
+        generations = int(np.clip(BREEDING_WORK // (cost * max(size, 2)), *GENERATIONS))
+        return Breeding(size if size > 2 else 1, generations)
 
     def rehearse(self) -> None:
         rng = np.random.default_rng(0)

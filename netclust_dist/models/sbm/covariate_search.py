@@ -4,6 +4,8 @@ A column that is silent does not shape the communities, and communities that ign
 silent. So each promising column is made informative in turn, and stays so if that gains.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from kernels.hyperparameters import COVARIATE
@@ -42,7 +44,10 @@ def _with_informative(data: BlockData, labels: Checkpoint, parameters: Array) ->
     return labels | {"hyperparameters": values}
 
 
-def search_with_covariates(search: StartSearch) -> Checkpoint:
+def search_with_covariates(
+    search: StartSearch, afresh: Callable[[Checkpoint], Checkpoint]
+) -> Checkpoint:
+    """`afresh` finds communities from nothing, under the priors that it is given."""
     data = search.data
     factors = search.data.hyperpriors.factors
 
@@ -52,7 +57,7 @@ def search_with_covariates(search: StartSearch) -> Checkpoint:
         )
         return mode.scores[0] + data.hyperpriors.log_prior(mode.labels), data.tidy(mode.labels)
 
-    top, best = scored(search.thoroughly_alone())
+    top, best = scored(afresh({}))
     learned = np.flatnonzero(factors >= COVARIATE)
     ranked = learned[
         np.argsort([-_association(data, f - COVARIATE) for f in factors[learned]], kind="stable")
@@ -65,5 +70,5 @@ def search_with_covariates(search: StartSearch) -> Checkpoint:
             top = score
             best = labels
     # Under the priors that were found. Communities that a covariate has cut up may split no more.
-    score, labels = scored(search.thoroughly_alone({"hyperparameters": best["hyperparameters"]}))
+    score, labels = scored(afresh({"hyperparameters": best["hyperparameters"]}))
     return labels if score > top else best

@@ -18,6 +18,7 @@ from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.sbm.data import BlockData, Slots
 
 VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 8
+BRIEF_ROUNDS = 3
 THOROUGH_ROUNDS = 3  # once hardly any network moves,
 TRIES = 10  # each with so many fits from random labels
 SAMPLE = 250  # networks that settle the clusters of a collection with twice as many, or more
@@ -42,6 +43,7 @@ class StartSearch:
     data: BlockData
     rng: Generator
     greedy: bool = False
+    brief: bool = False  # for a founder of a population, which has others to make up for it
 
     def _with_cap(self, **cap: Any) -> "StartSearch":
         return replace(self, data=replace(self.data, **cap))
@@ -152,6 +154,35 @@ class StartSearch:
             self.learn(self.improve(self.learn(labels))) if self.data.hyperpriors.names else labels
         )
 
+    def from_one_end(self, end: int, start: Checkpoint | None = None) -> Checkpoint:
+        """One of the searches that `thoroughly_alone` chooses among. They take turns by `end`."""
+        start = start or {}
+        if most := self.data.most_communities:
+            extra = max(most // 2, 10)
+            if end % 3 == 0:
+                labels = self.merge_down(start | self.spectral(most, 4 * POWER_STEPS))
+            elif end % 3 == 1:
+                labels = self.past_the_cap(start | self.data.apart(), extra)
+            else:
+                labels = self.past_the_cap(start | self.spectral(most + extra), extra, rounds=2)
+            return self.learn(labels)
+        first = self.score(start | self.spectral()).labels if end % 2 else start | self.data.apart()
+        return self.learn(self.improve(self.learn(first) if end % 2 else first))
+
+    def offer(
+        self, labels: Checkpoint, other: Array, networks: Array, *, may_change_cluster: bool
+    ) -> Checkpoint:
+        """Fit these networks again, from `other` communities, and keep what gains."""
+
+        def step(state: State, _: Slots) -> None:
+            trials = make_trials(
+                state, other, may_change_cluster=may_change_cluster, regroups=False, tries=0
+            )
+            search_clusters(state, trials, networks, self.rng)
+
+        least = Slots(0, int(max(labels["community"].max(), other.max())) + 15)
+        return self.data.run(step, labels, self.rng, least)[1]
+
     def quickly_alone(self) -> Checkpoint:
         """The same by one search, for a collection."""
         if self.data.graph.sides == 2:  # Splitting one side gains little until the other is split.
@@ -172,7 +203,9 @@ class StartSearch:
         """Offer these networks other clusters, and regroup. Also returns how much changed."""
 
         def step(state: State, _: Slots) -> int:
-            trials = make_trials(state, alone, may_change_cluster=may_change_cluster, tries=tries)
+            trials = make_trials(
+                state, alone, may_change_cluster=may_change_cluster, regroups=True, tries=tries
+            )
             changes = search_clusters(state, trials, self.rng.permutation(networks), self.rng)
             search_communities(state, 10, 1, 0, False, np.zeros(0), self.rng)
             return changes
@@ -187,13 +220,13 @@ class StartSearch:
         """Until none of these moves. `alone` has each network's own best communities."""
         calm = 0
         nodes = np.diff(self.data.graph.starts)[networks].sum()
-        for _ in range(np.clip(VISITS // nodes, 3, 8)):
+        for _ in range(BRIEF_ROUNDS if self.brief else np.clip(VISITS // nodes, 3, 8)):
             tries = TRIES if calm else 1
             changes, labels = self._round(
                 labels, alone, networks, may_change_cluster=may_change_cluster, tries=tries
             )
             calm = calm + 1 if changes <= len(networks) / 50 else 0
-            if calm > THOROUGH_ROUNDS:
+            if calm > (0 if self.brief else THOROUGH_ROUNDS):
                 break
         return labels
 

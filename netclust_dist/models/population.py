@@ -1,0 +1,53 @@
+"""What a model gives the engine, so that each chain can find its start by a population."""
+
+from typing import NamedTuple, Protocol
+
+from numpy.random import Generator
+
+from kernels.jit import Array
+from netclust_dist.partitions import Contingency
+
+Checkpoint = dict[str, Array]  # all that a chain needs to go on
+
+
+class Member(NamedTuple):
+    labels: Checkpoint
+    score: float  # the log mass of its mode, roughly
+    noise: float  # the standard deviation of that, from one scoring to the next
+    groups: Array  # the partition by which members are compared
+    wandering: float  # the VI by which that changed while it was scored
+
+    def ties_with(self, other: "Member") -> bool:
+        return abs(self.score - other.score) <= LEAST_GAIN + 2 * max(self.noise, other.noise)
+
+    def is_like(self, other: "Member") -> bool:
+        """Whether the two differ by little more than two draws from one mode do."""
+        allowed = ALIKE * max(self.wandering, other.wandering) + SAME
+        return self.ties_with(other) and Contingency(self.groups, other.groups).vi <= allowed
+
+
+LEAST_GAIN = 2.0  # nats. Modes that are closer are about equally good starts.
+ALIKE = 1.5  # A few sweeps wander less far than a whole chain does.
+SAME = 0.02  # bits an item
+
+
+class Breeder(Protocol):
+    """Pure functions of one input. `rng` is all their randomness."""
+
+    def found(self, number: int, rng: Generator) -> Member:
+        """A member from a search of its own."""
+
+    def cross(self, parent: Member, partner: Member, rng: Generator) -> Member:
+        """The parent with something of the partner's, if that gains; or else the parent."""
+
+    def rescore(self, member: Member, rng: Generator) -> Member:
+        """Scores are noisy, and a lucky one would hold its place against better children."""
+
+    def as_start(self, member: Member, rng: Generator) -> Checkpoint: ...
+
+
+class Breeding(NamedTuple):
+    """The budget of a chain's search. A size of 1 is a single search."""
+
+    size: int = 1
+    generations: int = 0  # at most
