@@ -7,6 +7,7 @@ COMMUNITY_SPLIT_MERGE = ("community_split", "community_merge")  # of `hsbm`
 COMMUNITY_MOVES = (*COMMUNITY_SPLIT_MERGE, "rescan")  # of `dpsbm` and `bcdc`
 MIXTURE_MOVES = ("cluster_split", "cluster_merge")  # of `cer`
 NESTED_MOVES = (*COMMUNITY_MOVES, "network", "swap", *MIXTURE_MOVES)  # of `nsbm`
+HISTORY_MOVES = (*COMMUNITY_SPLIT_MERGE, "renaming", *MIXTURE_MOVES)  # of `msbm`
 
 COMMUNITY_SPLIT = NESTED_MOVES.index("community_split")
 COMMUNITY_MERGE = NESTED_MOVES.index("community_merge")
@@ -17,3 +18,6 @@ CLUSTER_SPLIT = NESTED_MOVES.index("cluster_split")
 CLUSTER_MERGE = NESTED_MOVES.index("cluster_merge")
 MIXTURE_SPLIT = MIXTURE_MOVES.index("cluster_split")
 MIXTURE_MERGE = MIXTURE_MOVES.index("cluster_merge")
+RENAMING = HISTORY_MOVES.index("renaming")
+REGIME_SPLIT = HISTORY_MOVES.index("cluster_split")
+REGIME_MERGE = HISTORY_MOVES.index("cluster_merge")

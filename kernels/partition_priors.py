@@ -14,6 +14,7 @@ from kernels.jit import Array, by_reference, inline, jit, kernel, lgamma, log, u
 DIRICHLET_PROCESS = 0
 DIRICHLET_ON_USED = 1  # Dirichlet(c, …, c) shares over the groups in use, as the ICL has it
 DIRICHLET_ON_SLOTS = 2  # the same over `most` slots, of which some may stay empty
+FLAT = 3  # no factor at all, where a model has its prior on the labels elsewhere
 
 
 @by_reference
@@ -44,7 +45,7 @@ def is_full(prior: PartitionPrior, sizes: Array, side: int) -> bool:
 @jit
 def log_size_factor(prior: PartitionPrior, size: int) -> float:
     """One group's factor in the probability of a partition."""
-    if size == 0:
+    if size == 0 or prior.family == FLAT:
         return 0.0
     if prior.family == DIRICHLET_PROCESS:
         return lgamma(float(size))
@@ -55,7 +56,7 @@ def log_size_factor(prior: PartitionPrior, size: int) -> float:
 def log_count_factor(prior: PartitionPrior, groups: int, items: int) -> float:
     """The rest of that probability: the factor that knows only how many groups and items."""
     c = prior.concentration[0]
-    if items == 0:
+    if items == 0 or prior.family == FLAT:
         return 0.0
     if prior.family == DIRICHLET_PROCESS:
         return groups * log(c) + lgamma(c) - lgamma(c + items)
@@ -155,3 +156,9 @@ def log_allocation_probabilities(prior: PartitionPrior, sizes: Array) -> Array:
     for x in range(len(logs)):
         logs[x] -= log(total)
     return logs
+
+
+@kernel
+def log_partition_of(prior: PartitionPrior, sizes: Array) -> float:
+    """`log_partition`, for Python."""
+    return log_partition(prior, sizes)

@@ -21,21 +21,21 @@ if TYPE_CHECKING:
     from netclust_dist.api.resume import resume
     from netclust_dist.api.score import score
     from netclust_dist.api.summarize import summarize
-    from netclust_dist.models.catalog import BCDC, CER, DPSBM, HSBM, ICL, NSBM
+    from netclust_dist.models.catalog import BCDC, CER, DPSBM, HSBM, ICL, MSBM, NSBM
     from netclust_dist.networks import Networks
     from netclust_dist.report import plots
     from netclust_dist.run import Run, open_run
 
 __all__ = [
-    "BCDC", "CER", "DPSBM", "HSBM", "ICL", "NSBM", "InputError", "Networks", "Run", "RunError",
-    "estimate", "fit", "open_run", "plots", "predict", "read_networks", "resume", "score",
-    "summarize",
+    "BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM", "InputError", "Networks", "Run",
+    "RunError", "estimate", "fit", "open_run", "plots", "predict", "read_networks", "resume",
+    "score", "summarize",
 ]  # fmt: skip
 
 # Loaded on first use: a worker needs few of them, and `netclust --help` none.
 _FUNCTIONS = ("estimate", "fit", "predict", "read_networks", "resume", "score", "summarize")
 _HOMES: dict[str, tuple[str, ...]] = {f"api.{name}": (name,) for name in _FUNCTIONS} | {
-    "models.catalog": ("BCDC", "CER", "DPSBM", "HSBM", "ICL", "NSBM"),
+    "models.catalog": ("BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM"),
     "networks": ("Networks",),
     "run": ("Run", "open_run"),
 }

@@ -240,6 +240,48 @@ def hsbm(networks, model, priors):
     return found
 
 
+def msbm(networks, model, priors):
+    """A state also has each node's home, and whether each copy is redrawn, node by node."""
+    keys, sides, observed = networks.node_keys, sides_of(networks), pairs(networks)
+    nodes = sorted(dict.fromkeys(keys), key=lambda key: 0 if networks.side is None else key[1])
+    copies = [[i for i, key in enumerate(keys) if key == node] for node in nodes]
+    redrawable = [i for of_node in copies for i in of_node[model.ordered :]]
+    c, found = priors["community_concentration"], {}
+
+    @cache
+    def log_blocks(cluster, z):
+        labels = [(cluster[j], x) for j, x in zip(networks.owner, z, strict=True)]
+        prior = log_partition(
+            cluster, [0] * len(cluster), priors["cluster_concentration"], model.clusters
+        )
+        return prior + log_sbm(networks, model, priors, labels, observed)
+
+    for flags in product([False, True][: 1 + (model.switching != 0)], repeat=len(redrawable)):
+        redrawn = [i for i, flag in zip(redrawable, flags, strict=True) if flag]
+        s, kept = len(redrawn), len(redrawable) - len(redrawn)
+        if model.switching is None:
+            switching = betaln(1 + s, 1 + kept)
+        else:
+            switching = log(model.switching**s * (1 - model.switching) ** kept)
+        item_sides = [sides[of_node[0]] for of_node in copies] + [sides[i] for i in redrawn]
+        for items in partitions(len(item_sides)):
+            if (prior := log_partition(items, item_sides, c, model.communities)) == -inf:
+                continue
+            z = dict(zip(redrawn, items[len(nodes) :], strict=True))
+            for parent, of_node in zip(items, copies, strict=False):
+                for i in of_node:
+                    z.setdefault(i, parent)
+                    parent = z[i] if model.ordered else parent
+            labels = canonical([*(z[i] for i in range(len(keys))), *items[: len(nodes)]])
+            community, home = labels[: len(keys)], labels[len(keys) :]
+            marks = tuple(i in redrawn for of_node in copies for i in of_node)
+            for cluster in partitions(len(networks)):
+                found[cluster, community, home, marks] = (
+                    switching + prior + log_blocks(cluster, community)
+                )
+    return found
+
+
 def graph_rows(networks):
     """Network × pair, of networks that all have the same nodes."""
     return np.array([edge for *_, edge in pairs(networks)]).reshape(len(networks), -1)
@@ -277,6 +319,18 @@ def cer(networks, model, priors):
 
     @cache
     def marginal(members):
+        if model.pairwise:
+            c, mu, h = (
+                priors["pair_concentration"],
+                rows.mean(axis=0),
+                rows[list(members)].sum(axis=0),
+            )
+            terms = zip(mu, h, len(members) - h, strict=True)
+            return sum(
+                betaln(c * m + a, c * (1 - m) + b) - betaln(c * m, c * (1 - m))
+                for m, a, b in terms
+                if 0 < m < 1
+            )
         if model.weights:
             return log_normal_inverse_gamma(rows[list(members)], priors)
         return log(

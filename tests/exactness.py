@@ -8,7 +8,7 @@ import sys
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations
 from unittest.mock import patch
 
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 import netclust_dist as nc
 from kernels.cer.alternatives import make_alternatives
 from kernels.cer.tempering import make_ladder
-from kernels.samplers import cer_collapsed, hsbm_collapsed, jump
+from kernels.samplers import cer_collapsed, hsbm_collapsed, jump, msbm
 from kernels.sbm.groups import make_groups
 from kernels.trace import Trace, make_trace
 from netclust_dist.io.raw import texts
@@ -43,6 +43,11 @@ FIXED = {
     },
     "hsbm": {"layer_concentration": 0.9, "community_concentration": 0.7, "edge_prior": (0.4, 0.5)},
     "cer": {"cluster_concentration": 0.8},
+    "msbm": {
+        "cluster_concentration": 0.8,
+        "community_concentration": 0.7,
+        "edge_prior": (0.4, 0.5),
+    },
 }
 TRUNCATIONS = {
     "nsbm": {"max_clusters": 9, "max_communities": 9},
@@ -57,6 +62,7 @@ PAPERS = {
 OPTIONS = ("directed", "bipartite", "degree_corrected", "weights", "capped", "learned")
 EDGES = {
     "nsbm": ([3, 3, 2], [[(0, 1), (1, 0), (0, 2)], [(2, 1)], [(0, 1), (1, 0)]]),
+    "msbm": ([3, 2, 2], [[(0, 1), (1, 0), (0, 2)], [], [(1, 0)]]),  # Node 2 is absent twice.
     "hsbm": ([4, 3], [[(0, 1), (1, 0), (0, 2), (3, 0)], [(1, 2)]]),
     "dpsbm": ([6], [[(0, 1), (1, 0), (0, 2), (1, 2), (3, 2), (3, 4), (5, 4), (4, 5)]]),
     "cer": (
@@ -66,6 +72,7 @@ EDGES = {
 }
 TWO_MODE_EDGES = {  # between even and odd nodes
     "nsbm": ([4, 4, 2], [[(0, 1), (0, 3), (2, 3)], [(1, 2)], [(0, 1)]]),
+    "msbm": ([3, 2], [[(0, 1), (2, 1)], [(0, 1)]]),
     "hsbm": ([5, 3], [[(0, 1), (0, 3), (2, 3), (1, 4)], [(1, 2)]]),
     "dpsbm": ([8], [[(0, 1), (0, 3), (2, 1), (2, 3), (4, 5), (6, 5), (6, 7), (0, 7)]]),
     "cer": (
@@ -91,6 +98,14 @@ MOVES = {
         "split_merge": {"split_merge": 8.0},
         "hyperparameters": {"hyperparameters": 1.0},
     },
+    "msbm": {
+        "histories": {"histories": True},
+        "split_merge": {"split_merge": 4.0},
+        "renamings": {"renamings": 2},
+        "clusters": {"clusters": True},
+        "cluster_split_merge": {"cluster_split_merge": 1.0},
+        "hyperparameters": {"hyperparameters": 1.0},
+    },
     "cer": {
         "networks": {"networks": True},
         "split_merge": {"split_merge": 20.0},
@@ -99,6 +114,8 @@ MOVES = {
         "hyperparameters": {"hyperparameters": True},
     },
 }
+LATENT = {"hsbm": ("group",), "msbm": ("home", "redrawn")}
+OF_ONE_MODEL = {"msbm": ("ordered", "switching", "constant"), "cer": ("pairwise",)}
 ALTERNATIVES = alternatives_among(list(np.random.default_rng(1).integers(3, size=(12, 5))))
 
 
@@ -128,6 +145,9 @@ class Case:
         sizes, edges = (TWO_MODE_EDGES if has("bipartite") else EDGES)[
             self.name.replace("bcdc", "dpsbm")
         ]
+        if self.name == "msbm" and not has("ordered") and not has("bipartite"):
+            # With homes too, there would be millions of states.
+            sizes, edges = [3, 1 if has("learned") else 2], edges[:2]
         networks = numbered(
             [3] * 5 if self.name == "cer" and has("directed") else sizes, edges, has("directed")
         )
@@ -165,12 +185,21 @@ class Case:
                 "weights": "log",
                 "weight_prior": None if has("learned") else (0.7, 2.0, 0.8),
             }
+        elif has("pairwise"):
+            options |= {"pairwise": True, "pair_concentration": None if has("learned") else 0.7}
         elif self.name == "cer":
             options["noise_prior"] = 1.5, 2.0
+        if self.name == "msbm":
+            options |= {
+                "ordered": has("ordered"),
+                "switching": 0.3 if has("switching") else 0 if has("constant") else None,
+            }
         if has("capped"):
-            options |= {"nsbm": {"clusters": 2, "communities": 2}, "cer": {"clusters": 2}}.get(
-                self.name, {"communities": 3 - has("bipartite")}
-            )
+            options |= {
+                "nsbm": {"clusters": 2, "communities": 2},
+                "msbm": {"clusters": 2, "communities": 2},
+                "cer": {"clusters": 2},
+            }.get(self.name, {"communities": 3 - has("bipartite")})
         return getattr(nc, self.name.upper())(**options, **TRUNCATIONS.get(self.name, {}))
 
     @cached_property
@@ -208,7 +237,10 @@ class Case:
         found = [together(cluster, weights).ravel()]
         if community.size:
             found.append(
-                together(community * 10 + cluster[:, self.networks.owner], weights).ravel()
+                together(
+                    community * 10 + cluster[:, self.networks.owner] * (self.name != "msbm"),
+                    weights,
+                ).ravel()
             )
         firsts = [prior.points[0] for prior in self.priors.values() if isinstance(prior, Grid)]
         return np.concatenate(
@@ -273,6 +305,8 @@ class Case:
                 mixture, ladder, known, cer_collapsed.Schedule(**moves), 1, trace, rng
             )
             return trace
+        if self.name == "msbm":
+            return data.sample(data.tidy(labels), msbm.Schedule(**moves), 20, 2, rng)[0]
         labels["community"] = data.tidy(labels)["community"]
         if self.name != "hsbm":
             return BlockData.advance(
@@ -296,7 +330,11 @@ class Case:
             )
         ):
             labels = dict(
-                zip(("cluster", "community", "group"), map(np.array, state), strict=False)
+                zip(
+                    ("cluster", "community", *LATENT.get(self.name, ())),
+                    map(np.array, state),
+                    strict=False,
+                )
             )
             traces.append(
                 trace := self._step(data, labels | {"hyperparameters": values}, move, rng)
@@ -315,19 +353,30 @@ class Case:
         return [move for move in MOVES[self.name] if move != unused]
 
 
+CLASHING = [{"directed", "bipartite"}, {"switching", "constant"}, {"pairwise", "weights"}]
+
+
 def all_cases():
-    subsets = (own for n in (0, 1, 2, len(OPTIONS) - 1) for own in combinations(OPTIONS, n))
-    for options, name in product(subsets, FIXED):
-        if not {"directed", "bipartite"} <= set(options) and not (
-            name == "cer" and "degree_corrected" in options
-        ):
-            yield Case(name, options)
+    for name in FIXED:
+        options = [*OPTIONS, *OF_ONE_MODEL.get(name, ())]
+        options = [option for option in options if (name, option) != ("cer", "degree_corrected")]
+        for n in (0, 1, 2, len(OPTIONS) - 1):
+            for chosen in combinations(options if n < 3 else OPTIONS, n):
+                if set(chosen) <= set(options) and not any(
+                    pair <= set(chosen) for pair in CLASHING
+                ):
+                    yield Case(name, chosen)
 
 
 def main(names):
     failed, worst = 0, 0.0
     for case in (case for case in all_cases() if not names or case.name in names):
-        alone = set(case.options) <= {"degree_corrected", "weights"} or case.options == ("learned",)
+        alone = set(case.options) <= {
+            "degree_corrected",
+            "weights",
+            "ordered",
+            "pairwise",
+        } or case.options == ("learned",)
         samplers = PAPERS.get(case.name, []) * (set(case.options) <= {"directed"})
         for move in [None, *samplers, *case.moves * alone]:
             trace = case.after_move(move, 3000) if move in case.moves else case.chain(move, 25_000)

@@ -65,7 +65,7 @@ def _log_merge_ratio(state: State, one: int, other: int, how: int, rng: Generato
 
 
 @jit
-def _absorb(state: State, networks: Array, one: int, other: int) -> None:
+def absorb(state: State, networks: Array, one: int, other: int) -> None:
     for network in networks:
         if state.blocks.cluster[network] == other:
             move_network(state, network, one)
@@ -78,7 +78,7 @@ def _split(state: State, networks: Array, one: int, rng: Generator) -> bool:
     log_q = allocate_networks(state, networks, one, other, DRAW, rng)
     accepted = threshold < -_log_merge_ratio(state, one, other, REPLAY, rng) - log_q
     if not accepted:
-        _absorb(state, networks, one, other)
+        absorb(state, networks, one, other)
     return accepted
 
 
@@ -89,13 +89,13 @@ def _merge(state: State, networks: Array, one: int, other: int, rng: Generator) 
     if log_ratio < threshold:  # The reverse proposal's probability could only lower it.
         return False
     # The reverse split sees the labels as merged. Renaming a cluster's labels is harmless.
-    _absorb(state, networks, NO_CLUSTER, other)
+    absorb(state, networks, NO_CLUSTER, other)
     for network in networks:
         if state.blocks.cluster[network] == NO_CLUSTER:
             move_renamed(state, network, other, state.scratch.mapping)
     accepted = threshold < log_ratio + allocate_networks(state, networks, one, other, REPLAY, rng)
     if accepted:
-        _absorb(state, networks, one, other)
+        absorb(state, networks, one, other)
     return accepted
 
 

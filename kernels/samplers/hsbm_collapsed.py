@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import kernel
@@ -40,6 +39,6 @@ def advance(
             for _ in range(ATTEMPTS):
                 split_or_merge_by_groups(state, groups, schedule.split_merge, trace, draw, rng)
             if schedule.hyperparameters and rng.random() < schedule.hyperparameters:
-                n_groups = groups.n_groups[np.newaxis]
+                n_groups = groups.n_groups.reshape(1, -1)
                 walk_hyperparameters(state, n_groups, groups.sizes, steps=1, greedy=False, rng=rng)
         record(state, trace, draw, log_joint(state, groups))

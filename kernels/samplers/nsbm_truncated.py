@@ -170,7 +170,7 @@ def _update_nodes_collapsed(state: State, sticks: Sticks, network: int, rng: Gen
 @inline
 def _mix(logs: Array, factors: Array, top: float, total: Array) -> None:
     """total += factors · exp(logs − top), but for terms below rounding."""
-    for x in range(len(logs)):
+    for x in range(len(factors)):  # `logs` is padded.
         if logs[u(x)] > top - 37.0:
             total[u(x)] += factors[u(x)] * exp(logs[u(x)] - top)
 

@@ -25,7 +25,8 @@ class Eta(NamedTuple):
     baseline: Array  # cluster × x: the last two, summed over the network at hand
 
 
-def make_eta(state: State, clusters: int) -> Eta:
+def make_eta(state: State, clusters: int, baselines: int = 0) -> Eta:
+    """With a baseline for each cluster, unless it is to have so many."""
     _, relations, slots = state.blocks.neighbour_counts.shape
     weighted = len(state.graph.values) > 0
     k = padded(slots)
@@ -34,7 +35,7 @@ def make_eta(state: State, clusters: int) -> Eta:
         per_value=np.zeros((clusters * weighted, state.graph.directions, k, 2, k)),
         per_node=np.zeros((clusters, k, k)),
         per_loop=np.zeros((clusters, k)),
-        baseline=np.zeros((clusters, k)),
+        baseline=np.zeros((baselines or clusters, k)),
     )
 
 
@@ -69,22 +70,33 @@ def draw_block(state: State, eta: Eta, cluster: int, x: int, y: int, rng: Genera
 
 
 @jit
-def set_baseline(state: State, eta: Eta, cluster: int, network: int, k: int) -> None:
+def set_baseline_in(state: State, eta: Eta, row: int, cluster: int, network: int, k: int) -> None:
     """For a network under a cluster's η, among the first k communities."""
     sizes = state.blocks.local_sizes[network]
     for x in range(0, k, LANES):
         total = load(eta.per_loop, (cluster, x))
         for y in range(k):
             total += sizes[u(y)] * load(eta.per_node, (cluster, y, x))
-        store(eta.baseline, (cluster, x), total)
+        store(eta.baseline, (row, x), total)
+
+
+@inline
+def set_baseline(state: State, eta: Eta, cluster: int, network: int, k: int) -> None:
+    """In the cluster's row, for a sampler that takes one network at a time."""
+    set_baseline_in(state, eta, cluster, cluster, network, k)
+
+
+@inline
+def shift_baseline_in(eta: Eta, row: int, cluster: int, old: int, new: int, k: int) -> None:
+    """Follow one node of that network from `old` to `new`."""
+    for x in range(0, k, LANES):
+        without = load(eta.baseline, (row, x)) - load(eta.per_node, (cluster, old, x))
+        store(eta.baseline, (row, x), without + load(eta.per_node, (cluster, new, x)))
 
 
 @inline
 def shift_baseline(eta: Eta, cluster: int, old: int, new: int, k: int) -> None:
-    """Follow one node of that network from `old` to `new`."""
-    for x in range(0, k, LANES):
-        without = load(eta.baseline, (cluster, x)) - load(eta.per_node, (cluster, old, x))
-        store(eta.baseline, (cluster, x), without + load(eta.per_node, (cluster, new, x)))
+    shift_baseline_in(eta, cluster, cluster, old, new, k)
 
 
 @inline
@@ -94,8 +106,8 @@ def _add_row(logs: Array, k: int, times: float, rows: Array, row: int) -> None:
 
 
 @inline
-def node_log_likelihoods(
-    state: State, eta: Eta, cluster: int, node: int, width: int, k: int, logs: Array
+def node_log_likelihoods_in(
+    state: State, eta: Eta, row: int, cluster: int, node: int, width: int, k: int, logs: Array
 ) -> None:
     """logs[x] = log p(the node's pairs | it is in x, the cluster's η), for x < k.
 
@@ -106,7 +118,7 @@ def node_log_likelihoods(
     linked = state.scratch.link_community
     for x in range(0, k, LANES):
         itself = load(eta.per_node, (cluster, blocks.community[u(node)], x))
-        store(logs, (x,), load(eta.baseline, (cluster, x)) - itself)
+        store(logs, (x,), load(eta.baseline, (row, x)) - itself)
     for relation in range(eta.per_neighbour.shape[1]):
         rows = eta.per_neighbour[u(cluster), u(relation)]
         first = graph.indptr[u(relation), u(node)]
@@ -126,6 +138,13 @@ def node_log_likelihoods(
                 for power in range(2):
                     total = float(blocks.neighbour_sums[u(node), u(relation), u(y), u(power)])
                     _add_row(logs, k, total, eta.per_value[u(cluster), u(relation), u(y)], power)
+
+
+@inline
+def node_log_likelihoods(
+    state: State, eta: Eta, cluster: int, node: int, width: int, k: int, logs: Array
+) -> None:
+    node_log_likelihoods_in(state, eta, cluster, cluster, node, width, k, logs)
 
 
 @inline

@@ -28,6 +28,8 @@ def variants(names: Sequence[str], *, everything: bool) -> Iterator[Model[Any]]:
         samplers = next(spec.choices for spec in model.declared() if spec.name == "sampler")
         yield from (make_model(model.name, {"sampler": sampler}) for sampler in samplers[1:])
         yield make_model(model.name, {"weights": "log"})
+        if "pairwise" in model.extensions:
+            yield make_model(model.name, {"pairwise": True})
         if "degree_corrected" in model.extensions:
             for weights in (None, "log"):
                 yield make_model(model.name, {"degree_corrected": True, "weights": weights})

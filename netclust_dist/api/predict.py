@@ -30,6 +30,8 @@ def read_as_the_run(run: Run, source: Any, nodes: Any = None, **options: Any) ->
                 "the new input is an edge. If it was fitted with one of them, give it again."
             )
         options |= {name: value for name, value in (rules or {}).items() if name in CHOICE_OF_EDGES}
+    if (rules or {}).get("count_repeats"):
+        options["count_repeats"] = True
     shape: dict[str, Any] = {
         "directed": run.input.directed,
         "bipartite": run.input.side is not None,

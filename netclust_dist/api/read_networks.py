@@ -24,6 +24,8 @@ def read_networks(
     threshold: float | None = None,
     density: float | None = None,
     ignore_weights: bool = False,
+    count_repeats: bool = False,
+    window: str | float | None = None,
     network: str | None = None,
     format: str | None = None,
     header: bool | None = None,
@@ -38,6 +40,7 @@ def read_networks(
     source_column: str | None = None,
     target_column: str | None = None,
     weight_column: str | None = None,
+    time_column: str | None = None,
     node_column: str | None = None,
 ) -> Networks:
     """Read networks from files or from objects.

@@ -20,7 +20,7 @@ def score(run: Run, truth: str | os.PathLike[str]) -> Scores:
         >>> nc.score(run, "simulated")["networks"]["ari"]
         1.0
     """
-    scores = compare(read_truth(truth, run.input), *labels_of(run))
+    scores = compare(read_truth(truth, run.input), *labels_of(run), nested=run.model.scope != "all")
     if not scores:
         raise InputError(f"{truth} labels nothing that this run clusters. Check the names in it.")
     for level, total in (("networks", len(run.input)), ("nodes_overall", len(run.input.nodes))):

@@ -198,6 +198,8 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
     undirected = np.flatnonzero(
         [not edge.directed and edge.source != edge.target and side is None for edge in graph.edges]
     )
+    counts_once = options.count_repeats and not options.directed
+    undirected = undirected[: 0 if counts_once else None]
     edge_of = np.append(np.arange(len(ends)), undirected)
     layer_key = options.network_column or graph.layer_key
     present = dict.fromkeys(
@@ -216,7 +218,7 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
         graph.where, graph.name, names, np.concatenate([ends, ends[undirected, ::-1]]), weights
     )
     raw.side = side
-    raw.mirrored = side is None and not graph.lists_arcs
+    raw.mirrored = side is None and not graph.lists_arcs and not counts_once
     raw.ids = texts(graph.nodes)
     raw.notes = graph.notes
     raw.covariates = _covariates(list(graph.nodes.values()), options.node_column)

@@ -40,7 +40,15 @@ FILES = {
 }
 TABLES = {
     "edges": Format(
-        "edge_table", naming=("source_column", "target_column", "weight_column", "network_column")
+        "edge_table",
+        naming=(
+            "source_column",
+            "target_column",
+            "weight_column",
+            "network_column",
+            "time_column",
+            "window",
+        ),
     ),
     "matrix": Format("matrix_table"),
     "adjlist": Format("adjacency_list", ("adjlist",)),

@@ -13,6 +13,8 @@ from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import IN_DOUBT, Raw, texts
 from netclust_dist.networks import NOT_POSITIVE, Array, Networks, count_pairs, pair_keys, pairs_of
 
+FEW_REPEATS = 10  # Fewer are slips, and not worth a warning.
+
 
 def _lend_nodes(raw: Raw) -> Raw:
     """An empty file names no nodes. Its network is kept, on those of all the others."""
@@ -46,33 +48,51 @@ def _look_alikes(names: Iterable[str]) -> list[str]:
     return []
 
 
-def _merge(keys: Array, weights: Array | None) -> tuple[Array, Array]:
-    """Each key once, in order, with its largest weight."""
+def _merge(keys: Array, weights: Array | None, how: np.ufunc = np.maximum) -> tuple[Array, Array]:
+    """Each key once, in order, with its largest weight unless told `how` to combine them."""
     if weights is None:
         keys.sort()
     else:
-        order = np.argsort(keys)
+        order = np.argsort(keys, kind="stable" if how is np.add else None)
         keys = keys[order]
         weights = weights[order]
     first = np.flatnonzero(np.diff(keys, prepend=-1))
     if weights is None or not len(keys):
         return keys[first], np.ones(len(first))
-    return keys[first], np.maximum.reduceat(weights, first)
+    return keys[first], how.reduceat(weights, first)
+
+
+def unmirrored(raw: Raw) -> Raw:
+    """Before repeats are counted: an undirected edge that is listed both ways, listed once."""
+    n = len(raw.nodes)
+    weights = np.ones(len(raw.pairs)) if raw.weights is None else raw.weights
+    keys, weights = _merge(pair_keys(raw.pairs, n, directed=True), weights, np.add)
+    keys, weights = _merge(pair_keys(pairs_of(keys, n), n, directed=False), weights, np.fmax)
+    return replace(raw, pairs=pairs_of(keys, n), weights=weights, mirrored=False)
 
 
 def _simplify(
-    raw: Raw, pairs: Array, weights: Array | None, directed: bool, notes: list[str]
-) -> tuple[Array, Array]:
+    raw: Raw, pairs: Array, weights: Array | None, options: Reading, notes: list[str]
+) -> tuple[Array, Array, int]:
+    """Also returns how many repeats went uncounted."""
+    directed = options.directed
     n = len(raw.nodes)
     apart = pairs[:, 0] != pairs[:, 1]
     if loops := len(pairs) - int(apart.sum()):
         notes.append(f"Dropped {counted(loops, 'self-loop')}.")
     weights = None if weights is None else weights[apart]
+    if options.count_repeats:
+        weights = np.ones(apart.sum()) if weights is None else weights
+        keys, weights = _merge(pair_keys(pairs, n, directed)[apart], weights, np.add)
+        notes.append(
+            f"Counted {counted(int(apart.sum()), 'row')} into {counted(len(keys), 'edge')}."
+        )
+        return keys, weights, 0
     keys, weights = _merge(pair_keys(pairs, n, directed=True)[apart], weights)
     if repeats := len(pairs) - loops - len(keys):
         notes.append(f"Merged {counted(repeats, 'repeated edge')}, keeping the largest weight.")
     if directed:
-        return keys, weights
+        return keys, weights, repeats
     arcs = len(keys)
     total = weights.sum()
     keys, weights = _merge(pair_keys(pairs_of(keys, n), n, directed=False), weights)
@@ -86,7 +106,7 @@ def _simplify(
             f"Merged {counted(arcs - len(keys), 'pair')} listed in both directions. "
             "To keep directions, give --directed."
         )
-    return keys, weights
+    return keys, weights, repeats
 
 
 def _strongest(
@@ -165,14 +185,19 @@ def assemble(raw: Raw, options: Reading, shared: list[Any] | None = None) -> Net
             np.setdiff1d(missing, pair_keys(pairs, n, options.directed)), n
         )
         notes.append(f"The weight of {counted(len(marked['missing']), 'pair')} is missing.")
-    weighted = weights is not None and not options.ignore_weights
-    keys, weights = _simplify(raw, pairs, weights if weighted else None, options.directed, notes)
+    # Counts that were taken already, of a mirrored input, are no weights to ignore.
+    weighted = weights is not None and (options.count_repeats or not options.ignore_weights)
+    keys, weights, repeats = _simplify(raw, pairs, weights if weighted else None, options, notes)
+    weighted |= options.count_repeats
+    rules = options.edge_rules
+    if repeats >= FEW_REPEATS and not options.ignore_weights:
+        rules["repeats"] = round(repeats / len(pairs), 3)
     covariates = {name: column[order] for name, column in raw.covariates.items()}
     every = Networks(
         texts(raw.names), raw.nodes[order], starts, pairs_of(keys, n), options.directed,
         covariates, marked,
         side=None if raw.side is None else raw.side[order].astype(np.int8),
-        rules=options.edge_rules,
+        rules=rules,
     )  # fmt: skip
     if options.cuts_by_weight and not weighted:
         notes.append(f"The input has no weights, so {options.cuts_by_weight} took each to be 1.")

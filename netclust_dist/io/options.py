@@ -2,11 +2,13 @@
 
 import codecs
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 from netclust_dist.errors import InputError, quoted
 from netclust_dist.io.catalog import FILES, TABLES
 from netclust_dist.options import Options, option
+from netclust_dist.times import window_length
 
 LIMITS = {"nodes": 10**7, "edges": 10**8, "bytes": 2**32, "cells": 10**9}
 # The options that name something in a file. A format that has no such thing refuses them.
@@ -17,6 +19,8 @@ NAMING = (
     "source_column",
     "target_column",
     "weight_column",
+    "time_column",
+    "window",
     "node_column",
 )
 DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -47,6 +51,14 @@ class Reading(Options):
         None, "Keep each network's strongest share D of all pairs.", above=0, at_most=1, metavar="D"
     )
     ignore_weights: bool = option(False, "Every listed pair, or cell that is not 0, is an edge.")
+    count_repeats: bool = option(
+        False, "An edge weighs the number of rows that list it, or the sum of their weights."
+    )
+    window: str | None = option(
+        None,
+        "Cut a table of timed edges into networks: a number in the times' unit, or such as 1h or 7d.",
+        metavar="LENGTH",
+    )
     network: str | None = option(None, "Read only the network of this name.", metavar="NAME")
     format: str | None = option(
         None, "Where name and content leave doubt.", choices=(*TABLES, *FILES)
@@ -65,14 +77,24 @@ class Reading(Options):
     source_column: str | None = _column("sources")
     target_column: str | None = _column("targets")
     weight_column: str | None = _column("weights")
+    time_column: str | None = _column("times, for --window")
     node_column: str | None = _column("nodes' names")
 
     def __post_init__(self) -> None:
+        if isinstance(self.window, Real):
+            object.__setattr__(self, "window", str(self.window))
         super().__post_init__()
+        if self.window:
+            window_length(self.window)
+            object.__setattr__(self, "count_repeats", True)
+        elif self.time_column:
+            raise InputError("--time-column is for --window. Add that, with a length such as 1h.")
         if self.threshold is not None and self.density is not None:
             raise InputError("--threshold and --density each choose the edges. Give one of them.")
-        if self.ignore_weights and (
-            using := self.cuts_by_weight or (self.weight_column and "--weight-column")
+        if (
+            self.ignore_weights
+            and not self.count_repeats
+            and (using := self.cuts_by_weight or (self.weight_column and "--weight-column"))
         ):
             raise InputError(f"{using} needs the weights. Leave it out, or --ignore-weights.")
         if self.bipartite and self.directed:
@@ -100,7 +122,9 @@ class Reading(Options):
         """The options given that decide which pairs are edges."""
         rules = {"threshold": self.threshold, "density": self.density}
         given = {name: value for name, value in rules.items() if value is not None}
-        return given | {"ignore_weights": True} if self.ignore_weights else given
+        return given | {
+            name: True for name in ("ignore_weights", "count_repeats") if getattr(self, name)
+        }
 
     @property
     def cuts_by_weight(self) -> str | None:

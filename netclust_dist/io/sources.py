@@ -14,6 +14,7 @@ from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.io.catalog import ATTRIBUTES, FILES, TABLES, Format
 from netclust_dist.io.declared_nodes import declare
 from netclust_dist.io.detection import file_format, table_format
+from netclust_dist.io.edge_rules import unmirrored
 from netclust_dist.io.files import File, read_as
 from netclust_dist.io.folders import SIDE_TABLES, Contents, survey
 from netclust_dist.io.formats import graph_objects, node_link
@@ -85,7 +86,8 @@ class Sources:
                     raise InputError(
                         f"{raw.where} has nothing that {flag(name)} could name. Leave that out."
                     )
-            if raw.weights is None and raw.unused_numbers and options.cuts_by_weight:
+            is_uncut = raw.weights is None and options.cuts_by_weight and not options.count_repeats
+            if is_uncut and raw.unused_numbers:
                 raise InputError(
                     f"{raw.where} has no weights for {options.cuts_by_weight}, but it has numbers "
                     f"in {listed(raw.unused_numbers)}. Give --weight-column "
@@ -96,6 +98,10 @@ class Sources:
                     f"{raw.where} has two kinds of node, so its edges have no direction. Leave out "
                     "--directed."
                 )
+        if options.count_repeats and options.ignore_weights:
+            raws = [replace(raw, weights=None) for raw in raws]
+        if options.count_repeats and not options.directed:
+            return [unmirrored(raw) if raw.mirrored else raw for raw in raws]
         return raws
 
     def _read_table(self, table: Table, name: str, suffix: str = "") -> list[Raw]:
@@ -175,6 +181,7 @@ class Sources:
             raws = []
             if contents.tudataset:
                 raw = read_folder(*contents.tudataset)
+                raw.mirrored = options.count_repeats  # It lists each contact both ways.
                 raws += self._checked([with_sides(raw) if self.options.bipartite else raw], ())
             for file in files:
                 if times[file.name] > 1 and contents.path:  # Then the folders tell them apart.

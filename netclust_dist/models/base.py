@@ -12,6 +12,7 @@ from kernels.jit import Array
 from kernels.trace import Trace
 from netclust_dist.errors import InputError, counted
 from netclust_dist.models.hyperpriors import Priors, learned_among
+from netclust_dist.models.misfit import uncounted_repeats
 from netclust_dist.models.population import Breeder, Breeding, Checkpoint
 from netclust_dist.models.weights import select_edges, weight_advice
 from netclust_dist.networks import NO_PAIRS, Networks
@@ -66,7 +67,7 @@ class Model(Options, ABC, Generic[Data]):
 
     sampler: str = option("", "Which sampler.")
     weights: str | None = option(
-        None, "Model the weights too, on this scale.", choices=("log", "linear")
+        None, "Model the weights too, on this scale.", choices=("log", "linear", "rank")
     )
     weight_prior: tuple[float, float, float] | None = option(
         None,
@@ -82,9 +83,7 @@ class Model(Options, ABC, Generic[Data]):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.weight_prior and not self.weights:
-            raise InputError(
-                "--weight-prior is for a model of the weights. Add --weights log or linear."
-            )
+            raise InputError("--weight-prior is for a model of the weights. Add --weights.")
         for name in self.extensions:
             if getattr(self, name):
                 self.require_default_sampler(flag(name))
@@ -110,6 +109,11 @@ class Model(Options, ABC, Generic[Data]):
         return f"{self.name}-{self.sampler}" + ("-weights" if self.weights else "")
 
     @property
+    def weight_scales(self) -> tuple[str, ...]:
+        """Those that it takes."""
+        return "log", "linear", "rank"
+
+    @property
     def marks(self) -> tuple[str, ...]:
         """The kinds of `Networks.marked` pairs that it uses."""
         return ()
@@ -131,7 +135,9 @@ class Model(Options, ABC, Generic[Data]):
     def node_scopes(self, networks: Networks, cluster: Array | None) -> Array:
         """By node: the cluster or network within which its community number has a meaning."""
         owner = networks.owner
-        return owner * (self.scope == "network") if cluster is None else cluster[owner]
+        if self.scope == "cluster" and cluster is not None:
+            return cluster[owner]
+        return owner * (self.scope == "network")
 
     def most_groups(self, variable: str) -> int | None:
         """How many clusters, or communities in a scope and on a side, the prior allows."""
@@ -141,7 +147,7 @@ class Model(Options, ABC, Generic[Data]):
         """The input as this model sees it, with its notes. It refuses before any work starts."""
         if networks.side is not None:
             self.require_default_sampler("two kinds of node (--bipartite)")
-        networks = self._settle_missing(select_edges(networks, self.weights))
+        networks = self._settle_missing(select_edges(networks, self.weights, self.weight_scales))
         notes = self.check(networks)
         for kind in networks.marked.keys() - self.marks:
             raise InputError(f"{self.name} has no use for {flag(kind)}. Leave it out.")
@@ -238,9 +244,11 @@ class Model(Options, ABC, Generic[Data]):
         """The clusters of new networks."""
         raise self._refuse_prediction()
 
-    def advice(self, networks: Networks, estimate: Estimate) -> list[str]:
-        """On options that would suit the data better."""
-        return weight_advice(networks)
+    def misfit(
+        self, data: Data, networks: Networks, estimate: Estimate, findings: Findings
+    ) -> list[str]:
+        """Warnings, with their cause and a flag, where the data do not suit this fit."""
+        return uncounted_repeats(networks) + weight_advice(networks)
 
 
 def concentration(of: str, usual: float = 1.0) -> Any:

@@ -21,6 +21,7 @@ from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Fin
 from netclust_dist.models.hyperpriors import Grid, Hyperpriors, Priors, powers_of_two
 from netclust_dist.models.sbm.base import BlockModel, initial_labels
 from netclust_dist.models.sbm.breeder import BlockBreeder
+from netclust_dist.models.sbm.checks.covariates import covariates_alone, repeated_columns
 from netclust_dist.models.sbm.covariate_search import search_with_covariates
 from netclust_dist.models.sbm.covariates import (
     Column,
@@ -29,6 +30,7 @@ from netclust_dist.models.sbm.covariates import (
     read_column,
     refuse_names,
     relevance_priors,
+    two_values_as_category,
 )
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.likelihoods.base import density
@@ -63,6 +65,7 @@ class BCDC(BlockModel):
     categorical: tuple[str, ...] = option(
         (), "Columns that are categories though they are numbers."
     )
+    numeric: tuple[str, ...] = option((), "Columns that are numbers though they have two values.")
     covariate_noise: float | None = _covariate_prior(
         "s: a numeric column's spread within a community"
     )
@@ -93,7 +96,7 @@ class BCDC(BlockModel):
 
     def _columns(self, networks: Networks) -> tuple[list[Column], list[str]]:
         """The columns in use, and the names of those that are left out for being constant."""
-        for name in self.categorical:
+        for name in (*self.categorical, *self.numeric):
             read_column(networks, name, categorical=True)
         columns = []
         constant = []
@@ -101,6 +104,8 @@ class BCDC(BlockModel):
             networks.covariates if self.covariates is None else self.covariates
         ):
             column = read_column(networks, name, name in self.categorical)
+            if name not in self.numeric:
+                column = two_values_as_category(column)
             refuse_names(column, networks, self.covariates is not None)
             if len(np.unique(column.values[~np.isnan(column.values)])) > 1:
                 columns.append(column)
@@ -209,6 +214,17 @@ class BCDC(BlockModel):
                 "probability": list(relevance.values()),
             }
         return Findings(information_criteria(data, community) | figures, tables)
+
+    def misfit(
+        self, data: BlockData, networks: Networks, estimate: Estimate, findings: Findings
+    ) -> list[str]:
+        table = findings.tables.get("covariate_relevance", {"covariate": [], "probability": []})
+        relevance = dict(zip(table["covariate"], table["probability"], strict=True))
+        columns = [c for c in self._columns(networks)[0] if relevance.get(c.name, 1.0) > 0.5]
+        found = covariates_alone(networks, estimate["community"].labels, [c.name for c in columns])
+        return (
+            repeated_columns(columns) + found + super().misfit(data, networks, estimate, findings)
+        )
 
 
 def information_criteria(data: BlockData, community: Array) -> dict[str, float]:

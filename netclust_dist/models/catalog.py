@@ -10,9 +10,10 @@ from netclust_dist.models.cer import CER
 from netclust_dist.models.dpsbm import DPSBM
 from netclust_dist.models.hsbm import HSBM
 from netclust_dist.models.icl import ICL
+from netclust_dist.models.msbm import MSBM
 from netclust_dist.models.nsbm import NSBM
 
-MODELS: dict[str, type[Model[Any]]] = {m.name: m for m in (NSBM, HSBM, BCDC, DPSBM, CER, ICL)}
+MODELS: dict[str, type[Model[Any]]] = {m.name: m for m in (NSBM, HSBM, BCDC, DPSBM, CER, ICL, MSBM)}
 
 
 def make_model(name: str, options: Mapping[str, Any]) -> Model[Any]:

@@ -13,7 +13,7 @@ from kernels.cer.tempering import make_ladder
 from kernels.hyperparameters import CLUSTERS
 from kernels.jit import Array
 from kernels.move_kinds import MIXTURE_MOVES
-from kernels.partition_priors import PartitionPrior, log_allocation_probabilities
+from kernels.partition_priors import PartitionPrior, log_allocation_probabilities, log_partition_of
 from kernels.samplers import cer_collapsed, cer_urn
 from kernels.trace import Trace, make_trace
 from netclust_dist.errors import InputError, quoted
@@ -36,15 +36,22 @@ from netclust_dist.models.hyperpriors import (
     saved,
     weight_priors,
 )
-from netclust_dist.models.mode_graphs import binary, search, weighted
-from netclust_dist.models.mode_graphs.alignment import SharedNodes, check_shared, split_nodes
+from netclust_dist.models.mode_graphs import binary, checks, pairwise, search, weighted
+from netclust_dist.models.mode_graphs.checks import members_of
+from netclust_dist.models.mode_graphs.pairwise import PairwiseGraphs
 from netclust_dist.models.sbm.covariates import read_column
+from netclust_dist.models.shared_nodes import SharedNodes, check_shared, split_nodes
+from netclust_dist.models.weight_checks import wild_weights
 from netclust_dist.models.weights import on_scale
 from netclust_dist.networks import Networks
 from netclust_dist.options import flag, option
 
-Graphs = binary.BinaryGraphs | weighted.WeightedGraphs
+Graphs = binary.BinaryGraphs | PairwiseGraphs | weighted.WeightedGraphs
 PREDICTION_DRAWS = 100
+CHECKED_DRAWS = 9
+# With pairwise noise c and the partition hold each other in place, so a start tries these values.
+FIRST_CONCENTRATIONS = 2.0, 16.0, 128.0
+FIRST_SWEEPS = 20
 RUNGS = 4  # of the ladder
 TEMPERING = 0.25  # the share of sweeps that its hot rungs make too, which doubles their cost
 # The hottest rung is as loose as networks of so many pairs. Hotter ones cross more barriers, and
@@ -67,11 +74,19 @@ class CER(Model[Graphs]):
     title = "Mixture of centred Erdős–Rényi kernels"
     clusters_networks = True
     same_nodes = True
-    extensions = (*Model.extensions, "clusters")
+    extensions = (*Model.extensions, "clusters", "pairwise")
 
     sampler: str = samplers("collapsed", "urn")
     clusters: int | None = at_most("clusters")
     cluster_concentration: float | None = concentration("clusters")
+    pairwise: bool = option(False, "Give each pair a probability of its own in each cluster.")
+    pair_concentration: float | None = option(
+        None,
+        "c: the larger, the more alike those are across clusters (default: learned).",
+        at_least=1e-3,
+        at_most=10**9,
+        metavar="C",
+    )
     noise_prior: tuple[float, float] | None = option(
         None,
         "The Beta prior of noise levels, cut at 1/2.",
@@ -89,14 +104,31 @@ class CER(Model[Graphs]):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.weights == "rank":
+            raise InputError("--weights rank is for the block models. For cer, give log or linear.")
+        if self.pair_concentration and not self.pairwise:
+            raise InputError("--pair-concentration is a prior of --pairwise. Add that.")
+        if self.weights and self.pairwise:
+            raise InputError("--pairwise is for networks without --weights. Leave one of them out.")
         for name in ("noise_prior", "part_size"):
-            if self.weights and getattr(self, name):
-                raise InputError(
-                    f"{flag(name)} is for networks without --weights. Leave one of them out."
-                )
+            if getattr(self, name):
+                self._require_flips(flag(name))
+
+    def _require_flips(self, what: str) -> None:
+        """The likelihood of the paper."""
+        if other := "--weights" if self.weights else "--pairwise" if self.pairwise else None:
+            raise InputError(f"{what} is for networks without {other}. Leave one of them out.")
+
+    @property
+    def kernels(self) -> str:
+        return super().kernels + ("-pairwise" if self.pairwise else "")
+
+    @property
+    def weight_scales(self) -> tuple[str, ...]:
+        return "log", "linear"
 
     def leaves_open(self, name: str) -> bool:
-        return bool(self.weights) if name == "noise_prior" else self.learn_priors
+        return bool(self.weights or self.pairwise) if name == "noise_prior" else self.learn_priors
 
     @property
     def marks(self) -> tuple[str, ...]:
@@ -115,16 +147,15 @@ class CER(Model[Graphs]):
         return self.clusters
 
     def check(self, networks: Networks) -> list[str]:
-        notes = check_shared(networks, (weighted if self.weights else binary).MOST_CELLS)
+        kind = weighted if self.weights else pairwise if self.pairwise else binary
+        notes = check_shared(networks, kind.MOST_CELLS)
         if self.coordinates and not self.part_size:
             raise InputError(
                 "--coordinates forms the parts of consensus clustering. Add --part-size."
             )
         self._places(networks, SharedNodes(networks))
-        if self.weights and "prior_graph" in networks.marked:
-            raise InputError(
-                "--prior-graph is for networks without --weights. Leave one of them out."
-            )
+        if "prior_graph" in networks.marked:
+            self._require_flips("--prior-graph")
         if self.weights:
             weighted.require_variation(networks)
         return notes
@@ -147,6 +178,8 @@ class CER(Model[Graphs]):
 
     def priors(self, networks: Networks) -> Priors:
         found = {"cluster_concentration": concentration_prior(self.cluster_concentration, CLUSTERS)}
+        if self.pairwise:
+            found["pair_concentration"] = self.pair_concentration or pairwise.CONCENTRATIONS
         return found | (weight_priors(self.weight_prior) if self.weights else {})
 
     def prepare(self, networks: Networks, rng: Generator) -> Graphs:
@@ -154,6 +187,8 @@ class CER(Model[Graphs]):
         parts = []
         if self.weights:
             return weighted.WeightedGraphs.of(networks, priors, self.weights)
+        if self.pairwise:
+            return PairwiseGraphs.of(networks, priors)
         if self.part_size:
             shared = SharedNodes(networks)
             places = (
@@ -178,7 +213,7 @@ class CER(Model[Graphs]):
 
     def _hottest(self, data: Graphs, part: int) -> float | None:
         """The least power of the ladder, if the chain has one. Barriers grow with the pairs."""
-        if self.sampler == "urn" or isinstance(data, weighted.WeightedGraphs):
+        if self.sampler == "urn" or not isinstance(data, binary.BinaryGraphs):
             return None
         pairs = data.parts[part][1]
         is_fixed = not data.hyperpriors.names
@@ -189,10 +224,22 @@ class CER(Model[Graphs]):
     def start(self, data: Graphs, chain: int, rng: Generator) -> Checkpoint:
         part = chain % data.n_parts
         unplaced = {"cluster": np.full(data.networks, UNPLACED), "part": np.array([part])}
+        if "pair_concentration" in data.hyperpriors.names:
+            return self._best_of_concentrations(data, unplaced, rng)
         mixture = self.mixture(data, unplaced, rng)
         hottest = self._hottest(data, part)
         found = search.start(mixture, hottest / 1.5, rng) if hottest else {}
         return unplaced | {"cluster": mixture.cluster} | found
+
+    def _best_of_concentrations(
+        self, data: Graphs, unplaced: Checkpoint, rng: Generator
+    ) -> Checkpoint:
+        tried = []
+        for first in FIRST_CONCENTRATIONS:
+            priors = data.hyperpriors.at({})
+            priors["pair_concentration"][0] = first
+            tried.append(self.advance(data, unplaced | saved(priors.learned), FIRST_SWEEPS, 1, rng))
+        return max(tried, key=lambda outcome: outcome[0].log_joint[-1])[1]
 
     def advance(
         self, data: Graphs, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
@@ -227,23 +274,53 @@ class CER(Model[Graphs]):
     ) -> Findings:
         cluster = estimate["cluster"].labels
         data = data.given(_medians(data, chains))
-        summary, pairs = data.describe(_members(cluster))
+        summary, pairs = data.describe(members_of(cluster))
         clusters = {
             "cluster": np.arange(cluster.max() + 1),
             "networks": np.bincount(cluster),
         } | summary
-        return Findings({"parts": data.n_parts}, {"clusters": clusters, "mode_graphs": pairs})
+        findings = Findings({"parts": data.n_parts}, {"clusters": clusters, "mode_graphs": pairs})
+        if isinstance(data, PairwiseGraphs):
+            findings.figures["shows_clusters"] = self._shows_clusters(data, chains)
+        return findings
+
+    def _shows_clusters(self, data: PairwiseGraphs, chains: Chains) -> bool:
+        draws = chains.sample("cluster", CHECKED_DRAWS)
+        concentrations = np.full(len(draws), self.pair_concentration or np.nan)
+        if not self.pair_concentration:
+            concentrations = chains.sample("hyperparameters", CHECKED_DRAWS)[:, -1]
+        return checks.shows_clusters(data, draws, concentrations)
+
+    def misfit(
+        self, data: Graphs, networks: Networks, estimate: Estimate, findings: Findings
+    ) -> list[str]:
+        cluster = estimate["cluster"].labels
+        found = super().misfit(data, networks, estimate, findings)
+        if findings.figures.get("shows_clusters") is False:
+            return [checks.NO_CLUSTERS, *found]
+        if self.weights:
+            return wild_weights(networks, self.weights, None, self.weight_scales) + found
+        if not cluster.any() or len(networks) * data.shared.pairs > pairwise.MOST_CELLS:
+            return found
+        graphs = PairwiseGraphs.of(networks, data.hyperpriors)
+        found = checks.follows_density(graphs, networks, cluster) + found
+        if self.pairwise:
+            return found
+        prior = self._cluster_prior(data.hyperpriors.at({}))
+        log_prior = log_partition_of(prior, np.bincount(cluster))
+        log_likelihood = sum(findings.tables["clusters"]["log_marginal"])
+        return checks.uneven_noise(graphs, cluster, log_prior, log_likelihood) + found
 
     def predict_pairs(self, data: Graphs, cluster: Array, chains: Chains, steps: int) -> Columns:
         data = data.given(_medians(data, chains))
-        return data.predict_pairs(_members(cluster), steps)
+        return data.predict_pairs(members_of(cluster), steps)
 
     def simulate(
         self, data: Graphs, cluster: Array, chains: Chains, networks: int, rng: Generator
     ) -> Columns:
         """An edge table. Each network joins one of the estimate's clusters, by their sizes."""
         data = data.given(_medians(data, chains))
-        simulators = [data.simulator(members) for members in _members(cluster)]
+        simulators = [data.simulator(members) for members in members_of(cluster)]
         homes = rng.choice(cluster, networks)
         pairs = []
         weights = []
@@ -267,7 +344,7 @@ class CER(Model[Graphs]):
 
         def log_weights(labels: Array) -> Array:
             """Cluster × new network. The last cluster is a new one."""
-            clusters = [*_members(labels), np.zeros(0, np.int64)]
+            clusters = [*members_of(labels), np.zeros(0, np.int64)]
             sizes = np.bincount(labels)
             for members in clusters:
                 if members.tobytes() not in known:
@@ -286,10 +363,6 @@ class CER(Model[Graphs]):
             "probability": np.exp(logs.max(axis=0) - total(logs)),
             "log_density": total(densities) - np.log(len(densities)),
         }
-
-
-def _members(cluster: Array) -> list[Array]:
-    return [np.flatnonzero(cluster == c) for c in range(int(cluster.max()) + 1)]
 
 
 def _medians(data: Graphs, chains: Chains) -> PriorValues:

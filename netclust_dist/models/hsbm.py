@@ -28,6 +28,7 @@ from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.models.shared_nodes import overlap
 from netclust_dist.networks import Networks
 from netclust_dist.partitions import Contingency
 
@@ -64,6 +65,16 @@ class HSBM(BlockModel):
     def _caps(self) -> tuple[int, int]:
         capped = self.sampler in ("truncated", "parallel")
         return (self.max_groups, self.max_communities) if capped else (0, 0)
+
+    def check(self, networks: Networks) -> list[str]:
+        notes = super().check(networks)
+        if len(networks) == 1 or overlap(networks) <= 0.5:
+            return notes
+        return [
+            *notes,
+            "The layers share most of their nodes' names, which hsbm does not use. If a name is the "
+            "same node in every layer, fit msbm.",
+        ]
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         most = min(self.max_groups, self.max_communities)

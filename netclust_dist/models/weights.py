@@ -8,6 +8,7 @@ import numpy as np
 from netclust_dist.errors import InputError, listed
 from netclust_dist.networks import Array, Networks
 
+NORMAL = 0.995  # the correlation of a normal probability plot that is straight to the eye
 UNUSED = "The edges have weights, which this fit did not use. To model them, give --weights"
 
 
@@ -26,13 +27,13 @@ def has_many_ties(networks: Networks) -> bool:
 
 
 def on_scale(networks: Networks, scale: str) -> Networks:
-    """With the edges that `linear` adds. It refuses the weights that `log` cannot take."""
+    """With the edges that `linear` and `rank` add. It refuses the weights that `log` cannot take."""
     if networks.weights is None:
         raise InputError(
             "--weights needs weights, and the input has none. Name their column with "
             "--weight-column, or leave --weights out."
         )
-    if scale == "linear":
+    if scale != "log":
         return networks.with_negative_edges()
     for pairs, weights in filter(None, [(networks.edges, networks.weights), networks.not_positive]):
         if (bad := np.flatnonzero(weights <= 0)).size:
@@ -46,7 +47,33 @@ def on_scale(networks: Networks, scale: str) -> Networks:
     return replace(networks, not_positive=None)
 
 
-def select_edges(networks: Networks, scale: str | None) -> Networks:
+def normal_scores(n: int) -> Array:
+    """Φ⁻¹(rank / (n + 1)), by rank."""
+    from scipy.special import ndtri
+
+    return ndtri(np.arange(1, n + 1) / (n + 1))
+
+
+def _is_plainly_normal(values: Array) -> bool:
+    ordered = np.sort(values / np.abs(values).max())
+    return bool(np.corrcoef(ordered, normal_scores(len(values)))[0, 1] > NORMAL)
+
+
+def _suited_scale(networks: Networks, scales: tuple[str, ...]) -> str:
+    """`rank`, if the model has it, unless the weights plainly suit another."""
+    weights = networks.with_negative_edges().weights
+    assert weights is not None
+    are_positive = networks.not_positive is None
+    if "rank" not in scales:
+        return "log" if are_positive else "linear"
+    if not has_many_ties(networks) and _is_plainly_normal(weights):
+        return "linear"
+    if are_positive and not has_many_ties(networks) and _is_plainly_normal(np.log(weights)):
+        return "log"
+    return "rank"
+
+
+def select_edges(networks: Networks, scale: str | None, scales: tuple[str, ...]) -> Networks:
     """Without a scale the weights are dropped, and `rules` remembers if they had no say at all."""
     if scale is None:
         rules = dict(networks.rules or {})
@@ -55,7 +82,7 @@ def select_edges(networks: Networks, scale: str | None) -> Networks:
             and rules.get("density") is None
             and _vary(networks.with_negative_edges())
         ):
-            rules["unused_weights"] = "log" if networks.not_positive is None else "linear"
+            rules["unused_weights"] = _suited_scale(networks, scales)
         return replace(networks, weights=None, not_positive=None, rules=rules)
     networks = on_scale(networks, scale)
     if not _vary(networks):
@@ -69,12 +96,13 @@ def weight_advice(networks: Networks) -> list[str]:
 
 
 class Standardised(NamedTuple):
-    """The weights, or their logarithms, with mean 0 and variance 1."""
+    """The weights, their logarithms or their normal scores, with mean 0 and variance 1."""
 
     values: Array
     centre: float
     spread: float
     logged: bool
+    quantiles: tuple[Array, Array] | None = None  # of ranks: the scores and the weights, in order
 
     @property
     def unit(self) -> float:
@@ -87,6 +115,13 @@ class Standardised(NamedTuple):
 
     @classmethod
     def of(cls, weights: Array, scale: str) -> "Standardised":
+        if scale == "rank":
+            # Ties are broken by a stream that no seed changes, so all runs see the same values.
+            order = np.lexsort((np.random.default_rng(0).random(len(weights)), weights))
+            scores = normal_scores(len(weights))
+            return cls.of(scores[np.argsort(order)], "linear")._replace(
+                quantiles=(scores, weights[order])
+            )
         values = np.log(weights) if scale == "log" else weights
         size = np.abs(values).max()  # First, so that no square overflows.
         centre = (values / size).mean()
@@ -95,4 +130,6 @@ class Standardised(NamedTuple):
 
     def as_weights(self, values: Array) -> Array:
         plain = self.centre + self.spread * values
+        if self.quantiles:
+            return np.interp(plain, *self.quantiles)
         return np.exp(np.minimum(plain, 700)) if self.logged else plain

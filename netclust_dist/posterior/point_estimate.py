@@ -96,7 +96,7 @@ def point_estimate(
     def search(estimator: Estimator) -> Array:
         nonlocal is_linked
         labels = estimator.estimate(gather)
-        if variable == "cluster":
+        if variable == "cluster" or make_model(manifest.model, manifest.options).same_nodes:
             return labels
         linked = _linked(estimator, labels, networks.starts, gather)
         is_linked = linked is not None

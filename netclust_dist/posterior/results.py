@@ -64,7 +64,10 @@ def analyse(
     findings = model.describe(data, networks, estimate, chains)
     tables = label_tables(estimate, networks) | findings.tables | prior_table(chains)
     figures = findings.figures
-    warnings = [*model.caveats, *(text for point in points.values() for text in point.warnings)]
+    # Misfit comes first, since chains that disagree are often only its symptom.
+    misfit = model.misfit(data, networks, estimate, findings)
+    warnings = [*model.caveats, *misfit]
+    warnings += [text for point in points.values() for text in point.warnings]
 
     variable, first = next(iter(points.items()))
     if not model.greedy:
@@ -74,7 +77,6 @@ def analyse(
         if verdict.stability is not None and verdict.stability < REPEATS:
             warnings.append(instability(verdict.stability, verdict.end))
         warnings += concerns(diagnostics, can_breed=model.breeding(networks) is not None)
-    warnings += model.advice(networks, estimate)
 
     stored = sum(chains.counts.values())
     planned = manifest.plan.chains * manifest.plan.draws
@@ -89,6 +91,7 @@ def analyse(
         **figures,
         "diagnostics": diagnostics,
         "warnings": warnings,
+        "misfit": misfit,
         "notes": [*networks.notes, *(LINKED for point in points.values() if point.is_linked)],
         "versions": versions(),
         "files": [*(f"{name}.csv" for name in tables), REPORT],

@@ -15,8 +15,10 @@ def _codes(labels: Array) -> tuple[Array, Array]:
     return np.unique(text, return_inverse=True)[1], text != ""
 
 
-def compare(truth: Sample, cluster: Array | None, community: Array | None) -> Scores:
-    """Where both sides have clusters, nodes of different clusters are in different communities."""
+def compare(
+    truth: Sample, cluster: Array | None, community: Array | None, *, nested: bool = True
+) -> Scores:
+    """If `nested`, and both have clusters, nodes of different ones are in different communities."""
     found = {}
     owner = truth.networks.owner
 
@@ -38,7 +40,7 @@ def compare(truth: Sample, cluster: Array | None, community: Array | None) -> Sc
         ]:
             means = {name: float(np.mean([score[name] for score in scores])) for name in SCORES}
             found["nodes_per_network"] = means | {"items": len(rows)}
-        if cluster is not None and truth.cluster is not None:
+        if nested and cluster is not None and truth.cluster is not None:
             true = true * len(cluster) + _codes(truth.cluster)[0][owner]
             community = community * len(cluster) + cluster[owner]
         add("nodes_overall", true, community, known)

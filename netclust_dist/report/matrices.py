@@ -7,7 +7,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, Power
 from matplotlib.figure import Figure
 
 from netclust_dist.errors import InputError, counted
-from netclust_dist.models.mode_graphs.alignment import SharedNodes
+from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Array
 from netclust_dist.posterior.draws import draws_of
 from netclust_dist.posterior.similarity import similarity as together
@@ -123,7 +123,7 @@ def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str) -> Figure:
     figure, panels = squares(len(parts))
     for axes, (name, part) in zip(panels, parts, strict=True):
         scope = run.input.names.tolist().index(name) if key == "network" else name
-        rank = trees[scope].rank
+        rank = trees[0 if run.model.scope == "all" else scope].rank
         values = np.full((len(rank), len(rank)), np.nan)
         k = len(rank)
         values[rank[part["from_community"]], rank[part["to_community"]]] = part[value]
@@ -136,7 +136,7 @@ def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str) -> Figure:
         ticks = spread(k, 24 // min(len(parts), 3))
         for set_ticks in (axes.set_xticks, axes.set_yticks):
             set_ticks(ticks, np.argsort(rank)[ticks], size=7)
-        axes.set_title(scope_name(run, scope), size=10)
+        axes.set_title(f"cluster {name}" if key == "cluster" else scope_name(run, scope), size=10)
         axes.set_xlabel("community")
     figure.colorbar(image, ax=panels, label=legend, shrink=0.7)
     return figure

@@ -70,6 +70,8 @@ def methods(run: Run) -> tuple[str, list[str]]:
         said.append(f"Blocks were degree-corrected {cite('degrees')}.")
     if model.weights:
         said.append(f"Weights were modelled as normal on the {model.weights} scale.")
+    if settings.get("pairwise"):
+        said.append("In each cluster, each pair had a probability of its own, with a Beta prior.")
     for groups in ("clusters", "communities"):
         if settings.get(groups):
             said.append(f"The number of {groups} was at most {settings[groups]}.")

@@ -60,6 +60,8 @@ def headline(run: Run) -> str:
         found = f"{communities} among {counted(counts['nodes'], 'node')}"
         found += f" in {networks}" if counts["networks"] > 1 else ""
         return found + (f", of which {undecided_nodes:,} undecided" if undecided_nodes else "")
+    if run.summary.get("shows_clusters") is False:
+        return f"No sign of clusters among {networks}"
     torn = _torn(run)
     found = f"{counted(run.networks['cluster'][~torn].nunique(), 'cluster')} among {networks}"
     if torn.any():
@@ -143,7 +145,7 @@ def groups(run: Run, most: int, names: int) -> Sheet:
         item = "node"
     parts = table.groupby(key, sort=key != "network")
     torn = _torn(run) if key == "cluster" else _torn_nodes(run)
-    nested = nodes is not None and key != "community"
+    nested = nodes is not None and key != "community" and run.model.scope != "all"
     if nested and nodes is not None:
         counts = _community_counts(run)
     for i, (name, part) in zip(range(most), parts, strict=False):

@@ -26,7 +26,13 @@ def _from_1(old: Attributes) -> Attributes:
 
 def _from_2(old: Attributes) -> Attributes:
     """Format 3 tied each checkpoint to its run, and gave each chain a population of starts."""
-    return old | {"run_key": None, "plan": old["plan"] | {"population": 1, "generations": 0}}
+    # Until then bcdc took a column of two numbers as numeric, and such a run must go on doing so.
+    numeric = {"numeric": old["input"]["covariates"]} if old["model"] == "bcdc" else {}
+    return old | {
+        "run_key": None,
+        "plan": old["plan"] | {"population": 1, "generations": 0},
+        "options": old["options"] | numeric,
+    }
 
 
 STEPS: list[Callable[[Attributes], Attributes]] = [_from_1, _from_2]  # each to the next format

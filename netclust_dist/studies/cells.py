@@ -99,8 +99,12 @@ def conclude(bench: Bench, cell: Cell) -> Outcome | int:
     results = analyse(chains, networks, in_turn, judged)
     found = [results.estimate.get(variable) for variable in ("cluster", "community")]
     counts = results.summary["counts"]
+    model = bench.study.methods[cell.method].model
+    is_nested = not model or model.scope != "all"
     return {
-        "scores": compare(bench.sample(cell), *(None if f is None else f.labels for f in found)),
+        "scores": compare(
+            bench.sample(cell), *(None if f is None else f.labels for f in found), nested=is_nested
+        ),
         "clusters": counts.get("clusters"),
         "communities": counts.get("communities"),
         "r_hat": results.summary["diagnostics"]["log_joint"]["r_hat"],

@@ -12,7 +12,7 @@ from netclust_dist.api.compile_kernels import compile_kernels, variants
     "--all", "everything", is_flag=True, help="Also weights, degree correction and all samplers."
 )
 def compile(models: tuple[str, ...], everything: bool) -> None:
-    """Compile the kernels of these models, or of all six, so that no fit has to wait for it."""
+    """Compile the kernels of these models, or of all, so that no fit has to wait for it."""
     chosen = list(variants(models, everything=everything))
     click.echo("Compiling. This takes a few minutes.", err=True)
     compile_kernels(chosen)

@@ -26,8 +26,21 @@ WITH_OPTIONS = [
     case("dpsbm", ("directed", *BOTH, "learned")),
     case("dpsbm", ("bipartite", *BOTH, "capped")),
     case("cer", ("weights", "learned")),
+    case("cer", ("pairwise",)),
+    case("cer", ("pairwise", "learned", "directed")),
+    case("msbm"),
+    case("msbm", ("ordered", "directed", "capped")),
+    case("msbm", ("bipartite", "switching")),
+    case("msbm", ("ordered", "constant", "learned")),
 ]
-PLAIN = [case("nsbm"), case("bcdc", DIRECTED), case("hsbm"), case("cer")]
+PLAIN = [
+    case("nsbm"),
+    case("bcdc", DIRECTED),
+    case("hsbm"),
+    case("cer"),
+    case("msbm"),
+    case("msbm", ("ordered",)),
+]
 
 
 @pytest.mark.parametrize(("name", "sampler", "options"), SAMPLERS, ids=str)

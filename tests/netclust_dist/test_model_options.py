@@ -9,7 +9,7 @@ from scipy.cluster import hierarchy
 
 import netclust_dist as nc
 from netclust_dist.io.raw import texts
-from netclust_dist.models.sbm.advice import degree_advice
+from netclust_dist.models.sbm.checks.degrees import degree_advice
 from netclust_dist.models.sbm.skew import standardised, unskewed
 from netclust_dist.networks import numbered
 from netclust_dist.partitions import Contingency

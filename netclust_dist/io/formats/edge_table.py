@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from netclust_dist.io.raw import Raw, texts, with_sides
 from netclust_dist.io.tables.cells import NUMBER, SAMPLE, TEXT, Table, encode, matches
 from netclust_dist.io.tables.edge_layout import edge_layout
 from netclust_dist.io.tables.headers import ENDS, Layout, plain
+from netclust_dist.io.windows import windows
 from netclust_dist.networks import Array
 
 TIMES = r"t|time|timestamp|date|year"
@@ -108,6 +110,23 @@ def _unused_numbers(layout: Layout) -> list[str]:
     return sorted(names, key=lambda name: bool(re.fullmatch(TIMES, plain(name))))
 
 
+def _networks(layout: Layout, options: Reading) -> tuple[Array, Sequence[str]]:
+    """Each row's, and their names."""
+    body, roles = layout.body, layout.roles
+    if not options.window:
+        network, names = encode(body.names([roles["network"]], ["network"]))
+        return network, list(names)
+    if "time" not in roles or not len(body):
+        raise InputError(
+            f"{body.where} has no times for --window. Name their column with --time-column."
+        )
+    if "network" in roles:
+        raise InputError(
+            f"{body.where} has a column of networks already. Remove it, or leave out --window."
+        )
+    return windows(body, roles["time"], options.window)
+
+
 def from_columns(layout: Layout, name: str, options: Reading) -> Raw:
     """`name` is the network's if no column gives one."""
     body = layout.body
@@ -141,8 +160,8 @@ def from_columns(layout: Layout, name: str, options: Reading) -> Raw:
         nodes = texts(dict.fromkeys([*nodes, *map(str, layout.nodes)]))
     names = [name]
     owner = np.zeros(len(nodes), np.int32)
-    if "network" in roles:
-        network, found = encode(body.names([roles["network"]], ["network"]))
+    if "network" in roles or options.window:
+        network, found = _networks(layout, options)
         keys = np.repeat(network[rows].astype(np.int64) * len(nodes), 2)
         keys += ends.ravel()
         codes, keys = encode(pa.array(keys))

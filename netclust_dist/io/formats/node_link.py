@@ -17,7 +17,7 @@ def _flattened(item: Any) -> Attributes:
     flat = dict(item)
     for wrapper in ("data", "attributes"):
         if isinstance(item.get(wrapper), dict):  # Otherwise it is an attribute like any other.
-            flat = item[wrapper] | flat
+            flat = flat.pop(wrapper) | flat
     return flat
 
 

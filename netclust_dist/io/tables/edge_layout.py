@@ -24,6 +24,10 @@ ROLES = (*ENDS, "network", "weight")
 PARTICIPANT = r"(participant|subject|subj|sub)(id)?"
 
 
+def _roles(options: Reading) -> tuple[str, ...]:
+    return (*ROLES, "time") if options.window else ROLES
+
+
 def _shape(name: str) -> str:
     return re.sub(r"\d+", "0", name)
 
@@ -98,7 +102,7 @@ def _without_header(table: Table, options: Reading) -> Layout:
     while len(table) > 1 and table.widths[0] == 1 and table.widths[:20].max() > 1:
         table.notes.append(f"{table.where}: skipped {listed(table.row(0))}, as a title.")
         table = table[1:]
-    told = any(given(role, options) for role in ("source", "target", "network"))
+    told = any(given(role, options) for role in ("source", "target", "network", "time"))
     if not told and re.fullmatch(PARTICIPANT, plain(table.row(0)[0])) and not recurs(table, 0):
         raise table.error(
             0,
@@ -110,7 +114,7 @@ def _without_header(table: Table, options: Reading) -> Layout:
     if nodes is None and (
         table.named or options.header or (options.header is None and _has_unknown_header(table))
     ):
-        layout = lay_out(table, 0, ROLES, options)
+        layout = lay_out(table, 0, _roles(options), options)
         if not options.header and not table.named and len(layout.header) == 2:
             table.notes.append(f"{table.where}: took {listed(layout.header)} as its header.")
         elif not options.header and len(layout.header) > 2 and not given("source", options):
@@ -122,7 +126,7 @@ def _without_header(table: Table, options: Reading) -> Layout:
         table.require_width(width := int(table.widths[0]))
         layout = Layout(table, [""] * width, {}, nodes)
     if told:
-        roles = by_option(layout, ROLES, options)
+        roles = by_option(layout, _roles(options), options)
         free = [j for j in range(len(layout.header)) if j not in roles.values()]
         return layout._replace(
             roles=roles
@@ -149,8 +153,8 @@ def edge_layout(table: Table, options: Reading) -> Layout:
     if (row := edge_header(table, options)) is None:
         layout = _without_header(table, options)
     else:
-        layout = lay_out(table, row, ROLES, options)
-    layout = layout._replace(roles=by_option(layout, ROLES, options))
+        layout = lay_out(table, row, _roles(options), options)
+    layout = layout._replace(roles=by_option(layout, _roles(options), options))
     if not set(ENDS) <= set(layout.roles):
         problem = f"neither an edge table nor a square matrix starts with {listed(table.row(0))}"
         raise table.error(0, f"{problem}. {NAME_THEM}, or give --delimiter.")

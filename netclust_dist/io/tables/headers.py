@@ -22,6 +22,7 @@ ALIASES = {
     "receiver v2 v j",
     "weight": "weight weights edgeweight value strength w",
     "node": "node nodeid nodename vertex id name",
+    "time": "time t timestamp datetime date",
     "side": "side",
     "sample": "sample",
     "label": "label cluster community class group truth",

@@ -109,7 +109,9 @@ def guess_roles(table: Table, options: Reading) -> dict[str, int]:
         clocks = clocks[2:]  # Two columns of long ids, with nothing else to be the nodes.
     clocks = clocks[: width - 2]
     rest = [j for j in range(width) if j not in clocks + weight] + weight
-    if clocks:
+    if options.window and not clocks:
+        raise doubt("no column is plainly one of times. Give --time-column, with its number")
+    if clocks and not options.window:
         table.notes.append(f"{table.where}: column {clocks[0] + 1} holds times, and was not used.")
     if clocks and np.isnan(columns.numbers[rest[-1]]).all() and columns.are_ends(*rest[:2]):
         rest = rest[:2]  # Contact studies add each person's class.
@@ -142,4 +144,4 @@ def guess_roles(table: Table, options: Reading) -> dict[str, int]:
         )
     if len(roles) > 2:
         table.notes.append(f"Columns without usual names were read as {', '.join(roles)}.")
-    return roles
+    return roles | ({"time": clocks[0]} if options.window else {})

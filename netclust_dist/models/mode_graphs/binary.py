@@ -11,7 +11,7 @@ from kernels.cer.noise import Noise, integrate
 from kernels.jit import Array
 from netclust_dist.models.base import Columns
 from netclust_dist.models.hyperpriors import Hyperpriors, PriorValues
-from netclust_dist.models.mode_graphs.alignment import SharedNodes
+from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Networks
 
 MOST_CELLS = 2**33  # networks × pairs

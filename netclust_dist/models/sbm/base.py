@@ -1,6 +1,6 @@
 """The options that all block models have, and the priors and likelihood that they choose."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from kernels.partition_priors import DIRICHLET_PROCESS
 from kernels.sbm.covariates import Covariates, no_covariates
 from kernels.sbm.graph import make_graph
 from netclust_dist.errors import InputError
-from netclust_dist.models.base import Estimate, Model, at_most, concentration
+from netclust_dist.models.base import Checkpoint, Estimate, Findings, Model, at_most, concentration
 from netclust_dist.models.hyperpriors import (
     Hyperpriors,
     Priors,
@@ -19,13 +19,16 @@ from netclust_dist.models.hyperpriors import (
     concentration_prior,
 )
 from netclust_dist.models.population import Breeding
-from netclust_dist.models.sbm.advice import degree_advice
+from netclust_dist.models.sbm.checks.clusters import follows_size_or_density
+from netclust_dist.models.sbm.checks.degrees import degree_advice
+from netclust_dist.models.sbm.checks.priors import MOST_COST, resolution_limit
 from netclust_dist.models.sbm.data import REALLOCATED, BlockData
 from netclust_dist.models.sbm.likelihoods.base import BlockLikelihood
 from netclust_dist.models.sbm.likelihoods.bernoulli import Bernoulli
 from netclust_dist.models.sbm.likelihoods.normal_weights import NormalWeights
 from netclust_dist.models.sbm.likelihoods.poisson import Poisson
 from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.models.weight_checks import unsuited_weights
 from netclust_dist.networks import NO_PAIRS, Networks, tiny_networks
 from netclust_dist.options import option
 
@@ -87,11 +90,50 @@ class BlockModel(Model[BlockData]):
     def most_groups(self, variable: str) -> int | None:
         return self.communities if variable == "community" else None
 
-    def advice(self, networks: Networks, estimate: Estimate) -> list[str]:
-        by_degree = (
-            [] if self.degree_corrected else degree_advice(networks, estimate["community"].labels)
-        )
-        return [*by_degree, *super().advice(networks, estimate)]
+    def block_labels(self, networks: Networks, estimate: Estimate) -> Checkpoint:
+        """The estimate, with the networks that share blocks as clusters."""
+        cluster = np.arange(len(networks)) * (self.scope == "network")
+        if "cluster" in estimate:
+            cluster = estimate["cluster"].labels
+        return {"cluster": cluster, "community": estimate["community"].labels}
+
+    def _hidden_by_priors(
+        self, data: BlockData, networks: Networks, labels: Checkpoint
+    ) -> list[str]:
+        """Only where the user left the priors as they come, and could learn them."""
+        usual = type(self)()
+        are_usual = self.edge_prior is not None and self.edge_prior == usual.edge_prior
+        is_cheap = self.sweep_cost(networks) <= MOST_COST
+        if not (are_usual and is_cheap) or self.communities or self.sampler != usual.sampler:
+            return []
+        learning = replace(self, learn_priors=True, edge_prior=None, community_concentration=None)
+        rng = np.random.default_rng(0)
+        return resolution_limit(learning.prepare(networks, rng), labels, rng)
+
+    def misfit(
+        self, data: BlockData, networks: Networks, estimate: Estimate, findings: Findings
+    ) -> list[str]:
+        labels = self.block_labels(networks, estimate)
+        cluster, community = labels["cluster"], labels["community"]
+        found = []
+        if self.weights:
+            ends = community[networks.edges]
+            ends = ends if networks.directed else np.sort(ends)
+            keys = np.ravel_multi_index(
+                (cluster[networks.owner[networks.edges[:, 0]]], *ends.T),
+                (len(networks), *[community.max() + 1] * 2),
+            )
+            found += unsuited_weights(
+                networks, self.weights, np.unique(keys, return_inverse=True)[1]
+            )
+        if self.clusters_networks and cluster.any():
+            blocks = BlockEstimate(data, cluster, community)
+            found += follows_size_or_density(networks, blocks, cluster, by_size=not self.same_nodes)
+        if not found and not self.same_nodes:
+            found += self._hidden_by_priors(data, networks, labels)
+        if not data.likelihood.has_degrees:
+            found += degree_advice(networks, community)
+        return found + super().misfit(data, networks, estimate, findings)
 
     def priors(self, networks: Networks) -> Priors:
         found = {
@@ -115,7 +157,7 @@ class BlockModel(Model[BlockData]):
         return f"{self.name}-{self.sampler}-{self.likelihood(tiny_networks(1)).name}"
 
     def usual_thinning(self, networks: Networks) -> int:
-        """The smallest inputs need none: each of their sweeps splits and merges all nodes anyway."""
+        """The smallest inputs need none: each sweep's splits and merges reach all their nodes."""
         if len(networks.nodes) <= REALLOCATED or self.sampler != self.default_sampler:
             return 1
         return int(np.clip(DRAW_COST // self.sweep_cost(networks), 1, MOST_THINNING))

@@ -60,6 +60,17 @@ def as_column(
     return Column(name, values)
 
 
+def two_values_as_category(column: Column) -> Column:
+    """As a number, a column of 0 and 1 is two groups without any spread, whatever the edges say."""
+    known = ~np.isnan(column.values)
+    levels, codes = np.unique(column.values[known], return_inverse=True)
+    if column.levels is not None or len(levels) != 2:
+        return column
+    values = column.values.copy()
+    values[known] = codes
+    return Column(column.name, values, np.array([f"{level:.10g}" for level in levels], object))
+
+
 def refuse_names(column: Column, networks: Networks, asked_for: bool) -> None:
     """A column with a value of its own for each node says nothing about communities."""
     values = column.values[~np.isnan(column.values)]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -53,6 +53,8 @@ ANY_SLOTS = Slots()
 @dataclass(frozen=True)
 class BlockData:
     """Nothing here changes. All that a kernel does change is made anew, by `state`."""
+
+    shares_names: ClassVar[bool] = False  # whether a community is the same in all clusters
 
     graph: Graph
     likelihood: BlockLikelihood

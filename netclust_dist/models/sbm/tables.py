@@ -30,13 +30,16 @@ class BlockEstimate:
     def __init__(
         self, data: BlockData, cluster: Array, community: Array, learned: Checkpoint | None = None
     ) -> None:
-        self.data, home = data, cluster[data.graph.owner]
+        self.data = data
+        home = cluster[data.graph.owner] * (not data.shares_names)
         slots = community if data.graph.sides == 1 else data.slots_of(community, home)
         self._labels = {"cluster": cluster, "community": slots} | (learned or {})
         self._community = community
         self.priors = data.hyperpriors.at(self._labels)
         slot_of = np.full((cluster.max() + 1, community.max() + 1), -1)
         slot_of[home, community] = slots
+        if data.shares_names:
+            slot_of[:] = slot_of[0]
         blocks = data.state(self._labels).blocks
         self.clusters = []
         for c, used in enumerate(row[row >= 0] for row in slot_of):
@@ -63,9 +66,13 @@ class BlockEstimate:
 
     def _merges(self) -> Iterator[Array]:
         """For each cluster, rows of (cluster, left, right, height, communities)."""
-        state = self.data.state(self._labels)
+        labels, clusters = self._labels, self.clusters
+        if self.data.shares_names:  # One tree, from the blocks of all networks together.
+            labels = labels | {"cluster": np.zeros_like(labels["cluster"])}
+            clusters = clusters[:1]
+        state = self.data.state(labels)
         sides = self.data.graph.sides
-        for c, blocks in enumerate(self.clusters):
+        for c, blocks in enumerate(clusters):
             roots = np.unique(blocks.slots % sides)
             pairs = np.zeros((len(blocks.slots) - len(roots), 2), np.int64)
             losses = np.zeros(len(blocks.slots) - len(roots))
@@ -108,7 +115,8 @@ class BlockEstimate:
         tables = {"communities": communities}
         for name, (columns, kept) in self.data.likelihood.tables(statistics, self.priors).items():
             tables[name] = {end: values[kept] for end, values in ends.items()} | columns
-        tables["community_tree"] = keyed(tree[:, 0].astype(int)) | merges
+        of_tree = {} if self.data.shares_names else keyed(tree[:, 0].astype(int))
+        tables["community_tree"] = of_tree | merges
         if self.data.graph.sides == 2:
             communities["side"] = np.concatenate([blocks.slots % 2 for blocks in self.clusters])
         return tables

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
-from netclust_dist.models.mode_graphs.alignment import SharedNodes
+from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Array, Networks
 
 

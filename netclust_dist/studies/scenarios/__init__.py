@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from netclust_dist.errors import InputError, quoted
-from netclust_dist.studies.scenarios import blocks, copies, covariates, realistic
+from netclust_dist.studies.scenarios import blocks, copies, covariates, histories, realistic
 from netclust_dist.studies.scenarios.base import Scenario
 
 SCENARIOS: dict[str, type[Scenario]] = {
@@ -14,7 +14,7 @@ SCENARIOS: dict[str, type[Scenario]] = {
         covariates.Continuous, covariates.Categorical, covariates.Dirichlet, covariates.Mixed,
         covariates.Sparse, covariates.Homophily,
         copies.Modes, copies.CorePeriphery, blocks.Directed, blocks.Planted,
-        realistic.Hubs, realistic.Weighted, realistic.TwoMode,
+        realistic.Hubs, realistic.Weighted, realistic.TwoMode, histories.Homes, histories.Drifting,
     )
 }  # fmt: skip
 

@@ -62,7 +62,7 @@ class NormalWeights(BlockLikelihood):
         return self.scale.fixed_point
 
     def priors(self) -> Priors:
-        tied = has_many_ties(self.networks)
+        tied = self.scale_name != "rank" and has_many_ties(self.networks)
         return self.presence.priors() | weight_priors(self.weight_prior, tied=tied)
 
     def compiled(self, graph: Graph, priors: PriorValues, room: int) -> Likelihood:

@@ -71,18 +71,28 @@ class SharedNodes:
         return {"cluster": cluster, "source": source, "target": target}
 
 
+def overlap(networks: Networks) -> float:
+    """The chance that a node of one network is in another."""
+    if len(networks) == 1:
+        return 1.0
+    holders = np.bincount(SharedNodes(networks).numbers(networks))
+    return float((holders * (holders - 1)).sum() / (len(networks.nodes) * (len(networks) - 1)))
+
+
+def require_overlap(networks: Networks, model: str) -> None:
+    if (share := overlap(networks)) < LEAST_OVERLAP:
+        raise InputError(
+            f"{model} matches nodes by name, and these networks share almost none ({share:.0%}). "
+            "For networks on different nodes use nsbm."
+        )
+
+
 def check_shared(networks: Networks, most_cells: int) -> list[str]:
+    """For `cer`."""
+    require_overlap(networks, "cer")
     shared = SharedNodes(networks)
     n = len(shared.names)
     holders = np.bincount(shared.numbers(networks))
-    if len(networks) > 1:
-        # The chance that a node of one network is in another.
-        overlap = (holders * (holders - 1)).sum() / (len(networks.nodes) * (len(networks) - 1))
-        if overlap < LEAST_OVERLAP:
-            raise InputError(
-                f"cer matches nodes by name, and these networks share almost none ({overlap:.0%}). "
-                "For networks on different nodes use nsbm."
-            )
     if not shared.pairs or (len(networks) + 64) * shared.pairs > most_cells:
         raise InputError(
             f"cer cannot hold {len(networks):,} networks on {n:,} nodes: it needs 2 nodes or more, "

@@ -1,0 +1,120 @@
+"""Pairwise noise: in each cluster, a pair is an edge with its own θ ~ Beta(cμ, c(1 − μ)).
+
+μ is the share of all networks that have the pair. With h of a cluster's n networks having it,
+
+    p(cluster) = ∏ over pairs  B(cμ + h, c(1 − μ) + n − h) / B(cμ, c(1 − μ)).
+
+A network's predictive is a product of one number for each pair, so it needs next to no logarithms.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.compiler.lanes import LANES, if_above, load, spread, store
+from kernels.jit import Array, by_reference, jit, lgamma, log, u
+from kernels.vectorised import log_gammas_of, logs_of, sum_of
+
+# By byte: its eight bits, as lanes.
+BITS = np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").reshape(256, LANES) * 1.0
+FACTORS = 16  # in a product before its logarithm is taken. None is over 2³² or under 2⁻⁶⁰.
+PLACES = np.arange(float(LANES))
+PADDING = 0.5  # the μ of the places that fill the last byte. No network has them.
+
+
+@by_reference
+class Pairwise(NamedTuple):
+    rows: Array  # network × byte, of the pairs that vary
+    pairs: int
+    shares: Array  # μ
+    concentration: Array  # one value, c
+    counts: Array  # cluster × pair: h
+    sizes: Array  # by cluster: n
+    marginals: Array  # by cluster
+    marginals_at: Array  # one value: the c at which those hold
+
+    @jit
+    def add(self, cluster: int, members: int, network: int, sign: int) -> None:
+        is_left = members + sign > 0
+        marginal = self.log_marginal_with(cluster, members, network, sign) if is_left else 0.0
+        self.marginals[cluster] = marginal
+        self.sizes[cluster] = members + sign
+        for byte in range(self.rows.shape[1]):
+            at = cluster, byte * LANES
+            edges = load(BITS, (self.rows[u(network), u(byte)], 0))
+            store(self.counts, at, load(self.counts, at) + sign * edges)
+
+    @jit
+    def log_marginal(self, cluster: int, members: int) -> float:
+        if self.marginals_at[0] != self.concentration[0]:
+            _refresh(self)
+        return float(self.marginals[cluster])
+
+    @jit
+    def log_marginal_with(self, cluster: int, members: int, network: int, sign: int) -> float:
+        predictive = _log_predictive(self, cluster, members, network, int(sign < 0))
+        return self.log_marginal(cluster, members) + sign * predictive
+
+
+def make_pairwise(rows: Array, shares: Array, concentration: Array, clusters: int) -> Pairwise:
+    """Slots that stay unused cost no memory."""
+    width = LANES * rows.shape[1]
+    return Pairwise(
+        rows,
+        len(shares),
+        np.append(shares, np.full(width - len(shares), PADDING)),
+        concentration,
+        counts=np.zeros((clusters, width)),
+        sizes=np.zeros(clusters, np.int64),
+        marginals=np.zeros(clusters),
+        marginals_at=concentration.copy(),
+    )
+
+
+@jit
+def _log_predictive(
+    model: Pairwise, cluster: int, members: int, network: int, counted: int
+) -> float:
+    """Given the cluster's other members. It counts the network 0 or 1 times."""
+    c = model.concentration[0]
+    others = members - counted
+    logs = spread(0.0)
+    for first in range(0, model.rows.shape[1], FACTORS):
+        product = spread(1.0)
+        for byte in range(first, min(first + FACTORS, model.rows.shape[1])):
+            mass = c * load(model.shares, (byte * LANES,))
+            counts = load(model.counts, (cluster, byte * LANES))
+            edges = load(BITS, (model.rows[u(network), u(byte)], 0))
+            product *= if_above(
+                edges, 0.5, mass + (counts - counted), (c - mass) + (others - counts)
+            )
+        logs += logs_of(product)
+    padding = (len(model.shares) - model.pairs) * log(c * (1 - PADDING) + others)
+    return sum_of(logs) - padding - model.pairs * log(c + others)
+
+
+@jit
+def _log_gammas(model: Pairwise, cluster: int) -> float:
+    """The sum over pairs of log B(cμ + h, c(1 − μ) + n − h)."""
+    c = model.concentration[0]
+    n = model.sizes[cluster]
+    of_sum = lgamma(c + n)
+    total = spread(0.0)
+    for pair in range(0, len(model.shares), LANES):
+        mass = c * load(model.shares, (pair,))
+        counts = load(model.counts, (cluster, pair))
+        terms = log_gammas_of(mass + counts) + log_gammas_of((c - mass) + (n - counts))
+        total += if_above(float(model.pairs - pair), load(PLACES, (0,)), terms - of_sum, 0.0)
+    return sum_of(total)
+
+
+@jit
+def _refresh(model: Pairwise) -> None:
+    empty = 0
+    while model.sizes[empty]:
+        empty += 1
+    of_empty = _log_gammas(model, empty)
+    for cluster in range(len(model.sizes)):
+        if model.sizes[cluster]:
+            model.marginals[cluster] = _log_gammas(model, cluster) - of_empty
+    model.marginals_at[0] = model.concentration[0]

@@ -1,0 +1,1 @@
+"""The data of `msbm`, its search for a start, and its tables."""

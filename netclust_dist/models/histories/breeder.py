@@ -1,0 +1,123 @@
+"""Starts for `msbm`, from a spectral clustering of all networks' edges together.
+
+Random labels would end thousands of nats lower. A score is the log joint and the histories' entropy.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.sbm.graph import Graph, make_graph
+from kernels.search.history_merges import merge_communities
+from kernels.search.spectral import cluster_spectrally
+from netclust_dist.models.base import Checkpoint
+from netclust_dist.models.histories.data import HistoryData
+from netclust_dist.models.population import Member
+from netclust_dist.models.sbm.grafts import region
+from netclust_dist.models.sbm.search import MOST_DIMENSIONS, PARTS, POWER_STEPS
+from netclust_dist.networks import NO_PAIRS
+from netclust_dist.partitions import Contingency
+
+SWEEPS = 8  # of a round, and of a scoring
+ROUNDS = 12  # of a founder, at most
+GAIN = 5.0  # nats, under which a round is idle
+PATIENCE = 2
+SEARCHING = 0.5  # the share of the items that a search's sweep reallocates,
+MOST_SEARCHED = 20_000  # but of no more copies than these
+THEIR_CLUSTERS = 0.2  # the share of children that take their partner's clusters, and no communities
+
+
+@dataclass(frozen=True)
+class HistoryBreeder:
+    data: HistoryData
+
+    @cached_property
+    def _union(self) -> Graph:
+        """One network on the nodes, with an edge for each that any network has."""
+        graph = self.data.graph
+        arcs = self.data.node_of[
+            np.column_stack([graph.sources, graph.indices[: len(graph.sources)]])
+        ]
+        edges = arcs if graph.directions == 2 else arcs[arcs[:, 0] < arcs[:, 1]]
+        starts = np.array([0, len(self.data.first_copies)])
+        return make_graph(
+            starts, edges, unobserved=NO_PAIRS, directed=False, side=None, values=None
+        )
+
+    def _spectral(self, number: int, rng: Generator) -> Checkpoint:
+        """Founders take turns to start with as many communities as are allowed, or with more."""
+        nodes = len(self.data.first_copies)
+        parts = min(PARTS, int(np.sqrt(nodes)) + 1) // (1 + number % 2) + number % 2
+        if most := self.data.most_communities:
+            parts = most + number % 2 * (1 + most // 2)
+        home = np.zeros(nodes, np.int64)
+        wanted = np.array([min(parts * self.data.graph.sides, nodes)])
+        cluster_spectrally(
+            self._union, wanted, MOST_DIMENSIONS, POWER_STEPS, number % 4 < 2, home, rng
+        )
+        labels = {
+            "cluster": np.zeros(self.data.networks, np.int64),
+            "community": home[self.data.node_of],
+        }
+        return self.data.with_fewest_switches(labels)
+
+    def _merged(self, labels: Checkpoint, rng: Generator) -> Checkpoint:
+        return self.data.tidy(self.data.run_histories(merge_communities, labels, rng)[1])
+
+    def _scored(self, labels: Checkpoint, rng: Generator) -> Member:
+        schedule = self.data.sweep._replace(split_merge=0.0)
+        trace, surprisal, found = self.data.sample(labels, schedule, SWEEPS, 1, rng)
+        scores = (trace.log_joint + surprisal)[SWEEPS // 2 :]
+        wandering = Contingency(trace.community[0], trace.community[-1]).vi
+        found = self.data.tidy(found)
+        return Member(
+            found, float(scores.mean()), float(scores.std(ddof=1)), found["community"], wandering
+        )
+
+    def _improved(self, labels: Checkpoint, rng: Generator) -> Member:
+        """One round of greedy splits and merges, with sweeps."""
+        effort = SEARCHING * min(MOST_SEARCHED / self.data.nodes, 1)
+        schedule = self.data.sweep._replace(
+            split_merge=effort, renamings=4, cluster_split_merge=1.0, greedy=True
+        )
+        return self._scored(
+            self._merged(self.data.sample(labels, schedule, 1, SWEEPS, rng)[2], rng), rng
+        )
+
+    def _settled(self, labels: Checkpoint, rng: Generator) -> Checkpoint:
+        """Within the cap. Histories come first, since a merge is judged better with them."""
+        schedule = self.data.sweep._replace(
+            split_merge=0.0, clusters=False, cluster_split_merge=0.0, hyperparameters=0.0
+        )
+        loose = replace(self.data, most_communities=0)
+        return self._merged(loose.sample(labels, schedule, 1, SWEEPS, rng)[2], rng)
+
+    def found(self, number: int, rng: Generator) -> Member:
+        best = member = self._scored(self._settled(self._spectral(number, rng), rng), rng)
+        idle = 0
+        for _ in range(ROUNDS):
+            member = self._improved(member.labels, rng)
+            idle = 0 if member.score > best.score + GAIN + member.noise else idle + 1
+            best = member if member.score > best.score else best
+            if idle == PATIENCE:
+                break
+        return best
+
+    def cross(self, parent: Member, partner: Member, rng: Generator) -> Member:
+        ours, theirs = parent.labels, partner.labels
+        if rng.random() < THEIR_CLUSTERS:
+            child = self._scored(ours | {"cluster": theirs["cluster"]}, rng)
+        else:
+            grafted = region(ours["community"], theirs["community"], rng)
+            added = ours["community"].max() + 1 + theirs["community"]
+            labels = ours | {"community": np.where(grafted, added, ours["community"])}
+            child = self._improved(self._settled(self.data.with_fewest_switches(labels), rng), rng)
+        return child if child.score > parent.score else parent
+
+    def rescore(self, member: Member, rng: Generator) -> Member:
+        return self._scored(member.labels, rng)
+
+    def as_start(self, member: Member, rng: Generator) -> Checkpoint:
+        return member.labels

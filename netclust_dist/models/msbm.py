@@ -1,0 +1,165 @@
+"""The communities that networks on the same nodes share, and how they change."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.hyperparameters import GROUPS
+from kernels.move_kinds import HISTORY_MOVES
+from kernels.sbm.histories import LEARNED, Copies
+from kernels.trace import Trace
+from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.models.base import (
+    Chains,
+    Checkpoint,
+    Estimate,
+    Findings,
+    at_most,
+    concentration,
+    samplers,
+)
+from netclust_dist.models.histories import tables
+from netclust_dist.models.histories.breeder import HistoryBreeder
+from netclust_dist.models.histories.data import HistoryData
+from netclust_dist.models.hyperpriors import Priors, by_factor, concentration_prior
+from netclust_dist.models.population import Breeding
+from netclust_dist.models.sbm.base import BlockModel
+from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.models.shared_nodes import SharedNodes, require_overlap
+from netclust_dist.networks import Networks, tiny_networks
+from netclust_dist.options import option
+from netclust_dist.times import read_times
+
+LEAST_SWITCHING = 1e-6  # Under it, a history's weights could all round to 0.
+POPULATION = 4  # Its children cost more than those of the other block models.
+GENERATIONS = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class MSBM(BlockModel):
+    """Which communities do networks on the same nodes share, and who moves between them?
+
+    Examples:
+        >>> model = nc.MSBM(ordered=True, communities=4)
+    """
+
+    name = "msbm"
+    title = "Multilayer stochastic block model"
+    clusters_networks = True
+    scope = "all"
+    same_nodes = True
+
+    sampler: str = samplers("histories")
+    ordered: bool = option(False, "The networks follow one another, as they come.")
+    order_by: str | None = option(
+        None, "Order them by this column of --network-table: numbers or dates.", metavar="COLUMN"
+    )
+    switching: float | None = option(
+        None,
+        "ε: the chance that a node's community is drawn anew in a network (default: learned).",
+        at_least=0,
+        metavar="P",
+    )
+    clusters: int | None = at_most("clusters")
+    cluster_concentration: float | None = concentration("clusters")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.switching and not LEAST_SWITCHING <= self.switching < 1:
+            raise InputError(f"--switching must be 0, or from {LEAST_SWITCHING:g} to under 1.")
+        object.__setattr__(self, "ordered", self.ordered or self.order_by is not None)
+
+    @property
+    def moves(self) -> tuple[str, ...]:
+        return HISTORY_MOVES
+
+    def most_groups(self, variable: str) -> int | None:
+        return self.clusters if variable == "cluster" else self.communities
+
+    def accept(self, networks: Networks) -> Networks:
+        return super().accept(self._in_order(networks) if self.order_by else networks)
+
+    def _in_order(self, networks: Networks) -> Networks:
+        if (cells := networks.attributes.get(str(self.order_by))) is None:
+            has = listed(networks.attributes, 20) or "none"
+            raise InputError(
+                f"--order-by: no column is named {quoted(self.order_by)}. Those of --network-table: {has}."
+            )
+
+        def refuse(network: int, problem: str) -> InputError:
+            return InputError(
+                f"--order-by, network {quoted(networks.names[network])}: {problem}. Fix it in the table."
+            )
+
+        order = np.argsort(read_times(cells, refuse).values, kind="stable")
+        return replace(networks.select(order), rules=networks.rules)
+
+    def check(self, networks: Networks) -> list[str]:
+        require_overlap(networks, self.name)
+        notes = super().check(networks)
+        if not self.ordered:
+            return notes
+        names = list(map(quoted, networks.names))
+        shown = names if len(names) <= 24 else [*names[:16], "...", *names[-4:]]
+        return [*notes, f"The order of the networks: {', '.join(shown)}."]
+
+    def priors(self, networks: Networks) -> Priors:
+        of_items = concentration_prior(self.community_concentration, GROUPS)
+        return by_factor(super().priors(networks) | {"community_concentration": of_items})
+
+    def usual_thinning(self, networks: Networks) -> int:
+        return 1
+
+    def breeding(self, networks: Networks) -> Breeding | None:
+        usual = super().breeding(networks)
+        return usual and Breeding(min(usual.size, POPULATION), min(usual.generations, GENERATIONS))
+
+    def prepare(self, networks: Networks, rng: Generator) -> HistoryData:
+        blocks = super().prepare(networks, rng)
+        node = SharedNodes(networks).numbers(networks)
+        copies = Copies(
+            starts=np.append(0, np.bincount(node).cumsum()),
+            listed=np.argsort(node, kind="stable"),
+            ordered=self.ordered,
+            switching=LEARNED if self.switching is None else self.switching,
+        )
+        return HistoryData(
+            **{f.name: getattr(blocks, f.name) for f in fields(blocks)}, copies=copies
+        )
+
+    def breeder(self, data: BlockData) -> HistoryBreeder:
+        return HistoryBreeder(_histories(data))
+
+    def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
+        return self.breeder(data).found(chain, rng).labels
+
+    def advance(
+        self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
+    ) -> tuple[Trace, Checkpoint]:
+        data = _histories(data)
+        trace, _, found = data.sample(checkpoint, data.sweep, draws, thin, rng)
+        return trace, found
+
+    def rehearse(self) -> None:
+        rng = np.random.default_rng(0)
+        data = replace(self, order_by=None).prepare(tiny_networks(1), rng)
+        self.advance(data, data.with_fewest_switches(data.apart()), 1, 1, rng)
+
+    def describe(
+        self, data: BlockData, networks: Networks, estimate: Estimate, chains: Chains
+    ) -> Findings:
+        data = _histories(data)
+        community = estimate["community"].labels
+        blocks = BlockEstimate.at_medians(data, estimate["cluster"].labels, community, chains)
+        found = blocks.tables({"cluster": np.arange(len(networks))})
+        found["homes"] = tables.homes(data, networks, community)
+        if self.ordered:
+            found["changes"] = tables.changes(data, networks, chains)
+        return Findings(tables=found)
+
+
+def _histories(data: BlockData) -> HistoryData:
+    assert isinstance(data, HistoryData)
+    return data

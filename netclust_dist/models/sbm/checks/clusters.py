@@ -1,0 +1,46 @@
+"""Whether clusters mostly follow the networks' size or density."""
+
+import numpy as np
+
+from kernels.jit import Array
+from netclust_dist.models.misfit import FOLLOWS_DENSITY, FOLLOWS_SIZE, explained_share
+from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.networks import Networks
+
+EIGENVALUES = 3
+ALIKE = 0.15  # the most by which two clusters' differ, if they have one structure
+
+
+def _structure(estimate: BlockEstimate, cluster: int) -> Array:
+    """The extreme eigenvalues of a cluster's graphon over its density, which no scaling changes."""
+    blocks = estimate.clusters[cluster]
+    rates = (
+        estimate.data.likelihood.mean_rates(blocks.statistics, estimate.priors) * blocks.possible
+    )
+    shares = blocks.sizes / blocks.sizes.sum()
+    operator = (rates + rates.T) / 2 * np.sqrt(np.outer(shares, shares))
+    values = np.linalg.eigvalsh(np.pad(operator, (0, 2 * EIGENVALUES))) / (shares @ rates @ shares)
+    return np.append(values[:EIGENVALUES], values[-EIGENVALUES:])
+
+
+def follows_size_or_density(
+    networks: Networks, estimate: BlockEstimate, cluster: Array, *, by_size: bool
+) -> list[str]:
+    if by_size and (share := explained_share(np.log(networks.sizes), cluster)) >= FOLLOWS_SIZE:
+        return [
+            f"The clusters mostly follow the networks' size ({share:.0%} of its variance). Blocks have "
+            "one density whatever the size, while real networks thin out as they grow. Compare "
+            "networks of like size, or give --clusters for fewer, or --density to even them out."
+        ]
+    densities = (np.diff(networks.edge_starts) + 0.5) / (networks.pair_counts + 1)
+    if (share := explained_share(np.log(densities), cluster)) < FOLLOWS_DENSITY:
+        return []
+    structures = np.array([_structure(estimate, c) for c in range(cluster.max() + 1)])
+    distances = np.abs(structures[:, None] - structures).max(axis=2)
+    has_twin = (distances < ALIKE).sum(axis=1) > 1
+    if has_twin[cluster].mean() <= 0.5:
+        return []
+    return [
+        f"The clusters mostly follow the networks' density ({share:.0%} of its variance), and differ "
+        "little in structure. If the edges come from weights, give all networks the same --density."
+    ]
