@@ -14,6 +14,8 @@ if getattr(kernels, "PROJECT", None) != "netclust-dist":
     )
 
 if TYPE_CHECKING:
+    from netclust_dist.api.compare import compare
+    from netclust_dist.api.contrast import contrast
     from netclust_dist.api.estimate import estimate
     from netclust_dist.api.fit import fit
     from netclust_dist.api.predict import predict
@@ -28,12 +30,22 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM", "InputError", "Networks", "Run",
-    "RunError", "estimate", "fit", "open_run", "plots", "predict", "read_networks", "resume",
-    "score", "summarize",
+    "RunError", "compare", "contrast", "estimate", "fit", "open_run", "plots", "predict",
+    "read_networks", "resume", "score", "summarize",
 ]  # fmt: skip
 
 # Loaded on first use: a worker needs few of them, and `netclust --help` none.
-_FUNCTIONS = ("estimate", "fit", "predict", "read_networks", "resume", "score", "summarize")
+_FUNCTIONS = (
+    "compare",
+    "contrast",
+    "estimate",
+    "fit",
+    "predict",
+    "read_networks",
+    "resume",
+    "score",
+    "summarize",
+)
 _HOMES: dict[str, tuple[str, ...]] = {f"api.{name}": (name,) for name in _FUNCTIONS} | {
     "models.catalog": ("BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM"),
     "networks": ("Networks",),

@@ -157,6 +157,30 @@ def numbered(sizes: Sequence[int], edges: Sequence[Array], directed: bool = Fals
     return Networks(text[: len(sizes)], nodes, starts, pairs_of(keys, starts[-1]), directed)
 
 
+def concatenated(first: Networks, second: Networks) -> Networks:
+    """The graphs of both, without their tables. Both have weights and sides, or neither."""
+    offset = len(first.nodes)
+
+    def both(one: Array | None, other: Array | None) -> Array | None:
+        return None if one is None or other is None else np.append(one, other)
+
+    return Networks(
+        np.append(first.names, second.names),
+        np.append(first.nodes, second.nodes),
+        np.append(first.starts, offset + second.starts[1:]),
+        np.vstack([first.edges, offset + second.edges]),
+        first.directed,
+        marked={
+            kind: np.vstack(
+                [first.marked.get(kind, NO_PAIRS), offset + second.marked.get(kind, NO_PAIRS)]
+            )
+            for kind in first.marked | second.marked
+        },
+        weights=both(first.weights, second.weights),
+        side=both(first.side, second.side),
+    )
+
+
 def tiny_networks(how_many: int) -> Networks:
     """Paths with weights, which every model takes. Fitting them compiles its kernels."""
     paths = numbered([4] * how_many, [np.array([(0, 1), (1, 2), (2, 3)])] * how_many)

@@ -1,6 +1,7 @@
 """Options, declared once. Flags, Python arguments and study keys all come from these fields."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from functools import cache, wraps
 from inspect import signature
@@ -102,6 +103,15 @@ class Options:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def given_options(self) -> dict[str, Any]:
+        """Without each one that would come out the same if it were left out."""
+        given = self.to_dict()
+        for name in list(given):
+            others = {key: value for key, value in given.items() if key != name}
+            with suppress(InputError):
+                given = others if type(self)(**others) == self else given
+        return given
 
 
 def _known(values: Mapping[str, Any], known: list[str], owner: str) -> dict[str, Any]:

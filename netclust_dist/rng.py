@@ -4,7 +4,9 @@ import secrets
 
 import numpy as np
 
-PREPARING, SAMPLING, SUMMARISING, SIMULATING, BREEDING, PAIRING = range(6)
+PREPARING, SAMPLING, SUMMARISING, SIMULATING, BREEDING, PAIRING, CHECKING, HIDING, PERMUTING = (
+    range(9)
+)
 
 
 def stream(seed: int, purpose: int, *place: int) -> np.random.Generator:

@@ -102,5 +102,5 @@ network_table = click.option(
     "--network-table",
     type=INPUT,
     metavar="FILE",
-    help="A table about the networks, for the report.",
+    help="A table about the networks.",
 )

@@ -8,6 +8,8 @@ import click
 from netclust_dist.partitions import SCORES
 from netclust_dist.report import words
 from netclust_dist.run import Run
+from netclust_dist.store.folder import open_folder
+from netclust_dist.store.outputs import read_summary
 from runner.progress import printable
 
 WIDEST = 60
@@ -35,6 +37,8 @@ def results(run: Run, place: object) -> None:
         table(*sheet)
     if verdict := run.summary.get("verdict"):
         click.echo("\n" + "\n".join(verdict.values()))
+    if fit_check := run.summary.get("fit_check"):
+        click.echo("\n" * (not verdict) + fit_check)
     click.echo("\n" + "".join(f"{name}: {value}. " for name, value in words.figures(run)).strip())
     click.echo(f"Seed {run.summary['settings']['seed']}. Open {place}/report.html.")
 
@@ -52,3 +56,14 @@ def means(summary: Mapping[str, Sequence[Any]], place: object) -> None:
     click.echo("NMI over the joint entropy:\n")
     table(names, [row for metric, *row in rows if metric == "nmi_joint"])
     click.echo(f"\nAll scores are in {place}/summary.csv and results.csv.")
+
+
+def comparison(ranked: Mapping[str, Sequence[Any]], place: str) -> None:
+    table(list(ranked), list(zip(*ranked.values(), strict=True)))
+    summary = read_summary(open_folder(place))
+    why = (
+        "The best"
+        if len(summary["tied"]) == 1
+        else f"The simplest of the {len(summary['tied'])} that tie for best"
+    )
+    click.echo(f"\nThe plot is {place}/comparison.png. {why}:\n\n{summary['command']}")

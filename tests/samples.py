@@ -23,6 +23,7 @@ SCENARIOS = {
     "dpsbm": ("planted", {"nodes": 60, "groups": 3, "degree": 12, "mixing": 0.1}),
     "cer": ("modes", {"networks": 12, "noise": 0.1}),
     "icl": ("directed", {"networks": 8, "communities": (2, 3), "sizes": (70, 90)}),
+    "msbm": ("drifting", {"networks": 6, "nodes": 45, "groups": 3, "degree": 12, "mixing": 0.1}),
 }
 
 

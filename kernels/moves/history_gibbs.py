@@ -1,8 +1,8 @@
 """Drawing each node's whole history at once, given η, ε and the communities' shares.
 
 Those are drawn from their posterior first, and forgotten afterwards. A history that would empty a
-community is refused, and none opens one. So this is Gibbs sampling within the states that have these
-communities, and needs the splits and merges beside it.
+community is refused, and none opens one. So this is Gibbs sampling within the states that have
+these communities, and needs the splits and merges beside it.
 """
 
 from math import inf

@@ -2,7 +2,8 @@
 
 Where the cluster changes, a chain can hold two names swapped from there on, and no single history
 can mend that. The move is accepted in two stages: by the labels' prior given ε and the shares, with
-which copies are redrawn summed out, and then by the edges. Nearly all fail the first, which is cheap.
+which copies are redrawn summed out, and then by the edges. Nearly all fail the first, which is
+cheap.
 """
 
 from numpy.random import Generator

@@ -1,4 +1,4 @@
-"""The sampler of `msbm`: whole histories given η, and collapsed moves of communities and clusters."""
+"""The sampler of `msbm`: whole histories given η, and collapsed splits and merges."""
 
 from typing import NamedTuple
 

@@ -92,6 +92,31 @@ def _inner_entries(
 
 
 @jit
+def _leave_out_unobserved(
+    state: State, groups: Groups, layer: int, group: int, n_links: int
+) -> int:
+    """From a group's links. Returns how many unobserved entries lie within the group itself."""
+    graph = state.graph
+    links = state.scratch.links
+    x = groups.community[layer, group]
+    within = 0
+    for node in range(graph.starts[layer], graph.starts[layer + 1]):
+        if groups.group[node] != group:
+            continue
+        for direction in range(graph.directions):
+            relation = graph.directions + direction
+            inside = 0
+            for entry in range(graph.indptr[relation, node], graph.indptr[relation, node + 1]):
+                inside += groups.group[graph.indices[entry]] == group
+            within += inside if direction == OUT else 0
+            for i in range(n_links):
+                y = state.scratch.link_community[i]
+                unobserved = state.blocks.neighbour_counts[node, relation, y] - (y == x) * inside
+                links[i, direction, EXPOSURE] -= unobserved
+    return within
+
+
+@jit
 def link_group(state: State, groups: Groups, layer: int, group: int) -> tuple[int, Statistics]:
     """Fill a group's links and `degrees`. Returns how many links, and the pairs within it."""
     graph = state.graph
@@ -122,13 +147,18 @@ def link_group(state: State, groups: Groups, layer: int, group: int) -> tuple[in
                 for i in range(n_links):
                     link = node_link(state, node, direction, communities[u(i)], 0)
                     accumulate(likelihood, links[u(i), u(direction)], link, 1)
+    unobserved = 0
+    if len(graph.indptr) > graph.directions:
+        unobserved = _leave_out_unobserved(state, groups, layer, group, n_links)
     if graph.sides == 2:
         return n_links, nothing()
     entries = _inner_entries(state, groups, layer, group, read(likelihood, links[inner_link, OUT]))
     for direction in range(graph.directions):
         accumulate(likelihood, links[inner_link, direction], entries, -1)
     ends = 3 - graph.directions  # the entries of one edge
-    exposure = likelihood.exposure(size * (size - 1) // ends, half_loops(graph, size))
+    exposure = likelihood.exposure(
+        (size * (size - 1) - unobserved) // ends, half_loops(graph, size)
+    )
     return n_links, Statistics(
         entries.edges // ends, exposure, entries.total // ends, entries.squares // ends
     )

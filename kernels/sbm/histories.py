@@ -1,8 +1,9 @@
 """The nodes of `msbm`, each with a copy in every network that has it.
 
-A copy takes its parent's community, or with probability ε is redrawn. Its parent is its node's home,
-or if the networks are ordered its node's previous copy. The items are the homes, or first copies,
-and the redrawn copies. An item's followers are the copies that have their community from it.
+A copy takes its parent's community, or with probability ε is redrawn. Its parent is its node's
+home, or if the networks are ordered its node's previous copy. The items are the homes, or first
+copies, and the redrawn copies. An item's followers are the copies that have their community from
+it.
 
 In `State` a copy is a node. The prior of the items' partition is `state.prior.groups`.
 """

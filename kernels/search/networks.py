@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array, by_reference, jit
+from kernels.jit import Array, by_reference, jit, kernel
 from kernels.moves.matching import rank_by_size, swap
 from kernels.moves.node_given_parameters import scan_network
 from kernels.partition_priors import (
@@ -216,3 +216,17 @@ def reassign_networks(state: State, trials: Trials, order: Array, rng: Generator
     for i in range(len(order)):
         moved += _reassign(state, trials, order[i : i + 1], rng)
     return moved
+
+
+@kernel
+def score_placements(
+    state: State, trials: Trials, networks: Array, scores: Array, rng: Generator
+) -> None:
+    """For networks that are in no cluster: the best score in each, and last in a new one."""
+    for i in range(len(networks)):
+        for cluster in range(scores.shape[1]):
+            scores[i, cluster] = -inf
+            for trial in range(2 + trials.tries if state.blocks.n_members[cluster] else 1):
+                if trial != FROM_PRESENT:
+                    score = _trial_fit(state, trials, networks[i : i + 1], cluster, trial, rng)
+                    scores[i, cluster] = max(scores[i, cluster], score)

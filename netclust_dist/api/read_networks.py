@@ -4,7 +4,13 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from netclust_dist.io.collection import hide_pairs, listed_pairs, read_collection
+from netclust_dist.io.collection import (
+    distinct_pairs,
+    hide_pairs,
+    listed_pairs,
+    pairs_by_network,
+    read_collection,
+)
 from netclust_dist.io.options import Reading
 from netclust_dist.networks import Networks
 from netclust_dist.options import as_flags, naming_its_options
@@ -50,7 +56,7 @@ def read_networks(
             of them, in a list or in a dict by name.
         nodes: A table of the nodes, and their covariates.
         network_table: A table about the networks, for the report.
-        unobserved: Pairs for `BCDC` to predict.
+        unobserved: Pairs for a block model to leave out, and predict.
         prior_graph: The edges of the prior mode of `CER`.
         same_nodes: As for `CER`: a `density` is of the pairs among all networks' nodes.
 
@@ -63,9 +69,10 @@ def read_networks(
     options = Reading.among(locals())
     networks = read_collection(source, options, nodes, network_table, [] if same_nodes else None)
     if prior_graph is not None:
-        networks.marked["prior_graph"] = listed_pairs(prior_graph, networks, options, weighted=True)
+        networks.marked["prior_graph"] = listed_pairs(prior_graph, networks, options)
     if unobserved is not None:
-        networks = hide_pairs(networks, listed_pairs(unobserved, networks, options, weighted=False))
+        ends = pairs_by_network(unobserved, networks, options)[1]
+        networks = hide_pairs(networks, distinct_pairs(ends[ends[:, 0] != ends[:, 1]], networks))
     tables = {
         "nodes": nodes,
         "network_table": network_table,

@@ -75,44 +75,71 @@ def _gather(source: Any, options: Reading) -> Sources:
     return sources
 
 
-def listed_pairs(source: Any, networks: Networks, options: Reading, weighted: bool) -> Array:
-    """The pairs that another input lists, by the first node of each name."""
-    two_mode = networks.side is not None
+def listed_pairs(source: Any, networks: Networks, options: Reading) -> Array:
+    """The edges of another input, by the first node of each name."""
+    raw = _pairs_input(source, networks, options)
+    ends = _numbers(
+        raw, networks, np.zeros(len(raw.names), int), np.zeros(len(networks.nodes), int)
+    )[raw.pairs]
+    keep = ends[:, 0] != ends[:, 1]
+    return distinct_pairs(ends[keep if raw.weights is None else keep & (raw.weights > 0)], networks)
+
+
+def distinct_pairs(ends: Array, networks: Networks) -> Array:
+    n = len(networks.nodes)
+    return pairs_of(np.unique(pair_keys(ends, n, networks.directed)), n)
+
+
+def _pairs_input(source: Any, networks: Networks, options: Reading) -> Raw:
     plain = Reading(
         directed=options.directed,
-        bipartite=two_mode,
+        bipartite=networks.side is not None,
         encoding=options.encoding,
         decimal=options.decimal,
     )
-    raw = join(_gather(source, plain).raws)
-    number = {key: i for i, key in reversed(list(enumerate(networks.node_keys)))}
-    keys = (
-        raw.nodes.tolist()
-        if raw.side is None
-        else list(zip(raw.nodes, raw.side.tolist(), strict=True))
+    return join(_gather(source, plain).raws)
+
+
+def _numbers(raw: Raw, networks: Networks, their_scope: Array, our_scope: Array) -> Array:
+    """Each of its nodes' first namesake in the same scope. Its scopes are by network."""
+    ours = zip(our_scope.tolist(), networks.node_keys, strict=True)
+    number = {key: i for i, key in reversed(list(enumerate(ours)))}
+    names = (
+        raw.nodes.tolist() if raw.side is None else zip(raw.nodes, raw.side.tolist(), strict=True)
     )
-    sides = np.zeros(len(keys)) if raw.side is None else raw.side
-    if unknown := [
-        name
-        for name, key, side in zip(raw.nodes, keys, sides, strict=True)
-        if key not in number and side != IN_DOUBT
-    ]:
+    keys = zip(their_scope[raw.owner].tolist(), names, strict=True)
+    found = np.array([number.get(key, -1) for key in keys], np.int32)
+    is_unknown = found < 0 if raw.side is None else (found < 0) & (raw.side != IN_DOUBT)
+    if is_unknown.any():
         raise InputError(
-            f"{raw.where} names nodes that the networks lack: {listed(unknown)}. "
+            f"{raw.where} names nodes that the networks lack: {listed(raw.nodes[is_unknown])}. "
             "Fix their spelling, or declare them with --nodes."
         )
-    pairs = np.array([number.get(key, -1) for key in keys], np.int32)[raw.pairs]
-    keep = pairs[:, 0] != pairs[:, 1]
-    if raw.weights is not None and weighted:
-        keep &= raw.weights > 0
-    n = len(networks.nodes)
-    return pairs_of(np.unique(pair_keys(pairs[keep], n, networks.directed)), n)
+    return found
+
+
+def pairs_by_network(
+    source: Any, networks: Networks, options: Reading, *, any_node: bool = False
+) -> tuple[Array, Array]:
+    """Each listed pair's network and its two nodes, in their order. A node must be in that network,
+    unless `any_node` of that name will do."""
+    raw = _pairs_input(source, networks, options)
+    number = {name: j for j, name in enumerate(networks.names)}
+    if len(networks) == len(raw.names) == 1:
+        number = {raw.names[0]: 0}
+    if unknown := [name for name in raw.names if name not in number]:
+        raise InputError(
+            f"{raw.where}: no network is named {listed(unknown)}. Give it a column network, with "
+            f"names such as {listed(networks.names, 3)}."
+        )
+    network = np.array([number[name] for name in raw.names])
+    ends = _numbers(raw, networks, network * (not any_node), networks.owner * (not any_node))[
+        raw.pairs
+    ]
+    return network[raw.owner[raw.pairs[:, 0]]], ends
 
 
 def hide_pairs(networks: Networks, pairs: Array) -> Networks:
-    if len(networks) > 1:
-        raise InputError("--unobserved is for one network. Choose it with --network NAME.")
-
     def seen(edges: Array) -> Array:
         keys = [
             pair_keys(listed_ends, len(networks.nodes), directed=True)

@@ -56,7 +56,7 @@ class Reading(Options):
     )
     window: str | None = option(
         None,
-        "Cut a table of timed edges into networks: a number in the times' unit, or such as 1h or 7d.",
+        "Cut a table of timed edges into networks: 1h, 7d, or a number in the times' unit.",
         metavar="LENGTH",
     )
     network: str | None = option(None, "Read only the network of this name.", metavar="NAME")

@@ -14,6 +14,7 @@ from netclust_dist.errors import InputError, counted
 from netclust_dist.models.hyperpriors import Priors, learned_among
 from netclust_dist.models.misfit import uncounted_repeats
 from netclust_dist.models.population import Breeder, Breeding, Checkpoint
+from netclust_dist.models.prediction import Fit
 from netclust_dist.models.weights import select_edges, weight_advice
 from netclust_dist.networks import NO_PAIRS, Networks
 from netclust_dist.options import Options, flag, option
@@ -223,32 +224,57 @@ class Model(Options, ABC, Generic[Data]):
     ) -> Findings:
         """The model's own results."""
 
-    def _refuse_prediction(self) -> InputError:
-        return InputError(
-            f"predict is for runs of cer, not {self.name}. For bcdc, see --unobserved."
+    @abstractmethod
+    def fits(
+        self, data: Data, networks: Networks, chains: Chains, most: int
+    ) -> Iterator[tuple[float, Fit]]:
+        """Those of at `most` so many draws, each with its share of the posterior."""
+
+    def identities(self, networks: Networks) -> Array:
+        """By node: the one that stands for it in a `Fit`."""
+        return np.arange(len(networks.nodes))
+
+    def predicted_nodes(self, networks: Networks, network: int) -> Array:
+        """Those among which a `Fit` predicts a network's edges."""
+        return networks.nodes_of([network])
+
+    def predict_clusters(self, data: Data, cluster: Array, chains: Chains, steps: int) -> Columns:
+        """What each cluster's next networks will have."""
+        raise InputError(
+            f"Say what to predict from this run of {self.name}: --pairs FILE, --links N, "
+            "--simulate N" + (", or new networks." if self.clusters_networks else ".")
         )
 
-    def predict_pairs(self, data: Data, cluster: Array, chains: Chains, steps: int) -> Columns:
-        """What each cluster's next networks will have."""
-        raise self._refuse_prediction()
+    def place_networks(
+        self, data: Data, networks: Networks, estimate: Checkpoint, chains: Chains, new: Networks
+    ) -> Columns:
+        """The likeliest cluster of each new network, with its probability."""
+        raise InputError(
+            f"{self.name} has no clusters of networks to place new ones in. Give --pairs, --links "
+            "or --simulate, or fit nsbm or msbm."
+        )
 
     def simulate(
         self, data: Data, cluster: Array, chains: Chains, networks: int, rng: Generator
-    ) -> Columns:
-        """An edge table of networks drawn from the fit."""
-        raise self._refuse_prediction()
-
-    def predict_networks(
-        self, data: Data, cluster: Array, chains: Chains, new: Networks
-    ) -> Columns:
-        """The clusters of new networks."""
-        raise self._refuse_prediction()
+    ) -> Columns | None:
+        """An edge table, if the model has its own way in place of drawing from its `fits`."""
+        return None
 
     def misfit(
         self, data: Data, networks: Networks, estimate: Estimate, findings: Findings
     ) -> list[str]:
         """Warnings, with their cause and a flag, where the data do not suit this fit."""
         return uncounted_repeats(networks) + weight_advice(networks)
+
+
+def placements(new: Networks, logs: Array) -> Columns:
+    """`logs` are network × cluster, up to a constant by row. The last cluster is a new one."""
+    best = logs.argmax(axis=1)
+    return {
+        "network": new.names,
+        "cluster": ["new" if cluster == logs.shape[1] - 1 else str(cluster) for cluster in best],
+        "probability": np.exp(logs.max(axis=1) - np.logaddexp.reduce(logs, axis=1)),
+    }
 
 
 def concentration(of: str, usual: float = 1.0) -> Any:

@@ -36,11 +36,10 @@ from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.likelihoods.base import density
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
-from netclust_dist.networks import NO_PAIRS, Networks
+from netclust_dist.networks import Networks
 from netclust_dist.options import option
 
 ONE_CLUSTER = np.zeros(1, np.int64)
-PREDICTION_DRAWS = 400
 GIVEN_ETA = 0.5  # Covariates leave communities that differ faintly, and those mix slowly given η.
 
 
@@ -119,10 +118,7 @@ class BCDC(BlockModel):
                 f"bcdc takes one network, and the input has {len(networks):,}: "
                 f"{listed(networks.names)}. Choose one with --network NAME."
             )
-        if self.degree_corrected and "unobserved" in networks.marked:
-            raise InputError(
-                "--degree-corrected needs every pair observed. Leave it out, or --unobserved."
-            )
+        super().check(networks)
         columns, constant = self._columns(networks)
         kinds = {
             "Taken as numbers": [c.name for c in columns if c.levels is None],
@@ -198,12 +194,6 @@ class BCDC(BlockModel):
         tables = BlockEstimate.at_medians(data, ONE_CLUSTER, community, chains).tables({})
         if columns:
             tables["covariates"] = _profiles(columns, community)
-        if len(pairs := networks.marked.get("unobserved", NO_PAIRS)):
-            tables["predicted_edges"] = {
-                "source": networks.nodes[pairs[:, 0]],
-                "target": networks.nodes[pairs[:, 1]],
-                "probability": _predicted_edges(data, pairs, chains),
-            }
         figures = {
             "numeric_covariates": [c.name for c in columns if c.levels is None],
             "categorical_covariates": [c.name for c in columns if c.levels is not None],
@@ -246,18 +236,6 @@ def information_criteria(data: BlockData, community: Array) -> dict[str, float]:
         "bic": float(-2 * (betaln(*posterior.T).sum() + labels)),
         "waic": float((counts * (variance - np.log(posterior / total))).sum()),
     }
-
-
-def _predicted_edges(data: BlockData, pairs: Array, chains: Chains) -> Array:
-    draws = chains.sample("community", PREDICTION_DRAWS)
-    total = np.zeros(len(pairs))
-    learned = chains.sample("hyperparameters", PREDICTION_DRAWS) if data.hyperpriors.names else None
-    for d, community in enumerate(draws):
-        estimate = BlockEstimate(
-            data, ONE_CLUSTER, community, {} if learned is None else {"hyperparameters": learned[d]}
-        )
-        total += data.likelihood.edge_probability(estimate.network_fit(0), *pairs.T)
-    return total / len(draws)
 
 
 def _relevance(columns: list[Column], learned: list[str], chains: Chains) -> dict[str, float]:

@@ -1,6 +1,8 @@
 """The mixture of centred Erdős–Rényi kernels of Barile, Lunagómez and Nipoti."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -26,6 +28,7 @@ from netclust_dist.models.base import (
     Model,
     at_most,
     concentration,
+    placements,
     samplers,
 )
 from netclust_dist.models.hyperpriors import (
@@ -38,7 +41,9 @@ from netclust_dist.models.hyperpriors import (
 )
 from netclust_dist.models.mode_graphs import binary, checks, pairwise, search, weighted
 from netclust_dist.models.mode_graphs.checks import members_of
+from netclust_dist.models.mode_graphs.fit import ModeFit, Pairs
 from netclust_dist.models.mode_graphs.pairwise import PairwiseGraphs
+from netclust_dist.models.prediction import Fit, distinct_draws
 from netclust_dist.models.sbm.covariates import read_column
 from netclust_dist.models.shared_nodes import SharedNodes, check_shared, split_nodes
 from netclust_dist.models.weight_checks import wild_weights
@@ -311,7 +316,22 @@ class CER(Model[Graphs]):
         log_likelihood = sum(findings.tables["clusters"]["log_marginal"])
         return checks.uneven_noise(graphs, cluster, log_prior, log_likelihood) + found
 
-    def predict_pairs(self, data: Graphs, cluster: Array, chains: Chains, steps: int) -> Columns:
+    def identities(self, networks: Networks) -> Array:
+        return _first_of_each_name(networks)[SharedNodes(networks).numbers(networks)]
+
+    def predicted_nodes(self, networks: Networks, network: int) -> Array:
+        return _first_of_each_name(networks)
+
+    def fits(
+        self, data: Graphs, networks: Networks, chains: Chains, most: int
+    ) -> Iterator[tuple[float, Fit]]:
+        first = _first_of_each_name(networks)
+        pairs = Pairs(data.shared.numbers(networks), first[np.column_stack(data.shared.ends())])
+        variables = ["cluster"] + ["hyperparameters"] * bool(data.hyperpriors.names)
+        for share, draw in distinct_draws(chains, variables, len(networks), most):
+            yield share, ModeFit(data.given(data.hyperpriors.at(draw)), pairs, draw["cluster"])
+
+    def predict_clusters(self, data: Graphs, cluster: Array, chains: Chains, steps: int) -> Columns:
         data = data.given(_medians(data, chains))
         return data.predict_pairs(members_of(cluster), steps)
 
@@ -333,8 +353,8 @@ class CER(Model[Graphs]):
         edges |= {"weight": np.concatenate(weights)} if self.weights else {}
         return edges | {"cluster": named["cluster"]}
 
-    def predict_networks(
-        self, data: Graphs, cluster: Array, chains: Chains, new: Networks
+    def place_networks(
+        self, data: Graphs, networks: Networks, estimate: Checkpoint, chains: Chains, new: Networks
     ) -> Columns:
         """Each new network's density, averaged over draws, and its cluster given the estimate."""
         data = data.given(_medians(data, chains))
@@ -354,16 +374,14 @@ class CER(Model[Graphs]):
 
         total = np.logaddexp.reduce
         densities = [total(log_weights(z)) for z in chains.sample("cluster", PREDICTION_DRAWS)]
-        logs = log_weights(cluster)
-        return {
-            "network": new.names,
-            "cluster": [
-                "new" if best == len(logs) - 1 else str(best) for best in logs.argmax(axis=0)
-            ],
-            "probability": np.exp(logs.max(axis=0) - total(logs)),
-            "log_density": total(densities) - np.log(len(densities)),
-        }
+        log_density = total(densities) - np.log(len(densities))
+        return placements(new, log_weights(estimate["cluster"]).T) | {"log_density": log_density}
 
 
 def _medians(data: Graphs, chains: Chains) -> PriorValues:
     return data.hyperpriors.at(data.hyperpriors.medians(chains.sample))
+
+
+@lru_cache(maxsize=1)
+def _first_of_each_name(networks: Networks) -> Array:
+    return np.unique(SharedNodes(networks).numbers(networks), return_index=True)[1]

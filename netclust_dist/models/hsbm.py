@@ -28,7 +28,7 @@ from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
-from netclust_dist.models.shared_nodes import overlap
+from netclust_dist.models.shared_nodes import SAME_NODES, overlap
 from netclust_dist.networks import Networks
 from netclust_dist.partitions import Contingency
 
@@ -68,12 +68,12 @@ class HSBM(BlockModel):
 
     def check(self, networks: Networks) -> list[str]:
         notes = super().check(networks)
-        if len(networks) == 1 or overlap(networks) <= 0.5:
+        if len(networks) == 1 or overlap(networks) < SAME_NODES:
             return notes
         return [
             *notes,
-            "The layers share most of their nodes' names, which hsbm does not use. If a name is the "
-            "same node in every layer, fit msbm.",
+            "The layers share most of their nodes' names, which hsbm does not use. If a name is "
+            "the same node in every layer, fit msbm.",
         ]
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:

@@ -1,5 +1,6 @@
 """Hierarchical clustering of networks by the integrated classification likelihood, of Rebafka."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -23,8 +24,10 @@ from netclust_dist.models.base import (
     concentration,
     samplers,
 )
+from netclust_dist.models.prediction import Fit
 from netclust_dist.models.sbm.base import BlockModel, edge_prior
 from netclust_dist.models.sbm.data import BlockData, Slots
+from netclust_dist.models.sbm.fit import BlockFit
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
@@ -60,7 +63,7 @@ class ICL(BlockModel):
             raise InputError(f"--clusters must be at most {len(networks)}, the number of networks.")
         if len(networks) > MOST_NETWORKS:
             raise InputError(f"icl takes at most {MOST_NETWORKS:,} networks. Use nsbm for more.")
-        return []
+        return super().check(networks)
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         search = StartSearch(data, rng, greedy=True)
@@ -96,6 +99,14 @@ class ICL(BlockModel):
                 by_size(best["community"], best["cluster"][data.graph.owner]), of_nodes
             ),
         }
+
+    def fits(
+        self, data: BlockData, networks: Networks, chains: Chains, most: int
+    ) -> Iterator[tuple[float, Fit]]:
+        """Restarts are no draws, so only the best counts."""
+        best = _best(chains)
+        community = by_size(best["community"], best["cluster"][data.graph.owner])
+        yield 1.0, BlockFit(data, best | {"community": community})
 
     def describe(
         self, data: BlockData, networks: Networks, estimate: Estimate, chains: Chains

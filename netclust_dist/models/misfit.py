@@ -29,6 +29,6 @@ def uncounted_repeats(networks: Networks) -> list[str]:
     if (share := (networks.rules or {}).get("repeats", 0)) < MANY_REPEATS:
         return []
     return [
-        f"{share:.0%} of the input's edges repeat another, and went uncounted. If each is a contact "
-        "or an event, give --count-repeats, and --weights to model the counts."
+        f"{share:.0%} of the input's edges repeat another, and went uncounted. If each is a "
+        "contact or an event, give --count-repeats, and --weights to model the counts."
     ]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.hyperparameters import GROUPS
+from kernels.jit import Array
 from kernels.move_kinds import HISTORY_MOVES
 from kernels.sbm.histories import LEARNED, Copies
 from kernels.trace import Trace
@@ -22,6 +23,7 @@ from netclust_dist.models.base import (
 from netclust_dist.models.histories import tables
 from netclust_dist.models.histories.breeder import HistoryBreeder
 from netclust_dist.models.histories.data import HistoryData
+from netclust_dist.models.histories.placing import log_placements
 from netclust_dist.models.hyperpriors import Priors, by_factor, concentration_prior
 from netclust_dist.models.population import Breeding
 from netclust_dist.models.sbm.base import BlockModel
@@ -85,12 +87,14 @@ class MSBM(BlockModel):
         if (cells := networks.attributes.get(str(self.order_by))) is None:
             has = listed(networks.attributes, 20) or "none"
             raise InputError(
-                f"--order-by: no column is named {quoted(self.order_by)}. Those of --network-table: {has}."
+                f"--order-by: no column is named {quoted(self.order_by)}. Those of "
+                f"--network-table: {has}."
             )
 
         def refuse(network: int, problem: str) -> InputError:
             return InputError(
-                f"--order-by, network {quoted(networks.names[network])}: {problem}. Fix it in the table."
+                f"--order-by, network {quoted(networks.names[network])}: {problem}. Fix it in the "
+                "table."
             )
 
         order = np.argsort(read_times(cells, refuse).values, kind="stable")
@@ -146,6 +150,11 @@ class MSBM(BlockModel):
         rng = np.random.default_rng(0)
         data = replace(self, order_by=None).prepare(tiny_networks(1), rng)
         self.advance(data, data.with_fewest_switches(data.apart()), 1, 1, rng)
+
+    def _log_placements(
+        self, joined: BlockData, known: Checkpoint, new: Networks, rng: Generator
+    ) -> Array:
+        return log_placements(_histories(joined), known, rng)
 
     def describe(
         self, data: BlockData, networks: Networks, estimate: Estimate, chains: Chains

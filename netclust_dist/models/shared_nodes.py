@@ -6,7 +6,8 @@ from kernels.jit import Array
 from netclust_dist.errors import InputError, listed
 from netclust_dist.networks import Networks, count_pairs
 
-LEAST_OVERLAP = 0.1
+LEAST_OVERLAP = 0.1  # under which names cannot be meant to match
+SAME_NODES = 0.5  # and from which they are taken to
 
 
 class SharedNodes:

@@ -69,8 +69,8 @@ def unsuited_weights(networks: Networks, scale: str, block: Array) -> list[str]:
         levels, counts = np.unique(networks.weights, return_counts=True)
         share = counts.max() / counts.sum()
         return [
-            f"{share:.0%} of the weights are exactly {levels[counts.argmax()]:g}. The {scale} scale "
-            f"expects no ties, {cure}"
+            f"{share:.0%} of the weights are exactly {levels[counts.argmax()]:g}. The {scale} "
+            f"scale expects no ties, {cure}"
         ]
     residuals = _residuals(Standardised.of(networks.weights, scale).values, block)
     if not (n := len(residuals)):

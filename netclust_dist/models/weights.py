@@ -27,7 +27,7 @@ def has_many_ties(networks: Networks) -> bool:
 
 
 def on_scale(networks: Networks, scale: str) -> Networks:
-    """With the edges that `linear` and `rank` add. It refuses the weights that `log` cannot take."""
+    """With the edges that `linear` and `rank` add. It refuses those that `log` cannot take."""
     if networks.weights is None:
         raise InputError(
             "--weights needs weights, and the input has none. Name their column with "

@@ -13,12 +13,14 @@ from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Networks
 from netclust_dist.posterior.diagnostics import diagnose, statistics_of
 from netclust_dist.posterior.draws import Gather
+from netclust_dist.posterior.fit_checks import check_fit
 from netclust_dist.posterior.point_estimate import (
     LINKED,
     PointEstimate,
     estimator_for,
     point_estimate,
 )
+from netclust_dist.posterior.predictive import Predictive
 from netclust_dist.posterior.rounds import Round, judge
 from netclust_dist.posterior.similarity import write_tiles
 from netclust_dist.posterior.stability import REPEATS, SURE
@@ -30,6 +32,7 @@ from netclust_dist.posterior.verdict import (
     whether_it_repeats,
     whether_mixed,
 )
+from netclust_dist.rng import CHECKING, stream
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import STRIPES
 from netclust_dist.store.layout import Manifest
@@ -63,7 +66,11 @@ def analyse(
     diagnostics = _diagnostics(chains, points, gather)
     findings = model.describe(data, networks, estimate, chains)
     tables = label_tables(estimate, networks) | findings.tables | prior_table(chains)
-    figures = findings.figures
+    predictive = Predictive(model, data, networks, chains)
+    plan = manifest.plan
+    checks = check_fit(predictive, plan.chains * plan.sweeps, stream(plan.seed, CHECKING))
+    tables |= predictive.unobserved_table() | checks.tables
+    figures = findings.figures | {"fit_check": checks.sentence}
     # Misfit comes first, since chains that disagree are often only its symptom.
     misfit = model.misfit(data, networks, estimate, findings)
     warnings = [*model.caveats, *misfit]

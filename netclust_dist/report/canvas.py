@@ -58,6 +58,13 @@ def whole_ticks(*axes: Any) -> None:
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
+def network_ticks(axes: Any, names: Any) -> None:
+    """Along x, as many of the names as there is room for."""
+    places = range(0, len(names), -(-len(names) // 12))
+    slanted = {"rotation": 30, "ha": "right"} if max(map(len, names)) * len(places) > 70 else {}
+    axes.set_xticks(places, [label(names[place], 18) for place in places], size=8, **slanted)
+
+
 def png(figure: Figure) -> bytes:
     """`savefig` would draw it twice."""
     out = io.BytesIO()

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from netclust_dist.errors import InputError
 from netclust_dist.models.sbm.covariates import read_column
 from netclust_dist.posterior.diagnostics import COUNTS, WORDS
+from netclust_dist.posterior.fit_checks import WORDS as CHECKED
 from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
 from netclust_dist.run import Run, chains_of, takes_run
 from netclust_dist.store.chains import spread
@@ -14,6 +15,7 @@ MOST_POINTS = 600
 MOST_LEAVES = 48
 MOST_ROWS = 40
 MOST_COVARIATES = 6
+MOST_CHECKED = 16
 
 
 def _quantity(name: str) -> str:
@@ -160,4 +162,29 @@ def covariates(run: Run) -> Figure:
             )
         axes.set(xlabel="community", ylabel=label(name))
         whole_ticks(axes.xaxis)
+    return figure
+
+
+@takes_run
+def fit_checks(run: Run) -> Figure:
+    """Each network's statistics, beside the central 95% of networks drawn from the fit.
+
+    Examples:
+        >>> figure = nc.plots.fit_checks(run)
+    """
+    table = run.table("fit_checks")
+    names = table["network"].unique()
+    row_of = {name: row for row, name in enumerate(names[spread(len(names), MOST_CHECKED)])}
+    parts = list(table[table["network"].isin(row_of)].groupby("statistic", sort=False))
+    figure, panels = grid(len(parts), 5, 1.0 + 0.2 * len(row_of), sharey=True)
+    for axes, (statistic, part) in zip(panels, parts, strict=True):
+        rows = part["network"].map(row_of).to_numpy(int)
+        inside = part["observed"].between(part["low"], part["high"]).to_numpy()
+        axes.hlines(rows, part["low"], part["high"], "0.75", linewidth=6)
+        for kept, marker, colour in ((inside, "o", COLOURS[0]), (~inside, "X", COLOURS[4])):
+            axes.plot(part["observed"][kept], rows[kept], marker, color=colour, markersize=5)
+        axes.set_title(CHECKED[statistic], size=10)
+        axes.locator_params("x", nbins=3)
+    panels[0].set_yticks(range(len(row_of)), [label(name, 20) for name in row_of], size=8)
+    panels[0].set_ylim(len(row_of) - 0.5, -0.5)
     return figure

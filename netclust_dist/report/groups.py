@@ -13,7 +13,7 @@ from netclust_dist.partitions import Contingency
 from netclust_dist.posterior.draws import draws_of
 from netclust_dist.posterior.similarity import similarity
 from netclust_dist.posterior.stability import SURE
-from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
+from netclust_dist.report.canvas import COLOURS, grid, label, network_ticks, whole_ticks
 from netclust_dist.report.layout import by_distances
 from netclust_dist.report.trees import MARKERS, Trees
 from netclust_dist.run import Run, chains_of, labels_of, takes_run
@@ -94,18 +94,20 @@ def network_map(run: Run) -> Figure:
 
 @takes_run
 def layer_flows(run: Run) -> Figure:
-    """For `hsbm`: how the nodes of one name move between communities, from layer to layer.
+    """For `hsbm` and `msbm`: how the nodes of one name move between communities.
 
     Examples:
         >>> figure = nc.plots.layer_flows(layers)
     """
-    run.table("layer_shares")
+    if run.model.scope != "all" or len(run.input) < 2:
+        raise InputError("Flows need communities that several networks share: fit hsbm or msbm.")
     whole = run.input
     trees = Trees(run)
     tree = trees[0]
     keys = whole.node_keys
-    layers = range(min(len(whole), MOST_LAYERS))
-    ranks = [{keys[i]: tree.rank[trees.community[i]] for i in whole.nodes_of([j])} for j in layers]
+    shown = spread(len(whole), MOST_LAYERS)
+    layers = range(len(shown))
+    ranks = [{keys[i]: tree.rank[trees.community[i]] for i in whole.nodes_of([j])} for j in shown]
     k = len(tree.rank)
     colours = tree.colours[np.argsort(tree.rank)]
     sizes = np.array([np.bincount(list(by_key.values()), minlength=k) for by_key in ranks])
@@ -136,9 +138,7 @@ def layer_flows(run: Run) -> Figure:
                 size=7,
                 color="white",
             )
-    axes.set_xticks(
-        layers, [label(whole.names[j], 14) for j in layers], rotation=30 * (len(layers) > 6)
-    )
+    network_ticks(axes, whole.names[shown])
     axes.set(yticks=[], ylabel="nodes, by community")
     axes.invert_yaxis()
     return figure

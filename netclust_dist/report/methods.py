@@ -4,30 +4,11 @@ import shlex
 from typing import Any
 
 from netclust_dist.errors import counted
+from netclust_dist.networks import Networks
 from netclust_dist.options import as_flags
+from netclust_dist.report.references import METHODS
 from netclust_dist.run import Run
 
-REFERENCES = {
-    "nsbm": "Josephs, Amini, Paez and Lin (2023). Nested stochastic block model for simultaneously "
-    "clustering networks and nodes. arXiv:2307.09210.",
-    "hsbm": "Amini, Paez and Lin (2024). Hierarchical stochastic block model for community "
-    "detection in multiplex networks. Bayesian Analysis 19(1).",
-    "bcdc": "Shen, Amini, Josephs and Lin (2022). Bayesian community detection for networks with "
-    "covariates. arXiv:2203.02090.",
-    "cer": "Barile, Lunagómez and Nipoti (2024). Bayesian nonparametric modeling of heterogeneous "
-    "populations of networks. arXiv:2410.10354.",
-    "icl": "Rebafka (2022). Model-based graph clustering of a collection of networks using an "
-    "agglomerative algorithm. hal-03837505.",
-    "dpsbm": "Kemp, Tenenbaum, Griffiths, Yamada and Ueda (2006). Learning systems of concepts "
-    "with an infinite relational model. AAAI.",
-    "degrees": "Herlau, Schmidt and Mørup (2014). Infinite-degree-corrected stochastic block "
-    "model. Physical Review E 90.",
-    "salso": "Dahl, Johnson and Müller (2022). Search algorithms and loss functions for Bayesian "
-    "clustering. Journal of Computational and Graphical Statistics 31(4).",
-    "r_hat": "Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). Rank-normalization, folding, "
-    "and localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis "
-    "16(2).",
-}
 LOSSES = {
     "vi": "variation of information",
     "vi-lb": "variation of information, by its lower bound",
@@ -58,7 +39,7 @@ def methods(run: Run) -> tuple[str, list[str]]:
     cited = []
 
     def cite(key: str) -> str:
-        cited.append(REFERENCES[key])
+        cited.append(METHODS[key])
         return f"[{len(cited)}]"
 
     version = summary["versions"]["netclust-dist"]
@@ -67,7 +48,7 @@ def methods(run: Run) -> tuple[str, list[str]]:
         f"Model: {model.title} {cite(model.name)}, fitted with netclust-dist {version}.",
     ]
     if settings.get("degree_corrected"):
-        said.append(f"Blocks were degree-corrected {cite('degrees')}.")
+        said.append(f"Blocks were degree-corrected {cite('degree correction')}.")
     if model.weights:
         said.append(f"Weights were modelled as normal on the {model.weights} scale.")
     if settings.get("pairwise"):
@@ -89,12 +70,12 @@ def methods(run: Run) -> tuple[str, list[str]]:
         f"We ran {counted(settings['chains'], 'chain')} of the sampler “{model.sampler}”, each "
         f"with {settings['warmup']:,} sweeps of warm-up and {counted(settings['draws'], 'draw')} "
         f"(thinning {settings['thin']}, seed {settings['seed']}). Point estimates come from the "
-        f"greedy search SALSO {cite('salso')}."
+        f"greedy search SALSO {cite('point estimates')}."
     )
     said += [_search(run, variable) for variable in model.variables]
     said.append("Confidences and expected losses are over all draws.")
     if r_hat := summary["diagnostics"]["log_joint"]["r_hat"]:
-        said.append(f"R-hat of the log joint {cite('r_hat')} was {r_hat:.2f}.")
+        said.append(f"R-hat of the log joint {cite('R-hat and ESS')} was {r_hat:.2f}.")
     if (stability := summary.get("stability")) is not None:
         said.append(
             f"From halves of the chains, the ARI to expect with another seed is {stability:.2f}."
@@ -106,14 +87,8 @@ def command(run: Run) -> str:
     """INPUT stands for what was not read from files."""
     settings = run.summary["settings"]
     model = run.model
-    rules = run.input.rules or {}
-    given: dict[str, Any] = model.to_dict()
-    for name in list(given):  # Drop each option that would come out the same without.
-        others = {key: value for key, value in given.items() if key != name}
-        try:
-            given = others if type(model)(**others) == model else given
-        except ValueError:
-            continue
+
+    given = model.given_options()
     lengths = (
         ("chains", "seed")
         if model.greedy
@@ -122,9 +97,10 @@ def command(run: Run) -> str:
     given |= {name: settings[name] for name in lengths} | (
         {} if settings["loss"] == "vi" else {"loss": settings["loss"]}
     )
-    shape = {
-        "directed": run.input.directed or None,
-        "bipartite": run.input.side is not None or None,
-    }
-    read = rules.get("read_by") or ["INPUT", *as_flags(shape)]
-    return shlex.join(["netclust", "fit", model.name, *read, "-o", "RUN", *as_flags(given)])
+    return fit_command(model.name, run.input, given)
+
+
+def fit_command(model: str, networks: Networks, options: dict[str, Any]) -> str:
+    shape = {"directed": networks.directed or None, "bipartite": networks.side is not None or None}
+    read = (networks.rules or {}).get("read_by") or ["INPUT", *as_flags(shape)]
+    return shlex.join(["netclust", "fit", model, *read, "-o", "RUN", *as_flags(options)])

@@ -1,21 +1,20 @@
 """report.html: the answer first, then whether to trust it."""
 
-import base64
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
-
-from jinja2 import Environment
 
 from netclust_dist.errors import InputError
 from netclust_dist.posterior.stability import REPEATS
 from netclust_dist.report import methods, plots, words
 from netclust_dist.report.canvas import default_style, png
+from netclust_dist.report.templates import filled, picture
 from netclust_dist.run import Run
 
 Plot = Callable[[Run], Any]
 # A plot that does not apply to a run says so, and is left out.
 FIRST: dict[Plot, str] = {
+    plots.node_histories: "Each node's community, network by network. White: absent.",
+    plots.changes: "The clusters along time, where they change, and how many nodes move.",
     plots.network: "Nodes by community. Hollow ones are in doubt.",
     plots.mode_differences: "Where a cluster has more (blue) or less (orange) than the rest.",
 }
@@ -32,6 +31,7 @@ ANSWER: dict[Plot, str] = {
     plots.edge_weights: "The typical weight of an edge in each block.",
 }
 SIMILARITY = "Dark blocks with pale surroundings mean that the draws agree on which {} go together."
+CHECKS = "The data (dots, or crosses if outside) against 95% of the networks drawn from the fit."
 COUNTS = "The number of groups. Draws often have a few tiny ones that the estimate leaves out."
 
 
@@ -42,7 +42,7 @@ def _pictures(run: Run, captions: dict[Plot, str]) -> Iterator[dict[str, str]]:
                 image = png(plot(run))
         except InputError:
             continue
-        yield {"caption": caption, "data": base64.b64encode(image).decode()}
+        yield picture(caption, image)
 
 
 def _doubts(run: Run) -> dict[Plot, str]:
@@ -60,25 +60,22 @@ def _doubts(run: Run) -> dict[Plot, str]:
 
 def render(run: Run) -> str:
     summary = run.summary
-    text = Path(__file__).with_name("page.html").read_text("utf-8")
-    return (
-        Environment(autoescape=True)
-        .from_string(text)
-        .render(
-            model=run.model,
-            summary=summary,
-            read=repr(run.input),
-            headline=words.headline(run),
-            repeats=(summary.get("stability") or 0) >= REPEATS,
-            figures=words.figures(run),
-            groups=words.groups(run, 12, 6),
-            undecided=words.undecided(run, 10),
-            relevance=words.relevance(run, 10),
-            convergence=words.convergence(summary["diagnostics"]),
-            first=list(_pictures(run, FIRST)),
-            answer=list(_pictures(run, ANSWER)),
-            trust=list(_pictures(run, _doubts(run))),
-            methods=methods.methods(run),
-            command=methods.command(run),
-        )
+    return filled(
+        "page.html",
+        model=run.model,
+        summary=summary,
+        read=repr(run.input),
+        headline=words.headline(run),
+        repeats=(summary.get("stability") or 0) >= REPEATS,
+        figures=words.figures(run),
+        groups=words.groups(run, 12, 6),
+        undecided=words.undecided(run, 10),
+        relevance=words.relevance(run, 10),
+        convergence=words.convergence(summary["diagnostics"]),
+        first=list(_pictures(run, FIRST)),
+        answer=list(_pictures(run, ANSWER)),
+        fit=list(_pictures(run, {plots.fit_checks: CHECKS})),
+        trust=list(_pictures(run, _doubts(run))),
+        methods=methods.methods(run),
+        command=methods.command(run),
     )

@@ -1,8 +1,16 @@
 """The report's pictures. Each takes a `Run` or its path, and returns a matplotlib figure."""
 
-from netclust_dist.report.charts import covariates, dendrogram, group_counts, layer_shares, traces
+from netclust_dist.report.charts import (
+    covariates,
+    dendrogram,
+    fit_checks,
+    group_counts,
+    layer_shares,
+    traces,
+)
 from netclust_dist.report.drawing import network
 from netclust_dist.report.groups import known_labels, layer_flows, network_map
+from netclust_dist.report.histories import changes, node_histories
 from netclust_dist.report.matrices import (
     adjacency,
     edge_probabilities,
@@ -14,7 +22,8 @@ from netclust_dist.report.matrices import (
 from netclust_dist.report.trees import community_tree
 
 __all__ = [
-    "adjacency", "community_tree", "covariates", "dendrogram", "edge_probabilities", "edge_weights",
-    "group_counts", "known_labels", "layer_flows", "layer_shares", "mode_differences",
-    "mode_graphs", "network", "network_map", "similarity", "traces",
+    "adjacency", "changes", "community_tree", "covariates", "dendrogram", "edge_probabilities",
+    "edge_weights", "fit_checks", "group_counts", "known_labels", "layer_flows", "layer_shares",
+    "mode_differences", "mode_graphs", "network", "network_map", "node_histories", "similarity",
+    "traces",
 ]  # fmt: skip

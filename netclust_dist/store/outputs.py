@@ -16,7 +16,10 @@ from netclust_dist.store.folder import Folder, StoreError
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
-TEXT_COLUMNS = "network node source target covariate level prior scenario method error".split()  # noqa: SIM905
+TEXT_COLUMNS = [
+    "network", "node", "source", "target", "covariate", "level", "prior", "scenario", "method",
+    "error", "like", "candidate", "feature",
+]  # fmt: skip
 # What a spreadsheet would take for a formula, also behind apostrophes, so that this can be undone.
 _FORMULA = re.compile(r"'*(?![+-]\d+(\.\d+)?\Z)[=+\-@\t\r]")
 

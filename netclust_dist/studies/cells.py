@@ -5,7 +5,7 @@ import time
 import zlib
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from netclust_dist.engine.planning import manifest_for
 from netclust_dist.engine.tasks import in_turn
 from netclust_dist.errors import InputError
 from netclust_dist.io.truth import Sample
+from netclust_dist.models.base import Columns
+from netclust_dist.networks import Networks
 from netclust_dist.posterior.results import analyse
-from netclust_dist.posterior.rounds import close_round
+from netclust_dist.posterior.rounds import Round, close_round
 from netclust_dist.posterior.scores import compare
 from netclust_dist.rng import SIMULATING, stream
 from netclust_dist.store.chains import StoredChains
@@ -22,6 +24,7 @@ from netclust_dist.store.claims import Lease
 from netclust_dist.store.folder import Folder
 from netclust_dist.store.layout import TRACE
 from netclust_dist.store.trace import ROOT, Store
+from netclust_dist.studies import tables
 from netclust_dist.studies.grid import Cell, Study
 from netclust_dist.studies.rivals import COMPARISONS
 from netclust_dist.studies.rivals.collections import alma
@@ -33,6 +36,10 @@ Outcome = dict[str, Any]  # "scores" by level and some figures, or an "error"
 
 @dataclass(frozen=True, eq=False)
 class Bench:
+    """What a study does of its own: drawing a sample, judging a fit, and writing the results."""
+
+    files: ClassVar[tuple[str, ...]] = tables.FILES
+
     study: Study
     folder: Folder
 
@@ -43,6 +50,26 @@ class Bench:
         scenario = self.study.scenarios[cell.scenario]
         model = self.study.methods[cell.method].model
         return scenario.replicate(cell.replicate, rng, same_nodes=bool(model and model.same_nodes))
+
+    def judge(
+        self, cell: Cell, chains: StoredChains, networks: Networks, last_round: Round | None
+    ) -> Outcome:
+        results = analyse(chains, networks, in_turn, last_round)
+        labels = {variable: found.labels for variable, found in results.estimate.items()}
+        model = self.study.methods[cell.method].model
+        nested = not model or model.scope != "all"
+        return {
+            "scores": compare(
+                self.sample(cell), labels.get("cluster"), labels.get("community"), nested=nested
+            ),
+            "clusters": results.summary["counts"].get("clusters"),
+            "communities": results.summary["counts"].get("communities"),
+            "r_hat": results.summary["diagnostics"]["log_joint"]["r_hat"],
+            "stability": results.summary.get("stability"),
+        }
+
+    def write_results(self, outcomes: dict[Cell, Outcome]) -> Columns:
+        return tables.write_results(self.study, outcomes, self.folder)
 
     def run(self, cell: Cell) -> Folder:
         return self.folder / RUNS / str(cell)
@@ -96,17 +123,4 @@ def conclude(bench: Bench, cell: Cell) -> Outcome | int:
     judged, extended = close_round(chains, networks, in_turn)
     if extended:
         return extended.manifest.plan.chains
-    results = analyse(chains, networks, in_turn, judged)
-    found = [results.estimate.get(variable) for variable in ("cluster", "community")]
-    counts = results.summary["counts"]
-    model = bench.study.methods[cell.method].model
-    is_nested = not model or model.scope != "all"
-    return {
-        "scores": compare(
-            bench.sample(cell), *(None if f is None else f.labels for f in found), nested=is_nested
-        ),
-        "clusters": counts.get("clusters"),
-        "communities": counts.get("communities"),
-        "r_hat": results.summary["diagnostics"]["log_joint"]["r_hat"],
-        "stability": results.summary.get("stability"),
-    }
+    return bench.judge(cell, chains, networks, judged)

@@ -45,7 +45,10 @@ class Cell(NamedTuple):
 
 
 class Study:
-    """`spec` is plain data with no grids left, and is stored with the results."""
+    """`spec` is plain data with no grids left, and is stored with the results.
+
+    A comparison has no scenarios, but an input.
+    """
 
     def __init__(self, spec: dict[str, Any]) -> None:
         self.spec, self.size = spec, Size(replicates=spec["replicates"], seed=spec["seed"])
@@ -66,7 +69,7 @@ class Study:
 
     def cells(self) -> Iterator[Cell]:
         """A replicate at a time, so that a study that is cut short is still balanced."""
-        sizes = self.size.replicates, len(self.scenarios), len(self.methods)
+        sizes = self.size.replicates, max(len(self.scenarios), 1), len(self.methods)
         return (Cell(s, m, r) for r, s, m in product(*map(range, sizes)))
 
     def files(self) -> list[Path]:

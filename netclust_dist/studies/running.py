@@ -21,10 +21,14 @@ from netclust_dist.store.migrations import FORMAT_VERSION, require_known
 from netclust_dist.store.outputs import taken, to_json
 from netclust_dist.store.trace import Done, Store
 from netclust_dist.studies.cells import OUTCOMES, RUNS, Bench, Outcome, begin, conclude
+from netclust_dist.studies.comparison import Comparison
 from netclust_dist.studies.grid import Cell, Study
-from netclust_dist.studies.tables import FILES, write_results
 
 Observer = Callable[[int, int], None]  # cells done, and in all
+
+
+def _bench(study: Study, folder: Folder) -> Bench:
+    return (Bench if study.scenarios else Comparison)(study, folder)
 
 
 def _stored(folder: Folder) -> Study:
@@ -39,27 +43,35 @@ def _stored(folder: Folder) -> Study:
 
 
 def start_study(
-    study: Study, folder: Folder, overwrite: bool, engine_options: EngineOptions, progress: Observer
+    study: Study,
+    folder: Folder,
+    overwrite: bool,
+    engine_options: EngineOptions,
+    progress: Observer,
+    prepare: Callable[[], object] = lambda: None,
 ) -> Columns:
-    """A folder that holds this very study is resumed. Returns the table of means."""
+    """A folder that holds this very study is resumed. Returns the table of means.
+
+    `prepare` stores what a new one needs."""
     stored = None if folder.read(STUDY) is None else _stored(folder)
     if stored and stored.spec == study.spec and not overwrite:
         return resume_study(folder, engine_options, progress)
-    ours = [*FILES, OUTCOMES, RUNS, STUDY] if stored else []
+    ours = [*_bench(stored, folder).files, OUTCOMES, RUNS, STUDY] if stored else []
     with taken(folder, ours, overwrite, "It holds another study, for `netclust resume`. ") as claim:
+        prepare()
         folder.write({STUDY: to_json({"format_version": FORMAT_VERSION, "study": study.spec})})
-        return _StudyRun(Bench(study, folder), claim, progress).finish(engine_options)
+        return _StudyRun(_bench(study, folder), claim, progress).finish(engine_options)
 
 
 def resume_study(folder: Folder, engine_options: EngineOptions, progress: Observer) -> Columns:
     """Cells that failed are tried again."""
-    bench = Bench(_stored(folder), folder)
+    bench = _bench(_stored(folder), folder)
     with claimed(folder) as claim:
         return _StudyRun(bench, claim, progress).finish(engine_options)
 
 
 def study_status(folder: Folder) -> str:
-    bench = Bench(_stored(folder), folder)
+    bench = _bench(_stored(folder), folder)
     outcomes = [bench.outcome(cell) for cell in bench.study.cells()]
     done, failed = (sum(key in outcome for outcome in outcomes) for key in ("scores", "error"))
     state = "running" if writer_of(folder) else "complete" if all(outcomes) else "stopped"
@@ -99,10 +111,8 @@ class _StudyRun:
                     engine.drive(self._chains(runs), sum(self.chains_left.values()))
         outcomes = dict(zip(cells, each(self.bench.outcome, cells), strict=True))
         if errors := [outcome["error"] for outcome in outcomes.values() if "error" in outcome]:
-            log.warning(
-                f"{counted(len(errors), 'fit')} failed; see results.csv. The first: {errors[0]}"
-            )
-        return write_results(self.bench.study, outcomes, self.bench.folder)
+            log.warning(f"{counted(len(errors), 'fit')} failed. The first: {errors[0]}")
+        return self.bench.write_results(outcomes)
 
     def _settle(self, cell: Cell, found: Outcome | int) -> TaskSequence:
         """A number is that of the chains which the cell needs."""

@@ -12,7 +12,7 @@ from netclust_dist.models.catalog import MODELS, make_model
 from runner import flags, printing
 from runner.progress import following_chains
 
-OWN_TABLES = {"unobserved": "bcdc", "prior_graph": "cer"}
+OWN_TABLES = {"prior_graph": "cer"}
 
 
 class FitCommand(click.Command):
@@ -62,7 +62,12 @@ class FitCommand(click.Command):
 @flags.of_any(MODELS)
 @flags.nodes
 @flags.network_table
-@click.option("--unobserved", type=flags.INPUT, metavar="FILE", help="Pairs to predict.  [bcdc]")
+@click.option(
+    "--unobserved",
+    type=flags.INPUT,
+    metavar="FILE",
+    help="Pairs to leave out, and predict.  [block models]",
+)
 @click.option(
     "--prior-graph", type=flags.INPUT, metavar="FILE", help="The prior's mode graph.  [cer]"
 )

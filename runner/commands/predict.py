@@ -14,7 +14,9 @@ from runner import flags
 @click.command()
 @flags.run
 @click.argument("inputs", metavar="[INPUT...]", nargs=-1, type=flags.INPUT)
-@click.option("--steps", default=1, metavar="M", help="How many networks ahead.  [1]")
+@click.option("--pairs", type=flags.INPUT, metavar="FILE", help="A table [network,]source,target.")
+@click.option("--links", default=0, metavar="N", help="The N likeliest edges that the input lacks.")
+@click.option("--steps", default=1, metavar="M", help="For cer: how many networks ahead.  [1]")
 @click.option(
     "--simulate", default=0, metavar="N", help="Print the edges of N networks drawn from the fit."
 )
@@ -22,18 +24,23 @@ from runner import flags
 @flags.nodes
 @flags.of(Reading, without=("directed", "bipartite"))
 def predict(
-    run: str, inputs: tuple[str, ...], steps: int, simulate: int, seed: int | None, **values: Any
+    run: str,
+    inputs: tuple[str, ...],
+    pairs: str | None,
+    links: int,
+    steps: int,
+    simulate: int,
+    seed: int | None,
+    **values: Any,
 ) -> None:
-    """Print, as CSV, new networks' predictive density and cluster under a run of cer.
+    """Print, as CSV, new networks' clusters, pairs' probabilities, or networks drawn from a run.
 
-    Without INPUT: for each cluster and pair, the chance that k of its next M networks have it.
-    INPUT is read with the run's own --threshold or --density, unless one is given.
+    INPUT is read with the run's own --threshold or --density, unless one is given. With nothing
+    else, a run of cer gives the chance that k of a cluster's next M networks have each pair.
     """
     opened = nc.open_run(run)
     new = read_as_the_run(opened, inputs, **flags.given(values)) if inputs else None
-    click.echo(
-        to_csv(
-            dict(nc.predict(opened, new, steps=steps, simulate=simulate, seed=seed).items())
-        ).decode(),
-        nl=False,
+    table = nc.predict(
+        opened, new, pairs=pairs, links=links, steps=steps, simulate=simulate, seed=seed
     )
+    click.echo(to_csv(dict(table.items())).decode(), nl=False)

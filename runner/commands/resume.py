@@ -24,7 +24,7 @@ from runner.progress import following_chains, following_study
 @click.option("--max-chains", type=int, metavar="N", help="But have at most this many.  [64]")
 @flags.of(EngineOptions)
 def resume(run: str, **values: Any) -> None:
-    """Finish a run or a study, redo what is damaged, or extend a run."""
+    """Finish a run, a study or a comparison, redo what is damaged, or extend a run."""
     values = flags.given(values)
     if open_folder(run).read(STUDY) is not None:
         from netclust_dist.studies.running import resume_study
@@ -34,7 +34,7 @@ def resume(run: str, **values: Any) -> None:
             raise InputError(f"{flag(next(iter(values)))} extends a run, and this is a study.")
         with following_study(run) as progress:
             summary = resume_study(open_folder(run), options, progress)
-        return printing.means(summary, run)
+        return (printing.comparison if "candidate" in summary else printing.means)(summary, run)
     with following_chains(run) as progress:
         finished = nc.resume(run, progress=progress, **values)
     printing.results(finished, run)

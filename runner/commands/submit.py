@@ -104,6 +104,8 @@ def _command(job: click.Context, shipped: dict[Path, str]) -> list[str]:
             positional += values
         elif parameter.is_flag:
             options.append((parameter.opts if values[0] else parameter.secondary_opts)[-1])
+        elif parameter.multiple:
+            options += [word for value in values for word in (parameter.opts[-1], value)]
         else:
             options += [parameter.opts[-1], *values]
     return ["python", "-m", "runner", *map(str, [job.info_name, *options, "--", *positional])]

@@ -55,6 +55,7 @@ def examples(fitted, edges, tmp_path_factory):
     names["weighted"] = nc.fit(
         heavy, nc.DPSBM(weights="log", degree_corrected=True), home / "w", **QUICK
     )
+    names["snapshots"] = nc.fit(sample("msbm").networks, nc.MSBM(ordered=True), home / "s", **QUICK)
     return home, names | {
         "nc": nc,
         "nx": nx,

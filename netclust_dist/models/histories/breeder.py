@@ -1,6 +1,7 @@
 """Starts for `msbm`, from a spectral clustering of all networks' edges together.
 
-Random labels would end thousands of nats lower. A score is the log joint and the histories' entropy.
+Random labels would end thousands of nats lower. A score is the log joint and the histories'
+entropy.
 """
 
 from dataclasses import dataclass, replace

@@ -26,8 +26,9 @@ from netclust_dist.models.sbm.data import HEADROOM, LEARNING, BlockData, Slots
 from netclust_dist.partitions import by_size
 
 Result = TypeVar("Result")
-# A reallocated copy costs several times what one in a history does. These hold the splits and merges
-# to about a quarter of a sweep, as `benchmarks.over_time` measures, and give a small input more.
+# A reallocated copy costs several times what one in a history does. These hold the splits and
+# merges to about a quarter of a sweep, as `benchmarks.over_time` measures, and give a small input
+# more.
 REALLOCATED = 200  # copies in a sweep,
 REALLOCATED_SHARE = 0.03, 2.0  # but at least and at most this share of all
 CLUSTER_SPLIT_MERGE = 0.25  # the share of sweeps with an attempt

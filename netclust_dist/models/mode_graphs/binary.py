@@ -190,6 +190,10 @@ class BinaryGraphs(NamedTuple):
             modes, {f"in_{k}": [table[:, k] for table in tables] for k in range(steps + 1)}, 0
         )
 
+    def next_member(self, members: Array) -> tuple[Array, None]:
+        mode = self.mode_graph(members)
+        return mode.predictive()[mode.counts, 1], None
+
     def simulator(self, members: Array) -> Callable[[Generator], Array]:
         """Of a cluster's next member: its weight by pair, where 0 is no edge."""
         return self.mode_graph(members).simulate

@@ -57,7 +57,8 @@ def uneven_noise(
     cause = "Some pairs vary far more than others, which this model can explain only by clusters."
     if tighter < SIGN:
         return [
-            f"The clusters are no tighter than one population would give. {cause} Fit with --pairwise."
+            f"The clusters are no tighter than one population would give. {cause} Fit with "
+            "--pairwise."
         ]
     return [f"The clusters may be too many. {cause} --pairwise fits {gain:,.0f} nats better."]
 

@@ -106,6 +106,9 @@ class PairwiseGraphs(NamedTuple):
         columns = {f"in_{k}": chances[:, k].ravel() for k in range(steps + 1)}
         return self._named(len(clusters), np.arange(self.shared.pairs)) | columns
 
+    def next_member(self, members: Array) -> tuple[Array, None]:
+        return self.mean(members), None
+
     def simulator(self, members: Array) -> Callable[[Generator], Array]:
         theta = self.mean(members)
         return lambda rng: rng.random(len(theta)) < theta

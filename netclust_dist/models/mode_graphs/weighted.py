@@ -163,6 +163,19 @@ class WeightedGraphs(NamedTuple):
             )
         return self._by_pair(clusters, 1.0)
 
+    def next_member(self, members: Array) -> tuple[Array, Array]:
+        """A pair counts as an edge where its weight is over w_min / 2, or if linear over 0."""
+        from scipy.special import stdtr
+
+        mean, seen, shape, rate = self._prior().given(self.values[members])
+        weights = self.scale.as_weights(mean)
+        least = self.scale.standardised(np.full((1, len(weights)), self.scale.least / 2))[0]
+        chances = (weights > 0) * 1.0
+        chances[self.scale.varies] = stdtr(
+            2 * shape, (mean - least) / np.sqrt(rate / shape * (1 + 1 / seen))
+        )
+        return chances, weights
+
     def simulator(self, members: Array) -> Callable[[Generator], Array]:
         """As for `BinaryGraphs`."""
         mean, seen, shape, rate = self._prior().given(self.values[members])

@@ -1,5 +1,6 @@
 """The options that all block models have, and the priors and likelihood that they choose."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -7,11 +8,22 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.hyperparameters import CLUSTERS, COMMUNITIES, GROUPS
+from kernels.jit import Array
 from kernels.partition_priors import DIRICHLET_PROCESS
 from kernels.sbm.covariates import Covariates, no_covariates
 from kernels.sbm.graph import make_graph
 from netclust_dist.errors import InputError
-from netclust_dist.models.base import Checkpoint, Estimate, Findings, Model, at_most, concentration
+from netclust_dist.models.base import (
+    Chains,
+    Checkpoint,
+    Columns,
+    Estimate,
+    Findings,
+    Model,
+    at_most,
+    concentration,
+    placements,
+)
 from netclust_dist.models.hyperpriors import (
     Hyperpriors,
     Priors,
@@ -19,17 +31,21 @@ from netclust_dist.models.hyperpriors import (
     concentration_prior,
 )
 from netclust_dist.models.population import Breeding
+from netclust_dist.models.prediction import Fit, distinct_draws
 from netclust_dist.models.sbm.checks.clusters import follows_size_or_density
 from netclust_dist.models.sbm.checks.degrees import degree_advice
 from netclust_dist.models.sbm.checks.priors import MOST_COST, resolution_limit
 from netclust_dist.models.sbm.data import REALLOCATED, BlockData
+from netclust_dist.models.sbm.fit import BlockFit, log_placements
 from netclust_dist.models.sbm.likelihoods.base import BlockLikelihood
 from netclust_dist.models.sbm.likelihoods.bernoulli import Bernoulli
 from netclust_dist.models.sbm.likelihoods.normal_weights import NormalWeights
 from netclust_dist.models.sbm.likelihoods.poisson import Poisson
+from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.models.weight_checks import unsuited_weights
-from netclust_dist.networks import NO_PAIRS, Networks, tiny_networks
+from netclust_dist.models.weights import on_scale
+from netclust_dist.networks import NO_PAIRS, Networks, concatenated, tiny_networks
 from netclust_dist.options import option
 
 # A chain's population. Work is counted as `sweep_cost` is. These hold the search to about three
@@ -90,12 +106,52 @@ class BlockModel(Model[BlockData]):
     def most_groups(self, variable: str) -> int | None:
         return self.communities if variable == "community" else None
 
-    def block_labels(self, networks: Networks, estimate: Estimate) -> Checkpoint:
-        """The estimate, with the networks that share blocks as clusters."""
-        cluster = np.arange(len(networks)) * (self.scope == "network")
-        if "cluster" in estimate:
-            cluster = estimate["cluster"].labels
-        return {"cluster": cluster, "community": estimate["community"].labels}
+    def block_labels(self, networks: Networks, labels: Checkpoint) -> Checkpoint:
+        """With the networks that share blocks as clusters, where the model has no others."""
+        return {"cluster": np.arange(len(networks)) * (self.scope == "network")} | labels
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        is_able = self.sampler == self.default_sampler and not self.degree_corrected
+        return ("unobserved",) if is_able else ()
+
+    def check(self, networks: Networks) -> list[str]:
+        if self.degree_corrected and "unobserved" in networks.marked:
+            raise InputError(
+                "--degree-corrected needs every pair observed. Leave it out, or --unobserved."
+            )
+        return []
+
+    def fits(
+        self, data: BlockData, networks: Networks, chains: Chains, most: int
+    ) -> Iterator[tuple[float, Fit]]:
+        variables = [*self.variables, *["hyperparameters"] * bool(data.hyperpriors.names)]
+        for share, draw in distinct_draws(chains, variables, len(networks.nodes), most):
+            yield share, BlockFit(data, self.block_labels(networks, draw))
+
+    def place_networks(
+        self,
+        data: BlockData,
+        networks: Networks,
+        estimate: Checkpoint,
+        chains: Chains,
+        new: Networks,
+    ) -> Columns:
+        if not self.clusters_networks:
+            return super().place_networks(data, networks, estimate, chains, new)
+        new = self._settle_missing(
+            on_scale(new, self.weights) if self.weights else replace(new, weights=None)
+        )
+        rng = np.random.default_rng(0)
+        known = estimate | data.hyperpriors.medians(chains.sample)
+        joined = self.prepare(concatenated(networks, new), rng)
+        return placements(new, self._log_placements(joined, known, new, rng))
+
+    def _log_placements(
+        self, joined: BlockData, known: Checkpoint, new: Networks, rng: Generator
+    ) -> Array:
+        alone = StartSearch(self.prepare(new, rng), rng).quickly_alone()
+        return log_placements(joined, known, alone["community"], rng)
 
     def _hidden_by_priors(
         self, data: BlockData, networks: Networks, labels: Checkpoint
@@ -113,7 +169,9 @@ class BlockModel(Model[BlockData]):
     def misfit(
         self, data: BlockData, networks: Networks, estimate: Estimate, findings: Findings
     ) -> list[str]:
-        labels = self.block_labels(networks, estimate)
+        labels = self.block_labels(
+            networks, {name: found.labels for name, found in estimate.items()}
+        )
         cluster, community = labels["cluster"], labels["community"]
         found = []
         if self.weights:

@@ -28,9 +28,10 @@ def follows_size_or_density(
 ) -> list[str]:
     if by_size and (share := explained_share(np.log(networks.sizes), cluster)) >= FOLLOWS_SIZE:
         return [
-            f"The clusters mostly follow the networks' size ({share:.0%} of its variance). Blocks have "
-            "one density whatever the size, while real networks thin out as they grow. Compare "
-            "networks of like size, or give --clusters for fewer, or --density to even them out."
+            f"The clusters mostly follow the networks' size ({share:.0%} of its variance). Blocks "
+            "have one density whatever the size, while real networks thin out as they grow. "
+            "Compare networks of like size, or give --clusters for fewer, or --density to even "
+            "them out."
         ]
     densities = (np.diff(networks.edge_starts) + 0.5) / (networks.pair_counts + 1)
     if (share := explained_share(np.log(densities), cluster)) < FOLLOWS_DENSITY:
@@ -41,6 +42,7 @@ def follows_size_or_density(
     if has_twin[cluster].mean() <= 0.5:
         return []
     return [
-        f"The clusters mostly follow the networks' density ({share:.0%} of its variance), and differ "
-        "little in structure. If the edges come from weights, give all networks the same --density."
+        f"The clusters mostly follow the networks' density ({share:.0%} of its variance), and "
+        "differ little in structure. If the edges come from weights, give all networks the same "
+        "--density."
     ]

@@ -85,7 +85,7 @@ def covariates_alone(networks: Networks, community: Array, informative: list[str
     if (left := _told_apart(edges[:k, :k], pairs[:k, :k])) > FEWER * k:
         return []
     return [
-        f"Many communities differ in their covariates and not in their edges, which tell only {left} "
-        f"of {k} apart. If you seek the network's own structure, leave some of {listed(informative)} "
-        "out, with --covariates."
+        "Many communities differ in their covariates and not in their edges, which tell only "
+        f"{left} of {k} apart. If you seek the network's own structure, leave some of "
+        f"{listed(informative)} out, with --covariates."
     ]

@@ -40,6 +40,6 @@ def resolution_limit(learning: BlockData, labels: Checkpoint, rng: Generator) ->
     if has < MORE * had or after < before + DECISIVE:
         return []
     return [
-        f"The fixed priors hide communities: with learned ones, a short search finds {has:,} in place "
-        f"of {had:,}, and fits {after - before:,.0f} nats better. Give --learn-priors."
+        f"The fixed priors hide communities: with learned ones, a short search finds {has:,} in "
+        f"place of {had:,}, and fits {after - before:,.0f} nats better. Give --learn-priors."
     ]

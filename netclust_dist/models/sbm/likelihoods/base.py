@@ -15,6 +15,7 @@ from kernels.sbm.likelihood import Likelihood
 from kernels.sbm.simulation import draw_edges
 from netclust_dist.models.base import Columns
 from netclust_dist.models.hyperpriors import Grid, Priors, PriorValues, powers_of_two
+from netclust_dist.models.prediction import Drawn
 from netclust_dist.networks import NO_PAIRS, Networks
 
 QUANTILES = {"lower": 0.025, "upper": 0.975}
@@ -28,11 +29,6 @@ class NetworkFit(NamedTuple):
     statistics: Array  # community × community × statistic, over the network's whole cluster
     degrees: Array  # direction × node
     priors: PriorValues
-
-
-class Drawn(NamedTuple):
-    edges: Array  # rows of two node numbers, within the network
-    weights: Array | None = None
 
 
 class BlockTable(NamedTuple):

@@ -1,0 +1,35 @@
+"""`netclust contrast`."""
+
+from typing import Any
+
+import click
+
+import netclust_dist as nc
+from netclust_dist.api.contrast import ContrastOptions, contrasted
+from netclust_dist.engine.launch import EngineOptions
+from netclust_dist.report.contrast import answer, effect, sheet
+from runner import flags, printing
+from runner.progress import printable
+
+LEADING = 5  # rows of each level
+
+
+@click.command()
+@flags.run
+@flags.out
+@flags.overwrite
+@flags.of(ContrastOptions)
+@flags.network_table
+@flags.of(EngineOptions)
+def contrast(run: str, out: str, overwrite: bool, network_table: str | None, **values: Any) -> None:
+    """Test whether, and where, a run's networks differ by a column about them."""
+    values = flags.given(values)
+    asked = ContrastOptions.take(values)
+    found = contrasted(
+        nc.open_run(run), asked, network_table, out, overwrite, EngineOptions(**values)
+    )
+    click.echo(printable(answer(found)))
+    for level in found.table["level"].unique():
+        click.echo()
+        printing.table(*sheet(found, level, LEADING))
+    click.echo(f"\n{printable(effect(found))} Open {out}/report.html.")
