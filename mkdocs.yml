@@ -20,6 +20,6 @@ plugins:
 nav:
   - index.md
   - tutorial.md
-  - Models: [options.md, nsbm.md, icl.md, cer.md, hsbm.md, bcdc.md, dpsbm.md]
-  - Using it: [input.md, runs.md, estimates.md, ray.md, studies.md, reference.md]
-  - About: [results.md, references.md, code.md]
+  - Models: [options.md, nsbm.md, icl.md, cer.md, msbm.md, hsbm.md, bcdc.md, dpsbm.md]
+  - Using it: [input.md, runs.md, estimates.md, predicting.md, contrast.md, ray.md, studies.md, reference.md]
+  - About: [results.md, references.md, code.md, kernels.md]

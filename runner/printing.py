@@ -9,7 +9,7 @@ from netclust_dist.partitions import SCORES
 from netclust_dist.report import words
 from netclust_dist.run import Run
 from netclust_dist.store.folder import open_folder
-from netclust_dist.store.outputs import read_summary
+from netclust_dist.store.outputs import REPORT, read_summary
 from runner.progress import printable
 
 WIDEST = 60
@@ -40,7 +40,10 @@ def results(run: Run, place: object) -> None:
     if fit_check := run.summary.get("fit_check"):
         click.echo("\n" * (not verdict) + fit_check)
     click.echo("\n" + "".join(f"{name}: {value}. " for name, value in words.figures(run)).strip())
-    click.echo(f"Seed {run.summary['settings']['seed']}. Open {place}/report.html.")
+    where = (
+        f"Open {place}/{REPORT}" if REPORT in run.summary["files"] else f"The tables are in {place}"
+    )
+    click.echo(f"Seed {run.summary['settings']['seed']}. {where}.")
 
 
 def scores(by_level: Mapping[str, Mapping[str, float]]) -> None:

@@ -364,6 +364,32 @@ def posterior(networks, model, grids=None):
     return found
 
 
+def edge_probabilities(networks, model, cluster, community, asked):
+    """Of these pairs, in another network with the same labels."""
+    labels = [(cluster[j], x) for j, x in zip(networks.owner, community, strict=True)]
+
+    def block(i, j):
+        return (labels[i], labels[j]) if networks.directed else frozenset((labels[i], labels[j]))
+
+    edges, exposure = Counter(), Counter()
+    for i, j, edge in pairs(networks):
+        edges[block(i, j)] += edge
+        exposure[block(i, j)] += 1
+    a, b = model.edge_prior
+    if not model.degree_corrected:
+        return np.array([(a + edges[block(*p)]) / (a + b + exposure[block(*p)]) for p in asked])
+    assert len(networks) == 1 and not networks.directed
+    degrees = (
+        np.bincount(networks.edges.ravel(), minlength=len(labels)) + model.degree_concentration
+    )
+    propensities = []
+    for i, label in enumerate(labels):
+        exposure[block(i, i)] += 0.5
+        propensities.append(degrees[i] / degrees[[other == label for other in labels]].mean())
+    rates = np.array([(a + edges[block(*p)]) / (b + exposure[block(*p)]) for p in asked])
+    return np.minimum(rates * np.array(propensities)[np.array(asked)].prod(axis=1), 1)
+
+
 def probabilities(densities):
     logs = np.array(list(densities.values()))
     return np.exp(logs - logsumexp(logs))

@@ -115,7 +115,12 @@ MOVES = {
     },
 }
 LATENT = {"hsbm": ("group",), "msbm": ("home", "redrawn")}
-OF_ONE_MODEL = {"msbm": ("ordered", "switching", "constant"), "cer": ("pairwise",)}
+OF_ONE_MODEL = {
+    "nsbm": ("unobserved",),
+    "hsbm": ("unobserved",),
+    "msbm": ("ordered", "switching", "constant", "unobserved"),
+    "cer": ("pairwise",),
+}
 ALTERNATIVES = alternatives_among(list(np.random.default_rng(1).integers(3, size=(12, 5))))
 
 
@@ -158,6 +163,9 @@ class Case:
                 networks,
                 weights=np.resize([1.0, 1.0, 7.0, 2.0, 30.0, 1.0, 9.0], len(networks.edges)),
             )
+        if has("unobserved"):
+            absent = [(i, j) for i, j, is_edge in enumeration.pairs(networks) if not is_edge]
+            networks = replace(networks, marked={"unobserved": np.array(absent[::2])})
         if self.name != "bcdc":
             return networks
         columns = {
@@ -353,7 +361,12 @@ class Case:
         return [move for move in MOVES[self.name] if move != unused]
 
 
-CLASHING = [{"directed", "bipartite"}, {"switching", "constant"}, {"pairwise", "weights"}]
+CLASHING = [
+    {"directed", "bipartite"},
+    {"switching", "constant"},
+    {"pairwise", "weights"},
+    {"unobserved", "degree_corrected"},
+]
 
 
 def all_cases():
@@ -376,6 +389,7 @@ def main(names):
             "weights",
             "ordered",
             "pairwise",
+            "unobserved",
         } or case.options == ("learned",)
         samplers = PAPERS.get(case.name, []) * (set(case.options) <= {"directed"})
         for move in [None, *samplers, *case.moves * alone]:

@@ -31,6 +31,12 @@ def sample(model="nsbm"):
     return simulated(make_scenario(*SCENARIOS[model]), 1)
 
 
+def stubborn():
+    """Of many faint communities, on which two searches do not end alike."""
+    options = {"nodes": 240, "groups": 12, "degree": 12, "mixing": 0.4}
+    return simulated(make_scenario("hubs", options), 1).networks
+
+
 def quick_fit(out, model="nsbm", **options):
     return nc.fit(sample(model).networks, getattr(nc, model.upper())(), out, **QUICK | options)
 

@@ -7,6 +7,7 @@ from contextlib import nullcontext
 import pytest
 
 from netclust_dist.engine.tasks import InlineEngine
+from netclust_dist.report.references import page
 from tests.reference import ROOT
 from tests.samples import netclust
 
@@ -42,3 +43,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     for link in re.findall(r"\]\(([^)#]+)", page.read_text()):
         assert (page.parent / link).exists()
+
+
+def test_references_are_those_of_the_reports():
+    assert (ROOT / "docs/references.md").read_text() == page() + "\n"

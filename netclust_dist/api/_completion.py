@@ -59,11 +59,14 @@ def complete(
     claim: Claim,
     options: EngineOptions,
     progress: Observer | None,
+    *,
+    report: bool = True,
 ) -> Run:
     seconds = 0.0
     later = partial(_later_kernels, job.model.name, job.model.to_dict())
     with compiling_beside(job.model, later, options.workers), launched(options) as engine:
-        engine.meanwhile(partial(import_module, "netclust_dist.report.page"))
+        if report:
+            engine.meanwhile(partial(import_module, "netclust_dist.report.page"))
         while True:
             started = time.perf_counter()
             if _sample(job, done, claim, engine, progress or (lambda _: None)):
@@ -80,7 +83,7 @@ def complete(
             job.store.drop_extra_chains()
         results = summarise(chains, networks, engine, claim, seconds, judged)
     claim.confirm()
-    return write(results)
+    return write(results, report=report)
 
 
 def _suited(engine: Engine, chains: StoredChains) -> Engine:
@@ -112,14 +115,16 @@ def summarise(
     return results
 
 
-def write(results: Results) -> Run:
-    from netclust_dist.report.page import render
-
+def write(results: Results, *, report: bool = True) -> Run:
     folder = results.chains.store.folder
+    if report:
+        results.summary["files"].append(REPORT)
     folder.write({f"{name}.csv": to_csv(table) for name, table in results.tables.items()})
     folder.write({SUMMARY: to_json(results.summary)})
     for warning in results.summary["warnings"]:
         log.warning(warning)
-    run = Run(folder, results.chains, results.networks)
-    folder.write({REPORT: render(run).encode()})
+    if report:
+        from netclust_dist.report.page import render
+
+        folder.write({REPORT: render(Run(folder, results.chains, results.networks)).encode()})
     return Run(folder)

@@ -38,6 +38,7 @@ def fit(
     workers: int | None = None,
     address: str | None = None,
     overwrite: bool = False,
+    report: bool = True,
     progress: Observer | None = None,
 ) -> Run:
     """Fit a model, and write the run: its draws, tables and report.
@@ -62,6 +63,7 @@ def fit(
         workers: At most so many at once. By default, all CPUs.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
         overwrite: Replace a run that is at `out`.
+        report: Whether to draw report.html. `summarize` can add it later.
         progress: It is called after each segment, and each generation of a search.
 
     Examples:
@@ -86,5 +88,11 @@ def fit(
         for note in (f"Read {networks}.", *networks.notes):
             log.info(note)
         return complete(
-            job, networks, [{} for _ in range(manifest.plan.chains)], claim, options, progress
+            job,
+            networks,
+            [{} for _ in range(manifest.plan.chains)],
+            claim,
+            options,
+            progress,
+            report=report,
         )

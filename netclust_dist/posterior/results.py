@@ -36,7 +36,6 @@ from netclust_dist.rng import CHECKING, stream
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import STRIPES
 from netclust_dist.store.layout import Manifest
-from netclust_dist.store.outputs import REPORT
 
 Points = dict[str, PointEstimate]  # by variable, clusters first
 
@@ -101,7 +100,7 @@ def analyse(
         "misfit": misfit,
         "notes": [*networks.notes, *(LINKED for point in points.values() if point.is_linked)],
         "versions": versions(),
-        "files": [*(f"{name}.csv" for name in tables), REPORT],
+        "files": [f"{name}.csv" for name in tables],
     }
     return Results(chains, networks, points, tables, summary)
 

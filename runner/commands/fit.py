@@ -13,6 +13,10 @@ from runner import flags, printing
 from runner.progress import following_chains
 
 OWN_TABLES = {"prior_graph": "cer"}
+FIRST = (
+    "out", "degree_corrected", "weights", "communities", "clusters", "ordered", "directed",
+    "bipartite", "until_stable", "seed",
+)  # fmt: skip
 
 
 class FitCommand(click.Command):
@@ -35,10 +39,13 @@ class FitCommand(click.Command):
                 if OWN_TABLES.get(name, model.name) == model.name
             }
         groups = {
+            "Most used": [
+                own.pop(name) for name in FIRST for own in (of_models, left) if name in own
+            ],
             "The model": list(of_models.values()),
-            "Chains": [left.pop(spec.name) for spec in Settings.declared()],
+            "Chains": [left.pop(spec.name) for spec in Settings.declared() if spec.name in left],
             "Where it runs": [left.pop(spec.name) for spec in EngineOptions.declared()],
-            "Output": [left.pop(name) for name in ("out", "overwrite")],
+            "Output": [left.pop(name) for name in ("overwrite", "no_report")],
             "Input": list(left.values()),
         }
         for title, options in groups.items():
@@ -58,6 +65,7 @@ class FitCommand(click.Command):
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=flags.INPUT)
 @flags.out
 @flags.overwrite
+@click.option("--no-report", is_flag=True, help="Skip report.html, which `summarize` can add.")
 @flags.of(Settings, EngineOptions)
 @flags.of_any(MODELS)
 @flags.nodes
@@ -72,7 +80,9 @@ class FitCommand(click.Command):
     "--prior-graph", type=flags.INPUT, metavar="FILE", help="The prior's mode graph.  [cer]"
 )
 @flags.of(Reading)
-def fit(model: str, inputs: tuple[str, ...], out: str, overwrite: bool, **values: Any) -> None:
+def fit(
+    model: str, inputs: tuple[str, ...], out: str, overwrite: bool, no_report: bool, **values: Any
+) -> None:
     """Fit MODEL, one of those below, to the networks in files or folders."""
     values = flags.given(values)
     options = Settings.take(values).to_dict() | EngineOptions.take(values).to_dict()
@@ -84,5 +94,13 @@ def fit(model: str, inputs: tuple[str, ...], out: str, overwrite: bool, **values
     chosen = make_model(model, values)
     networks = nc.read_networks(inputs, same_nodes=chosen.same_nodes, **reading)
     with following_chains(out, "restarts" if chosen.greedy else "sweeps") as progress:
-        run = nc.fit(networks, chosen, out, overwrite=overwrite, progress=progress, **options)
+        run = nc.fit(
+            networks,
+            chosen,
+            out,
+            overwrite=overwrite,
+            report=not no_report,
+            progress=progress,
+            **options,
+        )
     printing.results(run, out)

@@ -37,6 +37,7 @@ PLAIN = [
     case("nsbm"),
     case("bcdc", DIRECTED),
     case("hsbm"),
+    case("hsbm", ("unobserved",)),
     case("cer"),
     case("msbm"),
     case("msbm", ("ordered",)),

@@ -9,7 +9,7 @@ import pytest
 import netclust_dist as nc
 from netclust_dist.engine.ray.embedded import embedded_ray
 from tests.faulty import Failing, dying_once
-from tests.samples import QUICK, netclust, quick_fit, sample, sampled_files
+from tests.samples import QUICK, netclust, quick_fit, sample, sampled_files, stubborn
 from tests.services import wait_for
 
 ON_RAY = QUICK | {"engine": "ray"}
@@ -60,6 +60,13 @@ def test_one_seed_gives_the_same_results_on_any_workers_as_inline(
         lambda: ray.available_resources().get("CPU") == ray.cluster_resources()["CPU"],
         "its CPUs to be free",
     )
+
+
+def test_population_spread_over_workers_gives_the_same_bytes_as_inline(tmp_path):
+    options = {"chains": 1, "population": 3}
+    spread = nc.fit(stubborn(), nc.DPSBM(), tmp_path / "ray", **ON_RAY | options, workers=2)
+    inline = nc.fit(stubborn(), nc.DPSBM(), tmp_path / "inline", **QUICK | options)
+    assert sampled_files(spread) == sampled_files(inline)
 
 
 def test_every_socket_of_the_embedded_ray_is_on_loopback():

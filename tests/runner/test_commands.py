@@ -137,3 +137,10 @@ def test_compile_lists_each_likelihood_and_sampler():
         "cer-collapsed-weights",
     } < found
     assert netclust("compile", "cer").code == 0
+
+
+def test_report_can_be_skipped_and_added_later(edges, tmp_path):
+    assert netclust("fit", "nsbm", edges, "-o", tmp_path, "--no-report", *flags(**QUICK)).code == 0
+    assert (tmp_path / "nodes.csv").exists() and not (tmp_path / "report.html").exists()
+    assert netclust("summarize", tmp_path, "--engine", "inline").code == 0
+    assert (tmp_path / "report.html").exists()
