@@ -79,12 +79,13 @@ def test_summaries_have_a_task_for_each_segment_and_read_no_chunk_often(tmp_path
 
 
 def test_interrupt_is_heard_while_a_call_is_still_running():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     release = threading.Lock()
     release.acquire()
 
     def deaf():
         os.kill(os.getpid(), signal.SIGINT)
-        release.acquire()
+        release.acquire(timeout=60)
 
     with pytest.raises(KeyboardInterrupt):
         InlineEngine().gather([deaf])
