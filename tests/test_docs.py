@@ -12,13 +12,21 @@ from tests.reference import ROOT
 from tests.samples import netclust
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW = "tutorial", "predicting"  # They compile a likelihood that no other test needs.
 
 
 def examples(page):
     return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(), re.S | re.M)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(p, marks=[pytest.mark.slow] * (p.stem in SLOW), id=p.stem)
+        for p in PAGES
+        if examples(p)
+    ],
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # Ray gives the same draws, and has its own tests.

@@ -160,16 +160,16 @@ import json, sys, tempfile
 import netclust_dist as nc
 from netclust_dist.models.catalog import MODELS
 from netclust_dist.networks import tiny_networks
-from netclust_dist.report import page
+
 from tests.kernels.test_pinned_draws import first_draws
 
-page.render = lambda run: ""
+short = {"chains": 2, "warmup": 1, "draws": 2, "population": 1, "seed": 1, "engine": "inline"}
 for name, kind in MODELS.items():
     options = {"weights": "log"} | ({} if name == "cer" else {"degree_corrected": True})
     for model in (kind(), kind(**options)):
         with tempfile.TemporaryDirectory() as out:
             networks = tiny_networks(1 if name == "bcdc" else 2)
-            nc.fit(networks, model, out, chains=2, warmup=1, draws=2, seed=1, engine="inline")
+            nc.fit(networks, model, out, report=False, **short)
 print(json.dumps({case: first_draws(case) for case in CASES}))
 """
 

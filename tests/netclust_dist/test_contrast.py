@@ -95,9 +95,9 @@ def test_table_does_not_depend_on_how_features_are_divided(monkeypatch):
 @pytest.mark.parametrize(
     ("by", "adjust", "message"),
     [
-        ("height", [], "no column is named 'height'"),
-        ("site", [], "'site' is constant"),
-        ("two", ["age", "copy"], "'two' is confounded with 'copy', so"),
+        ("height", [], 'no column is named "height"'),
+        ("site", [], '"site" is constant'),
+        ("two", ["age", "copy"], '"two" is confounded with "copy", so'),
     ],
 )
 def test_column_that_cannot_be_tested_is_refused_by_name(by, adjust, message):

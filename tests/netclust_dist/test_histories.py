@@ -36,5 +36,5 @@ def test_networks_are_ordered_by_numbers_or_dates(times):
     networks.attributes["when"] = np.array(times, object)
     ordered = nc.MSBM(order_by="when").accept(networks)
     assert list(ordered.names) == list(networks.names[::-1])
-    with pytest.raises(nc.InputError, match="no column is named 'day'"):
+    with pytest.raises(nc.InputError, match='no column is named "day"'):
         nc.MSBM(order_by="day").accept(networks)

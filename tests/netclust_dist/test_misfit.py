@@ -72,7 +72,7 @@ def test_coin_toss_is_a_category_and_splits_nothing(tmp_path):
     tosses = pd.DataFrame(
         {"node": range(60), "coin": np.random.default_rng(1).integers(2, size=60)}
     )
-    run = nc.fit(nc.read_networks(three_groups(), covariates=tosses), nc.BCDC(), tmp_path, **QUICK)
+    run = nc.fit(nc.read_networks(three_groups(), nodes=tosses), nc.BCDC(), tmp_path, **QUICK)
     assert run.nodes["community"].nunique() == 3
 
 

@@ -98,10 +98,13 @@ def test_information_criteria_of_the_true_labels_are_the_published_ones(name, bi
 
 
 def test_bcdc_says_how_it_took_each_column_and_refuses_names():
-    columns = {"age": texts([3, "NA", 5, 5]), "floor": texts([1, 2, 1, 2]), "id": texts("wxyz")}
+    columns = {"age": texts([3, "NA", 5, 5.5]), "floor": texts([1, 2, 1, 3]), "id": texts("wxyz")}
     networks = replace(numbered([4], [[(0, 1)]]), covariates=columns)
     notes = nc.BCDC(covariates="age,floor", categorical="floor").check(networks)
     assert notes[:2] == ['Taken as numbers: "age".', 'Taken as categories: "floor".']
+    coin = replace(networks, covariates={"coin": texts([0, 1, 1, 0])})
+    assert nc.BCDC().check(coin)[0] == 'Taken as categories: "coin".'
+    assert nc.BCDC(numeric="coin").check(coin)[0] == 'Taken as numbers: "coin".'
     with pytest.raises(nc.InputError, match='"id" only names the nodes'):
         nc.BCDC().check(networks)
     with pytest.raises(nc.InputError, match="--network NAME"):

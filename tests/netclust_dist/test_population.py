@@ -29,7 +29,7 @@ class Bits:
 
 def bred(breeder, generations):
     population, rng = Population(), np.random.default_rng(1)
-    while not population.is_settled(generations):
+    while not population.members or not population.is_settled(generations):
         births = population.births(8, rng)
         population = population.after({b.place: b.carried_out(breeder, rng) for b in births})
         population = Population.of(population.as_checkpoint())

@@ -114,7 +114,7 @@ def test_xarray_opens_the_trace_and_arviz_agrees_with_the_summary(fitted):
 
 def judged(*chains):
     found = {"log_joint": convergence(list(map(np.array, chains))), "at_cap": 0}
-    return found["log_joint"], " ".join(concerns(found))
+    return found["log_joint"], " ".join(concerns(found | {"population": 8}, can_breed=True))
 
 
 def test_chains_that_disagree_are_told_apart_from_those_that_agree():

@@ -98,7 +98,7 @@ def test_msbm_places_networks_on_either_side_of_a_change(tmp_path):
 
 @pytest.mark.parametrize(
     ("rows", "message"),
-    [("0,nobody", "lack: 'nobody'"), ("3,3", "to itself")],
+    [("0,nobody", 'lack: "nobody"'), ("3,3", "to itself")],
 )
 def test_pairs_that_cannot_be_are_refused(fitted, rows, message, tmp_path):
     (tmp_path / "pairs.csv").write_text(f"source,target\n0,1\n{rows}\n")

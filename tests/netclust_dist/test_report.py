@@ -26,6 +26,7 @@ OWN = {
     "bcdc": "your own columns",
     "nsbm": "which networks",
     "dpsbm": "sorted by",
+    "msbm": "network by network",
 }
 
 

@@ -84,7 +84,7 @@ def test_resume_gives_the_same_draws_after_a_crash_at_each_write_of_a_segment(
     fitted, copy, monkeypatch
 ):
     monkeypatch.setattr(_completion, "summarise", lambda *_: None)
-    monkeypatch.setattr(_completion, "write", lambda _: None)
+    monkeypatch.setattr(_completion, "write", lambda _, report: None)
     replace = Path.replace
     for fault in itertools.count():
         (copy / "trace.zarr/checkpoints/1/4-5.npz").unlink()
@@ -200,13 +200,13 @@ def test_live_run_can_be_watched_and_summarised_but_not_written(fitted, tmp_path
         if progress.sweeps == 20 and not seen:
             seen.append(status(nc.open_run(tmp_path)))
             seen.append(nc.summarize(tmp_path, **INLINE).summary)
-            assert (nc.open_run(tmp_path).trace.posterior.cluster[1] == -1).all()
+            assert (nc.open_run(tmp_path).trace.posterior.cluster[1 - progress.chain] == -1).all()
             for write in (lambda: nc.resume(tmp_path), lambda: quick_fit(tmp_path, overwrite=True)):
                 with pytest.raises(nc.InputError, match="is being written by process"):
                     write()
 
     assert quick_fit(tmp_path, progress=meddle).summary["complete"]
-    assert (seen[0].state, seen[0].draws) == ("running", [10, 0])
+    assert (seen[0].state, sorted(seen[0].draws)) == ("running", [0, 10])
     assert "The run is partial: 10 of 50 draws." in seen[1]["warnings"]
     assert sampled_files(tmp_path) == sampled_files(fitted())
 

@@ -47,7 +47,7 @@ def test_fit_prints_its_result_and_equals_the_library(fitted, edges, tmp_path):
         ("nsbm good.csv -o new --edge-prior 1 nan", "--edge-prior must be a number"),
         ("nsbm good.csv -o new --sampler urn", "one of jump, g, cg, bg, ibg"),
         ("nsbm good.csv -o new --noise-prior 1 1", "nsbm has no option --noise-prior"),
-        ("nsbm good.csv -o new --unobserved good.csv", "no use for --unobserved"),
+        ("cer good.csv -o new --unobserved good.csv", "no use for --unobserved"),
         ("sbm good.csv -o new", "Choose from nsbm"),
         ("nsbm good.csv -o new --address nowhere", "HOST:PORT"),
         ("nsbm good.csv -o run", "netclust resume run"),

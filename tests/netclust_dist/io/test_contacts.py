@@ -31,9 +31,11 @@ def test_each_contact_counts_once_in_its_window(tmp_path_factory, contacts, leng
 
 
 def test_log_without_a_header_is_time_and_two_people(tmp_path):
-    (tmp_path / "tij.txt").write_text("20 1 2\n40 2 1\n7300 1 3\n")
+    (tmp_path / "tij.txt").write_text(
+        "20 1 2\n40 2 1\n" + "".join(f"{7300 + 20 * k} 1 3\n" for k in range(9))
+    )
     networks = nc.read_networks(tmp_path / "tij.txt", window="1h")
-    assert weights(networks) == {("0", "12"): 2, ("7200", "13"): 1}
+    assert weights(networks) == {("0", "12"): 2, ("7200", "13"): 9}
     assert "Left out 1 window without an edge." in networks.notes
 
 
@@ -43,7 +45,7 @@ def test_dates_are_cut_at_midnight_and_a_wrong_one_is_placed(tmp_path):
     found = nc.read_networks(path, window="1d", time_column="sent")
     assert weights(found) == {("2020-03-01", "ab"): 1, ("2020-03-02", "ab"): 1}
     path.write_text(path.read_text() + "a,c,soon\n")
-    with pytest.raises(nc.InputError, match=r"mail.csv, line 4.*'soon'"):
+    with pytest.raises(nc.InputError, match=r'mail.csv, line 4.*"soon"'):
         nc.read_networks(path, window="1d", time_column="sent")
 
 

@@ -240,7 +240,7 @@ def test_missing_cells_are_unobserved_only_where_the_model_can_take_that(read):
     frame.loc["yew"] = frame["yew"] = np.nan
     networks = read(frame.to_csv(na_rep="n/a"))
     assert len(networks.nodes) == 6 and len(nc.BCDC().accept(networks).marked["unobserved"]) == 5
-    for model in (nc.DPSBM(), nc.BCDC(degree_corrected=True)):
+    for model in (nc.DPSBM(degree_corrected=True), nc.BCDC(degree_corrected=True)):
         accepted = model.accept(networks)
         assert not accepted.marked and "taken as no edge" in " ".join(accepted.notes)
 
