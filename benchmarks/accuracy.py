@@ -133,6 +133,18 @@ def cer():
         )
 
 
+def pairwise():
+    for name, density in (("hnu1", None), ("hnu1", 0.1), ("hnu1", 0.3), ("mice", 0.1)):
+        run, scores = _fit(name, nc.CER(pairwise=True), density=density, same_nodes=True)
+        r_hat = run.summary["diagnostics"]["log_joint"]["r_hat"]
+        show(f"{name} at {density}: ARI, R-hat", scores["networks"]["ari"], r_hat)
+
+
+def ranks():
+    model = nc.DPSBM(degree_corrected=True, communities=11, weights="rank")
+    show("primary_school: nmi", _fit("primary_school", model)[1]["nodes_overall"]["nmi"])
+
+
 def icl():
     for name in (f"simulated/directed/{i}" for i in range(3)):
         run, scores = _fit(name, nc.ICL(), directed=True)
@@ -148,4 +160,4 @@ def icl():
 
 
 if __name__ == "__main__":
-    main(nsbm, social, collections, tree, weighted, hsbm, bcdc, cer, icl)
+    main(nsbm, social, collections, tree, weighted, hsbm, bcdc, cer, pairwise, ranks, icl)
