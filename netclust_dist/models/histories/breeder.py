@@ -27,7 +27,11 @@ GAIN = 5.0  # nats, under which a round is idle
 PATIENCE = 2
 SEARCHING = 0.5  # the share of the items that a search's sweep reallocates,
 MOST_SEARCHED = 20_000  # but of no more copies than these
-THEIR_CLUSTERS = 0.2  # the share of children that take their partner's clusters, and no communities
+# Of children, the shares that take their partner's clusters alone, and all its labels over a
+# stretch of networks. The rest take some of its communities. Searches of daily contacts each get
+# other weeks right, which only a stretch can join.
+THEIR_CLUSTERS = 0.2
+THEIR_STRETCH = 0.5
 
 
 @dataclass(frozen=True)
@@ -106,14 +110,38 @@ class HistoryBreeder:
                 break
         return best
 
+    def _stretch(self, ours: Checkpoint, theirs: Checkpoint, rng: Generator) -> Checkpoint:
+        """Their labels between two changes of cluster, under the names that overlap them most."""
+        from scipy.optimize import linear_sum_assignment
+
+        changes = np.flatnonzero(np.diff(ours["cluster"]) | np.diff(theirs["cluster"])) + 1
+        first, last = np.sort(rng.choice([0, *changes, self.data.networks], 2, replace=False))
+        copies = slice(*self.data.graph.starts[[first, last]])
+        community = ours["community"].copy()
+        taken = theirs["community"][copies]
+        overlaps = np.zeros((max(community.max(), taken.max()) + 1,) * 2)
+        np.add.at(overlaps, (taken, community[copies]), 1)
+        community[copies] = linear_sum_assignment(overlaps, maximize=True)[1][taken]
+        cluster = ours["cluster"].copy()
+        cluster[first:last] = cluster.max() + 1 + theirs["cluster"][first:last]
+        return ours | {"cluster": cluster, "community": community}
+
     def cross(self, parent: Member, partner: Member, rng: Generator) -> Member:
         ours, theirs = parent.labels, partner.labels
-        if rng.random() < THEIR_CLUSTERS:
+        kind = rng.random()
+        if kind < THEIR_CLUSTERS:
             child = self._scored(ours | {"cluster": theirs["cluster"]}, rng)
         else:
-            grafted = region(ours["community"], theirs["community"], rng)
-            added = ours["community"].max() + 1 + theirs["community"]
-            labels = ours | {"community": np.where(grafted, added, ours["community"])}
+            if (
+                kind < THEIR_CLUSTERS + THEIR_STRETCH
+                and self.data.copies.ordered
+                and ours["cluster"].any()
+            ):
+                labels = self._stretch(ours, theirs, rng)
+            else:
+                grafted = region(ours["community"], theirs["community"], rng)
+                added = ours["community"].max() + 1 + theirs["community"]
+                labels = ours | {"community": np.where(grafted, added, ours["community"])}
             child = self._improved(self._settled(self.data.with_fewest_switches(labels), rng), rng)
         return child if child.score > parent.score else parent
 
