@@ -110,7 +110,7 @@ def false_alarms():
                 if "fit_checks.csv" in run.summary["files"]:
                     checks = run.table("fit_checks")
                     inside += checks["observed"].between(checks["low"], checks["high"]).tolist()
-            show(name, len(warnings), np.mean(inside), *warnings[:1])
+            show(name, len(warnings), np.mean(inside) if inside else "none", *warnings[:1])
 
 
 def cost():

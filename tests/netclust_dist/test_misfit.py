@@ -7,6 +7,8 @@ import pytest
 
 import netclust_dist as nc
 from netclust_dist.partitions import Contingency
+from netclust_dist.studies.scenarios import make_scenario
+from netclust_dist.studies.simulating import simulated
 from tests.samples import QUICK, SCENARIOS, sample
 
 
@@ -83,3 +85,10 @@ def test_hsbm_on_the_same_nodes_points_to_msbm_and_msbm_on_others_to_nsbm(tmp_pa
     apart = [nx.path_graph([f"{k}.{node}" for node in range(5)]) for k in range(3)]
     with pytest.raises(nc.InputError, match="nsbm"):
         nc.fit(apart, nc.MSBM(), tmp_path / "apart", **QUICK)
+
+
+def test_slices_of_a_long_tail_are_pointed_out_and_true_blocks_are_not(tmp_path):
+    hubs = simulated(make_scenario("hubs", {"nodes": 300, "groups": 2, "mixing": 0.3}), 1).networks
+    assert "--degree-corrected" in misfit(nc.fit(hubs, nc.DPSBM(), tmp_path / "hubs", **QUICK))
+    core = nx.stochastic_block_model([40, 80], [[0.7, 0.05], [0.05, 0.03]], seed=1)
+    assert misfit(nc.fit(core, nc.DPSBM(), tmp_path / "core", **QUICK)) == ""

@@ -52,8 +52,8 @@ def test_plain_fit_advises_and_its_tree_still_shows_the_two_camps(hubs, tmp_path
     assert hierarchy.is_valid_linkage(tree) and hierarchy.is_monotonic(tree)
     assert len(tree) + 1 == run.summary["counts"]["communities"] > 2
     by_degree = np.bincount(hubs.networks.edges.ravel(), minlength=400) > 14
-    assert degree_advice(hubs.networks, by_degree * 1)
-    assert not degree_advice(hubs.networks, hubs.community)
+    assert degree_advice(hubs.networks, np.zeros(1, int), by_degree * 1)
+    assert not degree_advice(hubs.networks, np.zeros(1, int), hubs.community)
 
 
 @pytest.mark.slow

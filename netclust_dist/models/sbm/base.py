@@ -190,7 +190,7 @@ class BlockModel(Model[BlockData]):
         if not found and not self.same_nodes:
             found += self._hidden_by_priors(data, networks, labels)
         if not data.likelihood.has_degrees:
-            found += degree_advice(networks, community)
+            found += degree_advice(networks, cluster, community)
         return found + super().misfit(data, networks, estimate, findings)
 
     def priors(self, networks: Networks) -> Priors:
