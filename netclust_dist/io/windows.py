@@ -40,6 +40,11 @@ def windows(body: Table, column: int, window: str) -> tuple[Array, list[str]]:
                 f"{body.where} has times too large to be seconds. Give --window as a plain number "
                 "in their own unit."
             )
+        if 0 < np.ptp(times) < length:  # A spreadsheet counts its dates in days.
+            raise InputError(
+                f"{body.where}: as seconds, all its times fit into one window. If they have "
+                "another unit, give --window as a plain number in that."
+            )
         body.notes.append(f"{body.where}: its times were taken to be seconds.")
     origin = times.min() // SECONDS["d"] * SECONDS["d"] if are_dates else 0.0
     # A little is added since, in floating point, 0.3 is less than three times 0.1.

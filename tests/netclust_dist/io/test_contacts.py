@@ -56,3 +56,10 @@ def test_repeats_of_a_multigraph_are_counted(write, tmp_path):
         suffix = write.__name__.removeprefix("write_").replace("pajek", "net")
         write(source, source := tmp_path / f"contacts.{suffix}")
     assert sorted(nc.read_networks(source, count_repeats=True).weights) == [1, 3]
+
+
+def test_days_of_a_spreadsheet_are_not_taken_for_seconds(tmp_path):
+    (tmp_path / "log.csv").write_text("time,source,target\n43891.3,a,b\n43903.4,a,c\n")
+    with pytest.raises(nc.InputError, match="plain number"):
+        nc.read_networks(tmp_path / "log.csv", window="1d")
+    assert len(nc.read_networks(tmp_path / "log.csv", window=1)) == 2
