@@ -19,7 +19,7 @@ def _inputs():
 
 
 def _two_seeds(**options):
-    show("", "ARI", "stability", "chains", "seconds", "NMI", "R-hat")
+    show("", "ARI", "stability", "chains", "seconds", "NMI", "R-hat", "log joint")
     for name, networks in _inputs():
         model, level = (
             (nc.NSBM(), "networks") if len(networks) > 1 else (nc.DPSBM(), "nodes_overall")
@@ -28,8 +28,10 @@ def _two_seeds(**options):
         for seed in SEEDS:
             seconds, run = timed(nc.fit, networks, model, scratch(), seed=seed, **options)
             summary, nmi = run.summary, nc.score(run, DATA / name)[level]["nmi_joint"]
-            r_hat = summary["diagnostics"]["log_joint"]["r_hat"]
-            rows.append([summary["stability"], summary["settings"]["chains"], seconds, nmi, r_hat])
+            mixing = [summary["diagnostics"]["log_joint"][key] for key in ("r_hat", "mean")]
+            rows.append(
+                [summary["stability"], summary["settings"]["chains"], seconds, nmi, *mixing]
+            )
             found.append(next(labels for labels in labels_of(run) if labels is not None))
         show(name, Contingency(*found).ari, *np.mean(rows, axis=0))
 
