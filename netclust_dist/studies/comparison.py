@@ -63,7 +63,8 @@ class Comparison(Bench):
             model, prepared(model, networks, chains.store.manifest.plan), networks, chains
         )
         found = predictive.averages(Pairs(network, hiding.pairs.ends + shift[:, None]), DRAWS)
-        return {"scores": hidden_edges.score(hiding, found["probability"])}
+        is_rate = bool(model.to_dict().get("degree_corrected"))
+        return {"scores": hidden_edges.score(hiding, found["probability"], is_rate=is_rate)}
 
     def write_results(self, outcomes: dict[Cell, Outcome]) -> Columns:
         """Candidates of which a fit failed are left out."""

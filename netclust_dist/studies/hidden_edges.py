@@ -16,6 +16,9 @@ from netclust_dist.posterior.predictive import Pairs, all_pairs
 
 HIDDEN = 0.1  # f
 SUREST = 0.99  # q
+# With degree correction p is a rate, which overshoots between hubs. Where it says that an edge is
+# certain, about half of a blog network's pairs have one.
+SUREST_OF_RATES = 0.5
 MOST_EMPTY = 10**6  # pairs that are scored. Of more, a sample stands for all.
 FOLDS = 20  # of the pairs, between which a standard error is taken
 FEWEST_EDGES = 30
@@ -104,7 +107,7 @@ def auc(hiding: Hiding, scores: Array) -> float:
     return float(hidden @ (empty.cumsum() - empty / 2) / max(hidden.sum() * empty.sum(), 1))
 
 
-def score(hiding: Hiding, probability: Array) -> dict[str, Any]:
+def score(hiding: Hiding, probability: Array, *, is_rate: bool) -> dict[str, Any]:
     """By fold: the bits gained over one constant q for each network."""
     p = np.clip(probability, 1e-12, 1 - 1e-12)
     network = hiding.pairs.network
@@ -112,11 +115,12 @@ def score(hiding: Hiding, probability: Array) -> dict[str, Any]:
         np.bincount(network, hiding.weights), 1
     )
 
-    def bits(q: Array) -> Array:
-        q = np.clip(q, 1e-15, SUREST)
+    def bits(q: Array, surest: float) -> Array:
+        q = np.clip(q, 1e-15, surest)
         return hiding.weights * np.log2(np.where(hiding.is_hidden, q, 1 - q))
 
-    gains = bits(HIDDEN / (1 - HIDDEN) * p / (1 - p)) - bits(constant[network])
+    q = HIDDEN / (1 - HIDDEN) * p / (1 - p)
+    gains = bits(q, SUREST_OF_RATES if is_rate else SUREST) - bits(constant[network], SUREST)
     return {
         "bits": np.bincount(hiding.folds, gains, FOLDS).tolist(),
         "hidden": int(hiding.is_hidden.sum()),
