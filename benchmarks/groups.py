@@ -74,8 +74,8 @@ def nulls():
 
 
 def _theirs(networks, is_first, seed):
-    matrices = np.zeros((networks.sizes[0],) * 2 + (len(networks),))
-    place = np.unique(networks.nodes, return_inverse=True)[1]
+    names, place = np.unique(networks.nodes, return_inverse=True)
+    matrices = np.zeros((len(names), len(names), len(networks)))
     for source, target in (networks.edges.T, networks.edges.T[::-1]):
         matrices[place[source], place[target], networks.owner[source]] = 1
     groups = matrices[..., is_first], matrices[..., ~is_first]
@@ -86,21 +86,25 @@ def _theirs(networks, is_first, seed):
     return False
 
 
-def power():
+def _power(size):
     whole = nc.read_networks(DATA / "hcp_visuospatial")
     group = read_truth(DATA / "hcp_visuospatial", whole).cluster
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(size)
+    rows = []
+    for seed in range(SUBSAMPLES):
+        chosen = np.sort(rng.choice(len(whole), size, replace=False))
+        networks = whole.select(chosen)
+        run = nc.fit(networks, nc.MSBM(communities=8), scratch(), report=False, **SHORT)
+        home = run.table("homes")["community"].to_numpy()
+        ours = _findings(networks, None, home, {"group": group[chosen]})
+        rows.append([*ours, _theirs(networks, group[chosen] == group[0], seed)])
+    show(f"{size} scans", *np.mean(rows, axis=0))
+
+
+def power():
     show("share with a finding", "overall", "block", "node", "pair", "theirs")
     for size in (60, 120):
-        rows = []
-        for seed in range(SUBSAMPLES):
-            chosen = np.sort(rng.choice(len(whole), size, replace=False))
-            networks = whole.select(chosen)
-            run = nc.fit(networks, nc.MSBM(communities=8), scratch(), **SHORT)
-            home = run.table("homes")["community"].to_numpy()
-            ours = _findings(networks, None, home, {"group": group[chosen]})
-            rows.append([*ours, _theirs(networks, group[chosen] == group[0], seed)])
-        show(f"{size} scans", *np.mean(rows, axis=0))
+        _power(size)
 
 
 def cost():

@@ -94,7 +94,7 @@ class Comparison(Bench):
         }
         is_tied = means[0] - means <= TIE * errors
         tied = [method for method, ties in zip(ranked, is_tied, strict=True) if ties]
-        chosen = min(tied, key=lambda method: (len(self._model(method).given_options()), method))
+        chosen = min(tied, key=lambda method: len(self._model(method).given_options()))
         model = self._model(chosen)
         summary = {
             "chosen": self.study.spec["methods"][chosen]["label"],
