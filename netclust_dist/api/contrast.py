@@ -71,9 +71,9 @@ def _design(run: Run, asked: ContrastOptions, network_table: Any) -> Design:
     return make_design(attributes, run.input.names, asked.by, asked.adjust, asked.within)
 
 
-def _warnings(run: Run, design: Design, permutations: int) -> list[str]:
+def _warnings(run: Run, design: Design, permutations: int, *, is_exact: bool) -> list[str]:
     found = [NOT_EXCHANGEABLE] if getattr(run.model, "ordered", False) else []
-    is_exact = distinct_count(design) <= permutations
+
     least = least_p(design, permutations)
     if least > LEVEL:
         cure = "Only more networks can help." if is_exact else "Give more --permutations."
@@ -98,7 +98,9 @@ def contrasted(
     design = _design(run, asked, network_table)
     levels = _levels(run)
     seed = run.summary["settings"]["seed"] if asked.seed is None else asked.seed
-    count = min(distinct_count(design), asked.permutations)
+    distinct = distinct_count(design)
+    is_exact = distinct <= asked.permutations
+    count = min(distinct, asked.permutations)
     work = len(design.unit) * sum(len(names) for names, _ in levels.values()) * count
     with ExitStack() as stack:
         if out is not None:
@@ -110,8 +112,8 @@ def contrasted(
             launched(EngineOptions(engine="inline") if is_quick else options)
         )
         table = contrast_table(levels, design, asked.permutations, seed, engine.gather)
-        warnings = _warnings(run, design, asked.permutations)
-        is_exact = distinct_count(design) <= asked.permutations
+        warnings = _warnings(run, design, asked.permutations, is_exact=is_exact)
+
         found = Contrast(
             DataFrame(table),
             design,
