@@ -16,7 +16,7 @@ import numpy as np
 from kernels.cer.loud_noise import LoudNoise, tabulate, tabulated_log_marginal
 from kernels.cer.noise import Noise, log_marginal
 from kernels.compiler.lanes import popcount
-from kernels.jit import Array, by_reference, inline, jit, u
+from kernels.jit import Array, by_reference, inline, jit, kernel, u
 
 KEPT = 1 << 16  # marginals. More would not stay in the CPU's cache.
 SHORT = 12  # words, up to which vector instructions cost more than they gain
@@ -207,3 +207,13 @@ def hamming_distance(one: Array, other: Array) -> int:
     for word in range(len(one)):
         total += popcount(one[u(word)] ^ other[u(word)])
     return total
+
+
+@kernel
+def hamming_distances(bits: Array) -> Array:
+    """Between each two rows."""
+    distances = np.zeros((len(bits), len(bits)))
+    for i in range(len(bits)):
+        for j in range(i):
+            distances[i, j] = distances[j, i] = hamming_distance(bits[i], bits[j])
+    return distances

@@ -32,6 +32,7 @@ class Mixture(NamedTuple):
     likelihood: ModeLikelihood
     prior: PartitionPrior
     learned: Hyperparameters
+    neighbours: Array  # network × rank: the other networks that are most like it
     power: Array  # one value, to which the likelihood is raised
     cluster: Array  # of each network, or UNPLACED
     n_members: Array  # by cluster
@@ -40,8 +41,9 @@ class Mixture(NamedTuple):
     predicted_at: Array  # the same shape: the cluster's version for which that holds
     versions: Array  # by cluster: it rises with each change
     alone: Array  # by network: its log marginal
-    log_weights: Array  # scratch, by cluster, as are the next two
+    log_weights: Array  # scratch, by cluster, as are the next three
     weights: Array
+    candidates: Array
     cluster_names: Array
     listed: Array  # scratch: the networks that a move works on
     to_second: Array  # scratch, by place in `listed`, as is the next
@@ -54,14 +56,16 @@ def slots_for(networks: int) -> int:
 
 
 def make_mixture(
-    likelihood: ModeLikelihood, prior: PartitionPrior, learned: Hyperparameters, networks: int
+    likelihood: ModeLikelihood, prior: PartitionPrior, learned: Hyperparameters, neighbours: Array
 ) -> Mixture:
     """With no network placed."""
+    networks = len(neighbours)
     slots = slots_for(networks)
     return Mixture(
         likelihood,
         prior,
         learned,
+        neighbours,
         power=np.ones(1),
         cluster=np.full(networks, UNPLACED),
         n_members=np.zeros(slots, np.int64),
@@ -72,6 +76,7 @@ def make_mixture(
         alone=np.zeros(networks),
         log_weights=np.zeros(slots),
         weights=np.zeros(slots),
+        candidates=np.zeros(slots, np.int64),
         cluster_names=np.zeros(slots, np.int64),
         listed=np.zeros(networks, np.int64),
         to_second=np.zeros(networks, bool),

@@ -31,42 +31,51 @@ from kernels.partition_priors import (
 )
 from kernels.split_merge import DRAW, REPLAY, choose_second, shuffle_behind_anchors
 from kernels.trace import Trace, count_move
-from kernels.variates import draw_from_logs, log_uniform, two_below
+from kernels.variates import below, draw_from_logs, log_uniform, two_below
 
 
 @jit
-def log_weight_alone(mixture: Mixture, network: int) -> float:
-    """Of a new cluster, for one network."""
-    home = mixture.cluster[network]
-    others = count_groups(mixture.n_members, 0, 1)[0] - (
-        home != UNPLACED and mixture.n_members[home] == 1
-    )
-    return float(log(opening_weight(mixture.prior, others)) + mixture.alone[network])
+def log_weight_alone(mixture: Mixture, network: int, clusters: int) -> float:
+    """Of a new cluster, for a network beside so many clusters of the others."""
+    return float(log(opening_weight(mixture.prior, clusters)) + mixture.alone[network])
+
+
+@jit
+def log_weight_joining(mixture: Mixture, network: int, cluster: int) -> float:
+    """A predictive is kept until its cluster changes, which on large networks is seldom."""
+    is_home = cluster == mixture.cluster[network]
+    others = mixture.n_members[cluster] - is_home
+    if not others:
+        return -inf
+    if mixture.predicted_at[network, cluster] != mixture.versions[cluster]:
+        sign = -1 if is_home else 1
+        change = log_marginal_with(mixture, cluster, network, sign) - log_marginal(mixture, cluster)
+        mixture.predictives[network, cluster] = sign * change
+        mixture.predicted_at[network, cluster] = mixture.versions[cluster]
+    return float(log(join_weight(mixture.prior, others)) + mixture.predictives[network, cluster])
 
 
 @jit
 def update_network(mixture: Mixture, network: int, rng: Generator) -> None:
-    """A Gibbs draw. A predictive is kept until its cluster changes, which on large networks is
-    seldom."""
+    """A Gibbs draw among all clusters."""
     home = mixture.cluster[network]
     logs = mixture.log_weights
     new, width = new_cluster(mixture.n_members, home)
     for cluster in range(width):
-        others = mixture.n_members[cluster] - (cluster == home)
-        sign = -1 if cluster == home else 1
-        if others and mixture.predicted_at[network, cluster] != mixture.versions[cluster]:
-            change = log_marginal_with(mixture, cluster, network, sign) - log_marginal(
-                mixture, cluster
-            )
-            mixture.predictives[network, cluster] = sign * change
-            mixture.predicted_at[network, cluster] = mixture.versions[cluster]
-        logs[cluster] = -inf
-        if others:
-            logs[cluster] = (
-                log(join_weight(mixture.prior, others)) + mixture.predictives[network, cluster]
-            )
-    logs[new] = log_weight_alone(mixture, network)
+        logs[cluster] = log_weight_joining(mixture, network, cluster)
+    clusters = count_groups(mixture.n_members, 0, 1)[0] - (new == home)
+    logs[new] = log_weight_alone(mixture, network, clusters)
     move_network(mixture, network, draw_from_logs(logs, mixture.weights, width, rng))
+
+
+@jit
+def _draw_anchors(mixture: Mixture, rng: Generator) -> tuple[int, int]:
+    """Two networks, whatever their labels. Among many clusters, few but neighbours are any use."""
+    first, second = two_below(len(mixture.cluster), rng)
+    listed = mixture.neighbours.shape[1]
+    if listed < len(mixture.cluster) - 1 and rng.random() < 0.5:
+        second = mixture.neighbours[first, below(listed, rng)]
+    return first, second
 
 
 @jit
@@ -132,7 +141,7 @@ def split_or_merge(
     mixture: Mixture, effort: float, trace: Trace, draw: int, rng: Generator
 ) -> None:
     """Dahl's sequentially allocated move, on about `effort` networks on average."""
-    first, second = two_below(len(mixture.cluster), rng)
+    first, second = _draw_anchors(mixture, rng)
     prior = mixture.prior
     n_members = mixture.n_members
     one, other = mixture.cluster[first], mixture.cluster[second]
@@ -165,7 +174,7 @@ def split_or_merge(
 @jit
 def redivide_pair(mixture: Mixture, effort: float, rng: Generator) -> None:
     """Merge two clusters and split them again at once, which a cap on their number allows."""
-    first, second = two_below(len(mixture.cluster), rng)
+    first, second = _draw_anchors(mixture, rng)
     one, other = mixture.cluster[first], mixture.cluster[second]
     networks = mixture.listed[: _list_networks(mixture, one, other)]
     if one == other or rng.random() * len(networks) > effort:

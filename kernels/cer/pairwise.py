@@ -11,20 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.compiler.lanes import LANES, if_above, load, spread, store
+from kernels.compiler.lanes import LANES, frexp, if_above, load, padded, spread
 from kernels.jit import Array, by_reference, jit, lgamma, log, u
-from kernels.vectorised import log_gammas_of, logs_of, sum_of
+from kernels.vectorised import LOG_2, log_gammas_of, logs_of, sum_of
 
-# By byte: its eight bits, as lanes.
-BITS = np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").reshape(256, LANES) * 1.0
-FACTORS = 16  # in a product before its logarithm is taken. None is over 2³² or under 2⁻⁶⁰.
+FACTORS = 16  # in a product before its exponent is taken off. None is over 2³² or under 2⁻⁶⁰.
 PLACES = np.arange(float(LANES))
-PADDING = 0.5  # the μ of the places that fill the last byte. No network has them.
+PADDING = 0.5  # the μ of the places that fill the last lanes. No network has them.
 
 
 @by_reference
 class Pairwise(NamedTuple):
-    rows: Array  # network × byte, of the pairs that vary
+    present: Array  # network × pair that varies, padded: 0 or 1
     pairs: int
     shares: Array  # μ
     concentration: Array  # one value, c
@@ -39,10 +37,9 @@ class Pairwise(NamedTuple):
         marginal = self.log_marginal_with(cluster, members, network, sign) if is_left else 0.0
         self.marginals[cluster] = marginal
         self.sizes[cluster] = members + sign
-        for byte in range(self.rows.shape[1]):
-            at = cluster, byte * LANES
-            edges = load(BITS, (self.rows[u(network), u(byte)], 0))
-            store(self.counts, at, load(self.counts, at) + sign * edges)
+        counts = self.counts[cluster]
+        for pair, edge in enumerate(self.present[network]):
+            counts[u(pair)] += np.int32(sign * edge)
 
     @jit
     def log_marginal(self, cluster: int, members: int) -> float:
@@ -56,15 +53,15 @@ class Pairwise(NamedTuple):
         return self.log_marginal(cluster, members) + sign * predictive
 
 
-def make_pairwise(rows: Array, shares: Array, concentration: Array, clusters: int) -> Pairwise:
+def make_pairwise(present: Array, shares: Array, concentration: Array, clusters: int) -> Pairwise:
     """Slots that stay unused cost no memory."""
-    width = LANES * rows.shape[1]
+    padding = padded(len(shares)) - len(shares)
     return Pairwise(
-        rows,
+        np.pad(present.view(np.int8), [(0, 0), (0, padding)]),
         len(shares),
-        np.append(shares, np.full(width - len(shares), PADDING)),
+        np.append(shares, np.full(padding, PADDING)),
         concentration,
-        counts=np.zeros((clusters, width)),
+        counts=np.zeros((clusters, len(shares) + padding), np.int32),
         sizes=np.zeros(clusters, np.int64),
         marginals=np.zeros(clusters),
         marginals_at=concentration.copy(),
@@ -75,21 +72,26 @@ def make_pairwise(rows: Array, shares: Array, concentration: Array, clusters: in
 def _log_predictive(
     model: Pairwise, cluster: int, members: int, network: int, counted: int
 ) -> float:
-    """Given the cluster's other members. It counts the network 0 or 1 times."""
+    """Given the cluster's other members. It counts the network 0 or 1 times.
+
+    With t = cμ + h, an edge has the factor t − counted, and any other pair c + others − t. So each
+    is the distance of t from one of two numbers, and the signs can be dropped from the product.
+    """
     c = model.concentration[0]
     others = members - counted
-    logs = spread(0.0)
-    for first in range(0, model.rows.shape[1], FACTORS):
-        product = spread(1.0)
-        for byte in range(first, min(first + FACTORS, model.rows.shape[1])):
-            mass = c * load(model.shares, (byte * LANES,))
-            counts = load(model.counts, (cluster, byte * LANES))
-            edges = load(BITS, (model.rows[u(network), u(byte)], 0))
-            product *= if_above(
-                edges, 0.5, mass + (counts - counted), (c - mass) + (others - counts)
-            )
-        logs += logs_of(product)
-    padding = (len(model.shares) - model.pairs) * log(c * (1 - PADDING) + others)
+    without_edge = c + others
+    step = counted - without_edge
+    product = spread(1.0)
+    exponents = spread(0.0)
+    width = len(model.shares)
+    for first in range(0, width, FACTORS * LANES):
+        for pair in range(first, min(first + FACTORS * LANES, width), LANES):
+            t = c * load(model.shares, (pair,)) + load(model.counts, (cluster, pair))
+            product *= t - (without_edge + step * load(model.present, (network, pair)))
+        product, exponent = frexp(if_above(product, 0.0, product, 0.0 - product))
+        exponents += exponent
+    padding = (width - model.pairs) * log(c * (1 - PADDING) + others)
+    logs = logs_of(product) + LOG_2 * exponents
     return sum_of(logs) - padding - model.pairs * log(c + others)
 
 

@@ -76,13 +76,15 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array = context.make_array(kind)(context, builder, values[0])
     parts = zip(cgutils.unpack_tuple(builder, values[1]), index, strict=True)
     at = [context.cast(builder, value, part_kind, types.intp) for value, part_kind in parts]
-    assert kind.layout == "C" and kind.dtype == types.float64 and len(at) == kind.ndim
+    assert kind.layout == "C" and len(at) == kind.ndim
     if context.enable_boundscheck:
         last = [*at[:-1], builder.add(at[-1], cgutils.intp_t(LANES - 1))]
         for end in (at, last):
             cgutils.get_item_pointer(context, builder, kind, array, end, boundscheck=True)
     pointer = cgutils.get_item_pointer(context, builder, kind, array, at)
-    return builder.bitcast(pointer, _DOUBLES.as_pointer())
+    return builder.bitcast(
+        pointer, ir.VectorType(context.get_data_type(kind.dtype), LANES).as_pointer()
+    )
 
 
 @_intrinsic
@@ -93,12 +95,21 @@ def spread(_: Any, number: Any) -> Any:
 
 @_intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """The values from array[index] on, along the last axis. `index` is a tuple."""
-    return _LANES(array, index), lambda c, b, s, v: b.load(_address(c, b, s, v), align=8)
+    """The doubles or signed integers from array[index] on, along the last axis, by a tuple."""
+    assert array.dtype == types.float64 or array.dtype in types.signed_domain
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values)
+        found = builder.load(address, align=array.dtype.bitwidth // 8)
+        return found if array.dtype == types.float64 else builder.sitofp(found, _DOUBLES)
+
+    return _LANES(array, index), lower
 
 
 @_intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    assert array.dtype == types.float64
+
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=8)
 

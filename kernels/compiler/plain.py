@@ -50,7 +50,7 @@ def _lanes_at(array: Any, index: tuple[int, ...]) -> Any:
 
 
 def load(array: Any, index: tuple[int, ...]) -> Any:
-    return _lanes_at(array, index).copy()
+    return _lanes_at(array, index).astype(float)
 
 
 def store(array: Any, index: tuple[int, ...], lanes: Any) -> None:

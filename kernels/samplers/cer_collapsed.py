@@ -5,6 +5,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from kernels.cer.alternatives import Alternatives, choose_among_alternatives, weigh_alternatives
+from kernels.cer.local_gibbs import update_network_locally
 from kernels.cer.mixture import UNPLACED, Mixture, move_network, record, reset_caches
 from kernels.cer.moves import redivide_pair, split_or_merge, update_network, walk_hyperparameters
 from kernels.cer.tempering import Ladder, enter_rung, leave_rung, swap_components
@@ -18,10 +19,12 @@ ATTEMPTS = 5  # in a sweep, at least. The schedule thins them
 class Schedule(NamedTuple):
     """How much of each move one sweep makes. By default, none."""
 
-    networks: bool = False
+    near_clusters: int = (
+        0  # among how many each network is drawn anew, with a far one and a new one
+    )
     split_merge: float = 0.0  # how many networks it reallocates, as is the next
     redivide: float = 0.0
-    hyperparameters: bool = False
+    hyperparameters: float = 0.0  # the chance of a step of each
     tempering: float = 0.0  # the chance that every rung of the ladder makes a sweep too
 
 
@@ -40,9 +43,9 @@ def place_networks(mixture: Mixture, cluster: Array, rng: Generator) -> None:
 
 @jit
 def _sweep(mixture: Mixture, schedule: Schedule, trace: Trace, draw: int, rng: Generator) -> None:
-    if schedule.networks:
+    if schedule.near_clusters:
         for network in range(len(mixture.cluster)):
-            update_network(mixture, network, rng)
+            update_network_locally(mixture, network, schedule.near_clusters, rng)
     attempts = max(ATTEMPTS, int(schedule.split_merge + schedule.redivide) // 20)
     for _ in range(attempts):
         if schedule.split_merge:
@@ -66,7 +69,7 @@ def advance(
     for draw in range(len(trace.log_joint)):
         for _ in range(thin):
             _sweep(mixture, schedule, trace, draw, rng)
-            if schedule.hyperparameters:
+            if schedule.hyperparameters and rng.random() < schedule.hyperparameters:
                 walk_hyperparameters(mixture, rng)
             if schedule.tempering and rng.random() < schedule.tempering:
                 leave_rung(mixture, ladder, 0)

@@ -11,6 +11,7 @@ from kernels.cer.mixture import Mixture, move_network, new_cluster, record
 from kernels.cer.moves import log_weight_alone
 from kernels.cer.noise import draw_logit
 from kernels.jit import Array, by_reference, exp, jit, kernel, log, u
+from kernels.partition_priors import count_groups
 from kernels.trace import Trace
 from kernels.variates import draw_from_logs
 
@@ -60,7 +61,8 @@ def _sweep(mixture: Mixture, flips: Flips, modes: Modes, rng: Generator) -> None
             if others:
                 distance = hamming_distance(flips.bits[network], modes.graphs[cluster])
                 logs[cluster] = log(others) + distance * logit - flips.pairs * log1p(exp(logit))
-        logs[new] = log_weight_alone(mixture, network)
+        clusters = count_groups(n_members, 0, 1)[0] - (new == home)
+        logs[new] = log_weight_alone(mixture, network, clusters)
         cluster = draw_from_logs(logs, mixture.weights, width, rng)
         move_network(mixture, network, cluster)
         if cluster == new:

@@ -57,6 +57,12 @@ CHECKED_DRAWS = 9
 # With pairwise noise c and the partition hold each other in place, so a start tries these values.
 FIRST_CONCENTRATIONS = 2.0, 16.0, 128.0
 FIRST_SWEEPS = 20
+NEAR_CLUSTERS = 6
+REALLOCATED = 20, 60  # networks that a sweep's splits and merges take: half of all, within these
+# A step of c weighs every pair in every cluster. Beyond so many networks × pairs it is made in
+# fewer sweeps, and by then the partition all but fixes c.
+WALKED_CELLS = 2**17
+LEAST_WALKING = 1 / 16
 RUNGS = 4  # of the ladder
 TEMPERING = 0.25  # the share of sweeps that its hot rungs make too, which doubles their cost
 # The hottest rung is as loose as networks of so many pairs. Hotter ones cross more barriers, and
@@ -209,7 +215,9 @@ class CER(Model[Graphs]):
         priors = data.hyperpriors.at(checkpoint)
         n = len(checkpoint["cluster"])
         likelihood = data.likelihood(checkpoint["part"][0], slots_for(n), priors)
-        mixture = make_mixture(likelihood, self._cluster_prior(priors), priors.learned, n)
+        mixture = make_mixture(
+            likelihood, self._cluster_prior(priors), priors.learned, data.neighbours
+        )
         cer_collapsed.place_networks(mixture, checkpoint["cluster"].astype(np.int64), rng)
         return mixture
 
@@ -225,6 +233,13 @@ class CER(Model[Graphs]):
         is_affordable = data.networks**2 * pairs <= MOST_TEMPERED
         has_barriers = pairs > 2 * MELTING and data.networks > 2
         return MELTING / pairs if has_barriers and is_fixed and is_affordable else None
+
+    def _walking(self, data: Graphs) -> float:
+        """The share of sweeps that step the learned priors."""
+        if not data.hyperpriors.names:
+            return 0.0
+        cells = 1 if self.weights else data.networks * data.shared.pairs
+        return float(np.clip(WALKED_CELLS / max(cells, 1), LEAST_WALKING, 1))
 
     def start(self, data: Graphs, chain: int, rng: Generator) -> Checkpoint:
         part = chain % data.n_parts
@@ -261,12 +276,12 @@ class CER(Model[Graphs]):
             return trace, checkpoint | {"cluster": mixture.cluster}
         rungs = np.tile(search.first_members(mixture.cluster), (RUNGS, 1))
         ladder = make_ladder(np.geomspace(1, hottest or 1, RUNGS), checkpoint.get("rungs", rungs))
-        effort = max(20.0, n / 2) if n > 1 else 0.0
+        effort = float(np.clip(n / 2, *REALLOCATED)) if n > 1 else 0.0
         schedule = cer_collapsed.Schedule(
-            networks=True,
+            near_clusters=NEAR_CLUSTERS,
             split_merge=effort,
             redivide=2 * effort,
-            hyperparameters=learned > 0,
+            hyperparameters=self._walking(data),
             tempering=TEMPERING if hottest else 0.0,
         )
         known = make_alternatives(checkpoint.get("alternatives", np.zeros((0, 2, n), np.int64)))

@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from tests.exactness import Case
+from tests.cases import Case
 
 case = cache(Case)
 DIRECTED = ("directed",)

@@ -15,7 +15,7 @@ from netclust_dist.posterior.fit_checks import statistics
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from tests import enumeration
-from tests.exactness import Case
+from tests.cases import Case
 from tests.samples import QUICK, SCENARIOS, netclust, sample
 
 LONG = QUICK | {"chains": 1, "draws": 8000, "segment": 8000, "thin": 2, "population": 1}

@@ -11,6 +11,7 @@ from kernels.cer.noise import Noise, integrate
 from kernels.jit import Array
 from netclust_dist.models.base import Columns
 from netclust_dist.models.hyperpriors import Hyperpriors, PriorValues
+from netclust_dist.models.mode_graphs.neighbours import nearest_by_bits
 from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Networks
 
@@ -99,6 +100,7 @@ class BinaryGraphs(NamedTuple):
     noise: Noise
     bits: Array  # a row for each network, and then the prior graph
     parts: list[tuple[Array, int]]  # the same for each part's subgraphs, with its number of pairs
+    neighbours: Array
 
     @classmethod
     def of(
@@ -114,8 +116,9 @@ class BinaryGraphs(NamedTuple):
         else:
             prior = pack(2 * _count_rows(rows, shared.pairs) >= len(rows))
         bits = np.vstack([rows, prior])
+        neighbours = nearest_by_bits(rows)
         if not parts:
-            return cls(shared, hyperpriors, noise, bits, [(bits, shared.pairs)])
+            return cls(shared, hyperpriors, noise, bits, [(bits, shared.pairs)], neighbours)
         source, target = shared.ends()
         within = [
             np.flatnonzero(np.isin(source, nodes) & np.isin(target, nodes)) for nodes in parts
@@ -127,7 +130,7 @@ class BinaryGraphs(NamedTuple):
         subgraphs = [
             (np.array([row[i] for row in pieces]), len(kept)) for i, kept in enumerate(within)
         ]
-        return cls(shared, hyperpriors, noise, bits, subgraphs)
+        return cls(shared, hyperpriors, noise, bits, subgraphs, neighbours)
 
     @property
     def networks(self) -> int:

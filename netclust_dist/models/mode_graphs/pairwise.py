@@ -11,6 +11,8 @@ from kernels.hyperparameters import LIKELIHOOD
 from kernels.jit import Array
 from netclust_dist.models.base import Columns
 from netclust_dist.models.hyperpriors import Grid, Hyperpriors, PriorValues, powers_of_two
+from netclust_dist.models.mode_graphs.binary import pack
+from netclust_dist.models.mode_graphs.neighbours import nearest_by_bits
 from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Networks
 
@@ -24,6 +26,7 @@ class PairwiseGraphs(NamedTuple):
     shares: Array  # by pair: μ
     varies: Array  # by pair: whether some networks have it and some do not
     present: Array  # network × pair that varies
+    neighbours: Array
     concentration: float = np.nan  # once it is `given`
     n_parts: int = 1
 
@@ -33,7 +36,9 @@ class PairwiseGraphs(NamedTuple):
         present = _presence(networks, shared)
         shares = present.mean(axis=0)
         varies = (shares > 0) & (shares < 1)
-        return cls(shared, hyperpriors, shares, varies, np.ascontiguousarray(present[:, varies]))
+        present = np.ascontiguousarray(present[:, varies])
+        neighbours = nearest_by_bits(np.array([pack(row) for row in present]))
+        return cls(shared, hyperpriors, shares, varies, present, neighbours)
 
     @property
     def networks(self) -> int:
@@ -44,8 +49,9 @@ class PairwiseGraphs(NamedTuple):
         return self._replace(concentration=priors.number("pair_concentration"))
 
     def likelihood(self, part: int, slots: int, priors: PriorValues) -> Pairwise:
-        rows = np.packbits(self.present, axis=1, bitorder="little")
-        return make_pairwise(rows, self.shares[self.varies], priors["pair_concentration"], slots)
+        return make_pairwise(
+            self.present, self.shares[self.varies], priors["pair_concentration"], slots
+        )
 
     def _beta(self, members: Array) -> tuple[Array, Array]:
         """The posterior of θ, by pair that varies."""

@@ -28,7 +28,10 @@ from netclust_dist.models.base import Checkpoint
 # Together these reach the best known partition of 119 scans of 15 people, at each density tried.
 RUNGS = 4
 SWEEPS = 100  # of the hot chains
-EXPLORING = cer_collapsed.Schedule(networks=True, split_merge=20.0, redivide=20.0, tempering=1.0)
+ALL_CLUSTERS = 10**9
+EXPLORING = cer_collapsed.Schedule(
+    near_clusters=ALL_CLUSTERS, split_merge=20.0, redivide=20.0, tempering=1.0
+)
 MOST_CLUSTERS = 4000  # If the hot chains visit more, the posterior is too loose to need a search.
 ROUNDS = 30  # of column generation
 BATCH = 600  # sets whose neighbours a round tries,

@@ -12,6 +12,7 @@ from kernels.jit import Array
 from netclust_dist.errors import InputError
 from netclust_dist.models.base import Columns
 from netclust_dist.models.hyperpriors import Hyperpriors, PriorValues
+from netclust_dist.models.mode_graphs.neighbours import nearest
 from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Networks
 
@@ -89,6 +90,7 @@ class WeightedGraphs(NamedTuple):
     values: Array  # network × pair that varies
     gram: Array
     unit: float
+    neighbours: Array
     n_parts: int = 1
     prior: Posterior | None = None  # of a cluster with no members, once it is `given`
 
@@ -106,8 +108,9 @@ class WeightedGraphs(NamedTuple):
         # As whole numbers the products sum exactly, so the order in which BLAS adds cannot matter.
         bits = (min(52, 61 - len(values).bit_length()) - values.size.bit_length()) // 2
         whole = np.round(values * 2.0**bits)
+        gram = whole @ whole.T
         return cls(
-            shared, hyperpriors, to_values, values, (whole @ whole.T).astype(np.int64), 4.0**-bits
+            shared, hyperpriors, to_values, values, gram.astype(np.int64), 4.0**-bits, nearest(gram)
         )
 
     @property
