@@ -7,11 +7,12 @@
 A network's predictive is a product of one number for each pair, so it needs next to no logarithms.
 """
 
+from math import isnan, nan
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.compiler.lanes import LANES, frexp, if_above, load, padded, spread
+from kernels.compiler.lanes import LANES, frexp, gather, if_above, load, padded, spread
 from kernels.jit import Array, by_reference, jit, lgamma, log, u
 from kernels.vectorised import LOG_2, log_gammas_of, logs_of, sum_of
 
@@ -22,13 +23,17 @@ PADDING = 0.5  # the μ of the places that fill the last lanes. No network has t
 
 @by_reference
 class Pairwise(NamedTuple):
-    present: Array  # network × pair that varies, padded: 0 or 1
+    present: Array  # network × pair that varies, padded: 0 or 1. The last row has no edges
+    edge_starts: Array  # by network, in the next
+    edges: Array  # the pairs that each network has
+    edge_shares: Array  # their μ, which spares a second scattered read
     pairs: int
     shares: Array  # μ
     concentration: Array  # one value, c
     counts: Array  # cluster × pair: h
     sizes: Array  # by cluster: n
     marginals: Array  # by cluster
+    of_no_edges: Array  # by cluster: its log predictive of that last row, or NaN until needed
     marginals_at: Array  # one value: the c at which those hold
 
     @jit
@@ -36,6 +41,7 @@ class Pairwise(NamedTuple):
         is_left = members + sign > 0
         marginal = self.log_marginal_with(cluster, members, network, sign) if is_left else 0.0
         self.marginals[cluster] = marginal
+        self.of_no_edges[cluster] = nan
         self.sizes[cluster] = members + sign
         counts = self.counts[cluster]
         for pair, edge in enumerate(self.present[network]):
@@ -49,21 +55,32 @@ class Pairwise(NamedTuple):
 
     @jit
     def log_marginal_with(self, cluster: int, members: int, network: int, sign: int) -> float:
-        predictive = _log_predictive(self, cluster, members, network, int(sign < 0))
-        return self.log_marginal(cluster, members) + sign * predictive
+        marginal = self.log_marginal(cluster, members)
+        if sign < 0:
+            return marginal - _log_predictive(self, cluster, members, network, 1)
+        if isnan(self.of_no_edges[cluster]):
+            no_edges = len(self.present) - 1
+            self.of_no_edges[cluster] = _log_predictive(self, cluster, members, no_edges, 0)
+        odds = _log_odds_of_edges(self, cluster, members, network)
+        return float(marginal + self.of_no_edges[cluster] + odds)
 
 
 def make_pairwise(present: Array, shares: Array, concentration: Array, clusters: int) -> Pairwise:
     """Slots that stay unused cost no memory."""
     padding = padded(len(shares)) - len(shares)
+    edges = (np.flatnonzero(present) % max(len(shares), 1)).astype(np.uint32)
     return Pairwise(
-        np.pad(present.view(np.int8), [(0, 0), (0, padding)]),
+        np.pad(present.view(np.int8), [(0, 1), (0, padding)]),
+        np.append(0, present.sum(axis=1).cumsum()),
+        edges,
+        shares[edges],
         len(shares),
         np.append(shares, np.full(padding, PADDING)),
         concentration,
         counts=np.zeros((clusters, len(shares) + padding), np.int32),
         sizes=np.zeros(clusters, np.int64),
         marginals=np.zeros(clusters),
+        of_no_edges=np.full(clusters, nan),
         marginals_at=concentration.copy(),
     )
 
@@ -96,6 +113,31 @@ def _log_predictive(
 
 
 @jit
+def _log_odds_of_edges(model: Pairwise, cluster: int, members: int, network: int) -> float:
+    """What a network from outside the cluster adds to `of_no_edges`. Most have few of the pairs."""
+    c = model.concentration[0]
+    counts = model.counts[cluster]
+    start = model.edge_starts[network]
+    stop = model.edge_starts[network + 1]
+    lanes_stop = stop - (stop - start) % LANES
+    with_edge = without = spread(1.0)
+    exponents = spread(0.0)
+    for first in range(start, lanes_stop, FACTORS * LANES):
+        for edge in range(first, min(first + FACTORS * LANES, lanes_stop), LANES):
+            t = c * load(model.edge_shares, (edge,)) + gather(counts, model.edges, edge)
+            with_edge *= t
+            without *= (c + members) - t
+        with_edge, above = frexp(with_edge)
+        without, below = frexp(without)
+        exponents += above - below
+    odds = 1.0
+    for edge in range(lanes_stop, stop):
+        last = c * model.edge_shares[edge] + counts[model.edges[edge]]
+        odds *= last / (c + members - last)
+    return sum_of(logs_of(with_edge / without) + LOG_2 * exponents) + log(odds)
+
+
+@jit
 def _log_gammas(model: Pairwise, cluster: int) -> float:
     """The sum over pairs of log B(cμ + h, c(1 − μ) + n − h)."""
     c = model.concentration[0]
@@ -119,4 +161,5 @@ def _refresh(model: Pairwise) -> None:
     for cluster in range(len(model.sizes)):
         if model.sizes[cluster]:
             model.marginals[cluster] = _log_gammas(model, cluster) - of_empty
+    model.of_no_edges.fill(nan)
     model.marginals_at[0] = model.concentration[0]

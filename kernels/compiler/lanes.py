@@ -107,6 +107,32 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 
 @_intrinsic
+def gather(_: Any, row: Any, places: Any, first: Any) -> Any:
+    """row[places[first]] and the seven that follow. The row has signed integers."""
+    assert row.dtype in types.signed_domain
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def item(argument: int, index: Any) -> Any:
+            kind = signature.args[argument]
+            array = context.make_array(kind)(context, builder, values[argument])
+            checked = context.enable_boundscheck
+            at = cgutils.get_item_pointer(
+                context, builder, kind, array, [index], boundscheck=checked
+            )
+            return builder.load(at)
+
+        found = ir.VectorType(context.get_data_type(row.dtype), LANES)(None)
+        start = context.cast(builder, values[2], first, types.intp)
+        for lane in range(LANES):
+            place = item(1, builder.add(start, cgutils.intp_t(lane)))
+            value = item(0, context.cast(builder, place, places.dtype, types.intp))
+            found = builder.insert_element(found, value, ir.IntType(32)(lane))
+        return builder.sitofp(found, _DOUBLES)
+
+    return _LANES(row, places, first), lower
+
+
+@_intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     assert array.dtype == types.float64
 

@@ -53,6 +53,10 @@ def load(array: Any, index: tuple[int, ...]) -> Any:
     return _lanes_at(array, index).astype(float)
 
 
+def gather(row: Any, places: Any, first: int) -> Any:
+    return row[_lanes_at(places, (first,))].astype(float)
+
+
 def store(array: Any, index: tuple[int, ...], lanes: Any) -> None:
     _lanes_at(array, index)[:] = lanes
 

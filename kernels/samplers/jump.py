@@ -32,6 +32,7 @@ class Schedule(NamedTuple):
     nodes: bool = False
     large: int = 0  # nodes in a cluster, from which some of its sweeps are given η
     given_eta: float = 0.0  # the share of those
+    extra_scans: int = 0  # given η, of such a cluster
     split_merge: float = 0.0  # the share of nodes that it reallocates, as is the next
     redivide: float = 0.0
     rescans: float = 0.0  # the chance of extra scans between similar communities
@@ -50,11 +51,13 @@ def _sweep_nodes(
     tenth of the cost. Only a collapsed one opens and closes communities, and frees the tiny ones
     from an η that fits them too well."""
     nodes = count_groups(state.blocks.sizes[state.blocks.cluster[networks[0]]], 0, 1)[1]
-    if nodes >= schedule.large and rng.random() < schedule.given_eta:
-        sweep_given_parameters(state, parameters, networks, rng)
-    else:
+    is_large = nodes >= schedule.large
+    is_given_eta = is_large and rng.random() < schedule.given_eta
+    if not is_given_eta:
         for network in networks:
             update_nodes(state, network, greedy=False, rng=rng)
+    for _ in range(is_given_eta + is_large * schedule.extra_scans):
+        sweep_given_parameters(state, parameters, networks, rng)
 
 
 @jit

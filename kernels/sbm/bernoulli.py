@@ -3,6 +3,7 @@
 A block of m edges among N pairs has the marginal B(a + m, b + N − m) / B(a, b).
 """
 
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -78,7 +79,7 @@ class Bernoulli(NamedTuple):
 
     @inline
     def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
-        return 0.0, 0.0, 1.0
+        return 0.0, 0.0, inf
 
     @inline
     def log_constant(self) -> float:

@@ -62,10 +62,7 @@ class Likelihood(Protocol):
         """Of one community within one network, from its size and the sum of its degrees."""
 
     def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
-        """(c, s, z): one more node, of degree δ, adds c + sδ − log Γ(z + δ) to that factor.
-
-        A term that is the same in every community may be left out.
-        """
+        """(c, s, z): one more node, of degree δ, adds c + sδ − Σ log(1 + i/z) over i < δ to it."""
 
     def log_constant(self) -> float:
         """The factor that no labels change."""

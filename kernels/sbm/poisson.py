@@ -96,11 +96,11 @@ class Poisson(NamedTuple):
     @inline
     def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
         gamma = self.tabulated[2]
-        slope = self.log_n[u(size + 1)]
         if gamma == inf:
-            return 0.0, 0.0, 1.0
-        offset = degrees * slope + self.log_gamma_size[u(size + 1)]
-        return offset - self.log_degree_factor(size, degrees), slope, (size + 1) * gamma + degrees
+            return 0.0, 0.0, inf
+        scale = (size + 1) * gamma + degrees
+        offset = self.log_degree_factor(size + 1, degrees) - self.log_degree_factor(size, degrees)
+        return offset, self.log_n[u(size + 1)] - log(scale), scale
 
     @jit
     def log_constant(self) -> float:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Array, allocating, by_reference, jit, kernel, u
+from kernels.jit import Array, by_reference, jit, kernel, u
+from kernels.summaries.assignment import Cells, Paths, assign_rows, make_paths
 from kernels.trace import renumber_into
 
 
@@ -34,48 +35,6 @@ def renumber(draws: Array) -> Array:
     return out
 
 
-@allocating
-def _hungarian_method(table: Array) -> Array:
-    rows, columns = table.shape
-    row_price = np.zeros(rows)
-    column_price = np.zeros(columns + 1)
-    owner = np.full(columns + 1, -1)
-    previous = np.zeros(columns, np.int64)
-    slack = np.empty(columns)
-    reached = np.empty(columns + 1, np.bool_)
-    for row in range(rows):
-        owner[columns], column = row, columns  # A dummy column holds the row to be placed.
-        slack[:] = np.inf
-        reached[:] = False
-        while owner[column] >= 0:
-            reached[column], i, step, nearest = True, owner[column], np.inf, -1
-            for j in range(columns):
-                if not reached[j]:
-                    cost = -table[i, j] - row_price[i] - column_price[j]
-                    if cost < slack[j]:
-                        slack[j] = cost
-                        previous[j] = column
-                    if slack[j] < step or (slack[j] == step and owner[j] < 0):
-                        step = slack[j]
-                        nearest = j
-            for j in range(columns + 1):
-                if reached[j]:
-                    row_price[owner[j]] += step
-                    column_price[j] -= step
-                elif j < columns:
-                    slack[j] -= step
-            column = nearest
-        while column != columns:
-            owner[column], column = owner[previous[column]], previous[column]
-    return owner[:columns]
-
-
-@kernel
-def best_assignment(table: Array) -> Array:
-    """By column: its row or −1, so that each row has one, and their sum is the largest."""
-    return _hungarian_method(table)
-
-
 @by_reference
 class Agreement(NamedTuple):
     """Sums over draws. The first three are by item, the last two by scope."""
@@ -87,73 +46,98 @@ class Agreement(NamedTuple):
     binder: Array  # disagreeing ordered pairs
 
 
+@by_reference
+class Groups(NamedTuple):
+    """An estimate's groups, scope by scope. Within a scope, group k has the label k."""
+
+    labels: Array  # by item
+    bounds: Array  # by scope: its first item, as the next has its first group
+    first_group: Array
+    items: Array  # group by group
+    starts: Array  # by group: where its items start, and how many they are
+    sizes: Array
+
+
+def _groups_of(estimate: Array, bounds: Array) -> Groups:
+    # Copies, since an array of another type, or a read-only one, would compile the kernel again.
+    labels, bounds = np.array(estimate, np.int64), np.array(bounds, np.int64)
+    first_group = np.append(0, (np.maximum.reduceat(labels, bounds[:-1]) + 1).cumsum())
+    group = labels + np.repeat(first_group[:-1], np.diff(bounds))
+    sizes = np.bincount(group)
+    items = np.argsort(group, kind="stable")
+    return Groups(labels, bounds, first_group, items, np.append(0, sizes.cumsum()), sizes)
+
+
+@by_reference
+class Table(NamedTuple):
+    """The contingency table of an estimate and one draw, in one scope."""
+
+    cells: Cells  # a row for each estimated group. Its last cell, of gain 0, leaves it unmatched
+    paths: Paths
+    labels: Array  # by item: the draw's, from 0
+    drawn_size: Array  # by label, as is the next
+    counts: Array  # scratch: in the row at hand
+
+
+@jit
+def _tabulate(table: Table, items: Array, groups: Array, used: int, out: Agreement) -> None:
+    """Group k has items[groups[k] : groups[k + 1]]. It also adds to `shared`."""
+    cells = table.cells
+    counts = table.counts
+    table.drawn_size[:used] = 0
+    filled = 0
+    for k in range(len(groups) - 1):
+        members = items[groups[k] : groups[k + 1]]
+        for item in members:
+            label = table.labels[u(item)]
+            cells.columns[u(filled)] = label
+            filled += counts[u(label)] == 0
+            counts[u(label)] += 1
+        for item in members:
+            out.shared[u(item)] += counts[u(table.labels[u(item)])]
+        for cell in range(cells.starts[k], filled):
+            label = cells.columns[cell]
+            cells.gains[cell] = counts[label]
+            table.drawn_size[label] += counts[label]
+            counts[label] = 0
+        cells.columns[filled] = used + k
+        cells.gains[filled] = 0
+        filled += 1
+        cells.starts[k + 1] = filled
+
+
 @jit
 def _add_to_losses(counts: Array, times: int, x_log_x: Array, out: Agreement, scope: int) -> None:
     vi = 0.0
     binder = 0
     for n in counts:
-        if n:
-            vi = vi + x_log_x[u(n)]
-            binder = binder + n * n
+        vi = vi + x_log_x[u(n)]
+        binder = binder + n * n
     out.vi[scope] += times * vi
     out.binder[scope] += times * binder
 
 
-@jit
-def _tabulate(
-    estimate: Array, labels: Array, table: Array, sizes: Array, drawn_size: Array
-) -> None:
-    for item in range(len(labels)):
-        table[u(estimate[u(item)]), u(labels[u(item)])] += 1
-    for k in range(len(table)):
-        for label in range(len(drawn_size)):
-            sizes[u(k)] += table[u(k), u(label)]
-            drawn_size[u(label)] += table[u(k), u(label)]
-
-
-@jit
-def _add_by_item(
-    estimate: Array,
-    labels: Array,
-    table: Array,
-    drawn_size: Array,
-    owner: Array,
-    out: Agreement,
-    first: int,
-) -> None:
-    """Of the items from `first` on. Their labels become the `owner`'s."""
-    for item in range(len(labels)):
-        k = estimate[u(item)]
-        label = u(labels[u(item)])
-        at = u(first + item)
-        labels[u(item)] = owner[label]
-        out.matched[at] += owner[label] == k
-        out.drawn_size[at] += drawn_size[label]
-        out.shared[at] += table[u(k), label]
-
-
 @kernel
 def _compare(
-    draws: Array, estimate: Array, bounds: Array, names: Array, x_log_x: Array, out: Agreement
+    draws: Array, estimate: Groups, table: Table, names: Array, x_log_x: Array, out: Agreement
 ) -> None:
-    for scope in range(len(bounds) - 1):
-        first = bounds[scope]
-        stop = bounds[scope + 1]
-        estimated = estimate[first:stop]
-        groups = 0
-        for k in estimated:  # With NumPy's `max`, loading this kernel would import SciPy.
-            groups = max(groups, k + 1)
-        labels = np.empty(stop - first, np.int32)
+    for scope in range(len(estimate.bounds) - 1):
+        first = estimate.bounds[scope]
+        stop = estimate.bounds[scope + 1]
+        groups = estimate.starts[estimate.first_group[scope] : estimate.first_group[scope + 1] + 1]
+        sizes = estimate.sizes[estimate.first_group[scope] : estimate.first_group[scope + 1]]
         for draw in draws:
-            used = _renumber_afresh(labels, draw[first:stop], names)
-            table = np.zeros((groups, max(used, groups)), np.int64)
-            sizes, drawn_size = np.zeros(groups, np.int64), np.zeros(used, np.int64)
-            _tabulate(estimated, labels, table, sizes, drawn_size)
-            for counts, times in ((sizes, 1), (drawn_size, 1), (table.ravel(), -2)):
+            used = _renumber_afresh(table.labels[first:stop], draw[first:stop], names)
+            _tabulate(table, estimate.items, groups, used, out)
+            shared = table.cells.gains[: table.cells.starts[len(sizes)]]
+            for counts, times in ((sizes, 1), (table.drawn_size[:used], 1), (shared, -2)):
                 _add_to_losses(counts, times, x_log_x, out, scope)
-            _add_by_item(estimated, labels, table, drawn_size, _hungarian_method(table), out, first)
-            for item in range(len(labels)):
-                draw[u(first + item)] = labels[u(item)]
+            assign_rows(table.cells, table.paths, len(sizes), used + len(sizes))
+            for item in range(first, stop):
+                label = u(table.labels[u(item)])
+                draw[u(item)] = table.paths.owner[label]
+                out.matched[u(item)] += draw[u(item)] == estimate.labels[u(item)]
+                out.drawn_size[u(item)] += table.drawn_size[label]
 
 
 def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: Agreement) -> None:
@@ -161,6 +145,13 @@ def compare(draws: Array, estimate: Array, bounds: Array, x_log_x: Array, out: A
 
     The draws are overwritten with the estimate's labels that theirs are matched to, or with −1.
     """
-    # Copies, since an array of another type, or a read-only one, would compile the kernel again.
-    estimate, bounds = np.array(estimate, np.int64), np.array(bounds, np.int64)
-    _compare(draws, estimate, bounds, _names_for(draws), x_log_x, out)
+    groups = _groups_of(estimate, bounds)
+    rows = int(np.diff(groups.first_group).max())
+    items = int(np.diff(bounds).max())
+    table = Table(
+        Cells(np.zeros(rows + 1, np.int64), *np.zeros((2, items + rows), np.int64)),
+        make_paths(rows, items + rows),
+        np.zeros(len(estimate), np.int32),
+        *np.zeros((2, items), np.int64),
+    )
+    _compare(draws, groups, table, _names_for(draws), x_log_x, out)

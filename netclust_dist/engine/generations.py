@@ -22,6 +22,7 @@ RESCORING = 5  # One generation in so many scores all members again.
 PATIENCE = 4  # such rounds in which the best has gained nothing
 FOLLOWING = 0.2  # how likely a leader is as a partner of one that is not, against any other
 KEPT_COPIES = 2  # of the best. Of any other mode, one member is kept.
+MOST_NEWCOMERS = 3  # after a rescoring. In a collection a founder costs as much as thirty children.
 
 
 class Birth(NamedTuple):
@@ -73,9 +74,10 @@ class Population:
         return self.generation > 2 and (self.generation - 2) % RESCORING == 0
 
     def is_settled(self, generations: int) -> bool:
-
-        if self._is_founding and len(self._families()[0]) >= max(len(self.members) / 2, 2):
-            return True
+        if self._is_founding:
+            agreeing = sum(member.agrees_with(self.best) for member in self.members)
+            if agreeing >= max(len(self.members) / 2, 2):
+                return True
         return self.idle >= PATIENCE or self.generation >= generations
 
     def births(self, size: int, rng: Generator) -> list[Birth]:
@@ -90,6 +92,7 @@ class Population:
         if self._is_freshly_scored:
             best, *others = self._families()
             spare = best[KEPT_COPIES:] + [place for family in others for place in family[1:]]
+            spare = spare[-MOST_NEWCOMERS:]
         is_leading = np.array([self.best.ties_with(member) for member in self.members])
         chances = np.where(is_leading & ~is_leading[:, None], FOLLOWING, 1.0) * (1 - np.eye(size))
         partners = [rng.choice(size, p=row / row.sum()) for row in chances]

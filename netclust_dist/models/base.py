@@ -205,6 +205,10 @@ class Model(Options, ABC, Generic[Data]):
         """For a model that has `breeding`."""
         raise InputError(f"{self.name} with the sampler {self.sampler} has no population.")
 
+    def tuned(self, data: Data, checkpoint: Checkpoint, rng: Generator) -> Checkpoint:
+        """With the schedule of moves fitted to this state: before warm-up, and last at its end."""
+        return checkpoint
+
     @abstractmethod
     def advance(
         self, data: Data, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator

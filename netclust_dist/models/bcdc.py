@@ -57,6 +57,7 @@ class BCDC(BlockModel):
 
     name = "bcdc"
     title = "Block model with node covariates"
+    sweeps_by_jump = True
     scope = "all"
 
     sampler: str = samplers("collapsed", "gibbs")

@@ -57,12 +57,13 @@ CHECKED_DRAWS = 9
 # With pairwise noise c and the partition hold each other in place, so a start tries these values.
 FIRST_CONCENTRATIONS = 2.0, 16.0, 128.0
 FIRST_SWEEPS = 20
+FIRST_WALKING = 0.5  # the share of those with a step of c
 NEAR_CLUSTERS = 6
 REALLOCATED = 20, 60  # networks that a sweep's splits and merges take: half of all, within these
 # A step of c weighs every pair in every cluster. Beyond so many networks × pairs it is made in
 # fewer sweeps, and by then the partition all but fixes c.
-WALKED_CELLS = 2**17
-LEAST_WALKING = 1 / 16
+WALKED_CELLS = 2**16
+LEAST_WALKING = 1 / 32
 RUNGS = 4  # of the ladder
 TEMPERING = 0.25  # the share of sweeps that its hot rungs make too, which doubles their cost
 # The hottest rung is as loose as networks of so many pairs. Hotter ones cross more barriers, and
@@ -258,11 +259,23 @@ class CER(Model[Graphs]):
         for first in FIRST_CONCENTRATIONS:
             priors = data.hyperpriors.at({})
             priors["pair_concentration"][0] = first
-            tried.append(self.advance(data, unplaced | saved(priors.learned), FIRST_SWEEPS, 1, rng))
+            start = unplaced | saved(priors.learned)
+            tried.append(self._sample(data, start, FIRST_SWEEPS, 1, FIRST_WALKING, rng))
         return max(tried, key=lambda outcome: outcome[0].log_joint[-1])[1]
 
     def advance(
         self, data: Graphs, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
+    ) -> tuple[Trace, Checkpoint]:
+        return self._sample(data, checkpoint, draws, thin, self._walking(data), rng)
+
+    def _sample(
+        self,
+        data: Graphs,
+        checkpoint: Checkpoint,
+        draws: int,
+        thin: int,
+        walking: float,
+        rng: Generator,
     ) -> tuple[Trace, Checkpoint]:
         mixture = self.mixture(data, checkpoint, rng)
         n = data.networks
@@ -281,7 +294,7 @@ class CER(Model[Graphs]):
             near_clusters=NEAR_CLUSTERS,
             split_merge=effort,
             redivide=2 * effort,
-            hyperparameters=self._walking(data),
+            hyperparameters=walking,
             tempering=TEMPERING if hottest else 0.0,
         )
         known = make_alternatives(checkpoint.get("alternatives", np.zeros((0, 2, n), np.int64)))

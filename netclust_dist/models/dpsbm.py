@@ -26,6 +26,7 @@ class DPSBM(BlockModel):
 
     name = "dpsbm"
     title = "Dirichlet process block model"
+    sweeps_by_jump = True
     scope = "network"
 
     sampler: str = samplers("collapsed")

@@ -59,6 +59,7 @@ class NSBM(BlockModel):
 
     name = "nsbm"
     title = "Nested stochastic block model"
+    sweeps_by_jump = True
     clusters_networks = True
     scope = "cluster"
     extensions = (*BlockModel.extensions, "clusters")

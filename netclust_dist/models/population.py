@@ -25,10 +25,17 @@ class Member(NamedTuple):
         allowed = ALIKE * max(self.wandering, other.wandering) + SAME
         return self.ties_with(other) and Contingency(self.groups, other.groups).vi <= allowed
 
+    def agrees_with(self, other: "Member") -> bool:
+        """On the clusters too. In small sparse networks the communities wander so much that members
+        which are hundreds of nats under the best mode are all alike."""
+        clusters = Contingency(self.labels["cluster"], other.labels["cluster"])
+        return self.is_like(other) and clusters.vi <= SAME_CLUSTERS
+
 
 LEAST_GAIN = 2.0  # nats. Modes that are closer are about equally good starts.
 ALIKE = 1.5  # A few sweeps wander less far than a whole chain does.
 SAME = 0.02  # bits an item
+SAME_CLUSTERS = 0.4  # bits a network: about one in twenty is elsewhere
 
 
 class Breeder(Protocol):

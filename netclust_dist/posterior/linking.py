@@ -10,7 +10,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from kernels.summaries.agreement import Agreement, best_assignment, compare, renumber
+from kernels.summaries.agreement import Agreement, compare, renumber
+from kernels.summaries.assignment import best_assignment
 from netclust_dist.networks import Array
 from netclust_dist.partitions import by_size
 from netclust_dist.posterior.salso import Problem, x_log_x

@@ -176,6 +176,7 @@ def _mode_images(run: Run) -> tuple[Any, Array]:
     """The clusters' table, and a matrix for each. Weights are on the model's scale."""
     clusters = run.table("clusters")
     pairs = run.table("mode_graphs")
+    pairs = pairs[pairs["cluster"] < MOST_MODES]
     shared = SharedNodes(run.input)
     values = pairs["weight" if run.model.weights else "mode_probability"].to_numpy()
     if run.model.weights == "log" and run.input.weights is not None:

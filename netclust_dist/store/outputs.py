@@ -24,20 +24,24 @@ TEXT_COLUMNS = [
 _FORMULA = re.compile(r"'*(?![+-]\d+(\.\d+)?\Z)[=+\-@\t\r]")
 
 
-def to_csv(columns: Mapping[str, Any]) -> bytes:
-    def cells(column: Any) -> list[Any]:
-        if (values := np.asarray(column)).dtype.kind == "f":
-            return [f"{x:.10g}" if x == x else "" for x in values.tolist()]
-        if values.dtype.kind in "iub":
-            return values.tolist()
-        return [f"'{text}" if _FORMULA.match(text) else text for text in map(str, column)]
+def _cells(column: Any) -> list[Any]:
+    """Long columns repeat a few values, so each is put into words once."""
+    if (values := np.asarray(column)).dtype.kind == "f":
+        distinct, places = np.unique(values, return_inverse=True)
+        words = [f"{x:.10g}" if x == x else "" for x in distinct.tolist()]
+        return np.array(words, object)[places].tolist()
+    if values.dtype.kind in "iub":
+        return values.tolist()
+    texts = list(map(str, column.tolist() if isinstance(column, np.ndarray) else column))
+    escaped = {text: f"'{text}" for text in set(texts) if _FORMULA.match(text)}
+    return [escaped.get(text, text) for text in texts] if escaped else texts
 
+
+def to_csv(columns: Mapping[str, Any]) -> bytes:
     out = io.StringIO()
-    body = [cells(column) for column in columns.values()]
+    body = [_cells(column) for column in columns.values()]
     # The writer quotes a carriage return only if its lines end in one.
-    returns = any(
-        "\r" in cell for column in body if column and type(column[0]) is str for cell in column
-    )
+    returns = any("\r" in "".join(column) for column in body if column and type(column[0]) is str)
     writer = csv.writer(out, lineterminator="\r\n" if returns else "\n")
     writer.writerow(columns)
     writer.writerows(zip(*body, strict=True))

@@ -22,7 +22,7 @@ from kernels.sbm.node_counts import withdraw
 from kernels.sbm.normal_weights import make_normal_weights
 from kernels.sbm.parameters import draw_all_parameters, make_parameters
 from kernels.sbm.poisson import make_poisson
-from kernels.summaries.agreement import best_assignment
+from kernels.summaries.assignment import best_assignment
 from kernels.variates import draw_from_logs
 from netclust_dist.models.mode_graphs.binary import pack
 from netclust_dist.models.sbm.data import Slots

@@ -13,7 +13,9 @@ class Bits:
     """A breeder whose score counts ones, and whose children take one label of their partner's."""
 
     def _member(self, bits):
-        return Member({"bits": bits}, 10.0 * bits.sum(), 0.0, bits, 0.0)
+        return Member(
+            {"bits": bits, "cluster": np.zeros(1, int)}, 10.0 * bits.sum(), 0.0, bits, 0.0
+        )
 
     def found(self, number, rng):
         return self._member(rng.integers(2, size=12))

@@ -21,9 +21,10 @@ def members_of(cluster: Array) -> list[Array]:
     return [np.flatnonzero(cluster == c) for c in range(int(cluster.max()) + 1)]
 
 
-def _gain_over_one(graphs: PairwiseGraphs, cluster: Array, concentration: float) -> float:
-    at = graphs._replace(concentration=concentration)
-    return sum(map(at.log_marginal, members_of(cluster))) - graphs.log_likelihood_as_one()
+def _gain_over_one(graphs: PairwiseGraphs, cluster: Array, concentrations: Array) -> float:
+    """At the best of these."""
+    best = graphs.log_likelihoods(members_of(cluster), np.atleast_1d(concentrations)).max()
+    return float(best - graphs.log_likelihood_as_one())
 
 
 def shows_clusters(graphs: PairwiseGraphs, draws: Array, concentrations: Array) -> bool:
@@ -50,8 +51,7 @@ def uneven_noise(
     if not cluster.any():
         return []
     as_one = _log_marginal_as_one(graphs)
-    # Each cluster costs a pass over the pairs, so a coarse grid has to do.
-    tighter = log_prior + max(_gain_over_one(graphs, cluster, c) for c in powers_of_two(0, 10, 2))
+    tighter = log_prior + _gain_over_one(graphs, cluster, powers_of_two(0, 10, 2))
     if (gain := as_one + max(tighter, 0) - log_prior - log_likelihood) < DECISIVE:
         return []
     cause = "Some pairs vary far more than others, which this model can explain only by clusters."

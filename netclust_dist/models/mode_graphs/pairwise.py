@@ -70,6 +70,24 @@ class PairwiseGraphs(NamedTuple):
 
         return float((betaln(*self._beta(members)) - betaln(*self._beta(members[:0]))).sum())
 
+    def log_likelihoods(self, clusters: list[Array], concentrations: Array) -> Array:
+        """Of all these clusters, at each c. Pairs with the same n, μ and h are weighed at once."""
+        from scipy.special import betaln
+
+        shares, kinds = np.unique(self.shares[self.varies], return_inverse=True)
+        by_size: dict[int, Array] = {}
+        for members in clusters:
+            cells = self.present[members].sum(axis=0) * len(shares) + kinds
+            pairs = np.bincount(cells, minlength=(len(members) + 1) * len(shares))
+            by_size[len(members)] = by_size.get(len(members), 0) + pairs
+        total = np.zeros(len(concentrations))
+        for n, pairs in by_size.items():
+            h, kind = np.divmod(np.flatnonzero(pairs), len(shares))
+            a = np.outer(concentrations, shares[kind])
+            b = concentrations[:, None] - a
+            total += ((betaln(a + h, b + n - h) - betaln(a, b)) * pairs[pairs > 0]).sum(axis=1)
+        return total
+
     def log_likelihood_as_one(self) -> float:
         """Of all networks, at c = ∞: one population, in which the partition says nothing."""
         mu = self.shares[self.varies]

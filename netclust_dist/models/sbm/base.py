@@ -32,6 +32,7 @@ from netclust_dist.models.hyperpriors import (
 )
 from netclust_dist.models.population import Breeding
 from netclust_dist.models.prediction import Fit, distinct_draws
+from netclust_dist.models.sbm import tuning
 from netclust_dist.models.sbm.checks.clusters import follows_size_or_density
 from netclust_dist.models.sbm.checks.degrees import degree_advice
 from netclust_dist.models.sbm.checks.priors import MOST_COST, resolution_limit
@@ -82,6 +83,7 @@ def initial_labels() -> Any:
 @dataclass(frozen=True, kw_only=True)
 class BlockModel(Model[BlockData]):
     family: ClassVar[int] = DIRICHLET_PROCESS  # of its partitions' priors, without a cap
+    sweeps_by_jump: ClassVar[bool] = False  # whether its default sampler is `kernels.samplers.jump`
     extensions: ClassVar[tuple[str, ...]] = (*Model.extensions, "degree_corrected", "communities")
 
     degree_corrected: bool = option(False, "Let the nodes of a community differ in degree.")
@@ -228,6 +230,10 @@ class BlockModel(Model[BlockData]):
         size = int(min(POPULATION, FOUNDING_WORK // cost))
         generations = int(np.clip(BREEDING_WORK // (cost * max(size, 2)), *GENERATIONS))
         return Breeding(size if size > 2 else 1, generations)
+
+    def tuned(self, data: BlockData, checkpoint: Checkpoint, rng: Generator) -> Checkpoint:
+        is_tunable = self.sweeps_by_jump and self.sampler == self.default_sampler
+        return tuning.tuned(data, checkpoint, rng) if is_tunable else checkpoint
 
     def rehearse(self) -> None:
         rng = np.random.default_rng(0)

@@ -38,7 +38,7 @@ REALLOCATED_SHARE = 0.15, 2.0  # but at least and at most this share of all
 FULL_EFFORT = 20_000  # nodes, past which those moves thin out, being seldom accepted,
 LEAST_EFFORT = 0.1  # down to this share
 LEARNING = 0.25  # the share of sweeps with a step of the hyperparameters, which remakes tables
-TABLE_A_NODE = 32  # entries of such tables: larger ones cost more to remake than they save
+TABLE_A_NODE = 8  # entries of such tables: larger ones cost more to remake than they save
 
 
 class Slots(NamedTuple):
@@ -199,10 +199,17 @@ class BlockData:
         nested: bool,
     ) -> tuple[Trace, Checkpoint]:
         """By `jump`. Only a `nested` model has a prior on its clusters, and moves them."""
+        tuning = {name: labels[name] for name in ("is_settled", "extra_scans") if name in labels}
+        if "extra_scans" in tuning and schedule.nodes:
+            schedule = schedule._replace(extra_scans=int(tuning["extra_scans"][0]))
 
         def step(state: State, _: Slots) -> Trace:
             trace = self.trace(draws, NESTED_MOVES if nested else COMMUNITY_MOVES)
-            jump.advance(state, make_parameters(state), schedule, nested, thin, trace, rng)
+            parameters = make_parameters(state)
+            if "is_settled" in tuning:
+                parameters = parameters._replace(is_settled=tuning["is_settled"].astype(bool))
+            jump.advance(state, parameters, schedule, nested, thin, trace, rng)
             return trace
 
-        return self.run(step, labels, rng)
+        trace, found = self.run(step, labels, rng)
+        return trace, found | tuning

@@ -1,0 +1,51 @@
+"""Fitting the schedule of `jump` to a chain's state: which nodes to visit, and how often.
+
+It only watches sweeps of a copy of that state. What it chooses goes into the checkpoint, and stays
+as it is from the end of warm-up on.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from kernels.jit import Array
+from kernels.samplers import jump
+from kernels.sbm.parameters import make_parameters
+from kernels.sbm.state import State
+from netclust_dist.models.base import Checkpoint
+from netclust_dist.models.sbm.data import LARGE, BlockData, Slots
+
+GIVEN_ETA = jump.Schedule(nodes=True, given_eta=1.0)
+WATCHED_SWEEPS = 2, 12  # at least and at most,
+WATCHED_NODES = 200_000  # and in between, so many visits
+# A node that would take another label less often adds under a tenth as much to the variance of the
+# log joint as the most doubtful do.
+SETTLED = 1e-3
+# In sparse networks, large communities that differ in little but degree trade nodes in a random
+# walk of thousands of scans, and the log joint follows it. Such a chain gets more scans a sweep.
+FEW_EDGES = 3  # of such a node
+LEAST_MOVES = 60  # of such nodes in a scan
+MOST_SCANS = 16
+MOST_VISITS = 60_000  # of nodes in a sweep: a default chain then takes about as long as its search
+
+
+def _doubt(data: BlockData, labels: Checkpoint, rng: Generator) -> Array:
+    """By node: the chance that a scan changes its label."""
+    sweeps = int(np.clip(WATCHED_NODES // data.nodes, *WATCHED_SWEEPS))
+
+    def step(state: State, _: Slots) -> Array:
+        parameters = make_parameters(state)._replace(doubt=np.zeros(data.nodes))
+        jump.advance(state, parameters, GIVEN_ETA, False, sweeps, data.trace(1, ()), rng)
+        return parameters.doubt / sweeps
+
+    return data.run(step, labels, rng)[0]
+
+
+def tuned(data: BlockData, labels: Checkpoint, rng: Generator) -> Checkpoint:
+    if data.nodes < LARGE:
+        return labels
+    doubt = _doubt(data, labels, rng)
+    degrees = np.diff(data.graph.indptr[: data.graph.directions]).sum(axis=0)
+    scans = 1
+    if doubt[degrees <= FEW_EDGES].sum() >= LEAST_MOVES:
+        scans = int(np.clip(MOST_VISITS // (doubt >= SETTLED).sum(), 1, MOST_SCANS))
+    return labels | {"is_settled": doubt < SETTLED, "extra_scans": np.array([scans - 1])}
