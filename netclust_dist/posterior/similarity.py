@@ -7,13 +7,12 @@ from functools import partial
 import numpy as np
 from numcodecs import Zstd
 
-from kernels.summaries.similarity import count_together
+from kernels.summaries.similarity import DRAWS_AT_ONCE, count_together
 from netclust_dist.networks import Array
 from netclust_dist.posterior.draws import Draws, Gather
 from netclust_dist.store.folder import Folder, StoreError
 from netclust_dist.store.layout import TILE
 
-STRETCH = 64  # draws whose labels stay in the cache while a tile is counted
 SHARES = 64
 READ_TOGETHER = 8
 Write = Callable[[int, int, Array], None]
@@ -24,14 +23,16 @@ def similarity(batches: Iterable[Array], rows: slice | Array, columns: slice | A
     counts = None
     draws = 0
     for batch in batches:
-        for start in range(0, len(batch), STRETCH):
+        for start in range(0, len(batch), DRAWS_AT_ONCE):
             one, other = (
-                np.array(batch[start : start + STRETCH, at], order="C") for at in (rows, columns)
+                np.array(batch[start : start + DRAWS_AT_ONCE, at], order="C")
+                for at in (rows, columns)
             )
             counts = (
                 np.zeros((one.shape[1], other.shape[1]), np.int32) if counts is None else counts
             )
-            count_together(one, other, counts)
+            depth = int(max(one.max(), other.max())).bit_length()
+            count_together(one, other, depth, counts)
         draws += len(batch)
     return np.asarray(counts) / draws
 

@@ -66,3 +66,13 @@ def test_search_that_is_interrupted_loses_no_generation_and_gives_the_same_bytes
     assert sampled_files(resumed) == sampled_files(expected)
     assert min(step.generation for step in rest if step.generation) >= 4
     assert len(rest) <= len(whole) - 3
+
+
+def test_founders_that_tie_in_other_clusters_do_not_end_the_search():
+    def founders(*clusters):
+        members = (Member({"cluster": own}, -100.0, 5.0, np.arange(8), 1.0) for own in clusters)
+        return Population(tuple(members), generation=1)
+
+    halves = np.arange(8) // 4
+    assert founders(halves, 1 - halves).is_settled(20)
+    assert not founders(halves, np.arange(8) % 2).is_settled(20)

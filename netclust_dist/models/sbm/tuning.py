@@ -23,9 +23,10 @@ SETTLED = 1e-3
 # In sparse networks, large communities that differ in little but degree trade nodes in a random
 # walk of thousands of scans, and the log joint follows it. Such a chain gets more scans a sweep.
 FEW_EDGES = 3  # of such a node
-LEAST_MOVES = 60  # of such nodes in a scan
-MOST_SCANS = 16
-MOST_VISITS = 60_000  # of nodes in a sweep: a default chain then takes about as long as its search
+LEAST_MOVES = 100  # of such nodes in a scan. Inputs with that walk made 170 or more, others 44.
+# With the next two, a default chain takes about half as long as its search.
+MOST_SCANS = 6
+MOST_VISITS = 30_000  # of nodes in a sweep
 
 
 def _doubt(data: BlockData, labels: Checkpoint, rng: Generator) -> Array:

@@ -8,19 +8,28 @@ from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
 
 EIGENVALUES = 3
-ALIKE = 0.15  # the most by which two clusters' differ, if they have one structure
+# Two clusters have one structure if theirs differ by at most ALIKE. Faint structures all lie that
+# close to none, so theirs must also be within NOISE and a share of their own strength.
+ALIKE = 0.15
+NOISE = 0.03
+SHARE = 0.2
 
 
 def _structure(estimate: BlockEstimate, cluster: int) -> Array:
-    """The extreme eigenvalues of a cluster's graphon over its density, which no scaling changes."""
+    """Figures of a cluster's graphon over its density, which no scaling changes. All are 0 if it is
+    flat: its extreme eigenvalues, the spread of its out- and in-degrees, and its asymmetry."""
     blocks = estimate.clusters[cluster]
     rates = (
         estimate.data.likelihood.mean_rates(blocks.statistics, estimate.priors) * blocks.possible
     )
     shares = blocks.sizes / blocks.sizes.sum()
-    operator = (rates + rates.T) / 2 * np.sqrt(np.outer(shares, shares))
-    values = np.linalg.eigvalsh(np.pad(operator, (0, 2 * EIGENVALUES))) / (shares @ rates @ shares)
-    return np.append(values[:EIGENVALUES], values[-EIGENVALUES:])
+    graphon = rates / (shares @ rates @ shares)
+    operator = graphon * np.sqrt(np.outer(shares, shares))
+    values = np.linalg.eigvalsh(np.pad((operator + operator.T) / 2, (0, 2 * EIGENVALUES)))
+    values[-1] -= 1
+    spreads = [np.sqrt(shares @ (way @ shares - 1) ** 2) for way in (graphon, graphon.T)]
+    asymmetry = np.linalg.norm(operator - operator.T) / 2
+    return np.array([*values[:EIGENVALUES], *values[-EIGENVALUES:], *spreads, asymmetry])
 
 
 def follows_size_or_density(
@@ -38,7 +47,9 @@ def follows_size_or_density(
         return []
     structures = np.array([_structure(estimate, c) for c in range(cluster.max() + 1)])
     distances = np.abs(structures[:, None] - structures).max(axis=2)
-    has_twin = (distances < ALIKE).sum(axis=1) > 1
+    strengths = np.abs(structures).max(axis=1)
+    allowed = np.minimum(ALIKE, NOISE + SHARE * np.maximum.outer(strengths, strengths))
+    has_twin = (distances < allowed).sum(axis=1) > 1
     if has_twin[cluster].mean() <= 0.5:
         return []
     return [
