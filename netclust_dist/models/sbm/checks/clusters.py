@@ -11,7 +11,7 @@ EIGENVALUES = 3
 # Two clusters have one structure if theirs differ by at most ALIKE. Faint structures all lie that
 # close to none, so theirs must also be within NOISE and a share of their own strength.
 ALIKE = 0.15
-NOISE = 0.03
+NOISE = 0.05
 SHARE = 0.2
 
 
