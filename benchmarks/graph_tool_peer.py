@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 
 import netclust_dist as nc
-from benchmarks.measure import main, scratch, show, timed
+from benchmarks.measure import main, scratch, show, timed, warmed_up
 from netclust_dist.io.truth import read_truth
 from netclust_dist.partitions import Contingency
 from netclust_dist.studies.scenarios import make_scenario
@@ -98,7 +98,7 @@ def sweeps():
     for name in ("polblogs", "email_eu_core"):
         networks, model, rng = nc.read_networks(DATA / name), nc.DPSBM(), np.random.default_rng(1)
         data = model.prepare(networks, rng)
-        state = model.advance(data, model.start(data, 0, rng), 1, 300, rng)[1]
+        state = warmed_up(model, data, 300, rng)
         schedules = data.schedule, data.schedule._replace(given_eta=0.0)
         ours = [
             timed(data.advance, state, own, 480, 1, rng, nested=False)[0] / 480 for own in schedules

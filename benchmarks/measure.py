@@ -31,6 +31,12 @@ def timed(function, *arguments, **options):
     return time.perf_counter() - started, result
 
 
+def warmed_up(model, data, sweeps, rng):
+    """A chain from a single search, with its schedule tuned as in a run."""
+    state = model.advance(data, model.start(data, 0, rng), 1, sweeps, rng)[1]
+    return model.tuned(data, state, rng)
+
+
 @numba.njit
 def _one_pass(indptr, indices, label, counts):
     for i in range(len(label)):

@@ -5,7 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 import netclust_dist as nc
-from benchmarks.measure import main, netclust, pass_seconds, scratch, show, social_samples, timed
+from benchmarks.measure import (
+    main,
+    netclust,
+    pass_seconds,
+    scratch,
+    show,
+    social_samples,
+    timed,
+    warmed_up,
+)
 from netclust_dist.io.draw_tables import read_draws
 from netclust_dist.io.truth import read_truth
 from netclust_dist.posterior.mixing import bulk_ess
@@ -36,7 +45,7 @@ def _sweep_seconds(networks, model, count):
     """The median of three stretches, and the labels at the end."""
     rng, times = np.random.default_rng(1), []
     data = model.prepare(model.accept(networks), rng)
-    state = model.advance(data, model.start(data, 0, rng), 1, count, rng)[1]
+    state = warmed_up(model, data, count, rng)
     for _ in range(3):
         seconds, (_, state) = timed(model.advance, data, state, count, 1, rng)
         times.append(seconds / count)
@@ -80,8 +89,8 @@ def mixing():
     for name, networks, model in _real_inputs():
         rng, seconds, sizes = np.random.default_rng(1), [], []
         data = model.prepare(networks, rng)
-        for chain in range(12):
-            state = model.advance(data, model.start(data, chain, rng), 1, 500, rng)[1]
+        for _ in range(12):
+            state = warmed_up(model, data, 500, rng)
             taken, (trace, _) = timed(model.advance, data, state, 1000, 1, rng)
             seconds.append(taken)
             sizes.append(bulk_ess(trace.log_joint[None]))

@@ -136,7 +136,7 @@ def following_chains(place: str, unit: str = "sweeps") -> Iterator[Callable[["Pr
             name = f"chain {chain}"
             if progress.generations:
                 searching[chain] = progress.generations
-                bred = max(progress.generation - 2, 0)  # Founders would distort the pace.
+                bred = max(progress.generation - 3, 0)  # Founders would distort the pace.
                 search.update(name, progress.chains, bred, progress.generations)
                 return
             if limit := searching.pop(chain, 0):

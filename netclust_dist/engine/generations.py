@@ -1,9 +1,9 @@
 """A chain's population from one generation to the next. It depends on scores and counts alone.
 
-Two founders come first, since on most inputs they tie and nothing more is needed. Then each member
-makes one child a generation, which can replace only that member. So the population keeps its
-variety for as long as its members have something to learn from each other. A member that has become
-a copy of a better one gives its place to a new founder.
+Two founders come first, and then two more, since on most inputs half of them tie and nothing more
+is needed. After the rest, each member makes one child a generation, which can replace only that
+member. So the population keeps its variety for as long as its members have something to learn from
+each other. A member that has become a copy of a better one gives its place to a new founder.
 """
 
 from dataclasses import dataclass, replace
@@ -15,7 +15,8 @@ from numpy.random import Generator
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.population import LEAST_GAIN, Breeder, Member
 
-FIRST_FOUNDERS = 2
+FIRST_FOUNDERS = 2, 4  # how many there are after each of the first generations
+FOUNDING = len(FIRST_FOUNDERS) + 1  # generations
 RESCORING = 5  # One generation in so many scores all members again.
 # The next three were set on an e-mail network of 1,000 people, whose second best mode caught one
 # population in four with a patience of 2 and without the other two, and none in six with these.
@@ -67,11 +68,11 @@ class Population:
 
     @property
     def _is_founding(self) -> bool:
-        return self.generation <= 2
+        return self.generation <= FOUNDING
 
     @property
     def _is_freshly_scored(self) -> bool:
-        return self.generation > 2 and (self.generation - 2) % RESCORING == 0
+        return not self._is_founding and (self.generation - FOUNDING) % RESCORING == 0
 
     def is_settled(self, generations: int) -> bool:
         if self._is_founding:
@@ -83,10 +84,9 @@ class Population:
     def births(self, size: int, rng: Generator) -> list[Birth]:
         known = len(self.members)
         if known < size:
-            return [
-                Birth(place, "found") for place in range(known, size if known else FIRST_FOUNDERS)
-            ]
-        if (self.generation - 1) % RESCORING == 0 and self.generation > 2:
+            wanted = min(n for n in (*FIRST_FOUNDERS, size) if n > known)
+            return [Birth(place, "found") for place in range(known, wanted)]
+        if not self._is_founding and (self.generation + 1 - FOUNDING) % RESCORING == 0:
             return [Birth(place, "rescore", member) for place, member in enumerate(self.members)]
         spare: list[int] = []
         if self._is_freshly_scored:

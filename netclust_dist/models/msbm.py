@@ -36,7 +36,7 @@ from netclust_dist.times import read_times
 
 LEAST_SWITCHING = 1e-6  # Under it, a history's weights could all round to 0.
 POPULATION = 6  # Its children cost more than those of the other block models.
-GENERATIONS = 27
+GENERATIONS = 28
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,9 +34,10 @@ class FitChecks(NamedTuple):
 
 def statistics(nodes: Array, edges: Array, directed: bool) -> Array:
     """By NAMES, without reciprocity unless directed. The others ignore direction."""
-    order = np.argsort(nodes)
-    local = order[np.searchsorted(nodes, edges, sorter=order)]
-    pairs = pairs_of(np.unique(pair_keys(local, len(nodes), directed=False)), len(nodes))
+    places = np.empty(nodes.max() + 1, np.int64)
+    places[nodes] = np.arange(len(nodes))
+    keys = np.sort(pair_keys(places[edges], len(nodes), directed=False))
+    pairs = pairs_of(keys[np.diff(keys, prepend=-1) > 0], len(nodes))
     undirected_statistics(len(nodes), pairs, found := np.zeros(len(NAMES)))
     found[-1] = 2 * (len(edges) - len(pairs)) / len(edges) if len(edges) else np.nan
     return found if directed else found[:-1]
