@@ -15,9 +15,9 @@ from netclust_dist.posterior.estimates import HALF, LARGE, Estimator
 REPEATS = 0.9  # the stability from which an estimate is said to repeat
 SPLITS = 4
 # Doubling the chains cuts (1 − ARI) / ARI by about this factor. A smaller one promises more, and so
-# ends --until-stable sooner. It was fitted on real networks, with single searches;
-# `benchmarks.repeats` scores it.
-SHRINKAGE = 0.45
+# ends --until-stable sooner. `benchmarks.repeats shrinkage` fits it, and the same module scores it
+# on other inputs.
+SHRINKAGE = 0.44
 SURE = 0.6  # An item is undecided if no group has it in this share of the draws.
 
 
