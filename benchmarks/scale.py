@@ -1,6 +1,7 @@
 """Whole commands on large inputs: time, and the memory of all their processes."""
 
 import numpy as np
+from scipy.spatial.distance import pdist, squareform
 
 import netclust_dist as nc
 from benchmarks.measure import main, netclust, scratch, show, simulate, timed
@@ -46,5 +47,22 @@ def communities():
     _fit("dpsbm, 300 communities of 50", "dpsbm", source, "--degree-corrected", *SHORT)
 
 
+def _scans(people, regions=116):
+    """Each joins the nearest fifth of all pairs of regions, whose places vary from head to head."""
+    rng = np.random.default_rng(1)
+    atlas = rng.normal(size=(regions, 5))
+    distances = (pdist(atlas + 0.8 * rng.normal(size=atlas.shape)) for _ in range(people))
+    graphs = [squareform(apart < np.quantile(apart, 0.2)) for apart in distances]
+    np.save(path := scratch() / "scans.npy", graphs)
+    return path
+
+
+def scans():
+    for people, options in ((340, ()), (340, ("--pairwise",)), (2000, ())):
+        cost = netclust("fit", "cer", _scans(people), *options, "--seed", 1, "-o", out := scratch())
+        clusters = nc.open_run(out).summary["counts"]["clusters"]
+        show(f"cer {' '.join(options)}, {people:,} scans", cost, f"{clusters:,} clusters")
+
+
 if __name__ == "__main__":
-    main(social, nodes, networks, communities)
+    main(social, nodes, networks, communities, scans)

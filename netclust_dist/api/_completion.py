@@ -27,14 +27,14 @@ from netclust_dist.store.outputs import REPORT, SUMMARY, read_summary, to_csv, t
 from netclust_dist.store.trace import Done
 
 
-def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, report: Observer) -> bool:
+def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, observe: Observer) -> bool:
     """Returns whether there was anything to do."""
     manifest = job.store.manifest
     plan = job.store.manifest.plan
     todo = [chain for chain in range(plan.chains) if missing(job, done[chain])]
     for chain in range(plan.chains):
-        report(progress_before(job, chain, done[chain]))
-    sequences = [chain_tasks(job, chain, done[chain], claim, report) for chain in todo]
+        observe(progress_before(job, chain, done[chain]))
+    sequences = [chain_tasks(job, chain, done[chain], claim, observe) for chain in todo]
     # CPUs that this round leaves idle run chains of the next. Those count only if it comes.
     spare = -len(todo) % (engine.cpus // plan.population or 1) if todo else 0
     for chain in range(

@@ -9,6 +9,12 @@ from netclust_dist.partitions import Contingency
 
 Checkpoint = dict[str, Array]  # all that a chain needs to go on
 
+LEAST_GAIN = 2.0  # nats. Modes that are closer are about equally good starts.
+ALIKE = 1.5  # A few sweeps wander less far than a whole chain does.
+AGREEING = 1.1  # Founders of one mode lie about this far apart, and those of two from 1.15 on.
+SAME = 0.02  # bits an item
+SAME_CLUSTERS = 0.4  # bits a network: about one in twenty is elsewhere
+
 
 class Member(NamedTuple):
     labels: Checkpoint
@@ -20,22 +26,16 @@ class Member(NamedTuple):
     def ties_with(self, other: "Member") -> bool:
         return abs(self.score - other.score) <= LEAST_GAIN + 2 * max(self.noise, other.noise)
 
-    def is_like(self, other: "Member") -> bool:
+    def is_like(self, other: "Member", further: float = ALIKE) -> bool:
         """Whether the two differ by little more than two draws from one mode do."""
-        allowed = ALIKE * max(self.wandering, other.wandering) + SAME
+        allowed = further * max(self.wandering, other.wandering) + SAME
         return self.ties_with(other) and Contingency(self.groups, other.groups).vi <= allowed
 
     def agrees_with(self, other: "Member") -> bool:
-        """On the clusters too. In small sparse networks the communities wander so much that members
-        which are hundreds of nats under the best mode are all alike."""
+        """Closely enough to end a search, and on the clusters too. In small sparse networks the
+        communities wander so much that members hundreds of nats under the best mode are alike."""
         clusters = Contingency(self.labels["cluster"], other.labels["cluster"])
-        return self.is_like(other) and clusters.vi <= SAME_CLUSTERS
-
-
-LEAST_GAIN = 2.0  # nats. Modes that are closer are about equally good starts.
-ALIKE = 1.5  # A few sweeps wander less far than a whole chain does.
-SAME = 0.02  # bits an item
-SAME_CLUSTERS = 0.4  # bits a network: about one in twenty is elsewhere
+        return self.is_like(other, AGREEING) and clusters.vi <= SAME_CLUSTERS
 
 
 class Breeder(Protocol):

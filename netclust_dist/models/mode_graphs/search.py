@@ -28,7 +28,7 @@ from netclust_dist.models.base import Checkpoint
 # Together these reach the best known partition of 119 scans of 15 people, at each density tried.
 RUNGS = 4
 SWEEPS = 100  # of the hot chains
-ALL_CLUSTERS = 10**9
+ALL_CLUSTERS = 10**9  # An input that is searched is small enough to weigh them all.
 EXPLORING = cer_collapsed.Schedule(
     near_clusters=ALL_CLUSTERS, split_merge=20.0, redivide=20.0, tempering=1.0
 )

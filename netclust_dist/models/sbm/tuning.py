@@ -17,7 +17,7 @@ from netclust_dist.models.sbm.data import LARGE, BlockData, Slots
 GIVEN_ETA = jump.Schedule(nodes=True, given_eta=1.0)
 WATCHED_SWEEPS = 2, 12  # at least and at most,
 WATCHED_NODES = 200_000  # and in between, so many visits
-# A node that would take another label less often adds under a tenth as much to the variance of the
+# A node that would take another label less often adds about a tenth as much to the variance of the
 # log joint as the most doubtful do.
 SETTLED = 1e-3
 # In sparse networks, large communities that differ in little but degree trade nodes in a random

@@ -85,9 +85,8 @@ def _has_twin(blocks: Array) -> Array:
     return ((losses < penalties) & ~np.eye(len(blocks), dtype=bool)).any(axis=1)
 
 
-def _share_in_twins(networks: Networks, cluster: Array, community: Array) -> float:
+def _share_in_twins(networks: Networks, arcs: Array, cluster: Array, community: Array) -> float:
     """Of the nodes: those whose community links as another does, but for its degree."""
-    arcs = _arcs(networks)
     home = cluster[networks.owner]
     shares, weights = [], []
     for chosen in np.argsort(-np.bincount(home))[:MOST_COMPARED]:
@@ -111,4 +110,6 @@ def degree_advice(networks: Networks, cluster: Array, community: Array) -> list[
     arcs = _arcs(networks)
     group = _groups(networks, community)
     varies = any(_is_overdispersed(way, group) for way in (arcs, arcs[:, ::-1]))
-    return [BY_DEGREE] if varies or _share_in_twins(networks, cluster, community) > 0.5 else []
+    return (
+        [BY_DEGREE] if varies or _share_in_twins(networks, arcs, cluster, community) > 0.5 else []
+    )
