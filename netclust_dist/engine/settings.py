@@ -8,6 +8,7 @@ from netclust_dist.options import Options, option
 
 LOSSES = ("vi", "vi-lb", "binder")
 SHORT = {"chains": 8, "warmup": 250, "draws": 100}
+BRED_DRAWS = 400  # in place of those 100, since beside a population they cost next to nothing
 LIMIT_WITHOUT_ROUNDS = "--max-chains is the limit of --until-stable. Add that, or give --chains."
 
 
@@ -90,7 +91,7 @@ class Settings(Options):
         return (
             min(chains, self.max_chains or chains),
             self._or_usual("warmup"),
-            self._or_usual("draws"),
+            (self.draws or BRED_DRAWS) if self.until_stable and bred else self._or_usual("draws"),
         )
 
     @property

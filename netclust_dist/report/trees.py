@@ -104,7 +104,7 @@ def community_tree(run: Run) -> Figure:
         tree = trees[scope]
         drawn = hierarchy.dendrogram(
             tree.linkage, MOST_LEAVES // min(len(scopes), 2), "lastp", leaf_font_size=8,
-            leaf_rotation=90 * (len(tree.rank) > 24), link_color_func=lambda _: "0.35", ax=axes,
+            leaf_rotation=90 * (len(tree.rank) > 32 // min(len(scopes), 2)), link_color_func=lambda _: "0.35", ax=axes,
         )  # fmt: skip
         for place, leaf in enumerate(drawn["leaves"]):
             if leaf < len(tree.rank):
