@@ -49,7 +49,7 @@ def fit(
         out: The run's folder or URL.
         chains: 4; or 8 in the first round of `until_stable`, if they have no populations.
         warmup: Sweeps before the first draw: 500, or with `until_stable` 250.
-        draws: That each chain keeps: 1000, or with `until_stable` 400, or 100 if it has no population.
+        draws: That each chain keeps: 1000; with `until_stable` 400, or 100 if it is not bred.
         thin: Sweeps for each draw: 1, or up to 12 for a small input if no lengths are given.
         population: The searches that each chain crosses to find its start: 8, or fewer for a large
             input. 1 is a single search.

@@ -99,12 +99,14 @@ def community_tree(run: Run) -> Figure:
     trees = Trees(run)
     if not len(scopes := np.flatnonzero(trees.counts > 1)[:MOST_TREES]):
         raise InputError("One community has no tree.")
-    figure, panels = grid(len(scopes), 2, 2.8)
+    columns = min(len(scopes), 2)
+    figure, panels = grid(len(scopes), columns, 2.8)
     for axes, scope in zip(panels, scopes.tolist(), strict=True):
         tree = trees[scope]
         drawn = hierarchy.dendrogram(
-            tree.linkage, MOST_LEAVES // min(len(scopes), 2), "lastp", leaf_font_size=8,
-            leaf_rotation=90 * (len(tree.rank) > 32 // min(len(scopes), 2)), link_color_func=lambda _: "0.35", ax=axes,
+            tree.linkage, MOST_LEAVES // columns, "lastp", leaf_font_size=8,
+            leaf_rotation=90 * (len(tree.rank) > 32 // columns), link_color_func=lambda _: "0.35",
+            ax=axes,
         )  # fmt: skip
         for place, leaf in enumerate(drawn["leaves"]):
             if leaf < len(tree.rank):
