@@ -13,6 +13,7 @@ from kernels.cer.flips import make_flips, take_histogram
 from kernels.cer.noise import make_noise
 from kernels.jit import jit, kernel
 from kernels.moves.node_gibbs import draw_community, fill_log_priors
+from kernels.moves.node_given_parameters import _draw_label, _set_terms
 from kernels.samplers.jump import Schedule
 from kernels.sbm.bernoulli import make_bernoulli
 from kernels.sbm.block_parameters import FEW, node_log_likelihoods, set_baseline
@@ -141,6 +142,31 @@ def test_nodes_of_few_and_of_many_neighbours_are_scored_as_their_pairs_are(direc
         pairs = sum(bernoulli.logpmf(edges[node], own[:, labels]) for edges, own in ways)
         assert found[node, :k] == pytest.approx(np.delete(pairs, node, axis=1).sum(axis=1))
     assert adjacency.sum(axis=1).min() <= FEW < adjacency.sum(axis=1).max()
+
+
+@kernel
+def count_labels_of_first_node(state, parameters, counts, rng):
+    parameters.log_priors.fill(-np.inf)
+    for x in range(len(counts)):
+        _set_terms(state, parameters, 0, x)
+    for _ in range(40_000):
+        counts[_draw_label(state, parameters, 0, 0, rng)] += 1
+
+
+def test_hub_is_drawn_by_its_exact_degree_factor_where_the_bound_on_that_is_loose():
+    """Tiny inputs have no such hub. Here η is 1 in every block, so only the degrees count."""
+    gamma, labels = 0.5, np.array([0, 0, 0, 1, 2, 2, 3, 3, 3, 3])
+    star = numbered([10], [[(0, leaf) for leaf in range(1, 10)]])
+    data = nc.DPSBM(degree_corrected=True, degree_concentration=gamma).prepare(star, None)
+    state, counts = data.state(data.apart(labels)), np.zeros(4)
+    count_labels_of_first_node(state, make_parameters(state), counts, np.random.default_rng(1))
+
+    def log_factor(n, degrees):
+        return degrees * np.log(n) + gammaln(n * gamma) - gammaln(n * gamma + degrees)
+
+    leaves = np.bincount(labels[1:])
+    weights = leaves * np.exp(log_factor(leaves + 1, leaves + 9) - log_factor(leaves, leaves))
+    assert counts / counts.sum() == pytest.approx(weights / weights.sum(), abs=0.01)
 
 
 def test_draws_do_not_depend_on_the_number_of_slots(monkeypatch):

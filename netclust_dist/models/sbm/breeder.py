@@ -80,7 +80,8 @@ class BlockBreeder:
         )
 
     def found(self, number: int, rng: Generator) -> Member:
-        labels = self.search(StartSearch(self.data, rng, brief=True), number)
+        """The first searches in full: brief ones may all misplace the same faint network."""
+        labels = self.search(StartSearch(self.data, rng, brief=number > 0), number)
         every = np.arange(labels["cluster"].max() + 1)
         return self._scored(self._run(self._unchanged(labels), every, SETTLING, rng)[0], rng)
 
