@@ -98,9 +98,9 @@ class Case:
         if has("bipartite"):
             networks = replace(networks, side=networks.nodes.astype(int) % 2)
         if has("weights"):  # With ties, as counts have.
+            weights = np.resize([1.0, 1.0, 7.0, 2.0, 30.0, 1.0, 9.0], len(networks.edges))
             networks = replace(
-                networks,
-                weights=np.resize([1.0, 1.0, 7.0, 2.0, 30.0, 1.0, 9.0], len(networks.edges)),
+                networks, weights=weights if len(weights) > 2 else np.array([1.0, 7])
             )
         if has("unobserved"):
             absent = [(i, j) for i, j, is_edge in enumeration.pairs(networks) if not is_edge]
