@@ -56,6 +56,16 @@ class Run:
             )
         return store
 
+    def _up_to_date(self) -> "Run":
+        """A resume or a summary rewrites the results, and tables of two estimates must not mix."""
+        if "summary" in vars(self) and self.summary != read_summary(self._store.folder):
+            self._current_store()
+            for name in ("summary", "networks", "nodes", "trace"):
+                vars(self).pop(name, None)
+            self._tables = {}
+            self._chains = None
+        return self
+
     def __repr__(self) -> str:
         return f"<{self._store.manifest.model} run in {self._store.folder}>"
 
@@ -160,7 +170,7 @@ def open_run(run: str | os.PathLike[str]) -> Run:
 def as_run(run: RunOrPath) -> Run:
     if not isinstance(run, str | os.PathLike):
         raise InputError(f"A run is given as a Run or by its path, not as {type(run).__name__}.")
-    return run if isinstance(run, Run) else open_run(run)
+    return run._up_to_date() if isinstance(run, Run) else open_run(run)
 
 
 def takes_run(

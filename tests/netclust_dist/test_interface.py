@@ -44,6 +44,13 @@ def test_whatever_takes_a_run_takes_its_path(fitted, edges):
     assert nc.plots.traces(path).axes
 
 
+def test_plot_of_a_run_that_was_extended_since_uses_only_the_new_results(edges, tmp_path):
+    run = nc.fit(edges, nc.NSBM(), tmp_path, **QUICK, report=False)
+    draws = run.summary["counts"]["draws"]
+    nc.resume(tmp_path, draws=2 * run.summary["settings"]["draws"], engine="inline")
+    assert nc.plots.adjacency(run).axes and run.summary["counts"]["draws"] == 2 * draws
+
+
 @pytest.fixture(scope="module")
 def examples(fitted, edges, tmp_path_factory):
     """The folder and the names that docs/reference.md says the examples have."""
