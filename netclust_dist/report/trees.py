@@ -40,7 +40,7 @@ def _leaves(linkage: Array, node: int) -> list[int]:
 
 def _tree(linkage: Array, k: int) -> Tree:
     """A few communities get a colour each. Many get shades of blue or orange, by the top split."""
-    is_tree = len(linkage) == k - 1 and (linkage[:, :2].T < k + np.arange(k - 1)).all()
+    is_tree = len(linkage) == k - 1 and (linkage[:, :2].T - np.arange(k - 1) < k).all()
     if not is_tree:  # The results of an earlier release have none.
         return Tree(linkage, np.arange(k), to_rgba_array(np.resize(COLOURS, k)), ["o"] * k)
     rank = np.argsort(_leaves(linkage, 2 * k - 2))
