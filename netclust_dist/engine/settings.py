@@ -86,13 +86,11 @@ class Settings(Options):
     def lengths(self, *, bred: bool = False) -> tuple[int, int, int]:
         """Chains, warm-up and draws. Chains that are `bred` by populations agree sooner."""
         chains = self._or_usual("chains")
-        if self.until_stable and bred and not self.chains:
-            chains //= 2
-        return (
-            min(chains, self.max_chains or chains),
-            self._or_usual("warmup"),
-            (self.draws or BRED_DRAWS) if self.until_stable and bred else self._or_usual("draws"),
-        )
+        draws = self._or_usual("draws")
+        if self.until_stable and bred:
+            chains = self.chains or chains // 2
+            draws = self.draws or BRED_DRAWS
+        return min(chains, self.max_chains or chains), self._or_usual("warmup"), draws
 
     @property
     def most_chains(self) -> int | None:

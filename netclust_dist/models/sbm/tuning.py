@@ -45,8 +45,9 @@ def tuned(data: BlockData, labels: Checkpoint, rng: Generator) -> Checkpoint:
     if data.nodes < LARGE:
         return labels
     doubt = _doubt(data, labels, rng)
+    is_settled = doubt < SETTLED
     degrees = np.diff(data.graph.indptr[: data.graph.directions]).sum(axis=0)
     scans = 1
     if doubt[degrees <= FEW_EDGES].sum() >= LEAST_MOVES:
-        scans = int(np.clip(MOST_VISITS // (doubt >= SETTLED).sum(), 1, MOST_SCANS))
-    return labels | {"is_settled": doubt < SETTLED, "extra_scans": np.array([scans - 1])}
+        scans = int(np.clip(MOST_VISITS // (~is_settled).sum(), 1, MOST_SCANS))
+    return labels | {"is_settled": is_settled, "extra_scans": np.array([scans - 1])}
