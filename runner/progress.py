@@ -128,7 +128,7 @@ def following_chains(place: str, unit: str = "sweeps") -> Iterator[Callable[["Pr
     searching: dict[int, int] = {}  # each chain's limit of generations
 
     with meter(unit) as sweeps:
-        search = sweeps.beside("generations of the search, at most")
+        search = sweeps.beside("steps of the search, at most")
 
         def observe(progress: "Progress") -> None:
             interruption.can_resume(place)
@@ -136,8 +136,8 @@ def following_chains(place: str, unit: str = "sweeps") -> Iterator[Callable[["Pr
             name = f"chain {chain}"
             if progress.generations:
                 searching[chain] = progress.generations
-                bred = max(progress.generation - 3, 0)  # Founders would distort the pace.
-                search.update(name, progress.chains, bred, progress.generations)
+                steps = max(progress.generation - progress.founding, 0)
+                search.update(name, progress.chains, steps, progress.generations)
                 return
             if limit := searching.pop(chain, 0):
                 search.update(name, progress.chains, limit, limit)

@@ -95,12 +95,14 @@ def spread(_: Any, number: Any) -> Any:
 
 @_intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """The doubles or signed integers from array[index] on, along the last axis, by a tuple."""
-    assert array.dtype == types.float64 or array.dtype in types.signed_domain
+    """The floats or signed integers from array[index] on, along the last axis, by a tuple."""
+    assert array.dtype in types.real_domain | types.signed_domain
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values)
         found = builder.load(address, align=array.dtype.bitwidth // 8)
+        if array.dtype == types.float32:
+            return builder.fpext(found, _DOUBLES)
         return found if array.dtype == types.float64 else builder.sitofp(found, _DOUBLES)
 
     return _LANES(array, index), lower

@@ -4,7 +4,8 @@ from math import inf
 
 from numpy.random import Generator
 
-from kernels.jit import exp, inline, jit, log, u
+from kernels.jit import Array, exp, inline, jit, log, u
+from kernels.moves.settled_nodes import draw_turn, is_passed_over
 from kernels.partition_priors import DIRICHLET_PROCESS, log_opening_weight
 from kernels.sbm.graph import side_of
 from kernels.sbm.links import bound_links, links_log_likelihood, node_log_likelihood, node_loop
@@ -119,3 +120,18 @@ def update_nodes(state: State, network: int, greedy: bool, rng: Generator) -> fl
             log_q += log(q)
             q = 1.0
     return log_q + log(q)
+
+
+@jit
+def update_unsettled_nodes(
+    state: State, network: int, is_settled: Array, doubt: Array, rng: Generator
+) -> None:
+    """And the settled ones whose turn it is. Unless `doubt` is empty, each node adds to it the
+    chance that it had of another outcome."""
+    cluster = state.blocks.cluster[network]
+    turn = draw_turn(is_settled, rng)
+    for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
+        if not is_passed_over(is_settled, node, turn):
+            chance = update_node(state, cluster, node, greedy=False, rng=rng)
+            if len(doubt):
+                doubt[node] += 1 - chance

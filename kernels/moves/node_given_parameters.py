@@ -3,9 +3,6 @@
 The parameters are drawn from their posterior first, and forgotten afterwards. A node that is alone
 in its community stays, and none opens a new one. So this is Gibbs sampling within the states that
 have these communities, and needs other moves beside it.
-
-Nodes whose labels are all but certain are visited in only some sweeps. Which they are is fixed
-before the first kept draw, so the sweep stays exact.
 """
 
 from math import inf
@@ -14,6 +11,7 @@ from numpy.random import Generator
 
 from kernels.compiler.lanes import LANES, Lanes, load, store
 from kernels.jit import Array, exp, inline, jit, log, u
+from kernels.moves.settled_nodes import draw_turn, is_passed_over
 from kernels.sbm.block_parameters import node_log_likelihoods, set_baseline, shift_baseline
 from kernels.sbm.graph import degree, side_of
 from kernels.sbm.node_counts import move_node
@@ -27,10 +25,7 @@ from kernels.sbm.parameters import (
 )
 from kernels.sbm.state import State
 from kernels.special import log_gamma
-from kernels.variates import below
 from kernels.vectorised import draw_from_padded_logs
-
-SETTLED_TURNS = 8  # A settled node is visited in one sweep of so many. It is a power of two.
 
 
 @jit
@@ -139,35 +134,25 @@ def _draw_label(
 
 
 @jit
-def _chance_of_another(logs: Array, k: int, x: int) -> float:
-    total = 0.0
-    for y in range(k):
-        total += exp(logs[y] - logs[x]) if logs[y] > logs[x] - 20 else 0.0
-    return 1 - 1 / total
-
-
-@jit
 def scan_network(state: State, parameters: Parameters, network: int, rng: Generator) -> None:
     blocks = state.blocks
     cluster = state.blocks.cluster[network]
     sizes = blocks.sizes[cluster]
     k = blocks.width[cluster]
     is_settled = parameters.is_settled
-    turn = below(SETTLED_TURNS, rng) if len(is_settled) else 0
+    turn = draw_turn(is_settled, rng)
     set_baseline(state, parameters.eta, cluster, network, k)
     parameters.log_priors.fill(-inf)
     for x in range(k):
         if sizes[x]:
             _set_terms(state, parameters, network, x)
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
-        if len(is_settled) and is_settled[u(node)] and (node + turn) & (SETTLED_TURNS - 1):
+        if is_passed_over(is_settled, node, turn):
             continue
         current = blocks.community[u(node)]
         if sizes[u(current)] == 1:
             continue
         x = _draw_label(state, parameters, cluster, node, rng)
-        if len(parameters.doubt):
-            parameters.doubt[node] += _chance_of_another(state.scratch.log_weights, k, x)
         if x != current:
             move_node(state, node, x)
             shift_baseline(parameters.eta, cluster, current, x, k)

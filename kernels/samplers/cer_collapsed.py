@@ -19,9 +19,7 @@ ATTEMPTS = 5  # in a sweep, at least. The schedule thins them
 class Schedule(NamedTuple):
     """How much of each move one sweep makes. By default, none."""
 
-    near_clusters: int = (
-        0  # among how many each network is drawn anew, with a far one and a new one
-    )
+    near_clusters: int = 0  # among which each network is drawn anew, with a far one and a new one
     split_merge: float = 0.0  # how many networks it reallocates, as is the next
     redivide: float = 0.0
     hyperparameters: float = 0.0  # the chance of a step of each

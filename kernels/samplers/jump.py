@@ -13,7 +13,7 @@ from kernels.moves.community_split_merge import redivide_pairs, split_or_merge_c
 from kernels.moves.hyperparameter_walk import update_hyperparameters
 from kernels.moves.label_swap import swap_labels
 from kernels.moves.network_jump import jump_network
-from kernels.moves.node_gibbs import update_nodes
+from kernels.moves.node_gibbs import update_unsettled_nodes
 from kernels.moves.node_given_parameters import sweep_given_parameters
 from kernels.moves.similar_pair_scan import scan_similar_pairs
 from kernels.partition_priors import count_groups
@@ -55,7 +55,7 @@ def _sweep_nodes(
     is_given_eta = is_large and rng.random() < schedule.given_eta
     if not is_given_eta:
         for network in networks:
-            update_nodes(state, network, greedy=False, rng=rng)
+            update_unsettled_nodes(state, network, parameters.is_settled, parameters.doubt, rng)
     for _ in range(is_given_eta + is_large * schedule.extra_scans):
         sweep_given_parameters(state, parameters, networks, rng)
 

@@ -179,9 +179,10 @@ def search_communities(
     greedy: bool,
     scores: Array,
     rng: Generator,
-) -> None:
+) -> int:
     """Improve each cluster, until `patience` rounds in a row have gained nothing. Then make some
-    sweeps, and add the mean score of the last SCANS to `scores`."""
+    sweeps, and add the mean score of the last SCANS to `scores`. Counts the rounds that gained."""
+    gainful = 0
     vectors = np.zeros((2, len(state.blocks.community)))
     list_members(state)
     for cluster in range(cluster_slots(state.blocks)):
@@ -191,11 +192,13 @@ def search_communities(
             continue
         for _ in range(rounds):
             idle = 0 if improve(state, networks, greedy, vectors, rng) else idle + 1
+            gainful += idle == 0
             if idle == patience:
                 break
         for left in range(sweeps, 0, -1):
             score = sweep_and_score(state, networks, 1, greedy, rng)
             scores[cluster] += score / min(sweeps, SCANS) if left <= SCANS else 0.0
+    return gainful
 
 
 @kernel

@@ -3,7 +3,6 @@
 import time
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from netclust_dist.posterior.draws import HeldDraws
 from netclust_dist.posterior.estimates import Estimator
 from netclust_dist.posterior.results import Results, analyse, store_similarity
 from netclust_dist.posterior.rounds import Round, close_round
+from netclust_dist.report.painter import page_of
 from netclust_dist.run import Run
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import Claim
@@ -65,8 +65,6 @@ def complete(
     seconds = 0.0
     later = partial(_later_kernels, job.model.name, job.model.to_dict())
     with compiling_beside(job.model, later, options.workers), launched(options) as engine:
-        if report:
-            engine.meanwhile(partial(import_module, "netclust_dist.report.page"))
         while True:
             started = time.perf_counter()
             if _sample(job, done, claim, engine, progress or (lambda _: None)):
@@ -124,7 +122,5 @@ def write(results: Results, *, report: bool = True) -> Run:
     for warning in results.summary["warnings"]:
         log.warning(warning)
     if report:
-        from netclust_dist.report.page import render
-
-        folder.write({REPORT: render(Run(folder, results.chains, results.networks)).encode()})
+        folder.write({REPORT: page_of(folder, results.chains, results.networks).encode()})
     return Run(folder)

@@ -58,13 +58,13 @@ def fit(
         loss: "vi", "vi-lb" or "binder". By default "vi", unless that contradicts the draws.
         similarity_limit: Similarity matrices are stored for up to so many items.
         until_stable: Add chains until another seed would give the same estimate.
-        max_chains: The limit of that, by default 64.
+        max_chains: The limit of that: by default 64, or 16 if they have populations.
         engine: "ray", or "inline" for this process alone.
         workers: At most so many at once. By default, all CPUs.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
         overwrite: Replace a run that is at `out`.
         report: Whether to draw report.html. `summarize` can add it later.
-        progress: It is called after each segment, and each generation of a search.
+        progress: It is called after each segment, and each step of a search.
 
     Examples:
         >>> club = nc.read_networks(nx.karate_club_graph())

@@ -52,7 +52,7 @@ def resume(
         draws: A new total for each chain.
         chains: A new total.
         until_stable: Add chains of the run's own length until the estimate is stable.
-        max_chains: The limit of that: by default as before, or 64.
+        max_chains: The limit of that: by default as before, or as in `fit`.
         engine: "ray", or "inline" for this process alone.
         workers: At most so many at once. By default, all CPUs.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
@@ -76,7 +76,7 @@ def resume(
         most = store.manifest.max_chains
         if until_stable or (max_chains and most):
             require_draws(model)
-            most = max_chains or most or asked.most_chains
+            most = max_chains or most or asked.most_chains(bred=store.manifest.plan.population > 1)
         elif max_chains:
             raise InputError(LIMIT_WITHOUT_ROUNDS)
         elif draws or chains:  # The user has taken over.

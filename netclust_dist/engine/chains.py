@@ -1,17 +1,15 @@
-"""A chain's tasks: the generations of its population, and then its missing segments in order."""
+"""A chain's tasks: the search for its start, and then its missing segments in order."""
 
 from collections.abc import Callable
 from functools import partial
-from time import perf_counter
 from typing import NamedTuple
 
-from netclust_dist.engine.attempts import explaining_lost_leases, leased, retried
-from netclust_dist.engine.generations import Birth, Population
-from netclust_dist.engine.segments import Job, Receipt, run_segment
+from netclust_dist.engine.attempts import explaining_lost_leases, leased
+from netclust_dist.engine.generations import FOUNDING
+from netclust_dist.engine.searches import by_population, in_stages
+from netclust_dist.engine.segments import Before, Job, Receipt, run_segment
 from netclust_dist.engine.tasks import Task, TaskSequence
-from netclust_dist.models.population import Member
-from netclust_dist.rng import BREEDING, PAIRING, stream
-from netclust_dist.store.claims import Claim, Lease
+from netclust_dist.store.claims import Claim
 from netclust_dist.store.trace import Done
 
 
@@ -22,8 +20,9 @@ class Progress(NamedTuple):
     total: int
     log_joint: float | None = None
     seconds: float = 0.0  # that the last segment or generation took, on all its workers
-    generation: int = 0  # of its search
+    generation: int = 0  # of its population, or the stage of its single search
     generations: int = 0  # at most, while it is searching; and then 0
+    founding: int = 0  # the first of those, which are slow and would distort the pace
 
 
 Observer = Callable[[Progress], None]
@@ -39,56 +38,29 @@ def progress_before(job: Job, chain: int, done: Done) -> Progress:
     todo = missing(job, done)
     sweeps = plan.sweeps_through(todo[0] - 1) if todo else plan.sweeps
     generations = 0 if 0 in done else plan.generations
-    return Progress(chain, plan.chains, sweeps, plan.sweeps, generations=generations)
-
-
-def give_birth(
-    job: Job, chain: int, generation: int, birth: Birth, lease: Lease
-) -> tuple[Member, float]:
-    """A pure function, as a segment is. Also returns its seconds."""
-    job.confirm_store(lease)
-    started = perf_counter()
-    plan = job.store.manifest.plan
-    rng = stream(plan.seed, BREEDING, plan.replicate, chain, generation, birth.place)
-    return birth.carried_out(job.breeder, rng), perf_counter() - started
+    founding = FOUNDING if plan.population > 1 else 0
+    return Progress(
+        chain, plan.chains, sweeps, plan.sweeps, generations=generations, founding=founding
+    )
 
 
 def _search(
-    job: Job, chain: int, claim: Claim, report: Observer, then: Callable[[Member], None]
+    job: Job, chain: int, claim: Claim, report: Observer, then: Callable[[Before], None]
 ) -> TaskSequence:
-    """Each generation is stored before the next begins. `then` gets the best of the last."""
-    plan = job.store.manifest.plan
+    """`then` gets the start that it found."""
     lease = yield claim.grant
-    stored = yield partial(job.store.generation, chain)
-    population = Population.of(stored) if stored else Population()
-    born: dict[int, Member] = {}
-    seconds: list[float] = []
+    at = progress_before(job, chain, {})
 
-    def bear(birth: Birth) -> TaskSequence:
-        task = Task(give_birth, job, (chain, population.generation, birth, lease))
-        what = f"Chain {chain}, generation {population.generation}"
-        born[birth.place], taken = yield from retried(what, lambda: task)
-        seconds.append(taken)
+    def stepped(steps: int, seconds: float) -> None:
+        report(at._replace(generation=steps, seconds=seconds))
 
-    for _ in range(plan.generations):
-        rng = stream(plan.seed, PAIRING, plan.replicate, chain, population.generation)
-        yield [bear(birth) for birth in population.births(plan.population, rng)]
-        population = population.after(born)
-        is_settled = population.is_settled(plan.generations)
-        if not is_settled:
-            yield partial(job.store.write_generation, lease, chain, population.as_checkpoint())
-        at = Progress(chain, plan.chains, 0, plan.sweeps, None, sum(seconds))
-        report(at._replace(generation=population.generation, generations=plan.generations))
-        if is_settled:
-            break
-        born.clear()
-        seconds.clear()
-    then(population.best)
+    search = by_population if job.store.manifest.plan.population > 1 else in_stages
+    then((yield from search(job, chain, lease, stepped)))
 
 
 def chain_tasks(job: Job, chain: int, done: Done, claim: Claim, report: Observer) -> TaskSequence:
     plan = job.store.manifest.plan
-    at_hand: dict[int, bytes | Member | None] = {}  # by segment: what it starts from
+    at_hand: dict[int, Before] = {}  # by segment: what it starts from
 
     def finished(receipt: Receipt) -> None:
         at_hand.clear()
@@ -102,7 +74,7 @@ def chain_tasks(job: Job, chain: int, done: Done, claim: Claim, report: Observer
         arguments = chain, n, done.get(n, 0), at_hand.get(n)
         return f"Chain {chain}, segment {n}", Task(run_segment, job, arguments)
 
-    if plan.population > 1 and 0 not in done:
+    if plan.generations and 0 not in done:
         search = _search(job, chain, claim, report, partial(at_hand.__setitem__, 0))
         yield from explaining_lost_leases(claim, search)
     yield from leased(claim, map(task, missing(job, done)), finished)

@@ -44,7 +44,7 @@ def _breeding(model: Model[Any], networks: Networks, settings: Settings) -> Bree
             f"This {model.name} has none: leave it out, or add --chains."
         )
     size = settings.population or (usual.size if usual else 1)
-    return Breeding(size, usual.generations) if usual and size > 1 else Breeding()
+    return Breeding(size, usual.generations if usual and size > 1 else model.stages(networks))
 
 
 def plan_for(model: Model[Any], networks: Networks, settings: Settings, replicate: int) -> Plan:
@@ -68,17 +68,18 @@ def manifest_for(
     model: Model[Any], networks: Networks, settings: Settings, replicate: int = 0
 ) -> Manifest:
     sizes = {"cluster": len(networks), "community": len(networks.nodes)}
+    plan = plan_for(model, networks, settings, replicate)
     return Manifest(
         model.name,
         model.to_dict(),
-        plan_for(model, networks, settings, replicate),
+        plan,
         {variable: sizes[variable] for variable in model.variables},
         list(model.moves),
         model.parts(networks),
         settings.loss or "vi",
         settings.similarity_limit,
         learned=list(model.learned(networks)),
-        max_chains=settings.most_chains,
+        max_chains=settings.most_chains(bred=plan.population > 1),
         loss_given=settings.loss is not None,
         versions=versions(),
     )

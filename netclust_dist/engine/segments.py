@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netclust_dist.models.base import Checkpoint, Model
-from netclust_dist.models.population import Breeder, Member
+from netclust_dist.models.population import Breeder, Member, Stage
 from netclust_dist.networks import Array, Networks
 from netclust_dist.rng import PREPARING, SAMPLING, stream
 from netclust_dist.store.checkpoints import Place, unpack_state
@@ -18,6 +18,8 @@ from netclust_dist.store.layout import Plan
 from netclust_dist.store.trace import Store
 
 SMALL = 2**16  # bytes
+# What a segment starts from, if that is at hand: a checkpoint, or the outcome of a search.
+Before = bytes | Member | Stage | None
 
 
 def prepared(model: Model[Any], networks: Networks, plan: Plan) -> Any:
@@ -84,10 +86,9 @@ def _keeping(
 
 
 def run_segment(
-    job: Job, chain: int, segment: int, kept: int, before: bytes | Member | None, lease: Lease
+    job: Job, chain: int, segment: int, kept: int, before: Before, lease: Lease
 ) -> Receipt:
-    """`kept` is the number of draws that the segment had before the run was extended. `before` is
-    the checkpoint that it starts from, if that is at hand; or the best of a population."""
+    """`kept` is the number of draws that the segment had before the run was extended."""
     job.confirm_store(lease)
     store = job.store
     model = job.model
@@ -98,6 +99,8 @@ def run_segment(
     draws = {}
     if isinstance(before, Member):
         state = job.breeder.as_start(before, rng)
+    elif isinstance(before, Stage):
+        state = before.labels
     elif segment == 0:
         state = model.start(job.data, chain, rng)
     else:

@@ -9,6 +9,7 @@ from netclust_dist.options import Options, option
 LOSSES = ("vi", "vi-lb", "binder")
 SHORT = {"chains": 8, "warmup": 250, "draws": 100}
 BRED_DRAWS = 400  # in place of those 100, since beside a population they cost next to nothing
+BRED_CHAINS = 16  # at most, in place of 64: each costs as much as about ten from single searches
 LIMIT_WITHOUT_ROUNDS = "--max-chains is the limit of --until-stable. Add that, or give --chains."
 
 
@@ -57,7 +58,11 @@ class Settings(Options):
         "of {warmup} + {draws} sweeps.".format(**SHORT),
     )
     max_chains: int | None = option(
-        None, "At most this many, with --until-stable.", at_least=1, at_most=10**5, otherwise=64
+        None,
+        f"At most this many, with --until-stable; or {BRED_CHAINS} if they have populations.",
+        at_least=1,
+        at_most=10**5,
+        otherwise=64,
     )
 
     def __post_init__(self) -> None:
@@ -92,7 +97,7 @@ class Settings(Options):
             draws = self.draws or BRED_DRAWS
         return min(chains, self.max_chains or chains), self._or_usual("warmup"), draws
 
-    @property
-    def most_chains(self) -> int | None:
+    def most_chains(self, *, bred: bool) -> int | None:
         """Of a run that adds chains."""
-        return max(self._or_usual("max_chains"), self.lengths()[0]) if self.until_stable else None
+        most = self.max_chains or (BRED_CHAINS if bred else self._or_usual("max_chains"))
+        return max(most, self.lengths(bred=bred)[0]) if self.until_stable else None

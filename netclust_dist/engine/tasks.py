@@ -138,9 +138,6 @@ class Engine(ABC):
     def warm_up(self, module: str) -> None:  # noqa: B027
         """Calls of this module will soon be gathered, so workers may as well import it now."""
 
-    def meanwhile(self, driver_call: DriverCall) -> None:  # noqa: B027
-        """Something that may be done ahead of time, if the next `drive` only waits for others."""
-
 
 def in_turn(
     calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None

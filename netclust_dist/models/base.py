@@ -13,7 +13,7 @@ from kernels.trace import Trace
 from netclust_dist.errors import InputError, counted
 from netclust_dist.models.hyperpriors import Priors, learned_among
 from netclust_dist.models.misfit import uncounted_repeats
-from netclust_dist.models.population import Breeder, Breeding, Checkpoint
+from netclust_dist.models.population import Breeder, Breeding, Checkpoint, Stage
 from netclust_dist.models.prediction import Fit
 from netclust_dist.models.weights import select_edges, weight_advice
 from netclust_dist.networks import NO_PAIRS, Networks
@@ -204,6 +204,14 @@ class Model(Options, ABC, Generic[Data]):
     def breeder(self, data: Data) -> Breeder:
         """For a model that has `breeding`."""
         raise InputError(f"{self.name} with the sampler {self.sampler} has no population.")
+
+    def stages(self, networks: Networks) -> int:
+        """The most that a single search takes, if it is so long as to need `stage` for `start`."""
+        return 0
+
+    def stage(self, data: Data, number: int, labels: Checkpoint, rng: Generator) -> Stage:
+        """The search's next stage. Number 0 has no labels."""
+        return Stage(self.start(data, 0, rng), is_last=True)
 
     def tuned(self, data: Data, checkpoint: Checkpoint, rng: Generator) -> Checkpoint:
         """With the schedule of moves fitted to this state: before warm-up, and last at its end."""

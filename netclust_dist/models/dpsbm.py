@@ -8,10 +8,11 @@ from numpy.random import Generator
 from kernels.move_kinds import COMMUNITY_MOVES
 from kernels.trace import Trace
 from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings, samplers
+from netclust_dist.models.population import Stage
 from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData
-from netclust_dist.models.sbm.search import StartSearch
+from netclust_dist.models.sbm.search import HUGE_STAGES, StartSearch, is_huge
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
 
@@ -37,6 +38,12 @@ class DPSBM(BlockModel):
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         return StartSearch(data, rng).thoroughly_alone()
+
+    def stages(self, networks: Networks) -> int:
+        return HUGE_STAGES if is_huge(len(networks), len(networks.edges)) else 0
+
+    def stage(self, data: BlockData, number: int, labels: Checkpoint, rng: Generator) -> Stage:
+        return StartSearch(data, rng).stage_of_huge(number, labels)
 
     def breeder(self, data: BlockData) -> BlockBreeder:
         return BlockBreeder(data, StartSearch.from_one_end, "apart")

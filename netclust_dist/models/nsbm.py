@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from kernels.move_kinds import NESTED_MOVES
 from kernels.samplers import nsbm_truncated
+from kernels.samplers.jump import Schedule
 from kernels.sbm.block_parameters import make_eta
 from kernels.sbm.state import State
 from kernels.trace import Trace
@@ -22,10 +23,12 @@ from netclust_dist.models.base import (
     truncation,
     unless_exact,
 )
+from netclust_dist.models.population import Stage
+from netclust_dist.models.sbm import settling
 from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData, Slots
-from netclust_dist.models.sbm.search import StartSearch
+from netclust_dist.models.sbm.search import SAMPLE, StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
 
@@ -45,6 +48,13 @@ def offers_a_sweep(networks: int) -> int:
     `benchmarks.sweeps real` measures their cost, and `mixing` their worth.
     """
     return min(-(-networks // 2), 8 + networks // 8, 8 + 2 * isqrt(networks))
+
+
+def _schedule(data: BlockData) -> Schedule:
+    offers = offers_a_sweep(data.networks)
+    return data.schedule._replace(
+        jumps=offers, swaps=offers, cluster_split_merge=int(data.networks > 1)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +100,15 @@ class NSBM(BlockModel):
             "community": np.minimum(alone, self.max_communities - 1),
         }
 
+    def stages(self, networks: Networks) -> int:
+        usual = self.breeding(networks)
+        return settling.STAGES if usual and usual.size == 1 and len(networks) >= 2 * SAMPLE else 0
+
+    def stage(self, data: BlockData, number: int, labels: Checkpoint, rng: Generator) -> Stage:
+        if number == 0:
+            return Stage(self.start(data, 0, rng))
+        return settling.settle(data, _schedule(data), number, labels, rng)
+
     def breeder(self, data: BlockData) -> BlockBreeder:
         return BlockBreeder(data, lambda search, _: search.jointly(may_change_cluster=True), "free")
 
@@ -97,12 +116,7 @@ class NSBM(BlockModel):
         self, data: BlockData, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator
     ) -> tuple[Trace, Checkpoint]:
         if self.sampler == "jump":
-            n = data.networks
-            offers = offers_a_sweep(n)
-            schedule = data.schedule._replace(
-                jumps=offers, swaps=offers, cluster_split_merge=int(n > 1)
-            )
-            return data.advance(checkpoint, schedule, draws, thin, rng, nested=True)
+            return data.advance(checkpoint, _schedule(data), draws, thin, rng, nested=True)
 
         def step(state: State, _: Slots) -> Trace:
             trace = data.trace(draws, ())

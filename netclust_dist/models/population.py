@@ -1,4 +1,4 @@
-"""What a model gives the engine, so that each chain can find its start by a population."""
+"""What a model gives the engine, for a chain to find its start by a population, or in stages."""
 
 from typing import NamedTuple, Protocol
 
@@ -57,4 +57,11 @@ class Breeding(NamedTuple):
     """The budget of a chain's search. A size of 1 is a single search."""
 
     size: int = 1
-    generations: int = 0  # at most
+    generations: int = 0  # at most; or of a single search, its stages
+
+
+class Stage(NamedTuple):
+    """Where a single search stands. A long one is stored, and shown, stage by stage."""
+
+    labels: Checkpoint
+    is_last: bool = False

@@ -1,12 +1,14 @@
 """report.html: the answer first, then whether to trust it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from netclust_dist.errors import InputError
 from netclust_dist.posterior.stability import REPEATS
 from netclust_dist.report import methods, plots, words
 from netclust_dist.report.canvas import default_style, png
+from netclust_dist.report.forks import side_by_side
 from netclust_dist.report.templates import filled, picture
 from netclust_dist.run import Run
 
@@ -35,14 +37,30 @@ CHECKS = "The data (dots, or crosses if outside) against 95% of the networks dra
 COUNTS = "The number of groups. Draws often have a few tiny ones that the estimate leaves out."
 
 
-def _pictures(run: Run, captions: dict[Plot, str]) -> Iterator[dict[str, str]]:
-    for plot, caption in captions.items():
-        try:
-            with default_style():
-                image = png(plot(run))
-        except InputError:
-            continue
-        yield picture(caption, image)
+def _image(run: Run, plot: Plot) -> bytes | None:
+    try:
+        with default_style():
+            return png(plot(run))
+    except InputError:
+        return None
+
+
+def _pictures(run: Run, processes: int) -> dict[str, list[dict[str, str]]]:
+    """By section of the page."""
+    sections: dict[str, dict[Plot, str]] = {
+        "first": FIRST,
+        "answer": ANSWER,
+        "fit": {plots.fit_checks: CHECKS},
+        "trust": _doubts(run),
+    }
+    every = [plot for captions in sections.values() for plot in captions]
+    images = dict(zip(every, side_by_side(partial(_image, run), every, processes), strict=True))
+    return {
+        name: [
+            picture(caption, image) for plot, caption in captions.items() if (image := images[plot])
+        ]
+        for name, captions in sections.items()
+    }
 
 
 def _doubts(run: Run) -> dict[Plot, str]:
@@ -58,7 +76,8 @@ def _doubts(run: Run) -> dict[Plot, str]:
     }
 
 
-def render(run: Run) -> str:
+def render(run: Run, processes: int = 1) -> str:
+    """More `processes` are for the painter alone."""
     summary = run.summary
     return filled(
         "page.html",
@@ -72,10 +91,7 @@ def render(run: Run) -> str:
         undecided=words.undecided(run, 10),
         relevance=words.relevance(run, 10),
         convergence=words.convergence(summary["diagnostics"]),
-        first=list(_pictures(run, FIRST)),
-        answer=list(_pictures(run, ANSWER)),
-        fit=list(_pictures(run, {plots.fit_checks: CHECKS})),
-        trust=list(_pictures(run, _doubts(run))),
+        **_pictures(run, processes),
         methods=methods.methods(run),
         command=methods.command(run),
     )

@@ -35,7 +35,7 @@ class Plan:
     length: int  # draws in a segment
     replicate: int = 0
     population: int = 1  # the members of each chain's, or 1 for a single search
-    generations: int = 0  # at most
+    generations: int = 0  # at most; or of a single search, its stages, if it has any
 
     @property
     def first_kept(self) -> int:

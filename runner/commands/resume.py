@@ -11,6 +11,7 @@ from netclust_dist.options import flag
 from netclust_dist.store.folder import open_folder
 from netclust_dist.store.layout import STUDY
 from runner import flags, printing
+from runner.painting import start_painter
 from runner.progress import following_chains, following_study
 
 
@@ -21,7 +22,9 @@ from runner.progress import following_chains, following_study
 @click.option(
     "--until-stable", is_flag=True, default=None, help="Add chains until the estimate is stable."
 )
-@click.option("--max-chains", type=int, metavar="N", help="But have at most this many.  [64]")
+@click.option(
+    "--max-chains", type=int, metavar="N", help="But have at most this many.  [as in fit]"
+)
 @flags.of(EngineOptions)
 def resume(run: str, **values: Any) -> None:
     """Finish a run, a study or a comparison, redo what is damaged, or extend a run."""
@@ -35,6 +38,7 @@ def resume(run: str, **values: Any) -> None:
         with following_study(run) as progress:
             summary = resume_study(open_folder(run), options, progress)
         return (printing.comparison if "candidate" in summary else printing.means)(summary, run)
+    start_painter(values.get("workers"))
     with following_chains(run) as progress:
         finished = nc.resume(run, progress=progress, **values)
     printing.results(finished, run)

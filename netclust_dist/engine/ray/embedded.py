@@ -14,15 +14,16 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import psutil
 
 from netclust_dist.engine.cpus import usable_cpus
+from netclust_dist.engine.ray.lean import lean_node, workers_with
 from netclust_dist.errors import RunError, one_line
 
 # Ray's sockets lie 75 characters below it, and their paths may have 107, or 103 on macOS.
 LONGEST_TMPDIR = 28 if sys.platform == "linux" else 24
+PRELOADED = ["netclust_dist.engine.ray.pool", "netclust_dist.models.catalog"]
 
 
 @contextmanager
@@ -102,35 +103,6 @@ def _reread_privately() -> None:
     core.AuthenticationTokenLoader.instance().reset_cache()
 
 
-@contextmanager
-def _lean_node() -> Iterator[None]:
-    """Ray has no options for these, which save a short fit a fifth of its time.
-
-    One machine needs no autoscaler, dashboard or log monitor, nor a graceful end of the rest.
-    With a Ray whose private parts have moved, this does nothing.
-    """
-    try:
-        from ray._private.node import Node
-    except ImportError:
-        yield
-        return
-
-    class LeanNode(Node):
-        def start_monitor(self, *_: Any, **__: Any) -> None:
-            pass
-
-        start_api_server = start_log_monitor = start_monitor
-
-        def kill_all_processes(self, *_: Any, **__: Any) -> None:
-            try:
-                super().kill_all_processes(check_alive=False, allow_graceful=False)
-            except TypeError:
-                super().kill_all_processes()
-
-    with patch("ray._private.node.Node", LeanNode):
-        yield
-
-
 def _processes(folder: str) -> list[psutil.Process]:
     """Ray's: our children that name `folder`, and their own."""
     ours = []
@@ -192,17 +164,15 @@ def embedded_ray(most_cpus: int | None) -> Iterator[int]:
         stack.callback(_stop, folder)
         os.environ.update(private_home(Path(folder)))
         try:
-            with _lean_node():
+            with lean_node(), workers_with(home, PRELOADED) as arguments:
                 connect(
                     address="local",
                     num_cpus=cpus,
                     num_gpus=0,
                     include_dashboard=False,
-                    runtime_env={"env_vars": home},
-                    # Workers that start early lack that environment, and would go unused.
-                    _system_config={"enable_worker_prestart": False},
                     _node_ip_address="127.0.0.1",
                     _temp_dir=folder,
+                    **arguments,
                 )
         except Exception as error:
             raise RunError(f"Ray did not start: {one_line(error)}. Try --engine inline.") from error

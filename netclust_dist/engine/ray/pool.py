@@ -15,7 +15,6 @@ from ray.exceptions import RayError, RayTaskError
 from netclust_dist.engine.compiling import Notice, noting_compilation
 from netclust_dist.engine.tasks import (
     WINDOW,
-    DriverCall,
     Engine,
     Scheduler,
     Task,
@@ -73,7 +72,6 @@ class RayEngine(Engine):
     _idle: list[Any] = field(default_factory=list)
     _stored: WeakKeyDictionary[Any, Any] = field(default_factory=WeakKeyDictionary)
     _failed_starts: int = 0
-    _ahead: list[DriverCall] = field(default_factory=list)
 
     @property
     def cpus(self) -> int:
@@ -82,8 +80,6 @@ class RayEngine(Engine):
 
     def drive(self, sequences: Iterable[TaskSequence], count: int) -> None:
         with ThreadPoolExecutor(DRIVER_CALLS) as threads:
-            while self._ahead:
-                threads.submit(self._ahead.pop())
             self._drive(Scheduler(sequences, count, threads))
 
     def _drive(self, scheduler: Scheduler) -> None:
@@ -166,9 +162,6 @@ class RayEngine(Engine):
         self._starting = {}
         self._busy = {}
         self._idle = []
-
-    def meanwhile(self, driver_call: DriverCall) -> None:
-        self._ahead.append(driver_call)
 
     def warm_up(self, module: str) -> None:
         self.release()

@@ -35,6 +35,9 @@ LARGE = 200  # nodes in a cluster, from which most of its sweeps are given η
 COLLAPSED = 1 / 32, 1 / 16  # the share of the others: from 1,000 nodes on, and up to 500
 REALLOCATED = 200  # nodes that splits and merges go through in a sweep,
 REALLOCATED_SHARE = 0.15, 2.0  # but at least and at most this share of all
+# Under a cap, pairs are divided anew with this share of that effort: in a small input, and in a
+# large one, where the first share would take two thirds of a sweep.
+REDIVIDED = 1 / 2, 1 / 8
 FULL_EFFORT = 20_000  # nodes, past which those moves thin out, being seldom accepted,
 LEAST_EFFORT = 0.1  # down to this share
 LEARNING = 0.25  # the share of sweeps with a step of the hyperparameters, which remakes tables
@@ -78,12 +81,13 @@ class BlockData:
         cheap, and fewer where communities are so large that they are seldom accepted."""
         share = float(np.clip(FULL_EFFORT / self.nodes, LEAST_EFFORT, 1.0))
         effort = share * float(np.clip(REALLOCATED / self.nodes, *REALLOCATED_SHARE))
+        redivided = REDIVIDED[self.nodes >= LARGE]
         return jump.Schedule(
             nodes=True,
             large=LARGE,
             given_eta=1 - float(np.clip(32 / self.nodes, *COLLAPSED)),
             split_merge=effort,
-            redivide=effort / 2 if self.most_communities else 0.0,
+            redivide=effort * redivided if self.most_communities else 0.0,
             rescans=share,
             similar=SIMILAR,
             hyperparameters=LEARNING if self.hyperpriors.names else 0.0,

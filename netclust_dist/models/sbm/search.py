@@ -8,13 +8,16 @@ from numpy.random import Generator
 
 from kernels.jit import Array
 from kernels.sbm.cluster_counts import NO_CLUSTER
+from kernels.sbm.parameters import make_parameters
 from kernels.sbm.state import State
 from kernels.search.agglomeration import merge_down
 from kernels.search.clusters import search_clusters
 from kernels.search.communities import SCANS, search_communities, search_hyperparameters
+from kernels.search.mending import Effort, mend_and_score
 from kernels.search.networks import make_trials
 from kernels.search.spectral import cluster_spectrally
 from netclust_dist.models.base import Checkpoint
+from netclust_dist.models.population import Stage
 from netclust_dist.models.sbm.data import BlockData, Slots
 
 VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 8
@@ -24,6 +27,7 @@ TRIES = 10  # each with so many fits from random labels
 SAMPLE = 250  # networks that settle the clusters of a collection with twice as many, or more
 FIRM = 3  # of those, in a cluster
 HUGE = 500_000  # edges in a network, from which one search of it has to do
+HUGE_STAGES = 16  # of that. Each after the second can double the communities.
 PARTS = 16  # of a spectral start. Splits find any more.
 MOST_DIMENSIONS = 48  # Orthonormalising costs their square.
 POWER_STEPS = 30
@@ -31,9 +35,14 @@ EXCHANGES = 4  # rounds of splitting past a cap and merging back
 SETTLING = 24  # sweeps before a mode under a cap is scored
 
 
+def is_huge(networks: int, edges: int) -> bool:
+    return edges >= HUGE * networks
+
+
 class Mode(NamedTuple):
     labels: Checkpoint
     scores: Array  # by cluster
+    has_gained: bool = False  # by splits and merges
 
 
 @dataclass(frozen=True)
@@ -49,13 +58,16 @@ class StartSearch:
         return replace(self, data=replace(self.data, **cap))
 
     def _communities(self, labels: Checkpoint, *, rounds: int, patience: int, sweeps: int) -> Mode:
-        def step(state: State, _: Slots) -> Array:
-            scores = np.zeros(labels["cluster"].max() + 1)
-            search_communities(state, rounds, patience, sweeps, self.greedy, scores, self.rng)
-            return scores
+        scores = np.zeros(labels["cluster"].max() + 1)
 
-        scores, found = self.data.run(step, labels, self.rng, Slots(communities=31))
-        return Mode(found, scores)
+        def step(state: State, _: Slots) -> int:
+            scores.fill(0)
+            return search_communities(
+                state, rounds, patience, sweeps, self.greedy, scores, self.rng
+            )
+
+        gainful, found = self.data.run(step, labels, self.rng, Slots(communities=31))
+        return Mode(found, scores, gainful > 0)
 
     def improve(self, labels: Checkpoint, patience: int = 2, rounds: int = 100) -> Checkpoint:
         """Split and merge each cluster's communities while that gains."""
@@ -124,10 +136,38 @@ class StartSearch:
             )
         ).labels
 
-    def _from_spectrum(self, start: Checkpoint) -> Checkpoint:
-        if most := self.data.most_communities:
-            return self.past_the_cap(start | self.spectral(most), 1 + most // 3, rounds=2)
-        return self.improve(self.learn(self.score(start | self.spectral()).labels), patience=1)
+    def _mended(self, labels: Checkpoint, effort: Effort) -> Checkpoint:
+        clusters = np.arange(labels["cluster"].max() + 1)
+        everywhere = np.ones(self.data.nodes, bool)
+        scores = np.zeros((len(clusters), effort.scans))
+
+        def step(state: State, _: Slots) -> None:
+            parameters = make_parameters(state)
+            mend_and_score(state, parameters, clusters, everywhere, effort, False, scores, self.rng)
+
+        return self.data.tidy(self.data.run(step, labels, self.rng)[1])
+
+    def stage_of_huge(self, number: int, labels: Checkpoint) -> Stage:
+        """A spectral start; then cheap sweeps, and merges of its surplus parts; then splits."""
+        most = self.data.most_communities
+        if number == 0:
+            return Stage(labels | self.spectral(most))
+        if most:
+            return Stage(
+                self.learn(self.past_the_cap(labels, 1 + most // 3, rounds=2)), is_last=True
+            )
+        if number == 1:
+            settled = self.learn(self._mended(labels, Effort(sweeps=12, scans=0)))
+            return Stage(self._mended(settled, Effort(local_sweeps=1, sweeps=2, scans=0)))
+        mode = self._communities(labels, rounds=1, patience=1, sweeps=0)
+        return Stage(self.learn(self.data.tidy(mode.labels)), is_last=not mode.has_gained)
+
+    def _from_spectrum(self, labels: Checkpoint) -> Checkpoint:
+        for number in range(HUGE_STAGES):
+            labels, is_last = self.stage_of_huge(number, labels)
+            if is_last:
+                break
+        return labels
 
     def _under_cap(self, start: Checkpoint) -> Checkpoint:
         most = self.data.most_communities
@@ -145,8 +185,8 @@ class StartSearch:
 
     def thoroughly_alone(self, start: Checkpoint | None = None) -> Checkpoint:
         """Each network's communities, by the best of several searches, under `start`'s priors."""
-        if len(self.data.graph.indices) >= 2 * HUGE * self.data.networks:
-            return self.learn(self._from_spectrum(start or {}))
+        if is_huge(self.data.networks, len(self.data.graph.indices) // 2):
+            return self._from_spectrum(start or {})
         if self.data.most_communities:
             return self.learn(self._under_cap(start or {}))
         labels = self._from_both_ends(start or {})
@@ -229,6 +269,12 @@ class StartSearch:
             if calm > (0 if self.brief else THOROUGH_ROUNDS):
                 break
         return labels
+
+    def regrouped(self, labels: Checkpoint, networks: Array) -> Checkpoint:
+        """One more round, in which these networks try other clusters from their present labels."""
+        return self._round(labels, labels["community"], networks, may_change_cluster=True, tries=0)[
+            1
+        ]
 
     def jointly(self, *, may_change_cluster: bool) -> Checkpoint:
         """Fit each network alone, then place them in turn: in one cluster, or wherever they fit.

@@ -14,8 +14,8 @@ from kernels.sbm.state import State
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.sbm.data import LARGE, BlockData, Slots
 
-GIVEN_ETA = jump.Schedule(nodes=True, given_eta=1.0)
-WATCHED_SWEEPS = 2, 12  # at least and at most,
+COLLAPSED = jump.Schedule(nodes=True)  # Only these sweeps can open and close a community.
+WATCHED_SWEEPS = 1, 12  # at least and at most,
 WATCHED_NODES = 200_000  # and in between, so many visits
 # A node that would take another label less often adds about a tenth as much to the variance of the
 # log joint as the most doubtful do.
@@ -35,7 +35,7 @@ def _doubt(data: BlockData, labels: Checkpoint, rng: Generator) -> Array:
 
     def step(state: State, _: Slots) -> Array:
         parameters = make_parameters(state)._replace(doubt=np.zeros(data.nodes))
-        jump.advance(state, parameters, GIVEN_ETA, False, sweeps, data.trace(1, ()), rng)
+        jump.advance(state, parameters, COLLAPSED, False, sweeps, data.trace(1, ()), rng)
         return parameters.doubt / sweeps
 
     return data.run(step, labels, rng)[0]

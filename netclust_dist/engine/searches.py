@@ -1,0 +1,92 @@
+"""The tasks of a chain's search for its start: a population's generations, or one search's stages.
+
+Each task is a pure function, as a segment is, and each step is stored before the next begins.
+"""
+
+from collections.abc import Callable, Generator
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from netclust_dist.engine.attempts import retried
+from netclust_dist.engine.generations import Birth, Population
+from netclust_dist.engine.segments import Job
+from netclust_dist.engine.tasks import Task, TaskSequence
+from netclust_dist.models.base import Checkpoint
+from netclust_dist.models.population import Member, Stage
+from netclust_dist.rng import BREEDING, PAIRING, stream
+from netclust_dist.store.claims import Lease
+
+Report = Callable[[int, float], None]  # of the steps that are done, and the last one's seconds
+
+
+def give_birth(
+    job: Job, chain: int, generation: int, birth: Birth, lease: Lease
+) -> tuple[Member, float]:
+    """Also returns its seconds."""
+    job.confirm_store(lease)
+    started = perf_counter()
+    plan = job.store.manifest.plan
+    rng = stream(plan.seed, BREEDING, plan.replicate, chain, generation, birth.place)
+    return birth.carried_out(job.breeder, rng), perf_counter() - started
+
+
+def by_population(
+    job: Job, chain: int, lease: Lease, report: Report
+) -> Generator[Any, Any, Member]:
+    """Returns the best member of the last generation."""
+    plan = job.store.manifest.plan
+    stored = yield partial(job.store.generation, chain)
+    population = Population.of(stored) if stored else Population()
+    born: dict[int, Member] = {}
+    seconds: list[float] = []
+
+    def bear(birth: Birth) -> TaskSequence:
+        task = Task(give_birth, job, (chain, population.generation, birth, lease))
+        what = f"Chain {chain}, generation {population.generation}"
+        born[birth.place], taken = yield from retried(what, lambda: task)
+        seconds.append(taken)
+
+    for _ in range(plan.generations):
+        rng = stream(plan.seed, PAIRING, plan.replicate, chain, population.generation)
+        yield [bear(birth) for birth in population.births(plan.population, rng)]
+        population = population.after(born)
+        is_settled = population.is_settled(plan.generations)
+        if not is_settled:
+            yield partial(job.store.write_generation, lease, chain, population.as_checkpoint())
+        report(population.generation, sum(seconds))
+        if is_settled:
+            break
+        born.clear()
+        seconds.clear()
+    return population.best
+
+
+def run_stage(
+    job: Job, chain: int, number: int, labels: Checkpoint, lease: Lease
+) -> tuple[Stage, float]:
+    """Also returns its seconds."""
+    job.confirm_store(lease)
+    started = perf_counter()
+    plan = job.store.manifest.plan
+    rng = stream(plan.seed, BREEDING, plan.replicate, chain, number)
+    return job.model.stage(job.data, number, labels, rng), perf_counter() - started
+
+
+def in_stages(job: Job, chain: int, lease: Lease, report: Report) -> Generator[Any, Any, Stage]:
+    """Returns the last one."""
+    labels = (yield partial(job.store.generation, chain)) or {}
+    first = int(labels.pop("stages_done", [0])[0])
+    stage = Stage(labels)
+    for number in range(first, job.store.manifest.plan.generations):
+        task = partial(Task, run_stage, job, (chain, number, stage.labels, lease))
+        stage, seconds = yield from retried(f"Chain {chain}, stage {number}", task)
+        if not stage.is_last:
+            state = stage.labels | {"stages_done": np.array([number + 1])}
+            yield partial(job.store.write_generation, lease, chain, state)
+        report(number + 1, seconds)
+        if stage.is_last:
+            break
+    return stage
