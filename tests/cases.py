@@ -26,7 +26,7 @@ TOLERANCE = 0.02
 JUMP = {
     "nodes": {"nodes": True},
     "nodes_given_eta": {"nodes": True, "given_eta": 1.0},
-    "settled_nodes": {"nodes": True, "given_eta": 1.0},
+    "settled_nodes": {"nodes": True, "given_eta": 0.5},
     "split_merge": {"split_merge": 2.0},
     "redivide": {"redivide": 2.0},
     "similar": {"rescans": 1.0},

@@ -49,7 +49,8 @@ def _orthonormalise(vectors: Array, factor: Array, lengths: Array) -> None:
     """
     k = len(lengths)
     factor.fill(0.0)
-    for row in vectors:
+    for i in range(len(vectors)):
+        row = vectors[i]
         for d in range(k):
             for e in range(0, len(row), LANES):
                 store(factor, (d, e), load(factor, (d, e)) + row[u(d)] * load(row, (e,)))
@@ -62,7 +63,8 @@ def _orthonormalise(vectors: Array, factor: Array, lengths: Array) -> None:
         inverse = 1.0 / lengths[d] if lengths[d] else 0.0
         for e in range(k):
             factor[d, e] = factor[d, e] * inverse if e > d else 0.0
-    for row in vectors:
+    for i in range(len(vectors)):
+        row = vectors[i]
         for d in range(k):
             share = row[u(d)] / lengths[u(d)] if lengths[u(d)] else 0.0
             for e in range(d // LANES * LANES, len(row), LANES):
@@ -162,7 +164,8 @@ def cluster_spectrally(
             _multiply(graph, first, scale, vectors, scaled)
             if left % UNCHECKED == 0 or left == 1:  # The last lengths are the eigenvalues.
                 _orthonormalise(vectors, factor, lengths)
-        for row in vectors:
+        for i in range(n):
+            row = vectors[i]
             for d in range(k):
                 row[d] *= sqrt(lengths[d])
             length = sqrt(_distance(row, origin)) if on_sphere else 0.0

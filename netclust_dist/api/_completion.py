@@ -14,11 +14,13 @@ from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Engine, InlineEngine, in_turn
 from netclust_dist.errors import log
 from netclust_dist.models.catalog import make_model
-from netclust_dist.networks import Networks
+from netclust_dist.networks import NO_PAIRS, Networks
 from netclust_dist.posterior.draws import HeldDraws
 from netclust_dist.posterior.estimates import Estimator
+from netclust_dist.posterior.fit_checks import statistics
 from netclust_dist.posterior.results import Results, analyse, store_similarity
 from netclust_dist.posterior.rounds import Round, close_round
+from netclust_dist.posterior.similarity import similarity
 from netclust_dist.report.painter import page_of
 from netclust_dist.run import Run
 from netclust_dist.store.chains import StoredChains
@@ -50,6 +52,8 @@ def _later_kernels(name: str, options: dict[str, Any]) -> None:
     estimator = Estimator(HeldDraws(np.eye(2, dtype=np.int32)), np.zeros(2, np.int64), "vi", 0)
     estimator.assess(in_turn, estimator.quickly())
     make_model(name, options).rehearse()
+    statistics(np.arange(2), NO_PAIRS, directed=False)
+    similarity([np.eye(2, dtype=np.int32)], slice(None), slice(None))
 
 
 def complete(

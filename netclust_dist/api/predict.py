@@ -48,10 +48,10 @@ def read_as_the_run(run: Run, source: Any, nodes: Any = None, **options: Any) ->
 def _require_one_question(
     networks: Any, pairs: Any, steps: int, links: int, simulate: int, seed: int | None
 ) -> None:
-    if not 1 <= steps <= MOST_STEPS or (steps > 1 and networks is not None):
-        raise InputError(f"--steps must be from 1 to {MOST_STEPS}, and comes without new networks.")
-    if simulate < 0 or (seed or 0) < 0 or (simulate and (steps > 1 or networks is not None)):
-        raise InputError("--simulate takes a number of networks, and no --steps or new networks.")
+    if not 1 <= steps <= MOST_STEPS:
+        raise InputError(f"--steps must be from 1 to {MOST_STEPS}.")
+    if simulate < 0 or (seed or 0) < 0:
+        raise InputError("--simulate and --seed cannot be negative.")
     if not 0 <= links <= MOST_LINKS:
         raise InputError(f"--links must be from 1 to {MOST_LINKS:,}.")
     if sum([networks is not None, pairs is not None, steps > 1, links > 0, simulate > 0]) > 1:

@@ -177,7 +177,7 @@ class CER(Model[Graphs]):
         if self.weights:
             return weighted.WeightedGraphs.of(networks, priors, self.weights)
         if self.pairwise:
-            return PairwiseGraphs.of(networks, priors)
+            return PairwiseGraphs.of(networks, priors).with_neighbours()
         if self.part_size:
             shared = SharedNodes(networks)
             places = (

@@ -106,3 +106,12 @@ def test_quick_study_runs_on_the_pool(tmp_path):
 @pytest.mark.slow
 def test_demo_finds_what_it_simulated(tmp_path):
     assert "networks           1.000" in netclust("demo", "-o", tmp_path).out
+
+
+def test_workers_have_the_real_home_and_the_drivers_copy_of_the_package():
+    import ray
+
+    def surroundings():
+        return os.environ["HOME"], nc.__file__
+
+    assert ray.get(ray.remote(num_cpus=0)(surroundings).remote()) == surroundings()

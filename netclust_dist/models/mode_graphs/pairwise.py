@@ -32,13 +32,17 @@ class PairwiseGraphs(NamedTuple):
 
     @classmethod
     def of(cls, networks: Networks, hyperpriors: Hyperpriors) -> "PairwiseGraphs":
+        """For sums alone. A chain needs them `with_neighbours`."""
         shared = SharedNodes(networks)
         present = _presence(networks, shared)
         shares = present.mean(axis=0)
         varies = (shares > 0) & (shares < 1)
         present = np.ascontiguousarray(present[:, varies])
-        neighbours = nearest_by_bits(np.array([pack(row) for row in present]))
-        return cls(shared, hyperpriors, shares, varies, present, neighbours)
+        return cls(shared, hyperpriors, shares, varies, present, np.zeros((len(present), 0), int))
+
+    def with_neighbours(self) -> "PairwiseGraphs":
+        bits = np.array([pack(row) for row in self.present])
+        return self._replace(neighbours=nearest_by_bits(bits))
 
     @property
     def networks(self) -> int:

@@ -12,6 +12,7 @@ from kernels.jit import Array
 from kernels.partition_priors import DIRICHLET_PROCESS
 from kernels.sbm.covariates import Covariates, no_covariates
 from kernels.sbm.graph import make_graph
+from kernels.search.communities import search_hyperparameters
 from netclust_dist.errors import InputError
 from netclust_dist.models.base import (
     Chains,
@@ -241,6 +242,7 @@ class BlockModel(Model[BlockData]):
         if not self.greedy:
             self.advance(data, data.apart() | {"group": data.graph.side}, 1, 1, rng)
         BlockEstimate(data, np.arange(1), data.graph.side).tables({})
+        search_hyperparameters(data.state(data.apart()), 0, False, rng)
 
     def _covariates(self, networks: Networks, priors: Hyperpriors) -> Covariates:
         return no_covariates(len(networks.nodes))

@@ -110,6 +110,6 @@ def degree_advice(networks: Networks, cluster: Array, community: Array) -> list[
     arcs = _arcs(networks)
     group = _groups(networks, community)
     varies = any(_is_overdispersed(way, group) for way in (arcs, arcs[:, ::-1]))
-    return (
-        [BY_DEGREE] if varies or _share_in_twins(networks, arcs, cluster, community) > 0.5 else []
-    )
+    if varies or _share_in_twins(networks, arcs, cluster, community) > 0.5:
+        return [BY_DEGREE]
+    return []
