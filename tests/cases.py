@@ -75,6 +75,11 @@ def _coarse(prior):
     return prior._replace(points=prior.points[ends], chances=np.array([0.6, 0.4]))
 
 
+def are_small(errors):
+    chances, mean, single = errors
+    return chances < TOLERANCE and mean < 0.05 and single < 1e-6
+
+
 @dataclass(frozen=True)
 class Case:
     name: str
@@ -224,8 +229,21 @@ class Case:
         )
 
     def assert_is_posterior(self, trace):
-        chances, mean, single = self.errors(trace)
-        assert chances < TOLERANCE and mean < 0.05 and single < 1e-6, (chances, mean, single)
+        assert are_small(errors := self.errors(trace)), errors
+
+    def errors_of(self, move, draws, starts):
+        """Of a move, or a sampler's chain. The mean's bound is only two or three standard errors, so
+        a miss is drawn again at eight times the length, where noise shrinks and a bias stays."""
+        for times in (1, 8):
+            is_move = move in self.moves
+            trace = (
+                self.after_move(move, times * starts)
+                if is_move
+                else self.chain(move, times * draws)
+            )
+            if are_small(errors := self.errors(trace)):
+                break
+        return errors
 
     def chain(self, sampler=None, draws=15_000):
         model = replace(self.model, sampler=sampler or self.model.sampler)

@@ -1,3 +1,4 @@
+import gc
 import logging
 from unittest.mock import patch
 
@@ -10,6 +11,7 @@ from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulate_into
 from tests.samples import SCENARIOS, quick_fit
 
+gc.set_threshold(200_000, 50)  # As in the command: the compiler leaves millions of objects.
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -22,7 +24,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """The long files first, so that none is left to run alone at the end."""
-    long = ["test_failures", "test_exact", "test_model_options", "test_engine", "test_report"]
+    long = ["test_exact", "test_model_options", "test_failures", "test_engine", "test_report"]
     items.sort(key=lambda item: [*long, item.path.stem].index(item.path.stem))
 
 

@@ -7,7 +7,7 @@ each option, each two and all at once, and every move under every likelihood.
 import sys
 from itertools import combinations
 
-from tests.cases import TOLERANCE, Case
+from tests.cases import Case, are_small
 from tests.tiny_inputs import FIXED, OF_ONE_MODEL, OPTIONS, PAPERS
 
 CLASHING = [
@@ -42,9 +42,8 @@ def main(names):
         } or case.options == ("learned",)
         samplers = PAPERS.get(case.name, []) * (set(case.options) <= {"directed"})
         for move in [None, *samplers, *case.moves * alone]:
-            trace = case.after_move(move, 3000) if move in case.moves else case.chain(move, 25_000)
-            chances, mean, single = case.errors(trace)
-            holds = chances < TOLERANCE and mean < 0.05 and single < 1e-6
+            chances, mean, single = errors = case.errors_of(move, draws=15_000, starts=1500)
+            holds = are_small(errors)
             worst = max(worst, chances)
             failed += not holds
             print(

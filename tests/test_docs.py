@@ -12,7 +12,7 @@ from tests.reference import ROOT
 from tests.samples import netclust
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW = "tutorial", "predicting"  # They compile a likelihood that no other test needs.
+QUICK = "README", "runs"  # The others take long, or compile what no other test needs.
 
 
 def examples(page):
@@ -22,7 +22,7 @@ def examples(page):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(p, marks=[pytest.mark.slow] * (p.stem in SLOW), id=p.stem)
+        pytest.param(p, marks=[pytest.mark.slow] * (p.stem not in QUICK), id=p.stem)
         for p in PAGES
         if examples(p)
     ],

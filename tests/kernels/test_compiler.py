@@ -14,6 +14,7 @@ from numba.core.errors import NumbaError
 
 from kernels.compiler import cache, lanes, plain, versions
 from kernels.jit import allocating, by_reference, jit, kernel
+from netclust_dist.models.catalog import MODELS
 from tests.kernels.test_pinned_draws import PINS
 from tests.reference import ROOT
 
@@ -164,7 +165,8 @@ from netclust_dist.networks import tiny_networks
 from tests.kernels.test_pinned_draws import first_draws
 
 short = {"chains": 2, "warmup": 1, "draws": 2, "population": 1, "seed": 1, "engine": "inline"}
-for name, kind in MODELS.items():
+for name in NAMES:
+    kind = MODELS[name]
     options = {"weights": "log"} | ({} if name == "cer" else {"degree_corrected": True})
     for model in (kind(), kind(**options)):
         with tempfile.TemporaryDirectory() as out:
@@ -174,9 +176,20 @@ print(json.dumps({case: first_draws(case) for case in CASES}))
 """
 
 
-def test_every_model_runs_as_plain_python_and_gives_the_compiled_draws(tmp_path):
-    cases = ["dpsbm collapsed directed", "bcdc gibbs undirected", "cer collapsed undirected"]
-    done = python(f"CASES = {cases}\n{UNCOMPILED}", tmp_path, NUMBA_DISABLE_JIT="1")
+@pytest.mark.parametrize(
+    ("names", "cases"),
+    [
+        (["dpsbm"], ["dpsbm collapsed directed"]),
+        pytest.param(
+            [name for name in MODELS if name != "dpsbm"],
+            ["bcdc gibbs undirected", "cer collapsed undirected"],
+            marks=pytest.mark.slow,
+        ),
+    ],
+    ids=["dpsbm", "the others"],
+)
+def test_every_model_runs_as_plain_python_and_gives_the_compiled_draws(names, cases, tmp_path):
+    done = python(f"NAMES, CASES = {names}, {cases}\n{UNCOMPILED}", tmp_path, NUMBA_DISABLE_JIT="1")
     assert done.returncode == 0, done.stderr
     pins = json.loads(PINS.read_text())
     assert json.loads(done.stdout) == {case: pins[case] for case in cases}

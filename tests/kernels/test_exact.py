@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from tests.cases import Case
+from tests.cases import Case, are_small
 
 case = cache(Case)
 DIRECTED = ("directed",)
@@ -64,7 +64,7 @@ def test_default_sampler_with_options_draws_from_the_enumerated_posterior(own):
     ids=str,
 )
 def test_move_keeps_the_posterior(own, move):
-    own.assert_is_posterior(own.after_move(move))
+    assert are_small(errors := own.errors_of(move, 0, starts=1500)), errors
 
 
 @pytest.mark.parametrize("options", [(), ("capped",)], ids=["plain", "capped"])

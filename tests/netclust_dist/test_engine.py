@@ -62,6 +62,7 @@ def test_one_seed_gives_the_same_results_on_any_workers_as_inline(
     )
 
 
+@pytest.mark.slow
 def test_population_spread_over_workers_gives_the_same_bytes_as_inline(tmp_path):
     options = {"chains": 1, "population": 3}
     spread = nc.fit(stubborn(), nc.DPSBM(), tmp_path / "ray", **ON_RAY | options, workers=2)
@@ -86,6 +87,7 @@ def test_dead_actor_costs_only_its_segment(fitted, tmp_path):
     assert sampled_files(run) == sampled_files(fitted())
 
 
+@pytest.mark.slow
 def test_real_error_comes_back_from_a_worker(tmp_path):
     with pytest.raises(nc.RunError, match="ZeroDivisionError: the real cause"):
         nc.fit(sample().networks, Failing(), tmp_path, **ON_RAY)

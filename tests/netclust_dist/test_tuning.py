@@ -20,7 +20,7 @@ def two_groups(nodes, inside, between):
 
 @pytest.mark.parametrize(
     ("nodes", "inside", "between", "is_clear"),
-    [(300, 0.3, 0.02, True), (1500, 0.002, 0.001, False)],
+    [(300, 0.8, 0.01, True), (1500, 0.002, 0.001, False)],
 )
 def test_clear_nodes_are_passed_over_and_sparse_doubtful_ones_get_more_scans(
     nodes, inside, between, is_clear

@@ -72,6 +72,7 @@ def alive(process):
         return False
 
 
+@pytest.mark.slow
 def test_run_on_s3_survives_a_lost_node_and_takes_up_a_new_one(fit, undisturbed, tmp_path):
     with s3_server() as s3, RayCluster(**s3) as cluster:
         victim, _ = cluster.head(0).node(), cluster.node()

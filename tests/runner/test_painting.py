@@ -32,7 +32,7 @@ main()
 """
 
 
-@pytest.mark.parametrize("fails", [False, True])
+@pytest.mark.parametrize("fails", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_painter_gives_the_same_page_and_the_command_does_without_one_that_dies(
     fitted, tmp_path, fails
 ):
