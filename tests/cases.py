@@ -232,7 +232,7 @@ class Case:
         assert are_small(errors := self.errors(trace)), errors
 
     def errors_of(self, move, draws, starts):
-        """Of a move, or a sampler's chain. The mean's bound is only two or three standard errors, so
+        """Of a move, or of a sampler. The mean's bound is only two or three standard errors, so
         a miss is drawn again at eight times the length, where noise shrinks and a bias stays."""
         for times in (1, 8):
             is_move = move in self.moves

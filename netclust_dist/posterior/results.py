@@ -82,7 +82,9 @@ def analyse(
         figures |= _repeatability(verdict, first, diagnostics)
         if verdict.stability is not None and verdict.stability < REPEATS:
             warnings.append(instability(verdict.stability, verdict.end))
-        warnings += concerns(diagnostics, can_breed=model.breeding(networks) is not None)
+        # A search in stages is of an input so large that a population would find less.
+        can_breed = model.breeding(networks) is not None and not model.stages(networks)
+        warnings += concerns(diagnostics, can_breed=can_breed)
 
     stored = sum(chains.counts.values())
     planned = manifest.plan.chains * manifest.plan.draws
