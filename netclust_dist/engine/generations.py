@@ -127,7 +127,8 @@ class Population:
     def of(cls, checkpoint: Checkpoint) -> "Population":
         arrays = dict(checkpoint)
         generation, record, idle = arrays.pop("progress").tolist()
-        fields = [arrays.pop(f"member_{name}") for name in Member._fields[1:]]
+        names = (f"member_{name}" for name in Member._fields[1:])
+        fields = [arrays.pop(name) for name in names if name in arrays]
         members = tuple(
             Member({name: rows[place] for name, rows in arrays.items()}, *facts)
             for place, facts in enumerate(zip(*fields, strict=True))

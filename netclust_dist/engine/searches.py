@@ -15,7 +15,7 @@ from netclust_dist.engine.generations import Birth, Population
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Task, TaskSequence
 from netclust_dist.models.base import Checkpoint
-from netclust_dist.models.population import Member, Stage
+from netclust_dist.models.population import POPULATION, Member, Stage
 from netclust_dist.rng import BREEDING, PAIRING, stream
 from netclust_dist.store.claims import Lease
 
@@ -53,7 +53,9 @@ def by_population(
         rng = stream(plan.seed, PAIRING, plan.replicate, chain, population.generation)
         yield [bear(birth) for birth in population.births(plan.population, rng)]
         population = population.after(born)
-        is_settled = population.is_settled(plan.generations)
+        # One who asks for more than the default population has chosen to wait.
+        dearness = population.best.dearness if plan.population <= POPULATION else 1.0
+        is_settled = population.is_settled(int(plan.generations / dearness))
         if not is_settled:
             yield partial(job.store.write_generation, lease, chain, population.as_checkpoint())
         report(population.generation, sum(seconds))

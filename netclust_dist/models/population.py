@@ -9,6 +9,7 @@ from netclust_dist.partitions import Contingency
 
 Checkpoint = dict[str, Array]  # all that a chain needs to go on
 
+POPULATION = 8  # by default, at most
 LEAST_GAIN = 2.0  # nats. Modes that are closer are about equally good starts.
 ALIKE = 1.5  # A few sweeps wander less far than a whole chain does.
 AGREEING = 1.1  # Founders of one mode lie about this far apart, and those of two from 1.15 on.
@@ -22,6 +23,7 @@ class Member(NamedTuple):
     noise: float  # the standard deviation of that, from one scoring to the next
     groups: Array  # the partition by which members are compared
     wandering: float  # the VI by which that changed while it was scored
+    dearness: float = 1.0  # how many times more its children cost than the input's size foretold
 
     def ties_with(self, other: "Member") -> bool:
         return abs(self.score - other.score) <= LEAST_GAIN + 2 * max(self.noise, other.noise)

@@ -76,3 +76,10 @@ def test_founders_that_tie_in_other_clusters_do_not_end_the_search():
     halves = np.arange(8) // 4
     assert founders(halves, 1 - halves).is_settled(20)
     assert not founders(halves, np.arange(8) % 2).is_settled(20)
+
+
+def test_search_of_very_many_communities_is_cut_short(tmp_path, monkeypatch):
+    monkeypatch.setattr("netclust_dist.models.sbm.breeder.USUAL_COMMUNITIES", 0.1)
+    steps = []
+    nc.fit(stubborn(), nc.DPSBM(), tmp_path, **QUICK | {"chains": 1}, progress=steps.append)
+    assert max(step.generation for step in steps) == 1

@@ -31,7 +31,7 @@ from netclust_dist.models.hyperpriors import (
     by_factor,
     concentration_prior,
 )
-from netclust_dist.models.population import Breeding
+from netclust_dist.models.population import POPULATION, Breeding
 from netclust_dist.models.prediction import Fit, distinct_draws
 from netclust_dist.models.sbm import tuning
 from netclust_dist.models.sbm.checks.clusters import follows_size_or_density
@@ -52,7 +52,6 @@ from netclust_dist.options import option
 
 # A chain's population. Work is counted as `sweep_cost` is. These hold the search to about three
 # times the cost of the default sweeps, and leave a single search from about 60,000 nodes on.
-POPULATION = 8
 GENERATIONS = 8, 72  # what the limit on them is, at least and at most
 FOUNDING_WORK = 200_000  # members × cost
 BREEDING_WORK = 2_000_000  # children × cost

@@ -30,6 +30,7 @@ HOPELESS = 15.0  # nats under its parent, once mended. Settling seldom gains as 
 WHOLE_CLUSTER = 0.4  # the share of children that take one, where networks may change cluster
 OFFERED = 0.25  # the share of children whose networks are offered their partner's labels,
 MOST_OFFERED = 12  # and how many networks
+USUAL_COMMUNITIES = 50  # in a cluster, for which the budget is set. Work goes with their square.
 SCORES = "cluster_scores"
 
 
@@ -75,9 +76,10 @@ class BlockBreeder:
         groups = self._groups(after)
         wandering = Contingency(self._groups(before), groups).vi
         noise = float(np.sqrt(scores.var(axis=1, ddof=1).sum()))
-        return Member(
-            self.data.tidy(after), float(scores.mean(axis=1).sum() + rest), noise, groups, wandering
-        )
+        after = self.data.tidy(after)
+        dearness = max((after["community"].max() + 1) / USUAL_COMMUNITIES, 1.0) ** 2
+        score = float(scores.mean(axis=1).sum() + rest)
+        return Member(after, score, noise, groups, wandering, float(dearness))
 
     def found(self, number: int, rng: Generator) -> Member:
         """The first searches in full: brief ones may all misplace the same faint network."""
