@@ -53,9 +53,7 @@ class Settings(Options):
     similarity_limit: int = option(5000, "Store similarity matrices up to this size.", at_least=0)
     until_stable: bool = option(
         False,
-        "Add chains until another seed would give the same estimate. Unless given, the first round "
-        "has {chains} chains, or half as many with populations, "
-        "of {warmup} + {draws} sweeps.".format(**SHORT),
+        "Add short chains until another seed would give the same estimate.",
     )
     max_chains: int | None = option(
         None,
