@@ -22,6 +22,7 @@ WATCHED_NODES = 200_000  # and in between, so many visits
 SETTLED = 1e-3
 # In sparse networks, large communities that differ in little but degree trade nodes in a random
 # walk of thousands of scans, and the log joint follows it. Such a chain gets more scans a sweep.
+# With degree correction there are no such communities, and more scans cost more than they mix.
 FEW_EDGES = 3  # of such a node
 LEAST_MOVES = 100  # of such nodes in a scan. Inputs with that walk made 170 or more, others 44.
 # With the next two, a default chain takes about half as long as its search.
@@ -48,6 +49,7 @@ def tuned(data: BlockData, labels: Checkpoint, rng: Generator) -> Checkpoint:
     is_settled = doubt < SETTLED
     degrees = np.diff(data.graph.indptr[: data.graph.directions]).sum(axis=0)
     scans = 1
-    if doubt[degrees <= FEW_EDGES].sum() >= LEAST_MOVES:
+    has_walk = doubt[degrees <= FEW_EDGES].sum() >= LEAST_MOVES
+    if has_walk and not data.likelihood.has_degrees:
         scans = int(np.clip(MOST_VISITS // (~is_settled).sum(), 1, MOST_SCANS))
     return labels | {"is_settled": is_settled, "extra_scans": np.array([scans - 1])}
