@@ -100,11 +100,15 @@ def sweeps():
         data = model.prepare(networks, rng)
         state = warmed_up(model, data, 300, rng)
         schedules = data.schedule, data.schedule._replace(given_eta=0.0)
-        ours = [
-            timed(data.advance, state, own, 480, 1, rng, nested=False)[0] / 480 for own in schedules
-        ]
-        theirs = _theirs(networks, labels=state["community"].tolist())[0]
-        show(name, *(1000 * seconds for seconds in (*ours, theirs)), ours[0] / theirs)
+        rows = []
+        for _ in range(5):  # In turn, since a shared machine's speed drifts.
+            ours = [
+                timed(data.advance, state, own, 960, 1, rng, nested=False)[0] / 960
+                for own in schedules
+            ]
+            rows.append([*ours, _theirs(networks, labels=state["community"].tolist())[0]])
+        milliseconds = 1000 * np.median(rows, axis=0)
+        show(name, *milliseconds, milliseconds[-1] / milliseconds[0])
 
 
 if __name__ == "__main__":
