@@ -26,7 +26,7 @@ TOLERANCE = 0.02
 JUMP = {
     "nodes": {"nodes": True},
     "nodes_given_eta": {"nodes": True, "given_eta": 1.0},
-    "settled_nodes": {"nodes": True, "given_eta": 0.5},
+    "settled_nodes": {"nodes": True, "given_eta": 0.5, "extra_scans": 2},
     "split_merge": {"split_merge": 2.0},
     "redivide": {"redivide": 2.0},
     "similar": {"rescans": 1.0},
@@ -274,7 +274,7 @@ class Case:
             return data.sample(data.tidy(labels), msbm.Schedule(**moves), 20, 2, rng)[0]
         labels["community"] = data.tidy(labels)["community"]
         if move == "settled_nodes":
-            labels |= {"is_settled": np.arange(data.nodes) % 3 > 0, "extra_scans": [2]}
+            labels |= {"is_settled": np.arange(data.nodes) % 3 > 0}
         if self.name != "hsbm":
             return BlockData.advance(
                 data, labels, jump.Schedule(**moves), 20, 2, rng, nested=self.name == "nsbm"

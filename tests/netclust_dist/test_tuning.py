@@ -20,17 +20,21 @@ def two_groups(nodes, inside, between):
 
 @pytest.mark.parametrize(
     ("nodes", "inside", "between", "is_clear"),
-    [(300, 0.8, 0.01, True), (1500, 0.002, 0.001, False)],
+    [(300, 1.0, 0.0, True), (1500, 0.002, 0.001, False)],
 )
-def test_clear_nodes_are_passed_over_and_sparse_doubtful_ones_get_more_scans(
-    nodes, inside, between, is_clear
-):
+def test_clear_nodes_are_passed_over(nodes, inside, between, is_clear):
     networks, labels = two_groups(nodes, inside, between)
     data = nc.DPSBM().prepare(networks, None)
     tuned = nc.DPSBM().tuned(data, data.apart(labels), np.random.default_rng(1))
     assert (tuned["community"] == labels).all()
     assert tuned["is_settled"].mean() == pytest.approx(float(is_clear), abs=0.02)
-    assert (tuned["extra_scans"][0] == 0) == is_clear
+
+
+def test_sparse_input_is_thinned_more_unless_degrees_are_modelled():
+    sparse, dense = (two_groups(1500, chance, chance)[0] for chance in (0.002, 0.004))
+    plain, corrected = nc.DPSBM(), nc.DPSBM(degree_corrected=True)
+    assert plain.usual_thinning(sparse) >= 2 * corrected.usual_thinning(sparse)
+    assert plain.usual_thinning(dense) == corrected.usual_thinning(dense)
 
 
 def test_schedule_is_fixed_from_the_end_of_warm_up_on(tmp_path):

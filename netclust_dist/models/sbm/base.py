@@ -60,6 +60,10 @@ BREEDING_WORK = 2_000_000  # children × cost
 # school's 242 pupils lack effective draws of their number of communities.
 DRAW_COST = 8000
 MOST_THINNING = 12
+# Without degree correction, a sparse input has large communities that differ in little but degree.
+# They trade nodes in a random walk of thousands of sweeps, and the log joint follows it.
+SPARSE = 4  # mean degree, at most
+SPARSE_DRAW_COST = 3 * DRAW_COST  # at which a chain takes about half as long as its search
 
 CONCENTRATIONS = {
     "cluster_concentration": CLUSTERS,
@@ -220,7 +224,9 @@ class BlockModel(Model[BlockData]):
         """The smallest inputs need none: each sweep's splits and merges reach all their nodes."""
         if len(networks.nodes) <= REALLOCATED or self.sampler != self.default_sampler:
             return 1
-        return int(np.clip(DRAW_COST // self.sweep_cost(networks), 1, MOST_THINNING))
+        is_sparse = 2 * len(networks.edges) <= SPARSE * len(networks.nodes)
+        cost = SPARSE_DRAW_COST if is_sparse and not self.degree_corrected else DRAW_COST
+        return int(np.clip(cost // self.sweep_cost(networks), 1, MOST_THINNING))
 
     def breeding(self, networks: Networks) -> Breeding | None:
         is_searched = self.sampler == self.default_sampler and getattr(self, "init", "") != "random"

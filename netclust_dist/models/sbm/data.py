@@ -203,14 +203,12 @@ class BlockData:
         nested: bool,
     ) -> tuple[Trace, Checkpoint]:
         """By `jump`. Only a `nested` model has a prior on its clusters, and moves them."""
-        tuning = {name: labels[name] for name in ("is_settled", "extra_scans") if name in labels}
-        if "extra_scans" in tuning and schedule.nodes:
-            schedule = schedule._replace(extra_scans=int(tuning["extra_scans"][0]))
+        tuning = {"is_settled": labels["is_settled"]} if "is_settled" in labels else {}
 
         def step(state: State, _: Slots) -> Trace:
             trace = self.trace(draws, NESTED_MOVES if nested else COMMUNITY_MOVES)
             parameters = make_parameters(state)
-            if "is_settled" in tuning:
+            if tuning:
                 parameters = parameters._replace(is_settled=tuning["is_settled"].astype(bool))
             jump.advance(state, parameters, schedule, nested, thin, trace, rng)
             return trace

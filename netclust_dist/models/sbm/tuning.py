@@ -1,4 +1,4 @@
-"""Fitting the schedule of `jump` to a chain's state: which nodes to visit, and how often.
+"""Fitting the schedule of `jump` to a chain's state: which nodes to visit less often.
 
 It only watches sweeps of a copy of that state. What it chooses goes into the checkpoint, and stays
 as it is from the end of warm-up on.
@@ -20,14 +20,6 @@ WATCHED_NODES = 200_000  # and in between, so many visits
 # A node that would take another label less often adds about a tenth as much to the variance of the
 # log joint as the most doubtful do.
 SETTLED = 1e-3
-# In sparse networks, large communities that differ in little but degree trade nodes in a random
-# walk of thousands of scans, and the log joint follows it. Such a chain gets more scans a sweep.
-# With degree correction there are no such communities, and more scans cost more than they mix.
-FEW_EDGES = 3  # of such a node
-LEAST_MOVES = 100  # of such nodes in a scan. Inputs with that walk made 170 or more, others 44.
-# With the next two, a default chain takes about half as long as its search.
-MOST_SCANS = 6
-MOST_VISITS = 30_000  # of nodes in a sweep
 
 
 def _doubt(data: BlockData, labels: Checkpoint, rng: Generator) -> Array:
@@ -45,11 +37,4 @@ def _doubt(data: BlockData, labels: Checkpoint, rng: Generator) -> Array:
 def tuned(data: BlockData, labels: Checkpoint, rng: Generator) -> Checkpoint:
     if data.nodes < LARGE:
         return labels
-    doubt = _doubt(data, labels, rng)
-    is_settled = doubt < SETTLED
-    degrees = np.diff(data.graph.indptr[: data.graph.directions]).sum(axis=0)
-    scans = 1
-    has_walk = doubt[degrees <= FEW_EDGES].sum() >= LEAST_MOVES
-    if has_walk and not data.likelihood.has_degrees:
-        scans = int(np.clip(MOST_VISITS // (~is_settled).sum(), 1, MOST_SCANS))
-    return labels | {"is_settled": is_settled, "extra_scans": np.array([scans - 1])}
+    return labels | {"is_settled": _doubt(data, labels, rng) < SETTLED}
