@@ -131,11 +131,8 @@ def test_help_of_a_model_has_only_its_own_options():
 @pytest.mark.slow
 def test_compile_lists_each_likelihood_and_sampler():
     found = {model.kernels for model in variants(["hsbm", "cer"], everything=True)}
-    assert {
-        "hsbm-slice",
-        "hsbm-collapsed-degree_corrected-weights",
-        "cer-collapsed-weights",
-    } < found
+    wanted = {"hsbm-slice-bernoulli", "hsbm-collapsed-poisson-weights", "cer-collapsed-weights"}
+    assert wanted < found
     assert netclust("compile", "cer").code == 0
 
 
