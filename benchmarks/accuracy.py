@@ -42,9 +42,13 @@ def nsbm():
 
 def social():
     lengths = {"chains": 12, "warmup": 100, "draws": 100}
-    fits = (_fit("social", nc.NSBM(learn_priors=True), own, lengths) for own in social_samples())
-    scores = [own["networks"]["nmi_joint"] for _, own in fits]
-    show("social, learned priors: mean NMI, and each", np.mean(scores), *scores)
+    rows = []
+    for sample in social_samples():
+        run, scores = _fit("social", nc.NSBM(learn_priors=True), sample, lengths)
+        log_joint = run.summary["diagnostics"]["log_joint"]["mean"]
+        rows.append((scores["networks"]["nmi_joint"], log_joint))
+        show("social, learned priors: NMI, log joint", *rows[-1])
+    show("their means", *np.mean(rows, axis=0))
 
 
 def collections():
