@@ -18,12 +18,13 @@ LEAST_WORK = 20_000
 WORK_SHARE = 1 / 400
 MISSED = 0.5  # the share of networks in which a statistic is off on one side, to be named
 WORDS = {
-    "degree_spread": {"more": "more spread of degrees", "less": "less spread of degrees"},
-    "transitivity": {"more": "more transitivity", "less": "less transitivity"},
-    "assortativity": {"more": "more assortativity", "less": "less assortativity"},
-    "largest_component": {"more": "a larger main component", "less": "a smaller main component"},
-    "reciprocity": {"more": "more reciprocity", "less": "less reciprocity"},
+    "degree_spread": "spread of degrees",
+    "transitivity": "transitivity",
+    "assortativity": "assortativity",
+    "largest_component": "largest component",
+    "reciprocity": "reciprocity",
 }
+OF_COMPONENT = {"more": "a larger main component", "less": "a smaller main component"}
 TOO_LARGE = "No network was small enough to check the fit in a tenth of its time."
 
 
@@ -62,7 +63,10 @@ def _sentence(predictive: Predictive, observed: Array, low: Array, high: Array) 
     }
     if not missed:
         return "Networks drawn from the fit are like the data, in each statistic that was checked."
-    *others, last = (WORDS[name][how] for name, how in missed.items())
+    *others, last = (
+        OF_COMPONENT[how] if name == "largest_component" else f"{how} {WORDS[name]}"
+        for name, how in missed.items()
+    )
     said = f"{', '.join(others)} and {last}" if others else last
     sentence = f"The data have {said} than networks drawn from the fit"
     options = predictive.model.to_dict()

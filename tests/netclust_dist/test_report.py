@@ -40,6 +40,11 @@ def test_report_has_the_answer_first_its_own_picture_and_no_links(fitted, model)
     )
 
 
+def test_checks_of_the_fit_are_titled_by_their_statistics(fitted):
+    titles = [axes.get_title() for axes in nc.plots.fit_checks(fitted()).axes]
+    assert titles == ["spread of degrees", "transitivity", "assortativity", "largest component"]
+
+
 def test_plots_are_figures_and_say_when_they_do_not_apply(fitted):
     assert isinstance(nc.plots.adjacency(fitted(), ["1"]), Figure)
     with pytest.raises(nc.InputError, match='no table "linkage"'):
