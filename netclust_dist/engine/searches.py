@@ -20,17 +20,20 @@ from netclust_dist.rng import BREEDING, PAIRING, stream
 from netclust_dist.store.claims import Lease
 
 Report = Callable[[int, float], None]  # of the steps that are done, and the last one's seconds
+Step = Callable[[Job, np.random.Generator], Member | Stage]
 
 
-def give_birth(
-    job: Job, chain: int, generation: int, birth: Birth, lease: Lease
-) -> tuple[Member, float]:
-    """Also returns its seconds."""
+def take_step(job: Job, step: Step, place: tuple[int, ...], lease: Lease) -> tuple[Any, float]:
+    """With the random stream of its `place` in the searches. Also returns its seconds."""
     job.confirm_store(lease)
     started = perf_counter()
     plan = job.store.manifest.plan
-    rng = stream(plan.seed, BREEDING, plan.replicate, chain, generation, birth.place)
-    return birth.carried_out(job.breeder, rng), perf_counter() - started
+    rng = stream(plan.seed, BREEDING, plan.replicate, *place)
+    return step(job, rng), perf_counter() - started
+
+
+def _give_birth(birth: Birth, job: Job, rng: np.random.Generator) -> Member:
+    return birth.carried_out(job.breeder, rng)
 
 
 def by_population(
@@ -44,7 +47,8 @@ def by_population(
     seconds: list[float] = []
 
     def bear(birth: Birth) -> TaskSequence:
-        task = Task(give_birth, job, (chain, population.generation, birth, lease))
+        place = chain, population.generation, birth.place
+        task = Task(take_step, job, (partial(_give_birth, birth), place, lease))
         what = f"Chain {chain}, generation {population.generation}"
         born[birth.place], taken = yield from retried(what, lambda: task)
         seconds.append(taken)
@@ -66,15 +70,8 @@ def by_population(
     return population.best
 
 
-def run_stage(
-    job: Job, chain: int, number: int, labels: Checkpoint, lease: Lease
-) -> tuple[Stage, float]:
-    """Also returns its seconds."""
-    job.confirm_store(lease)
-    started = perf_counter()
-    plan = job.store.manifest.plan
-    rng = stream(plan.seed, BREEDING, plan.replicate, chain, number)
-    return job.model.stage(job.data, number, labels, rng), perf_counter() - started
+def _run_stage(number: int, labels: Checkpoint, job: Job, rng: np.random.Generator) -> Stage:
+    return job.model.stage(job.data, number, labels, rng)
 
 
 def in_stages(job: Job, chain: int, lease: Lease, report: Report) -> Generator[Any, Any, Stage]:
@@ -83,7 +80,8 @@ def in_stages(job: Job, chain: int, lease: Lease, report: Report) -> Generator[A
     first = int(labels.pop("stages_done", [0])[0])
     stage = Stage(labels)
     for number in range(first, job.store.manifest.plan.generations):
-        task = partial(Task, run_stage, job, (chain, number, stage.labels, lease))
+        step = partial(_run_stage, number, stage.labels)
+        task = partial(Task, take_step, job, (step, (chain, number), lease))
         stage, seconds = yield from retried(f"Chain {chain}, stage {number}", task)
         if not stage.is_last:
             state = stage.labels | {"stages_done": np.array([number + 1])}

@@ -12,12 +12,10 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import Array
-from kernels.sbm.parameters import make_parameters
-from kernels.sbm.state import State
-from kernels.search.mending import Effort, mend_and_score
+from kernels.search.mending import Effort
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.population import Member
-from netclust_dist.models.sbm.data import BlockData, Slots
+from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.grafts import Graft, graft_cluster, graft_communities
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.partitions import Contingency
@@ -44,18 +42,9 @@ class BlockBreeder:
     def _run(
         self, graft: Graft, clusters: Array, effort: Effort, rng: Generator
     ) -> tuple[Checkpoint, Array, float]:
-        """The labels afterwards, these clusters' scores by scan, and the rest of the log joint."""
-        scores = np.zeros((graft.labels["cluster"].max() + 1, effort.scans))
-
-        def step(state: State, _: Slots) -> float:
-            nested = self.clusters == "free"
-            parameters = make_parameters(state)
-            return mend_and_score(
-                state, parameters, clusters, graft.changed, effort, nested, scores, rng
-            )
-
-        rest, labels = self.data.run(step, graft.labels, rng)
-        return labels, scores[clusters], rest
+        search = StartSearch(self.data, rng)
+        nested = self.clusters == "free"
+        return search.mend(graft.labels, graft.changed, clusters, effort, nested=nested)
 
     def _unchanged(self, labels: Checkpoint) -> Graft:
         return Graft(labels, np.zeros(self.data.nodes, bool))

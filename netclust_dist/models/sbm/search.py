@@ -136,16 +136,25 @@ class StartSearch:
             )
         ).labels
 
+    def mend(
+        self, labels: Checkpoint, changed: Array, clusters: Array, effort: Effort, *, nested: bool
+    ) -> tuple[Checkpoint, Array, float]:
+        """The labels afterwards, these clusters' scores by scan, and the rest of the log joint."""
+        scores = np.zeros((labels["cluster"].max() + 1, effort.scans))
+
+        def step(state: State, _: Slots) -> float:
+            parameters = make_parameters(state)
+            return mend_and_score(
+                state, parameters, clusters, changed, effort, nested, scores, self.rng
+            )
+
+        rest, mended = self.data.run(step, labels, self.rng)
+        return mended, scores[clusters], rest
+
     def _mended(self, labels: Checkpoint, effort: Effort) -> Checkpoint:
         clusters = np.arange(labels["cluster"].max() + 1)
         everywhere = np.ones(self.data.nodes, bool)
-        scores = np.zeros((len(clusters), effort.scans))
-
-        def step(state: State, _: Slots) -> None:
-            parameters = make_parameters(state)
-            mend_and_score(state, parameters, clusters, everywhere, effort, False, scores, self.rng)
-
-        return self.data.tidy(self.data.run(step, labels, self.rng)[1])
+        return self.data.tidy(self.mend(labels, everywhere, clusters, effort, nested=False)[0])
 
     def stage_of_huge(self, number: int, labels: Checkpoint) -> Stage:
         """A spectral start; then cheap sweeps, and merges of its surplus parts; then splits."""
