@@ -9,8 +9,6 @@ import click
 
 from runner import interruption
 
-OWN_PROCESS = "own process"  # click's `obj`, unless the command runs within another program
-
 # Each is imported only when it is called, which keeps `netclust --help` quick.
 COMMANDS = {
     "fit": "Fit a model to networks.",
@@ -77,10 +75,10 @@ def _explain(error: BaseException) -> tuple[int, str]:
     return 1, f"Error: {cause}. NETCLUST_DEBUG=1 shows where. {interruption.way_on}"
 
 
-def run(arguments: list[str] | None = None, *, obj: str | None = None) -> int:
+def run(arguments: list[str] | None = None) -> int:
     try:
         with interruption.watched():
-            return int(netclust.main(arguments, "netclust", standalone_mode=False, obj=obj) or 0)
+            return int(netclust.main(arguments, "netclust", standalone_mode=False) or 0)
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get("NETCLUST_DEBUG"):
             raise
@@ -94,7 +92,7 @@ def main() -> None:
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     gc.set_threshold(200_000, 50)  # Imports make many objects, and next to no garbage.
     interruption.end_in_time()
-    code = run(obj=OWN_PROCESS)
+    code = run()
     interruption.is_explained = True
     gc.freeze()  # The last collection would spend a second on them.
     sys.exit(code)

@@ -21,7 +21,6 @@ from netclust_dist.posterior.fit_checks import statistics
 from netclust_dist.posterior.results import Results, analyse, store_similarity
 from netclust_dist.posterior.rounds import Round, close_round
 from netclust_dist.posterior.similarity import similarity
-from netclust_dist.report.painter import page_of
 from netclust_dist.run import Run
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import Claim
@@ -126,5 +125,8 @@ def write(results: Results, *, report: bool = True) -> Run:
     for warning in results.summary["warnings"]:
         log.warning(warning)
     if report:
-        folder.write({REPORT: page_of(folder, results.chains, results.networks).encode()})
+        from netclust_dist.report.page import render
+
+        page = render(Run(folder, results.chains, results.networks))
+        folder.write({REPORT: page.encode()})
     return Run(folder)

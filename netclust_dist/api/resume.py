@@ -65,7 +65,12 @@ def resume(
     options = EngineOptions.among(locals())
     folder = open_folder(run)
     asked = Settings(draws=draws, chains=chains, until_stable=True, max_chains=max_chains)
-    Store.open(folder)  # Before the claim, which would write into a folder that is no run.
+    # Opened before the claim, which would write into a folder that is no run.
+    if cut := Store.open(folder).manifest.cut:
+        raise InputError(
+            f"{folder} was cut from {cut['of']}, and has no chains of its own to resume. "
+            "Resume that run, and cut it again."
+        )
     with claimed(folder) as claim:
         store = Store.open(folder)
         model = make_model(store.manifest.model, store.manifest.options)

@@ -114,6 +114,9 @@ class Manifest:
     input: dict[str, Any] = field(default_factory=dict)
     similarity: list[str] = field(default_factory=list)  # which matrices are complete
     versions: dict[str, str] = field(default_factory=dict)
+    quick: bool = False  # many short chains, whose draws are no sample of the posterior
+    start: dict[str, Any] | None = None  # the run whose chains these went on from
+    cut: dict[str, Any] | None = None  # "of" which run this is a coarser view, and at what level
     run_key: str | None = None  # A checkpoint counts only if it has the same.
     format_version: int = FORMAT_VERSION
 

@@ -35,7 +35,13 @@ def _from_2(old: Attributes) -> Attributes:
     }
 
 
-STEPS: list[Callable[[Attributes], Attributes]] = [_from_1, _from_2]  # each to the next format
+def _from_3(old: Attributes) -> Attributes:
+    """Format 4 added quick runs, and runs that are started or cut from another."""
+    return old | {"quick": False, "start": None, "cut": None}
+
+
+# Each leads to the next format.
+STEPS: list[Callable[[Attributes], Attributes]] = [_from_1, _from_2, _from_3]
 FORMAT_VERSION = 1 + len(STEPS)
 
 

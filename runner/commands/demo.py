@@ -11,7 +11,6 @@ from netclust_dist.run import labels_of
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from runner import flags, printing
-from runner.painting import start_painter
 from runner.progress import following_chains
 
 
@@ -21,7 +20,6 @@ from runner.progress import following_chains
 @flags.of(EngineOptions)
 def demo(out: str | None, overwrite: bool, **values: Any) -> None:
     """Simulate three kinds of network, fit nsbm to them, and score the result."""
-    start_painter(values["workers"])
     sample = simulated(make_scenario("nested", {"networks": 18, "nodes": 80, "degree": 14}), 1)
     place = out or "netclust-demo"
     options: dict[str, Any] = {"seed": 1} | flags.given(values)

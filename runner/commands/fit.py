@@ -10,7 +10,6 @@ from netclust_dist.engine.settings import Settings
 from netclust_dist.io.options import Reading
 from netclust_dist.models.catalog import MODELS, make_model
 from runner import flags, printing
-from runner.painting import start_painter
 from runner.progress import following_chains
 
 OWN_TABLES = {"prior_graph": "cer"}
@@ -93,8 +92,6 @@ def fit(
         for name in ("nodes", "network_table", "unobserved", "prior_graph")
     }
     chosen = make_model(model, values)
-    if not no_report:
-        start_painter(options["workers"])
     networks = nc.read_networks(inputs, same_nodes=chosen.same_nodes, **reading)
     with following_chains(out, "restarts" if chosen.greedy else "sweeps") as progress:
         run = nc.fit(

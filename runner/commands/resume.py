@@ -11,7 +11,6 @@ from netclust_dist.options import flag
 from netclust_dist.store.folder import open_folder
 from netclust_dist.store.layout import STUDY
 from runner import flags, printing
-from runner.painting import start_painter
 from runner.progress import following_chains, following_study
 
 
@@ -38,7 +37,6 @@ def resume(run: str, **values: Any) -> None:
         with following_study(run) as progress:
             summary = resume_study(open_folder(run), options, progress)
         return (printing.comparison if "candidate" in summary else printing.means)(summary, run)
-    start_painter(values.get("workers"))
     with following_chains(run) as progress:
         finished = nc.resume(run, progress=progress, **values)
     printing.results(finished, run)

@@ -8,7 +8,6 @@ import netclust_dist as nc
 from netclust_dist.engine.launch import EngineOptions
 from netclust_dist.engine.settings import LOSSES
 from runner import flags, printing
-from runner.painting import start_painter
 
 
 @click.command()
@@ -17,5 +16,4 @@ from runner.painting import start_painter
 @flags.of(EngineOptions)
 def summarize(run: str, **values: Any) -> None:
     """Write a run's results from the draws so far, even while it is going."""
-    start_painter(values["workers"])
     printing.results(nc.summarize(run, **flags.given(values)), run)

@@ -261,7 +261,7 @@ def test_newer_format_is_refused_and_a_run_cannot_shrink(copy):
         nc.open_run(copy)
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
 def test_run_of_each_format_opens_whole_and_extends(version, tmp_path):
     shutil.unpack_archive(Path(__file__).with_name(f"format_{version}.zip"), tmp_path)
     run = nc.open_run(tmp_path)
