@@ -32,6 +32,7 @@ def fit(
     segment: int | None = None,
     loss: str | None = None,
     similarity_limit: int = Settings.similarity_limit,
+    quick: bool = False,
     until_stable: bool = False,
     max_chains: int | None = None,
     engine: str = EngineOptions.engine,
@@ -57,6 +58,8 @@ def fit(
         segment: Draws in a segment, the unit of storage. By default it goes by the input's size.
         loss: "vi", "vi-lb" or "binder". By default "vi", unless that contradicts the draws.
         similarity_limit: Similarity matrices are stored for up to so many items.
+        quick: Many short chains from single searches: an estimate that repeats, soon, but no
+            sample of the posterior. Numbers that are given hold.
         until_stable: Add chains until another seed would give the same estimate.
         max_chains: The limit of that: by default 64, or 16 if they have populations.
         engine: "ray", or "inline" for this process alone.

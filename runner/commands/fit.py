@@ -15,7 +15,7 @@ from runner.progress import following_chains
 OWN_TABLES = {"prior_graph": "cer"}
 FIRST = (
     "out", "degree_corrected", "weights", "communities", "clusters", "ordered", "directed",
-    "bipartite", "until_stable", "seed",
+    "bipartite", "quick", "until_stable", "seed",
 )  # fmt: skip
 
 
