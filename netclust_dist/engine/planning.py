@@ -6,7 +6,14 @@ from importlib.metadata import version
 from typing import Any
 
 from netclust_dist._version import __version__
-from netclust_dist.engine.settings import Settings
+from netclust_dist.engine.settings import (
+    FIRST_BRED_ROUND,
+    FIRST_ROUND,
+    QUICK,
+    USUAL,
+    Lengths,
+    Settings,
+)
 from netclust_dist.errors import InputError
 from netclust_dist.models.base import Model
 from netclust_dist.models.population import Breeding
@@ -21,6 +28,9 @@ from netclust_dist.store.trace import ROOT
 # In node updates. A segment takes a second or two, of which storing it takes about 2%.
 SEGMENT_COST = 10**7
 LEAST_SWEEP_COST = 2500  # what any sweep costs, however small the input
+# Chains times the cost of a sweep. A large input gets fewer quick chains, each with a long search.
+QUICK_WORK = 200_000
+FEWEST_QUICK_CHAINS = 2  # One chain has no other to be compared with.
 
 
 def versions() -> dict[str, str]:
@@ -43,13 +53,27 @@ def _breeding(model: Model[Any], networks: Networks, settings: Settings) -> Bree
             "--population is for the default samplers of the block models, from a searched start. "
             f"This {model.name} has none: leave it out, or add --chains."
         )
-    size = settings.population or (usual.size if usual else 1)
+    size = settings.population or (usual.size if usual and not settings.quick else 1)
     return Breeding(size, usual.generations if usual and size > 1 else model.stages(networks))
+
+
+def _usual_lengths(
+    model: Model[Any], networks: Networks, settings: Settings, *, bred: bool
+) -> Lengths:
+    if model.greedy:
+        return USUAL
+    if settings.quick:
+        affordable = int(QUICK_WORK / model.sweep_cost(networks))
+        return QUICK._replace(chains=min(QUICK.chains, max(affordable, FEWEST_QUICK_CHAINS)))
+    if settings.until_stable:
+        return FIRST_BRED_ROUND if bred else FIRST_ROUND
+    return USUAL
 
 
 def plan_for(model: Model[Any], networks: Networks, settings: Settings, replicate: int) -> Plan:
     breeding = _breeding(model, networks, settings)
-    chains, warmup, draws = settings.lengths(bred=breeding.size > 1)
+    usual = _usual_lengths(model, networks, settings, bred=breeding.size > 1)
+    chains, warmup, draws = settings.lengths(usual)
     seed = seed_or_new(settings.seed)
     if settings.until_stable:
         require_draws(model)
@@ -58,7 +82,7 @@ def plan_for(model: Model[Any], networks: Networks, settings: Settings, replicat
     thin = settings.thin or (1 if settings.has_lengths else model.usual_thinning(networks))
     sweeps = max(int(SEGMENT_COST / (LEAST_SWEEP_COST + model.sweep_cost(networks))), 10)
     length = max(sweeps // thin, 1)
-    if settings.until_stable:
+    if settings.until_stable or settings.quick:
         length = min(length, max(draws, 100))
     chains *= model.parts(networks)
     return Plan(chains, warmup, draws, thin, seed, settings.segment or length, replicate, *breeding)
@@ -81,6 +105,7 @@ def manifest_for(
         learned=list(model.learned(networks)),
         max_chains=settings.most_chains(bred=plan.population > 1),
         loss_given=settings.loss is not None,
+        quick=settings.quick and not model.greedy,
         versions=versions(),
     )
 

@@ -1,16 +1,28 @@
 """The options of a fit that are the same for every model."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from netclust_dist.errors import InputError
 from netclust_dist.options import Options, option
 
 LOSSES = ("vi", "vi-lb", "binder")
-SHORT = {"chains": 8, "warmup": 250, "draws": 100}
-BRED_DRAWS = 400  # in place of those 100, since beside a population they cost next to nothing
-BRED_CHAINS = 16  # at most, in place of 64: each costs as much as about ten from single searches
+MOST_CHAINS = 64
+MOST_BRED_CHAINS = 16  # A chain with a population costs as much as about ten without.
 LIMIT_WITHOUT_ROUNDS = "--max-chains is the limit of --until-stable. Add that, or give --chains."
+
+
+class Lengths(NamedTuple):
+    chains: int
+    warmup: int
+    draws: int
+
+
+USUAL = Lengths(chains=4, warmup=500, draws=1000)
+QUICK = Lengths(chains=16, warmup=60, draws=60)
+FIRST_ROUND = Lengths(chains=8, warmup=250, draws=100)  # of --until-stable
+# Chains with populations agree sooner, and their draws cost little beside their searches.
+FIRST_BRED_ROUND = Lengths(chains=4, warmup=250, draws=400)
 
 
 def loss_option() -> Any:
@@ -24,13 +36,17 @@ def seed_option() -> Any:
 @dataclass(frozen=True, kw_only=True)
 class Settings(Options):
     chains: int | None = option(
-        None, "How many chains, or restarts of icl.", at_least=1, at_most=10**5, otherwise=4
+        None,
+        "How many chains, or restarts of icl.",
+        at_least=1,
+        at_most=10**5,
+        otherwise=USUAL.chains,
     )
     warmup: int | None = option(
-        None, "Sweeps before the first draw.", at_least=0, at_most=10**9, otherwise=500
+        None, "Sweeps before the first draw.", at_least=0, at_most=10**9, otherwise=USUAL.warmup
     )
     draws: int | None = option(
-        None, "Draws that each chain keeps.", at_least=1, at_most=10**8, otherwise=1000
+        None, "Draws that each chain keeps.", at_least=1, at_most=10**8, otherwise=USUAL.draws
     )
     thin: int | None = option(
         None,
@@ -51,16 +67,21 @@ class Settings(Options):
     )
     loss: str | None = loss_option()
     similarity_limit: int = option(5000, "Store similarity matrices up to this size.", at_least=0)
+    quick: bool = option(
+        False,
+        "Run many short chains from single searches: an estimate that repeats, soon, but no "
+        "sample of the posterior.",
+    )
     until_stable: bool = option(
         False,
         "Add short chains until another seed would give the same estimate.",
     )
     max_chains: int | None = option(
         None,
-        f"At most this many, with --until-stable; or {BRED_CHAINS} if they have populations.",
+        f"At most this many, with --until-stable; or {MOST_BRED_CHAINS} if they have populations.",
         at_least=1,
         at_most=10**5,
-        otherwise=64,
+        otherwise=MOST_CHAINS,
     )
 
     def __post_init__(self) -> None:
@@ -71,31 +92,24 @@ class Settings(Options):
             raise InputError("--max-chains is less than --chains, the first round. Raise it.")
 
     def leaves_open(self, name: str) -> bool:
-        """What was not given stays so, since it depends on `until_stable`."""
+        """What was not given stays so, since it depends on `quick` and `until_stable`."""
         return True
-
-    def _or_usual(self, name: str) -> int:
-        given = getattr(self, name)
-        usual = next(s for s in self.declared() if s.name == name).otherwise
-        return int(
-            given if given is not None else SHORT.get(name, usual) if self.until_stable else usual
-        )
 
     @property
     def has_lengths(self) -> bool:
         """Whether the user has chosen how long the chains are."""
-        return self.until_stable or self.warmup is not None or self.draws is not None
+        return self.quick or self.until_stable or self.warmup is not None or self.draws is not None
 
-    def lengths(self, *, bred: bool = False) -> tuple[int, int, int]:
-        """Chains, warm-up and draws. Chains that are `bred` by populations agree sooner."""
-        chains = self._or_usual("chains")
-        draws = self._or_usual("draws")
-        if self.until_stable and bred:
-            chains = self.chains or chains // 2
-            draws = self.draws or BRED_DRAWS
-        return min(chains, self.max_chains or chains), self._or_usual("warmup"), draws
+    def lengths(self, usual: Lengths) -> Lengths:
+        """The numbers that the user gave, and the `usual` ones for the rest."""
+        return Lengths(
+            self.chains or min(usual.chains, self.max_chains or usual.chains),
+            usual.warmup if self.warmup is None else self.warmup,
+            self.draws or usual.draws,
+        )
 
     def most_chains(self, *, bred: bool) -> int | None:
-        """Of a run that adds chains."""
-        most = self.max_chains or (BRED_CHAINS if bred else self._or_usual("max_chains"))
-        return max(most, self.lengths(bred=bred)[0]) if self.until_stable else None
+        """The limit of a run that adds chains. Chains are `bred` if they have populations."""
+        if not self.until_stable:
+            return None
+        return self.max_chains or max(MOST_BRED_CHAINS if bred else MOST_CHAINS, self.chains or 0)
