@@ -4,16 +4,19 @@ import os
 from collections.abc import Callable
 from functools import cached_property, wraps
 from html import escape
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, SupportsIndex, TypeVar
 
+from netclust_dist.engine.planning import new_run
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.export import annotate, labelled_graph
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Array, Networks
 from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.claims import writer_of
 from netclust_dist.store.folder import Folder, open_folder
-from netclust_dist.store.outputs import from_csv, read_summary
+from netclust_dist.store.outputs import files_of_run, from_csv, read_summary
+from netclust_dist.store.temporary import is_temporary, output_folder
 from netclust_dist.store.trace import Store
 
 if TYPE_CHECKING:
@@ -42,9 +45,12 @@ class Run:
         self._networks = networks
         self._tables: dict[str, DataFrame] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
-        """The trace reads from the store through a closure, and is opened again."""
-        return {name: value for name, value in vars(self).items() if name != "trace"}
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """A temporary folder goes when its process ends, so such a run's pickle holds its files."""
+        folder = self._store.folder
+        if not is_temporary(folder):
+            return super().__reduce_ex__(protocol)
+        return _from_files, ({name: folder.read(name) for name in files_of_run(folder)},)
 
     def _current_store(self) -> Store:
         """The folder may have been given to another fit since this was opened."""
@@ -127,6 +133,28 @@ class Run:
             self._tables[name] = from_csv(content)
         return self._tables[name].copy()
 
+    def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> "Run":
+        """Copy the run, such as one that was fitted without `out`, and return the copy.
+
+        Args:
+            out: The folder or URL for the copy.
+            overwrite: Replace a run that is there.
+
+        Examples:
+            >>> run.save("kept", overwrite=True).networks.equals(run.networks)
+            True
+        """
+        source = self._current_store().folder
+        target = open_folder(out)
+        if target.is_same(source):
+            return self
+        if writer := writer_of(source):
+            raise InputError(f"{source} is being written by {writer}. Save it when that has ended.")
+        with new_run(target, overwrite):
+            for name in files_of_run(source):
+                target.write({name: source.read(name) or b""})
+        return Run(target)
+
     def to_networkx(self) -> Any:
         """All networks as one graph. Each node has its `label`, its `network` and the estimate.
 
@@ -155,6 +183,12 @@ class Run:
             ['club', 'community', 'confidence']
         """
         annotate(graphs, self.input, self.networks, self.nodes)
+
+
+def _from_files(files: dict[str, bytes]) -> Run:
+    folder = output_folder(None)
+    folder.write(files)
+    return Run(folder)
 
 
 def open_run(run: str | os.PathLike[str]) -> Run:

@@ -13,7 +13,7 @@ from netclust_dist.models.base import Model
 from netclust_dist.networks import Networks
 from netclust_dist.options import naming_its_options
 from netclust_dist.run import Run
-from netclust_dist.store.folder import open_folder
+from netclust_dist.store.temporary import output_folder
 from netclust_dist.store.trace import Store
 
 
@@ -21,7 +21,7 @@ from netclust_dist.store.trace import Store
 def fit(
     networks: Any,
     model: Model[Any],
-    out: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
     *,
     chains: int | None = None,
     warmup: int | None = None,
@@ -47,7 +47,8 @@ def fit(
     Args:
         networks: `Networks`, or anything that `read_networks` takes.
         model: Such as `NSBM()`.
-        out: The run's folder or URL.
+        out: The run's folder or URL. By default a temporary folder, which lasts as long as this
+            process. `Run.save` keeps such a run.
         chains: 4; or 8 in the first round of `until_stable`, if they have no populations.
         warmup: Sweeps before the first draw: 500, or with `until_stable` 250.
         draws: That each chain keeps: 1000; with `until_stable` 400, or 100 if it is not bred.
@@ -84,7 +85,7 @@ def fit(
 
         networks = read_networks(networks, same_nodes=model.same_nodes)
     networks = model.accept(networks)
-    folder = open_folder(out)
+    folder = output_folder(out)
     manifest = manifest_for(model, networks, settings)
     with new_run(folder, overwrite) as claim:
         job = Job(Store.create(folder, manifest, networks), model, networks)

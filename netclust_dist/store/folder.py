@@ -63,6 +63,12 @@ class Folder:
     def _path(self, name: str) -> str:
         return str(self._fs._strip_protocol(f"{self.url}/{name}")).rstrip("/")
 
+    def is_same(self, other: "Folder") -> bool:
+        """However each is spelt."""
+        if self.is_remote or other.is_remote:
+            return type(self._fs) is type(other._fs) and self._path("") == other._path("")
+        return Path(self.url).resolve() == Path(other.url).resolve()
+
     def _request(self, call: Callable[[], Result], if_absent: Any = ...) -> Result:
         """Throttling and dropped connections are tried again, after longer and longer pauses."""
         protocol = self.url.partition("://")[0]

@@ -13,6 +13,8 @@ import numpy as np
 from netclust_dist.errors import InputError, listed
 from netclust_dist.store.claims import WORK, Claim, claimed
 from netclust_dist.store.folder import Folder, StoreError
+from netclust_dist.store.layout import TRACE
+from netclust_dist.store.trace import ROOT
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
@@ -82,6 +84,13 @@ def results_in(folder: Folder) -> list[str]:
     if "netclust-dist" not in str(summary.get("versions")):
         return []
     return [name for name in summary.get("files", ()) if re.fullmatch(r"\w+\.\w+", name)]
+
+
+def files_of_run(folder: Folder) -> list[str]:
+    """In an order in which to copy them: `resume` can finish a copy that got past the root."""
+    trace = sorted(folder.list(TRACE), key=lambda n: (n.startswith("checkpoints/"), n == ROOT))
+    results = {*results_in(folder), SUMMARY} & {*folder.list(deep=False)}
+    return [*(f"{TRACE}/{name}" for name in trace), *sorted(results, key=lambda n: n == SUMMARY)]
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import re
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from netclust_dist.errors import InputError, RunError
@@ -191,20 +192,18 @@ class Store:
         """The trace for xarray. Draws are checked as they are read, and uncounted ones hidden."""
         from netclust_dist.store.metadata import open_tree
 
-        done = self.done()
+        return open_tree(partial(self._read_checked, self.done()))
+
+    def _read_checked(self, done: list[Done], key: str) -> bytes | None:
         variables = self.manifest.variables
-
-        def read(key: str) -> bytes | None:
-            found = re.match(r"(\w+)/(\w+)/c/(\d+)/(\d+)", key)
-            if found and found[1] == "similarity" and self._read(key) is None:
-                raise self._damage(key)
-            if not found or found[1] == "similarity" or found[2] not in variables:
-                return self._read(key)
-            chain = int(found[3])
-            segment = int(found[4]) + self.manifest.plan.first_kept
-            if segment > max(done[chain], default=0):
-                return None
-            rows = done[chain].get(segment, self.manifest.plan.length)
-            return variables[found[2]].encode(self.draws(found[2], Place(chain, segment, rows)))
-
-        return open_tree(read)
+        found = re.match(r"(\w+)/(\w+)/c/(\d+)/(\d+)", key)
+        if found and found[1] == "similarity" and self._read(key) is None:
+            raise self._damage(key)
+        if not found or found[1] == "similarity" or found[2] not in variables:
+            return self._read(key)
+        chain = int(found[3])
+        segment = int(found[4]) + self.manifest.plan.first_kept
+        if segment > max(done[chain], default=0):
+            return None
+        rows = done[chain].get(segment, self.manifest.plan.length)
+        return variables[found[2]].encode(self.draws(found[2], Place(chain, segment, rows)))
