@@ -1,5 +1,6 @@
 """The one form in which networks reach the models."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ Array = NDArray[Any]
 NO_PAIRS: Array = np.empty((0, 2), np.int32)
 MISSING = frozenset(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NAN", "NULL", "null", "<NA>"])
 NOT_POSITIVE = "with a weight of 0 or less."  # how the note on them ends
+ROW_NUMBER = r"(?:V|X|Var)?([0-9]{1,9})"  # as R, pandas and MATLAB make them up
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +41,8 @@ class Networks:
     # The pairs and weights that are no edges only because, by default, an edge must be positive.
     not_positive: tuple[Array, Array] | None = None
     attributes: dict[str, Array] = field(default_factory=dict)  # text by network
-    # If known: the options that chose the edges, and under "read_by" the words of a command.
+    # How they were read, if that is known: the options that were given, what reading noticed, and
+    # under "read_by" the words of a command. `io.recorded` reads new input by these.
     rules: dict[str, Any] | None = None
 
     def __len__(self) -> int:
@@ -62,6 +65,20 @@ class Networks:
     @cached_property
     def edge_starts(self) -> Array:
         return np.searchsorted(self.edges[:, 0], self.starts)
+
+    @property
+    def has_network_names(self) -> bool:
+        """False if the networks are only numbered by their places, as in a stack or a list."""
+        counts_from_0 = self.names.tolist() == list(map(str, range(len(self))))
+        return not (self.rules or {}).get("numbered_networks", counts_from_0)
+
+    @cached_property
+    def has_node_names(self) -> bool:
+        """False if the nodes' names merely count, as row numbers do: 0, 1, … or V1, V2, …"""
+        found = [re.fullmatch(ROW_NUMBER, name) for name in set(self.nodes.tolist())]
+        numbers = [int(match[1]) for match in found if match]
+        # A table of edges omits the isolated nodes, so some numbers may be missing.
+        return len(numbers) < len(found) or max(numbers) > 2 * len(numbers)
 
     def edges_of(self, network: int) -> Array:
         """One network's edges, with its nodes numbered from 0."""

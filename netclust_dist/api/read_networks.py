@@ -33,6 +33,7 @@ def read_networks(
     count_repeats: bool = False,
     window: str | float | None = None,
     network: str | None = None,
+    network_key: str | None = None,
     format: str | None = None,
     header: bool | None = None,
     diagonal: bool | None = None,
@@ -84,10 +85,5 @@ def read_networks(
         isinstance(given_as, str | os.PathLike | None) for given_as in (*sources, *tables.values())
     ):
         return networks
-    given = {
-        name: value
-        for name, value in options.to_dict().items()
-        if value is not getattr(Reading, name)
-    }
-    words = [*map(os.fspath, sources), *as_flags(tables | given)]
+    words = [*map(os.fspath, sources), *as_flags(tables | options.chosen)]
     return replace(networks, rules=(networks.rules or {}) | {"read_by": words})

@@ -1,5 +1,7 @@
 """From all inputs to one `Networks`, with the tables and pairs that go with it."""
 
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +11,7 @@ from netclust_dist.errors import InputError, counted, listed, quoted
 from netclust_dist.io.declared_nodes import declare
 from netclust_dist.io.edge_rules import assemble
 from netclust_dist.io.network_tables import read_attributes
-from netclust_dist.io.node_tables import read_node_table
+from netclust_dist.io.node_tables import NodeTable, read_node_table
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import IN_DOUBT, Raw, join
 from netclust_dist.io.sources import Sources
@@ -19,10 +21,23 @@ MOST_NOTES = 12
 
 
 def read_collection(
-    source: Any, options: Reading, nodes: Any, network_table: Any, shared: list[Any] | None
+    source: Any,
+    options: Reading,
+    nodes: Any,
+    network_table: Any,
+    shared: list[Any] | None,
+    *,
+    inherited: Collection[str] = (),
+    usual_nodes: NodeTable | None = None,
 ) -> Networks:
-    """`shared` is None, or if the networks are on the same nodes, any that are known already."""
-    sources = _gather(source, options if nodes is None else replace(options, node_column=None))
+    """Read all of `source` into one collection.
+
+    `shared` is None unless the networks are on the same nodes. Then it lists any that are known
+    already. `inherited` names the options that come from an earlier run, and `usual_nodes` is that
+    run's table of nodes. Both apply only where they fit.
+    """
+    of_edges = options if nodes is None else replace(options, node_column=None)
+    sources = _gather(source, of_edges, inherited)
     if shared is not None:
         _require_one_size(sources.raws)
     raw = join(sources.raws)
@@ -30,6 +45,9 @@ def read_collection(
         sources.notes.append(f"Took the nodes from {nodes}.")
     if nodes is not None:
         raw = declare(raw, read_node_table(nodes, options, raw))
+    elif usual_nodes is not None:
+        with suppress(InputError):  # The new networks are on other nodes.
+            raw = declare(raw, usual_nodes)
     networks = assemble(raw, options, shared)
     if (wanted := options.network) is not None:
         chosen = [j for j, name in enumerate(networks.names) if name == wanted]
@@ -48,7 +66,8 @@ def read_collection(
     notes = list(dict.fromkeys([*sources.notes, *networks.notes]))
     if len(notes) > MOST_NOTES:  # Those on files come first, and may be one for each.
         notes[4:-6] = [f"And {len(notes) - 10:,} more notes on single files."]
-    return replace(networks, notes=tuple(notes), attributes=attributes)
+    rules = (networks.rules or {}) | {"declared_nodes": nodes is not None}
+    return replace(networks, notes=tuple(notes), attributes=attributes, rules=rules)
 
 
 def _require_one_size(raws: list[Raw]) -> None:
@@ -67,8 +86,8 @@ def _require_one_size(raws: list[Raw]) -> None:
         )
 
 
-def _gather(source: Any, options: Reading) -> Sources:
-    sources = Sources(options)
+def _gather(source: Any, options: Reading, inherited: Collection[str] = ()) -> Sources:
+    sources = Sources(options, inherited)
     sources.add(source)
     if not sources.raws:
         raise InputError("The input holds no networks. Give at least one.")

@@ -10,8 +10,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from email.utils import parsedate_to_datetime
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
+
+import fsspec
+from fsspec.core import split_protocol, strip_protocol
 
 from netclust_dist.errors import InputError, one_line
 from netclust_dist.io.options import within_limit
@@ -60,8 +63,23 @@ class Listed:
 Location = Path | Listed
 
 
+def protocol_of(text: str) -> str | None:
+    """Such as "s3". None for a path on this machine, with or without file:// in front."""
+    protocol = split_protocol(text)[0] if "://" in text else None
+    return None if protocol in ("file", "local") else protocol
+
+
 def is_url(text: str) -> bool:
-    return bool(re.match(r"\w\w+://", text)) and not text.startswith("file://")
+    return protocol_of(text) is not None
+
+
+def local_path(text: str) -> str:
+    return path_in_store(text) if "://" in text else text
+
+
+def path_in_store(url: str) -> str:
+    """The path by which the URL's driver knows it, such as bucket/folder."""
+    return str(strip_protocol(url)).rstrip("/")
 
 
 def _timestamp(text: str) -> datetime:
@@ -76,9 +94,15 @@ def _timestamp(text: str) -> datetime:
 
 
 def filesystem(url: str) -> Any:
-    import fsspec
-
-    protocol = url.partition("://")[0]
+    """The driver of fsspec for this URL."""
+    protocol = protocol_of(url)
+    if protocol not in (*fsspec.available_protocols(), *fsspec.registry):
+        raise InputError(
+            f"{url}: {protocol}:// is no kind of storage that can be opened. "
+            "Give a path, or a URL that starts with s3:// or gs://."
+        )
+    if protocol in EXTRAS and not split_protocol(url)[1].partition("/")[0]:
+        raise InputError(f"{url} names no bucket. Write it as {protocol}://BUCKET/FOLDER.")
     try:
         options: dict[str, Any] = {}
         if protocol == "s3":
@@ -86,10 +110,15 @@ def filesystem(url: str) -> Any:
             options["config_kwargs"] = {"max_pool_connections": AT_ONCE} | theirs
             options["max_concurrency"] = 1  # Otherwise each read first asks for the file's size.
         files = fsspec.filesystem(protocol, use_listings_cache=False, **options)
-    except (ImportError, ValueError) as error:
-        extra = EXTRAS.get(protocol)
+    except ImportError as error:
+        extra = EXTRAS.get(str(protocol))
         fix = f"Install netclust-dist with its extra [{extra}]" if extra else one_line(error)
         raise InputError(f"{url}: no driver for {protocol}:// is installed. {fix}.") from None
+    except Exception as error:  # Such as a driver that needs a host, or another file, to start.
+        raise InputError(
+            f"{url} cannot be opened: {one_line(error, 160)}. Give a path, or a URL that starts "
+            "with s3:// or gs://."
+        ) from None
     if protocol == "s3":
         with suppress(Exception):  # What is wrong with the settings, the first request will say.
             files.connect()
@@ -98,33 +127,49 @@ def filesystem(url: str) -> Any:
     return files
 
 
+def files_below(files: Any, root: str) -> dict[str, dict[str, Any]]:
+    """What the driver lists of each file in a folder, at any depth, by its path from there.
+
+    If `root` is itself a file, its path is "". Some drivers list every key that starts as `root`
+    does, and so a neighbour's files too. Some list the empty object that marks a folder.
+    """
+    listing = files.find(root, detail=True)
+    folders = {str(parent) for path in listing for parent in PurePosixPath(path).parents}
+
+    def marks_a_folder(path: str, facts: dict[str, Any]) -> bool:
+        ends_in_slash = path.endswith("/") or str(facts.get("name")).endswith("/")
+        is_empty_parent = not facts.get("size") and path in folders
+        return ends_in_slash or is_empty_parent or facts.get("type") == "directory"
+
+    return {
+        path[len(root) + 1 :]: facts
+        for path, facts in listing.items()
+        if f"{path}/".startswith(f"{root}/") and not marks_a_folder(path, facts)
+    }
+
+
 def locate(source: "str | os.PathLike[str] | Location") -> Location:
     if isinstance(source, Listed):
         return source
     if not is_url(url := os.fspath(source)):
-        return Path(url.removeprefix("file://"))
-    if url.partition("://")[0] not in (*EXTRAS, "memory"):
+        return Path(local_path(url))
+    if protocol_of(url) not in (*EXTRAS, "memory"):
         raise InputError(f"{url}: only s3:// and gs:// are read. Download it first.")
     files = filesystem(url)
+    root = path_in_store(url)
     try:
-        root = files._strip_protocol(url).rstrip("/")
-        found = {
-            path: facts["size"]
-            for path, facts in files.find(root, detail=True).items()
-            if path[-1] != "/"
-        }
+        found = files_below(files, root)
     except Exception as error:
         raise InputError(f"{url}: {one_line(error, 160)}. Check the URL and its access.") from None
     if not found:
         raise InputError(f"{url}: No such file or directory. Check the URL.")
 
     def download(path: str) -> bytes:
-        within_limit(path, found[path], "bytes")
-        return bytes(files.cat_file(path))
+        within_limit(f"{url}/{path}".rstrip("/"), found[path]["size"], "bytes")
+        return bytes(files.cat_file(f"{root}/{path}".rstrip("/")))
 
-    return Listed(
-        url.rstrip("/"), {_parts(path[len(root) :]): partial(download, path) for path in found}
-    )
+    paths = [""] if "" in found else found
+    return Listed(url.rstrip("/"), {_parts(path): partial(download, path) for path in paths})
 
 
 def _parts(path: str) -> Parts:

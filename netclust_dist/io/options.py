@@ -60,6 +60,9 @@ class Reading(Options):
         metavar="LENGTH",
     )
     network: str | None = option(None, "Read only the network of this name.", metavar="NAME")
+    network_key: str | None = option(
+        None, "The column of --network-table that names the networks.", metavar="COLUMN"
+    )
     format: str | None = option(
         None, "Where name and content leave doubt.", choices=(*TABLES, *FILES)
     )
@@ -118,13 +121,10 @@ class Reading(Options):
             ) from None
 
     @property
-    def edge_rules(self) -> dict[str, float]:
-        """The options given that decide which pairs are edges."""
-        rules = {"threshold": self.threshold, "density": self.density}
-        given = {name: value for name, value in rules.items() if value is not None}
-        return given | {
-            name: True for name in ("ignore_weights", "count_repeats") if getattr(self, name)
-        }
+    def chosen(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = self.to_dict().items()
+        return {name: value for name, value in values if value is not getattr(Reading, name)}
 
     @property
     def cuts_by_weight(self) -> str | None:

@@ -23,6 +23,7 @@ class Raw:
     weights: Array | None = None  # NaN where one is missing
     mirrored: bool = False  # an undirected edge is expected twice, as in a matrix
     numbered: bool = False  # the nodes have no names but their places
+    unnamed: bool = False  # nor have the networks
     covariates: dict[str, Array] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     side: Array | None = None  # by node, if there are two kinds
@@ -108,6 +109,7 @@ def join(raws: list[Raw]) -> Raw:
         else None,
         mirrored=all(raw.mirrored for raw in raws),
         numbered=all(raw.numbered for raw in raws),
+        unnamed=all(raw.unnamed for raw in raws),
         covariates={
             key: np.concatenate([r.covariates.get(key, texts([""] * len(r.nodes))) for r in raws])
             for key in dict.fromkeys(key for raw in raws for key in raw.covariates)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
@@ -37,6 +37,7 @@ def _reader(known: Format) -> Any:
 @dataclass
 class Sources:
     options: Reading
+    inherited: Collection[str] = ()  # the options that come from a run, and so need not apply
     raws: list[Raw] = field(default_factory=list)
     node_table: Location | None = None  # one that lay in a folder, as is the next
     network_table: Location | None = None
@@ -71,6 +72,8 @@ class Sources:
         elif isinstance(source, list | tuple) and name is None:
             for j, part in enumerate(source):
                 self.add(part, str(j))
+                if not isinstance(part, str | os.PathLike) and self.raws[-1].names == [str(j)]:
+                    self.raws[-1].unnamed = True
         else:
             raise InputError(
                 f"{where} is a {type(source).__name__}. Give paths, square arrays, sparse "
@@ -82,7 +85,7 @@ class Sources:
         options = self.options
         for raw in raws:
             for name in NAMING:
-                if name not in naming and getattr(options, name):
+                if name not in (*naming, *self.inherited) and getattr(options, name):
                     raise InputError(
                         f"{raw.where} has nothing that {flag(name)} could name. Leave that out."
                     )

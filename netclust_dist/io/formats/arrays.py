@@ -1,5 +1,6 @@
 """Adjacency matrices that are arrays already: one, a stack, or the variables of a file."""
 
+import re
 from math import prod
 from typing import Any
 
@@ -112,6 +113,8 @@ def from_stack(
         from_matrix(f"{where}, matrix {path}", path, stack[place], options)
         for path, place in places.items()
     ]
+    for raw in raws:
+        raw.unnamed = True
     if in_doubt and raws:
         axes = "first" if networks_last else "last"
         raws[0].notes.append(f"{where}: its {axes} two dimensions were taken for the nodes.")
@@ -155,6 +158,9 @@ def from_variables(
         if value.ndim > 2 and len(found) > 1:
             for raw in of_variable:
                 raw.names = [f"{key}/{raw.names[0]}"]
+        elif re.search(r"/\d+$", key):  # It is an element of one of MATLAB's cell arrays.
+            for raw in of_variable:
+                raw.unnamed = True
         raws += of_variable
     if len(raws) == 1:
         raws[0].names = [name]
