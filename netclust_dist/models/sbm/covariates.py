@@ -1,74 +1,46 @@
-"""Columns of text about nodes, read as numbers or as categories."""
-
-from typing import NamedTuple
+"""The covariates of nodes, as the kernels take them."""
 
 import numpy as np
 
 from kernels.hyperparameters import COVARIATE, Hyperparameters
 from kernels.jit import Array
 from kernels.sbm.covariates import Covariates
+from netclust_dist.columns import Column as Column
+from netclust_dist.columns import Kind
+from netclust_dist.columns import read_column as read_text
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.models.hyperpriors import Grid, Hyperpriors, Priors
 from netclust_dist.models.sbm.skew import standardised, unskewed
-from netclust_dist.networks import MISSING, Networks
+from netclust_dist.networks import Networks
 
 SHARES = np.arange(20) / 20  # R: of a number's variance, the share between communities
 SMOOTHINGS = np.append(np.geomspace(0.01, 10, 13), np.inf)  # γ
-
-
-class Column(NamedTuple):
-    name: str
-    values: Array  # by node: a number or a level's index; NaN if missing
-    levels: Array | None = None  # None if numeric
-
-
-def _number(text: str) -> float:
-    try:
-        value = float(text) if "_" not in text else np.nan
-    except ValueError:
-        return np.nan
-    return value
 
 
 def read_column(networks: Networks, name: str, categorical: bool = False) -> Column:
     if name not in networks.covariates:
         has = listed(networks.covariates, 20) or "none"
         raise InputError(f"No covariate is named {quoted(name)}. The columns from --nodes: {has}.")
-    return as_column(name, networks.covariates[name], networks.nodes, categorical=categorical)
+    kind: Kind = "categorical" if categorical else None
+    return read_text(name, networks.covariates[name], kind, items=networks.nodes, as_written=True)
 
 
 def as_column(
     name: str, text: Array, nodes: Array | None = None, *, categorical: bool = False
 ) -> Column:
-    known = np.array([cell not in MISSING for cell in text])
-    levels, codes = np.unique(text[known], return_inverse=True)
-    numbers = np.array([_number(level) for level in levels])[codes]
-    values = np.full(len(text), np.nan)
-    is_number = np.isfinite(numbers)
-    if categorical or is_number.sum() <= len(numbers) / 2:
-        values[known] = codes
-        return Column(name, values, levels)
-    if not is_number.all():
-        node = np.flatnonzero(known)[np.argmin(is_number)]
-        raise InputError(
-            f"Covariate {quoted(name)}, node {quoted(node if nodes is None else nodes[node])}: "
-            f"{quoted(text[node])} "
-            "is not a number, as most of the column is. Fix it, leave it empty, or name the column "
-            "in --categorical."
-        )
-    values[known] = numbers
-    return Column(name, values)
+    return read_text(name, text, "categorical" if categorical else None, items=nodes)
 
 
 def two_values_as_category(column: Column) -> Column:
     """As a number, a column of 0 and 1 is two groups without any spread, whatever the edges say."""
-    known = ~np.isnan(column.values)
+    known = column.known
     levels, codes = np.unique(column.values[known], return_inverse=True)
     if column.levels is not None or len(levels) != 2:
         return column
     values = column.values.copy()
     values[known] = codes
-    return Column(column.name, values, np.array([f"{level:.10g}" for level in levels], object))
+    labels = np.array([f"{level:.10g}" for level in levels], object)
+    return column._replace(values=values, levels=labels)
 
 
 def refuse_names(column: Column, networks: Networks, asked_for: bool) -> None:
