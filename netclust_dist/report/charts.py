@@ -1,5 +1,7 @@
 """Pictures of chains and counts, and those that belong to one model."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -7,7 +9,7 @@ from netclust_dist.errors import InputError
 from netclust_dist.models.sbm.covariates import read_column
 from netclust_dist.posterior.diagnostics import COUNTS, WORDS
 from netclust_dist.posterior.fit_checks import WORDS as CHECKED
-from netclust_dist.report.canvas import COLOURS, grid, label, whole_ticks
+from netclust_dist.report.canvas import COLOURS, grid, label, legend_beside, whole_ticks
 from netclust_dist.run import Run, chains_of, takes_run
 from netclust_dist.store.chains import spread
 
@@ -23,7 +25,7 @@ def _quantity(name: str) -> str:
 
 
 @takes_run
-def traces(run: Run) -> Figure:
+def traces(run: Run, *, ax: Any = None) -> Figure:
     """The log joint and the numbers of groups, chain by chain.
 
     Examples:
@@ -32,7 +34,7 @@ def traces(run: Run) -> Figure:
     chains = chains_of(run)
     names = ["log_joint", *(COUNTS[v] for v in run.model.variables)]
     chains = chains.only(chains.started[:: chains.store.manifest.parts][: len(COLOURS)])
-    figure, panels = grid(len(names), 1, 1.8, sharex=True)
+    figure, panels = grid(len(names), 1, 1.8, ax=ax, sharex=True)
     for axes, name in zip(panels, names, strict=True):
         for colour, (chain, values) in zip(COLOURS, chains.series(name).items(), strict=False):
             at = spread(len(values), MOST_POINTS)
@@ -43,14 +45,12 @@ def traces(run: Run) -> Figure:
         axes.ticklabel_format(useOffset=False, style="plain")
     whole_ticks(*(axes.yaxis for axes in panels[1:]))
     panels[-1].set_xlabel("draw")
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False
-    )
+    legend_beside(panels[0], ncols=1 + len(chains.started) // 7)
     return figure
 
 
 @takes_run
-def group_counts(run: Run) -> Figure:
+def group_counts(run: Run, *, ax: Any = None) -> Figure:
     """The posterior of the number of clusters and of communities.
 
     Examples:
@@ -58,7 +58,7 @@ def group_counts(run: Run) -> Figure:
     """
     chains = chains_of(run)
     names = [COUNTS[variable] for variable in run.model.variables]
-    figure, panels = grid(len(names), 2, 2.4, 4.5 * len(names))
+    figure, panels = grid(len(names), 2, 2.4, 4.5 * len(names), ax=ax)
     for axes, name in zip(panels, names, strict=True):
         values, times = np.unique(np.concatenate(list(chains.batches(name))), return_counts=True)
         axes.bar(values, times / times.sum(), color=COLOURS[0])
@@ -69,7 +69,7 @@ def group_counts(run: Run) -> Figure:
 
 
 @takes_run
-def dendrogram(run: Run) -> Figure:
+def dendrogram(run: Run, *, ax: Any = None) -> Figure:
     """The merges of `icl`, and the ICL along them.
 
     Examples:
@@ -85,7 +85,7 @@ def dendrogram(run: Run) -> Figure:
     n = len(names)
     clusters = run.summary["counts"]["clusters"]
     height = 1.6 + 0.16 * min(n, MOST_LEAVES)
-    figure, (tree, curve) = grid(2, 2, max(height, 3.2), width_ratios=[2, 1])
+    figure, (tree, curve) = grid(2, 2, max(height, 3.2), ax=ax, width_ratios=[2, 1])
 
     def name(leaf: int) -> str:
         return label(names[leaf], 30) if leaf < n else f"({linkage[leaf - n, 3]:.0f} networks)"
@@ -105,7 +105,7 @@ def dendrogram(run: Run) -> Figure:
 
 
 @takes_run
-def layer_shares(run: Run) -> Figure:
+def layer_shares(run: Run, *, ax: Any = None) -> Figure:
     """Each community's share of each layer of `hsbm`.
 
     Examples:
@@ -115,7 +115,7 @@ def layer_shares(run: Run) -> Figure:
     shares = run.table("layer_shares")["share"].to_numpy().reshape(len(names), -1)
     rows = spread(len(names), MOST_ROWS)
     most = len(COLOURS)
-    figure, (axes,) = grid(1, 1, max(1.0 + 0.25 * len(rows), 2.8))
+    figure, (axes,) = grid(1, 1, max(1.0 + 0.25 * len(rows), 2.8), ax=ax)
     parts = [(str(x), shares[rows, x], COLOURS[x]) for x in range(min(shares.shape[1], most))]
     parts += [("others", shares[rows, most:].sum(axis=1), "0.85")] * (shares.shape[1] > most)
     left = np.zeros(len(rows))
@@ -124,12 +124,12 @@ def layer_shares(run: Run) -> Figure:
         left = left + widths
     axes.set_yticks(range(len(rows)), [label(name) for name in names[rows]])
     axes.set(xlabel="share of the layer's nodes", xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5))
-    figure.legend(title="community", loc="outside right upper", frameon=False, fontsize=8)
+    legend_beside(axes, title="community")
     return figure
 
 
 @takes_run
-def covariates(run: Run) -> Figure:
+def covariates(run: Run, *, ax: Any = None) -> Figure:
     """The covariates of `bcdc` by community: each node's number, or each category's share.
 
     Examples:
@@ -139,7 +139,7 @@ def covariates(run: Run) -> Figure:
     community = run.table("nodes")["community"].to_numpy()
     by_covariate = table[table["community"] < MOST_ROWS].groupby("covariate", sort=False)
     parts = list(by_covariate)[:MOST_COVARIATES]
-    figure, panels = grid(len(parts), 2, 3.0)
+    figure, panels = grid(len(parts), 2, 3.0, ax=ax)
     for axes, (name, part) in zip(panels, parts, strict=True):
         if name in run.summary["numeric_covariates"]:
             shown = np.flatnonzero(community < MOST_ROWS)
@@ -157,16 +157,14 @@ def covariates(run: Run) -> Figure:
                 bars.append(axes.bar(shares.index, shares[level], bottom=below, color=colour))
                 below = below + shares[level].to_numpy()
             names = [label(level, 14) for level in levels]
-            axes.legend(
-                bars, names, fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
-            )
+            legend_beside(axes, bars, names)
         axes.set(xlabel="community", ylabel=label(name))
         whole_ticks(axes.xaxis)
     return figure
 
 
 @takes_run
-def fit_checks(run: Run) -> Figure:
+def fit_checks(run: Run, *, ax: Any = None) -> Figure:
     """Each network's statistics, beside the central 95% of networks drawn from the fit.
 
     Examples:
@@ -176,7 +174,7 @@ def fit_checks(run: Run) -> Figure:
     names = table["network"].unique()
     row_of = {name: row for row, name in enumerate(names[spread(len(names), MOST_CHECKED)])}
     parts = list(table[table["network"].isin(row_of)].groupby("statistic", sort=False))
-    figure, panels = grid(len(parts), 5, 1.0 + 0.2 * len(row_of), sharey=True)
+    figure, panels = grid(len(parts), 5, 1.0 + 0.2 * len(row_of), ax=ax, sharey=True)
     for axes, (statistic, part) in zip(panels, parts, strict=True):
         rows = part["network"].map(row_of).to_numpy(int)
         inside = part["observed"].between(part["low"], part["high"]).to_numpy()

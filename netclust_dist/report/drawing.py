@@ -130,7 +130,7 @@ def _draw(axes: Any, picture: Picture, tree: Tree, scale: float, *, numbered: bo
 
 
 @takes_run
-def network(run: Run, networks: list[str] | None = None) -> Figure:
+def network(run: Run, networks: list[str] | None = None, *, ax: Any = None) -> Figure:
     """These networks, or each cluster's most typical, with their nodes marked by community.
 
     Hollow nodes are in doubt, and where weights were modelled, heavy edges are thick. Two kinds of
@@ -142,10 +142,10 @@ def network(run: Run, networks: list[str] | None = None) -> Figure:
     trees = Trees(run)
     chosen = typical_networks(run, networks, MOST_PANELS)
     if len(chosen) == 1:
-        figure, panels = grid(1, 1, 4.8 if run.input.side is None else 3.2, 8.0)
+        figure, panels = grid(1, 1, 4.8 if run.input.side is None else 3.2, 8.0, ax=ax)
     else:
         figure, panels = (
-            squares(len(chosen)) if run.input.side is None else grid(len(chosen), 2, 1.7)
+            squares(len(chosen), ax) if run.input.side is None else grid(len(chosen), 2, 1.7, ax=ax)
         )
     for axes, j in zip(panels, chosen.tolist(), strict=True):
         nodes = run.input.nodes_of([j])

@@ -52,7 +52,7 @@ def _name_in_margins(axes: Any, names: Array, places: Array) -> None:
 
 
 @takes_run
-def network_map(run: Run) -> Figure:
+def network_map(run: Run, *, ax: Any = None) -> Figure:
     """The networks, placed so that those are close which the draws put together.
 
     Examples:
@@ -70,7 +70,7 @@ def network_map(run: Run) -> Figure:
     angles = 2 * np.pi * cluster / (cluster.max() + 1)
     start = np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.1, (len(shown), 2))
     places = by_distances(apart, start)
-    figure, (axes,) = grid(1, 1, 4.6, 8.0)
+    figure, (axes,) = grid(1, 1, 4.6, 8.0, ax=ax)
     for c in np.unique(cluster).tolist():
         members = cluster == c
         colour = COLOURS[c % 10]
@@ -93,7 +93,7 @@ def network_map(run: Run) -> Figure:
 
 
 @takes_run
-def layer_flows(run: Run) -> Figure:
+def layer_flows(run: Run, *, ax: Any = None) -> Figure:
     """For `hsbm` and `msbm`: how the nodes of one name move between communities.
 
     Examples:
@@ -112,7 +112,7 @@ def layer_flows(run: Run) -> Figure:
     colours = tree.colours[np.argsort(tree.rank)]
     sizes = np.array([np.bincount(list(by_key.values()), minlength=k) for by_key in ranks])
     tops = (sizes + (sizes > 0) * sizes.sum(axis=1).max() / 60).cumsum(axis=1) - sizes
-    figure, (axes,) = grid(1, 1, 4.2)
+    figure, (axes,) = grid(1, 1, 4.2, ax=ax)
     across = np.linspace(0.05, 0.95, 20)
     bend = (1 - np.cos(np.linspace(0, np.pi, 20))) / 2
     for j, (before, after) in enumerate(pairwise(ranks)):
@@ -189,7 +189,7 @@ def _cross_table(axes: Any, groups: Array, column: Column) -> None:
 
 
 @takes_run
-def known_labels(run: Run) -> Figure:
+def known_labels(run: Run, *, ax: Any = None) -> Figure:
     """How the groups line up with each column of `network_table` or `nodes`.
 
     Examples:
@@ -197,7 +197,7 @@ def known_labels(run: Run) -> Figure:
     """
     if not (columns := known_columns(run)[:MOST_COLUMNS]):
         raise InputError("The run has no such columns. Fit it with --network-table or --nodes.")
-    figure, panels = grid(len(columns), 2, 3.0, 9.0 if len(columns) > 1 else 6.5)
+    figure, panels = grid(len(columns), 2, 3.0, 9.0 if len(columns) > 1 else 6.5, ax=ax)
     for axes, (kind, groups, column) in zip(panels, columns, strict=True):
         if column.levels is None:
             shown = np.flatnonzero(groups < MOST_GROUPS)

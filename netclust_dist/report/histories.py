@@ -1,5 +1,7 @@
 """Pictures of `msbm`: each node's history, and the clusters over time."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -15,7 +17,7 @@ MOST_NAMES = 45
 
 
 @takes_run
-def node_histories(run: Run) -> Figure:
+def node_histories(run: Run, *, ax: Any = None) -> Figure:
     """For `msbm`: each node's community in each network, with the nodes sorted by their homes.
 
     Examples:
@@ -33,7 +35,7 @@ def node_histories(run: Run) -> Figure:
     community = np.full((len(order), len(whole)), -1, np.int32)
     community[node, whole.owner] = trees.community
     colours = np.vstack([trees[0].colours, np.ones(4)])  # White is absent.
-    figure, (axes,) = grid(1, 1, 5.6)
+    figure, (axes,) = grid(1, 1, 5.6, ax=ax)
     axes.imshow(colours[community[np.ix_(rows, columns)]], aspect="auto", interpolation="nearest")
     names = (
         [label(name, 18) for name in homes["node"].to_numpy()[rows]]
@@ -47,7 +49,7 @@ def node_histories(run: Run) -> Figure:
 
 
 @takes_run
-def changes(run: Run) -> Figure:
+def changes(run: Run, *, ax: Any = None) -> Figure:
     """For an ordered `msbm`: the clusters along time, where they change, and how many nodes move.
 
     Examples:
@@ -55,7 +57,7 @@ def changes(run: Run) -> Figure:
     """
     table = run.table("changes")
     cluster = run.table("networks")["cluster"].to_numpy()
-    figure, (clusters, new, moved) = grid(3, 1, 1.7, sharex=True)
+    figure, (clusters, new, moved) = grid(3, 1, 1.7, ax=ax, sharex=True)
     clusters.scatter(
         table.index, cluster, 30, [COLOURS[c % len(COLOURS)] for c in cluster], marker="s"
     )

@@ -54,7 +54,7 @@ def _labels(run: Run, of: str) -> Any:
 
 
 @takes_run
-def similarity(run: Run, of: str | None = None) -> Figure:
+def similarity(run: Run, of: str | None = None, *, ax: Any = None) -> Figure:
     """How often two "networks" or two "nodes" are together, in the estimate's order.
 
     Examples:
@@ -72,9 +72,9 @@ def similarity(run: Run, of: str | None = None) -> Figure:
     draws = draws_of(chains_of(run), variable, run.model, run.input)
     sample = draws.sample(max(SIMILARITY_LABELS // len(order), 100))
     named = len(shown) <= MOST_NAMES
-    figure, (axes,) = grid(1, 1, 5.6, 8.4 if named else 6.8)
+    figure, (axes,) = grid(1, 1, 5.6, 8.4 if named else 6.8, ax=ax)
     image = _heat(axes, together([sample], shown, shown))
-    figure.colorbar(image, label="share of draws together", shrink=0.7)
+    figure.colorbar(image, ax=axes, label="share of draws together", shrink=0.7)
     _borders(axes, groups[shown])
     names = [label(name, 32) for name in table[of[:-1]].to_numpy()[shown]] if named else []
     axes.set_yticks(range(len(names)), names, fontsize=9 if len(names) < 25 else 7.5)
@@ -93,7 +93,7 @@ def _binned(ends: Array, weights: Array | None, nodes: int, directed: bool) -> A
 
 
 @takes_run
-def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
+def adjacency(run: Run, networks: list[str] | None = None, *, ax: Any = None) -> Figure:
     """Adjacency matrices with the nodes sorted by community: of these networks, or of a few.
 
     Examples:
@@ -102,7 +102,7 @@ def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
     community = Trees(run).ranks()
     whole = run.input
     chosen = typical_networks(run, networks, MOST_PANELS)
-    figure, panels = squares(len(chosen))
+    figure, panels = squares(len(chosen), ax)
     for axes, j in zip(panels, chosen.tolist(), strict=True):
         ranks = community[whole.starts[j] : whole.starts[j + 1]]
         edges = whole.edges_of(j)
@@ -115,12 +115,12 @@ def adjacency(run: Run, networks: list[str] | None = None) -> Figure:
     return figure
 
 
-def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str) -> Figure:
+def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str, ax: Any) -> Figure:
     """A matrix for each of the first scopes, with its communities in the order of their tree."""
     trees = Trees(run)
     key = next((name for name in ("cluster", "network") if name in table), None)
     parts = list(table.groupby(key, sort=False))[:MOST_PANELS] if key else [(0, table)]
-    figure, panels = squares(len(parts))
+    figure, panels = squares(len(parts), ax)
     for axes, (name, part) in zip(panels, parts, strict=True):
         scope = run.input.names.tolist().index(name) if key == "network" else name
         rank = trees[0 if run.model.scope == "all" else scope].rank
@@ -143,7 +143,7 @@ def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str) -> Figure:
 
 
 @takes_run
-def edge_probabilities(run: Run) -> Figure:
+def edge_probabilities(run: Run, *, ax: Any = None) -> Figure:
     """The posterior mean of η between the estimate's communities.
 
     Examples:
@@ -155,11 +155,11 @@ def edge_probabilities(run: Run) -> Figure:
     legend = (
         "edges a pair" if run.summary["settings"].get("degree_corrected") else "edge probability"
     )
-    return _blocks(run, table, "mean", PowerNorm(0.5, 0, table["mean"].max()), legend)
+    return _blocks(run, table, "mean", PowerNorm(0.5, 0, table["mean"].max()), legend, ax)
 
 
 @takes_run
-def edge_weights(run: Run) -> Figure:
+def edge_weights(run: Run, *, ax: Any = None) -> Figure:
     """The typical weight between the estimate's communities, in a fit with `weights`.
 
     Examples:
@@ -168,7 +168,7 @@ def edge_weights(run: Run) -> Figure:
     table = run.table("edge_weights")
     scale = LogNorm if run.model.weights == "log" else Normalize
     return _blocks(
-        run, table, "weight", scale(table["weight"].min(), table["weight"].max()), "weight"
+        run, table, "weight", scale(table["weight"].min(), table["weight"].max()), "weight", ax
     )
 
 
@@ -194,8 +194,8 @@ def _mode_images(run: Run) -> tuple[Any, Array]:
     )
 
 
-def _by_cluster(clusters: Any, images: Array, legend: str, **colouring: Any) -> Figure:
-    figure, panels = squares(min(len(images), MOST_PANELS))
+def _by_cluster(clusters: Any, images: Array, legend: str, ax: Any, **colouring: Any) -> Figure:
+    figure, panels = squares(min(len(images), MOST_PANELS), ax)
     for axes, cluster, matrix in zip(panels, clusters.itertuples(), images, strict=False):
         (image := _heat(axes, matrix)).set(**colouring)
         axes.set_title(
@@ -207,7 +207,7 @@ def _by_cluster(clusters: Any, images: Array, legend: str, **colouring: Any) -> 
 
 
 @takes_run
-def mode_graphs(run: Run) -> Figure:
+def mode_graphs(run: Run, *, ax: Any = None) -> Figure:
     """For each cluster of `cer`: the probability that its mode graph has each edge, or its weight.
 
     Examples:
@@ -215,11 +215,11 @@ def mode_graphs(run: Run) -> Figure:
     """
     clusters, images = _mode_images(run)
     legend = f"weight, {run.model.weights} scale" if run.model.weights else "in the mode graph"
-    return _by_cluster(clusters, images, legend, norm=Normalize(images.min(), images.max()))
+    return _by_cluster(clusters, images, legend, ax, norm=Normalize(images.min(), images.max()))
 
 
 @takes_run
-def mode_differences(run: Run) -> Figure:
+def mode_differences(run: Run, *, ax: Any = None) -> Figure:
     """For each cluster of `cer`: its mode graph, less the mean of the other networks' mode graphs.
 
     Examples:
@@ -233,5 +233,5 @@ def mode_differences(run: Run) -> Figure:
     most = np.abs(differences).max() or 1.0
     shades = LinearSegmentedColormap.from_list("signed", ["#e66100", "white", "#003c78"])
     return _by_cluster(
-        clusters, differences, "over the rest", norm=Normalize(-most, most), cmap=shades
+        clusters, differences, "over the rest", ax, norm=Normalize(-most, most), cmap=shades
     )

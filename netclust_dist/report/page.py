@@ -1,14 +1,12 @@
 """report.html: the answer first, then whether to trust it."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from netclust_dist.errors import InputError
 from netclust_dist.posterior.stability import REPEATS
 from netclust_dist.report import methods, plots, words
 from netclust_dist.report.canvas import default_style, png
-from netclust_dist.report.forks import side_by_side
 from netclust_dist.report.templates import filled, picture
 from netclust_dist.run import Run
 
@@ -45,7 +43,7 @@ def _image(run: Run, plot: Plot) -> bytes | None:
         return None
 
 
-def _pictures(run: Run, processes: int) -> dict[str, list[dict[str, str]]]:
+def _pictures(run: Run) -> dict[str, list[dict[str, str]]]:
     """By section of the page."""
     sections: dict[str, dict[Plot, str]] = {
         "first": FIRST,
@@ -54,7 +52,7 @@ def _pictures(run: Run, processes: int) -> dict[str, list[dict[str, str]]]:
         "trust": _doubts(run),
     }
     every = [plot for captions in sections.values() for plot in captions]
-    images = dict(zip(every, side_by_side(partial(_image, run), every, processes), strict=True))
+    images = {plot: _image(run, plot) for plot in every}
     return {
         name: [
             picture(caption, image) for plot, caption in captions.items() if (image := images[plot])
@@ -76,8 +74,7 @@ def _doubts(run: Run) -> dict[Plot, str]:
     }
 
 
-def render(run: Run, processes: int = 1) -> str:
-    """More `processes` are for the painter alone."""
+def render(run: Run) -> str:
     summary = run.summary
     return filled(
         "page.html",
@@ -91,7 +88,7 @@ def render(run: Run, processes: int = 1) -> str:
         undecided=words.undecided(run, 10),
         relevance=words.relevance(run, 10),
         convergence=words.convergence(summary["diagnostics"]),
-        **_pictures(run, processes),
+        **_pictures(run),
         methods=methods.methods(run),
         command=methods.command(run),
     )

@@ -1,4 +1,8 @@
-"""The report's pictures. Each takes a `Run` or its path, and returns a matplotlib figure."""
+"""The report's pictures. Each takes a `Run` or its path, and returns a matplotlib figure.
+
+A figure shows as a notebook cell's result, and saved as SVG or PDF its text stays text. To draw
+into a figure of your own, give `ax`: one Axes, or one for each panel of the plot.
+"""
 
 from netclust_dist.report.charts import (
     covariates,

@@ -88,7 +88,7 @@ def scope_name(run: Run, scope: int) -> str:
 
 
 @takes_run
-def community_tree(run: Run) -> Figure:
+def community_tree(run: Run, *, ax: Any = None) -> Figure:
     """The estimate's communities, merged pair by pair with the least loss of log joint.
 
     Examples:
@@ -101,7 +101,7 @@ def community_tree(run: Run) -> Figure:
     if not len(scopes := np.flatnonzero(trees.counts > 1)[:MOST_TREES]):
         raise InputError("One community has no tree.")
     columns = min(len(scopes), 2)
-    figure, panels = grid(len(scopes), columns, 2.8)
+    figure, panels = grid(len(scopes), columns, 2.8, ax=ax)
     for axes, scope in zip(panels, scopes.tolist(), strict=True):
         tree = trees[scope]
         drawn = hierarchy.dendrogram(
