@@ -103,7 +103,6 @@ def summarise(
     """Only with a claim does it add the similarity matrices to the trace."""
     log.info("Summarising the draws.")
     engine = _suited(engine, chains)
-    engine.warm_up(Estimator.__module__)
     started = time.perf_counter()
     before = read_summary(chains.store.folder).get("times", {})
     results = analyse(chains, networks, engine.gather, last_round)

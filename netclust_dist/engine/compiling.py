@@ -71,7 +71,10 @@ def mark_compiled(model: Model[Any]) -> None:
 def compiling_beside(
     model: Model[Any], later_kernels: Any, most_cpus: int | None
 ) -> Iterator[None]:
-    """In a model's first fit, a helper calls `later_kernels` while the chains start."""
+    """In a model's first fit, a helper calls `later_kernels` while the chains start.
+
+    They take about as long to compile as those of the search, so a second CPU halves the wait.
+    """
     if (CACHE / f"{model.kernels}.ready").exists() or min(usable_cpus(), most_cpus or 2) < 2:
         yield
         return

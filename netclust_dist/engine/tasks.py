@@ -135,9 +135,6 @@ class Engine(ABC):
     ) -> list[Any]:
         """Run independent calls. `given` runs once, and each call gets its result."""
 
-    def warm_up(self, module: str) -> None:  # noqa: B027
-        """Calls of this module will soon be gathered, so workers may as well import it now."""
-
 
 def in_turn(
     calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None

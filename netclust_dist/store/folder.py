@@ -15,13 +15,22 @@ from typing import Any, TypeVar
 from uuid import uuid4
 
 from netclust_dist.errors import InputError, RunError, one_line
-from netclust_dist.io.locations import AT_ONCE, filesystem
+from netclust_dist.io.locations import (
+    AT_ONCE,
+    files_below,
+    filesystem,
+    is_url,
+    local_path,
+    path_in_store,
+    protocol_of,
+)
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 PAUSES = (0.1, 0.4, 1.5, 6.0)  # seconds before each further try, at most
 MOST_KEYS = 1000  # that S3 deletes in one request
-_ANSWERED: set[str] = set()  # protocols. A store that never answered is not tried again.
+# The protocols whose stores have answered. A failure of any other is not tried again.
+_ANSWERED: set[str | None] = set()
 
 
 class StoreError(RunError):
@@ -33,8 +42,8 @@ class DiskFullError(StoreError):
 
 
 def open_folder(url: str | os.PathLike[str]) -> "Folder":
-    text = os.fspath(url).removeprefix("file://")
-    return Folder(text.rstrip("/")) if "://" in text else LocalFolder(text)
+    text = os.fspath(url)
+    return Folder(text) if is_url(text) else LocalFolder(local_path(text))
 
 
 class Folder:
@@ -43,7 +52,8 @@ class Folder:
     is_remote = True
 
     def __init__(self, url: str) -> None:
-        self.url = self.shown = url
+        self.url = url.rstrip("/")
+        self.shown = self.url
 
     def __str__(self) -> str:
         return self.shown
@@ -61,7 +71,7 @@ class Folder:
         return filesystem(self.url)
 
     def _path(self, name: str) -> str:
-        return str(self._fs._strip_protocol(f"{self.url}/{name}")).rstrip("/")
+        return path_in_store(f"{self.url}/{name}")
 
     def is_same(self, other: "Folder") -> bool:
         """However each is spelt."""
@@ -71,7 +81,7 @@ class Folder:
 
     def _request(self, call: Callable[[], Result], if_absent: Any = ...) -> Result:
         """Throttling and dropped connections are tried again, after longer and longer pauses."""
-        protocol = self.url.partition("://")[0]
+        protocol = protocol_of(self.url)
         pauses = iter(PAUSES)
         while True:
             try:
@@ -109,9 +119,7 @@ class Folder:
         return self._request(lambda: bytes(self._fs.cat_file(self._path(name))), None)
 
     def _below(self, name: str) -> dict[str, Any]:
-        root = self._path(name)
-        found = self._request(lambda: self._fs.find(root, detail=True), {})
-        return {path[len(root) + 1 :]: facts for path, facts in found.items()}
+        return self._request(lambda: files_below(self._fs, self._path(name)), {})
 
     def checksums(self, names: Sequence[str]) -> dict[str, str]:
         """The MD5 that the store lists for each file below these. A disk lists none."""
@@ -140,11 +148,20 @@ class Folder:
             self._request(partial(self._remove, name), None)
 
     def list(self, name: str = "", deep: bool = True) -> list[str]:
-        """The files at any depth below `name`, or else the entries in it, relative to it."""
+        """The files at any depth below `name`, or else the entries in it, relative to it.
+
+        If `name` is itself a file, that is listed as "".
+        """
+        if deep:
+            return sorted(self._below(name))
         root = self._path(name)
-        lister = self._fs.find if deep else partial(self._fs.ls, detail=False)
-        paths = self._request(lambda: lister(root), [])
-        return sorted(path[len(root) + 1 :].rstrip("/") for path in paths if path != root + "/")
+        entries = set()
+        for facts in self._request(lambda: self._fs.ls(root, detail=True), []):
+            path = facts["name"].rstrip("/")
+            # An empty object of the folder's own name only marks the folder.
+            if path.startswith(f"{root}/") or (path == root and facts.get("size")):
+                entries.add(path[len(root) + 1 :])
+        return sorted(entries)
 
     def _write(self, name: str, content: bytes) -> None:
         self._fs.pipe_file(self._path(name), content)
@@ -159,7 +176,9 @@ class Folder:
         self._fs.call_s3("copy_object", Bucket=bucket, Key=new, CopySource=origin)
 
     def _remove(self, name: str) -> None:
-        paths = self._fs.find(self._path(name))
+        root = self._path(name)
+        names = files_below(self._fs, root)
+        paths = [f"{root}/{below}" if below else root for below in names]
         if hasattr(self._fs, "call_s3"):
             for start in range(0, len(paths), MOST_KEYS):
                 self._delete_objects(paths[start : start + MOST_KEYS])
@@ -168,8 +187,8 @@ class Folder:
             self.side_by_side(self._fs.rm_file, paths)
         elif paths:
             self._fs.rm(paths)
-        if paths and (left := set(paths) & set(self._fs.find(self._path(name)))):
-            raise OSError(f"{min(left)} could not be deleted")
+        if paths and (left := names.keys() & files_below(self._fs, root).keys()):
+            raise OSError(f"{root}/{min(left)} could not be deleted")
 
     def _delete_objects(self, paths: Sequence[str]) -> None:
         """S3 answers with success and a list of the keys that failed, which s3fs would drop."""

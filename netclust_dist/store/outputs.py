@@ -20,7 +20,7 @@ SUMMARY = "summary.json"
 REPORT = "report.html"
 TEXT_COLUMNS = [
     "network", "node", "source", "target", "covariate", "level", "prior", "scenario", "method",
-    "error", "like", "candidate", "feature",
+    "error", "like", "candidate", "feature", "typical_network", "leading_nodes", "column", "value",
 ]  # fmt: skip
 # What a spreadsheet would take for a formula, also behind apostrophes, so that this can be undone.
 _FORMULA = re.compile(r"'*(?![+-]\d+(\.\d+)?\Z)[=+\-@\t\r]")
@@ -55,11 +55,16 @@ def unescaped(text: str) -> str:
 
 
 def from_csv(content: bytes) -> Any:
-    """A DataFrame, with the names as the user gave them."""
+    """A DataFrame, with the names as the user gave them. An empty number is NaN."""
     import pandas as pd
 
-    converters = dict.fromkeys(TEXT_COLUMNS, unescaped)
-    return pd.read_csv(io.BytesIO(content), converters=converters, keep_default_na=False)
+    header = pd.read_csv(io.BytesIO(content), nrows=0).columns
+    return pd.read_csv(
+        io.BytesIO(content),
+        converters=dict.fromkeys(TEXT_COLUMNS, unescaped),
+        keep_default_na=False,
+        na_values={name: [""] for name in header if name not in TEXT_COLUMNS},
+    )
 
 
 def to_json(value: Any) -> bytes:

@@ -96,7 +96,7 @@ def _command(job: click.Context, shipped: dict[Path, str]) -> list[str]:
     for parameter, values in _given(job):
         if parameter.type is flags.INPUT:
             values = [shipped.get(Path(value), value) for value in values]
-        elif parameter.type is flags.PLACE and "://" not in values[0]:
+        elif parameter.type is flags.PLACE and not is_url(values[0]):
             # A relative path would lie in the job's own folder, which Ray deletes.
             values = [Path(values[0]).absolute()]
             log.info(f"{values[0]} is taken as a path on the Ray cluster's machines.")

@@ -6,10 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import netclust_dist as nc
-from tests.samples import QUICK, sample, sampled_files
+from tests.samples import QUICK, quick_fit, sample, sampled_files
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +51,17 @@ def test_trace_can_be_pickled(fitted):
     trace = nc.open_run(fitted()).trace
     copy = pickle.loads(pickle.dumps(trace))
     assert copy.posterior.community.equals(trace.posterior.community)
+
+
+def test_run_whose_folder_was_overwritten_says_so(tmp_path):
+    first = quick_fit(tmp_path, "cer")
+    quick_fit(tmp_path, "cer", seed=4, overwrite=True)
+    for part in ("networks", "summary", "trace", "input"):
+        with pytest.raises(nc.InputError, match="overwritten"):
+            getattr(first, part)
+
+
+def test_run_can_be_pickled_after_its_trace_was_read(fitted):
+    run = fitted("cer")
+    draws = run.trace.posterior.cluster.values
+    assert np.array_equal(pickle.loads(pickle.dumps(run)).trace.posterior.cluster, draws)

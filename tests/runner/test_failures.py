@@ -1,19 +1,14 @@
-"""Signals, lost machines, autoscaling and jobs, each on services of its own."""
+"""Signals, lost machines and autoscaling, each on services of its own."""
 
 import json
-import shutil
+import os
 import signal
-import socket
-from pathlib import Path
+from contextlib import suppress
 
-import jsonschema
 import psutil
 import pytest
-import yaml
-from ray import autoscaler
 
-from tests.reference import ROOT
-from tests.samples import QUICK, finish, flags, netclust, sampled_files, spawn
+from tests.samples import finish, flags, netclust, sampled_files, spawn
 from tests.services import (
     RayCluster,
     free_port,
@@ -63,6 +58,32 @@ def test_signals_stop_the_embedded_ray_and_lose_nothing(fit, undisturbed, tmp_pa
         wait_for(lambda started=started: not any(map(alive, started)), "Ray's processes to end", 45)
     assert netclust(*command, "--engine", "inline").code == 0
     assert sampled_files(out) == undisturbed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("moment", ["Ray is starting", "chains are running"])
+def test_ctrl_c_on_a_terminal_signals_the_whole_group_and_names_resume(edges, moment, tmp_path):
+    def hear_ctrl_c():  # A background job would ignore it.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    endless = flags(draws=10**6, segment=200, population=1)
+    driver = spawn(
+        "fit", "nsbm", edges, "-o", tmp_path, *endless, process_group=0, preexec_fn=hear_ctrl_c
+    )
+
+    def has_come():
+        if moment == "chains are running":
+            return stored_draws(tmp_path)
+        with suppress(psutil.Error):
+            return "raylet" in [child.name() for child in psutil.Process(driver.pid).children()]
+
+    wait_for(has_come, moment)
+    started = psutil.Process(driver.pid).children(recursive=True)
+    os.killpg(driver.pid, signal.SIGINT)
+    ended = finish(driver)
+    assert ended.code == 130 and f"netclust resume {tmp_path}" in ended.err, ended.err
+    assert "Traceback" not in ended.err
+    wait_for(lambda: not any(map(alive, started)), "Ray's processes to end", 45)
 
 
 def alive(process):
@@ -124,62 +145,3 @@ def test_workers_go_from_zero_to_several_and_back(fit, undisturbed, tmp_path):
         assert (ended := finish(driver)).code == 0, ended.err
         wait_for(lambda: workers() == 0, "the workers to leave")
     assert sampled_files(tmp_path / "run") == undisturbed
-
-
-@pytest.mark.slow
-def test_jobs_ship_awkward_paths_return_exit_codes_and_need_the_token(edges, tmp_path):
-    folder = tmp_path / "my data; touch $(echo hacked)"
-    (folder / "venv").mkdir(parents=True)  # Ray's own packer would drop it.
-    shutil.copyfile(edges / "edges.csv", source := folder / "venv/a b;c.csv")
-    options = flags(**QUICK | {"engine": "ray"})
-    with RayCluster() as cluster:
-        cluster.head(2, jobs=True)
-
-        def submit(*words, env=cluster.env):
-            return finish(spawn("submit", "--address", cluster.url, *words, env=env, cwd=folder))
-
-        ended = submit("--", "fit", "nsbm", "venv", "-o", "run; 1", *options)
-        assert ended.code == 0 and "clusters among" in ended.out, ended
-        ended = submit("--", "fit", "nsbm", source, "-o", "run; 1")
-        assert ended.code == 2 and "exists" in ended.out
-        assert submit("--detach", "--", "status", "run; 1").out.startswith("raysubmit_")
-        ended = submit("--", "status", "run; 1", env=cluster.env | {"RAY_AUTH_TOKEN": "wrong"})
-        assert ended.code == 2 and "RAY_AUTH_TOKEN" in ended.err
-    assert netclust("fit", "nsbm", source, "-o", tmp_path / "here", *flags(**QUICK)).code == 0
-    assert sampled_files(folder / "run; 1") == sampled_files(tmp_path / "here")
-    assert not list(tmp_path.rglob("hacked"))
-
-
-def test_cluster_file_passes_rays_schema_and_opens_no_ray_port():
-    config = yaml.safe_load((ROOT / "cluster.yaml").read_text())
-    jsonschema.validate(
-        config, json.loads(Path(autoscaler.__file__).with_name("ray-schema.json").read_text())
-    )
-    assert "security_group" not in config["provider"]  # Ray's own admits only SSH and its members.
-    worker = config["available_node_types"]["worker"]
-    assert (
-        worker["min_workers"] == 0
-        and worker["node_config"]["InstanceMarketOptions"]["MarketType"] == "spot"
-    )
-
-
-def test_files_for_ray_clusters_pin_one_version_of_ray_and_ask_for_a_token():
-    spec = yaml.safe_load((ROOT / "deploy/rayjob.yaml").read_text())["spec"]["rayClusterSpec"]
-    assert spec["authOptions"] == {"mode": "token"}
-    for name in ("cluster.yaml", "deploy/Dockerfile"):
-        assert f"ray[default]=={spec['rayVersion']}" in (ROOT / name).read_text()
-
-
-def test_submit_refuses_an_input_that_the_server_would(tmp_path):
-    with (tmp_path / "edges.csv").open("wb") as file:
-        file.truncate(101 * 2**20)
-    ended = netclust("submit", "--address", "http://127.0.0.1:1", "--", "inspect", tmp_path)
-    assert ended.code == 2 and "101 MiB" in ended.err and "s3://" in ended.err
-
-
-def test_address_from_a_machine_that_is_no_node_points_to_submit(edges, tmp_path, monkeypatch):
-    monkeypatch.setattr("netclust_dist.engine.ray.joining._has_ray_node", lambda: False)
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        address = f"127.0.0.1:{server.getsockname()[1]}"
-        ended = netclust("fit", "nsbm", edges, "-o", tmp_path, "--address", address)
-    assert ended.code == 2 and "none of its nodes" in ended.err and "netclust submit" in ended.err

@@ -18,12 +18,10 @@ from typing import Any
 import psutil
 
 from netclust_dist.engine.cpus import usable_cpus
-from netclust_dist.engine.ray.lean import lean_node, workers_with
 from netclust_dist.errors import RunError, one_line
 
 # Ray's sockets lie 75 characters below it, and their paths may have 107, or 103 on macOS.
 LONGEST_TMPDIR = 28 if sys.platform == "linux" else 24
-PRELOADED = ["netclust_dist.engine.ray.pool", "netclust_dist.models.catalog"]
 
 
 @contextmanager
@@ -44,6 +42,7 @@ def private_settings() -> dict[str, str]:
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # else Ray swaps loopback for the outside address
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+        "RAY_enable_worker_prestart": "0",  # They would lack the real home, and go unused.
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }
@@ -56,7 +55,7 @@ def private_home(folder: Path) -> dict[str, str]:
 
 
 def _real_home(otherwise: str) -> str:
-    """In a container, a user may have none."""
+    """In a container, a user may have no home."""
     try:
         return str(Path.home())
     except RuntimeError:
@@ -104,7 +103,7 @@ def _reread_privately() -> None:
 
 
 def _processes(folder: str) -> list[psutil.Process]:
-    """Ray's: our children that name `folder`, and their own."""
+    """Ray's processes: those of our children that name `folder`, and their descendants."""
     ours = []
     for child in psutil.Process().children():
         with suppress(psutil.Error):
@@ -114,7 +113,7 @@ def _processes(folder: str) -> list[psutil.Process]:
 
 
 def _stop(folder: str) -> None:
-    """Ray's shutdown can leave workers for a while."""
+    """Shut Ray down, and kill the workers that would outlive that for a while."""
     import ray
 
     ours = _processes(folder)
@@ -142,7 +141,7 @@ def _sweeper(folder: str) -> Iterator[None]:
 
 @contextmanager
 def embedded_ray(most_cpus: int | None) -> Iterator[int]:
-    """Gives its number of CPUs."""
+    """Start a Ray and connect to it. Yields its number of CPUs."""
     short = None if len(os.fsencode(tempfile.gettempdir())) <= LONGEST_TMPDIR else "/tmp"
     with ExitStack() as stack:
         try:
@@ -164,16 +163,15 @@ def embedded_ray(most_cpus: int | None) -> Iterator[int]:
         stack.callback(_stop, folder)
         os.environ.update(private_home(Path(folder)))
         try:
-            with lean_node(), workers_with(home, PRELOADED) as arguments:
-                connect(
-                    address="local",
-                    num_cpus=cpus,
-                    num_gpus=0,
-                    include_dashboard=False,
-                    _node_ip_address="127.0.0.1",
-                    _temp_dir=folder,
-                    **arguments,
-                )
+            connect(
+                address="local",
+                num_cpus=cpus,
+                num_gpus=0,
+                include_dashboard=False,
+                runtime_env={"env_vars": home},
+                _node_ip_address="127.0.0.1",
+                _temp_dir=folder,
+            )
         except Exception as error:
             raise RunError(f"Ray did not start: {one_line(error)}. Try --engine inline.") from error
         os.environ.update(home)

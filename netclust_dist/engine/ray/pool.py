@@ -1,11 +1,11 @@
 """The pool of Ray actors, which follows the work and the CPUs that there are."""
 
 import time
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from importlib import import_module
+from math import inf
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -27,14 +27,18 @@ AHEAD = 64  # actors asked for beyond the CPUs that exist, or as many again; the
 DRIVER_CALLS = 32  # at once
 FAILED_STARTS = 5
 PATIENCE = 20.0  # seconds without a CPU before the user is told
+# Ray tells of an actor's death only when a call to it fails. So an actor that has been silent for
+# this many seconds must answer again before it gets a task. A dead one then costs no attempt.
+TRUSTED = 1.0
 
 
 class Worker:
     def __init__(self) -> None:
         self._kept: OrderedDict[Any, Any] = OrderedDict()
 
-    def ready(self) -> None:
-        """Returns once Ray has found this actor a CPU."""
+    def node(self) -> str:
+        """Any answer also shows that the actor has a CPU, and is alive."""
+        return ray.get_runtime_context().get_node_id()
 
     def call(self, function: Callable[..., Any], boxed: list[Any], arguments: Any) -> Any:
         key = boxed[0].hex()  # In a list, so that Ray does not fetch it for every call.
@@ -45,13 +49,32 @@ class Worker:
             return function(self._kept[key], *arguments)
 
 
-_Actor: Any = ray.remote(num_cpus=1, max_restarts=0)(Worker)
+_RemoteWorker: Any = ray.remote(num_cpus=1, max_restarts=0)(Worker)
 
 
-@ray.remote
-def _import(modules: list[str]) -> None:
-    for module in modules:
-        import_module(module)
+@dataclass(eq=False)
+class Actor:
+    """What the driver knows of one worker."""
+
+    handle: Any
+    node: str | None = None  # None until it has started
+    heard: float = -inf  # when it last answered
+    owed: Any = None  # the answer that it owes, unless it is idle
+    sequence: TaskSequence | None = None  # whose task it is running
+
+
+def surplus(actors: list[Actor], wanted: int, home: str) -> list[Actor]:
+    """The actors to do without, chosen so that whole nodes fall idle.
+
+    The autoscaler removes only such nodes. It cannot remove `home`, which the driver runs on.
+    """
+    sizes = Counter(actor.node for actor in actors)
+
+    def rank(actor: Actor) -> tuple[bool, bool, int, str, bool]:
+        node = actor.node
+        return node is None, node != home, -sizes[node], node or "", actor.sequence is None
+
+    return sorted(actors, key=rank)[wanted:]
 
 
 def _noting(call: Callable[..., Any]) -> Callable[..., Any]:
@@ -67,9 +90,7 @@ class RayEngine(Engine):
     limit: int | None
     elastic: bool  # whether more machines may come
     notice: Notice
-    _starting: dict[Any, Any] = field(default_factory=dict)  # actors, by the answer they owe
-    _busy: dict[Any, tuple[Any, TaskSequence]] = field(default_factory=dict)
-    _idle: list[Any] = field(default_factory=list)
+    _actors: list[Actor] = field(default_factory=list)
     _stored: WeakKeyDictionary[Any, Any] = field(default_factory=WeakKeyDictionary)
     _failed_starts: int = 0
 
@@ -84,89 +105,101 @@ class RayEngine(Engine):
 
     def _drive(self, scheduler: Scheduler) -> None:
         waiting_since = time.monotonic()
-        counted_at = 0.0
+        counted_at = -inf
         cpus = 1
         while True:
-            scheduler.catch_up(len(self._idle) + len(self._busy))
+            scheduler.catch_up(self._started)
             if not scheduler.unfinished:
                 return
             if time.monotonic() - counted_at > 5:
                 cpus = self.cpus
                 counted_at = time.monotonic()
             self._resize(scheduler.demand, cpus)
-            while self._idle and (turn := scheduler.next()):
-                actor = self._idle.pop()
-                self._busy[self._submit(actor, turn[1])] = actor, turn[0]
-            if self._busy or self._idle:
+            self._hand_out(scheduler)
+            if self._started:
                 waiting_since = time.monotonic()
             elif time.monotonic() - waiting_since > PATIENCE:
                 log.info("Waiting for the Ray cluster to offer a CPU.")
-                waiting_since = float("inf")
-            owed = [*self._starting, *self._busy]
-            patience = 0.01 if scheduler.driver_calls else 0.5
-            if not owed:
+                waiting_since = inf
+            owing = {actor.owed: actor for actor in self._actors if actor.owed}
+            if not owing:
                 time.sleep(0.01)
-            for answer in ray.wait(owed, timeout=patience)[0]:
-                self._admit(answer) if answer in self._starting else self._collect(
-                    answer, scheduler
-                )
+            for answer in ray.wait([*owing], timeout=0.01 if scheduler.driver_calls else 0.5)[0]:
+                self._collect(owing[answer], scheduler)
             self.notice.check()
 
-    def _submit(self, actor: Any, task: Task) -> Any:
-        if task.shared not in self._stored:
-            self._stored[task.shared] = ray.put(task.shared)
-        return actor.call.remote(task.function, [self._stored[task.shared]], task.arguments)
+    @property
+    def _started(self) -> int:
+        return sum(actor.node is not None for actor in self._actors)
 
     def _resize(self, work: int, cpus: int) -> None:
         wanted = min(work, self.limit or work)
-        have = len(self._idle) + len(self._busy)
-        # Idle actors on our own machine cost nothing, and another round may need them.
-        wanted = min(wanted, cpus + max(cpus, AHEAD)) if self.elastic else max(wanted, have)
-        for _ in range(wanted - have - len(self._starting)):
-            actor = _Actor.remote()
-            self._starting[actor.ready.remote()] = actor
-        for _ in range(have + len(self._starting) - wanted):
-            if self._starting or self._idle:
-                ray.kill(self._starting.popitem()[1] if self._starting else self._idle.pop())
+        if self.elastic:
+            wanted = min(wanted, cpus + max(cpus, AHEAD))
+        else:  # Idle actors on our own machine cost nothing, and another round may need them.
+            wanted = max(wanted, self._started)
+        while len(self._actors) < wanted:
+            self._actors.append(Actor(_RemoteWorker.remote()))
+        if len(self._actors) > wanted:
+            # One that is busy goes when its task is done, and its chain moves to one that stays.
+            for actor in surplus(self._actors, wanted, ray.get_runtime_context().get_node_id()):
+                if actor.sequence is None:
+                    self._drop(actor)
 
-    def _admit(self, answer: Any) -> None:
-        actor = self._starting.pop(answer)
+    def _hand_out(self, scheduler: Scheduler) -> None:
+        """The actor that answered last goes first: it is likely to hold the next task's input."""
+        idle = [actor for actor in self._actors if not actor.owed]
+        for actor in sorted(idle, key=lambda actor: -actor.heard):
+            if time.monotonic() - actor.heard > TRUSTED:
+                actor.owed = actor.handle.node.remote()
+            elif turn := scheduler.next():
+                actor.sequence, task = turn
+                actor.owed = self._submit(actor, task)
+
+    def _submit(self, actor: Actor, task: Task) -> Any:
+        if task.shared not in self._stored:
+            self._stored[task.shared] = ray.put(task.shared)
+        return actor.handle.call.remote(task.function, [self._stored[task.shared]], task.arguments)
+
+    def _collect(self, actor: Actor, scheduler: Scheduler) -> None:
         try:
-            ray.get(answer)
+            outcome = ray.get(actor.owed)
+        except RayTaskError as error:
+            outcome = _real(error)
         except RayError as error:
+            self._lose(actor, error)
+            outcome = _lost(error)
+        sequence = actor.sequence
+        actor.sequence = None
+        actor.owed = None
+        actor.heard = time.monotonic()
+        if sequence:
+            scheduler.answer(sequence, outcome)
+        elif actor.node is None and isinstance(outcome, str):
+            actor.node = outcome
+            self._failed_starts = 0
+
+    def _lose(self, actor: Actor, error: RayError) -> None:
+        """Its whole node may be gone, so the other actors there get no task until they answer."""
+        self._drop(actor)
+        for other in self._actors:
+            if other.node == actor.node:
+                other.heard = -inf
+        if actor.node is None:
             self._failed_starts += 1
-            if self._failed_starts >= FAILED_STARTS + len(self._starting):
+            if self._failed_starts >= FAILED_STARTS + len(self._actors) - self._started:
                 raise RunError(
                     f"Workers fail to start: {one_line(str(error)[-300:])}. "
                     "Install netclust-dist on every node, or use `netclust submit`."
                 ) from error
-        else:
-            self._idle.append(actor)
-            self._failed_starts = 0
 
-    def _collect(self, answer: Any, scheduler: Scheduler) -> None:
-        actor, sequence = self._busy.pop(answer)
-        try:
-            outcome = ray.get(answer)
-        except RayTaskError as error:
-            outcome = _real(error)
-        except RayError as error:
-            ray.kill(actor)
-            return scheduler.answer(sequence, _lost(error))
-        self._idle.append(actor)
-        scheduler.answer(sequence, outcome)
+    def _drop(self, actor: Actor) -> None:
+        ray.kill(actor.handle)
+        self._actors.remove(actor)
 
     def release(self) -> None:
-        for actor in (*self._starting.values(), *self._idle, *(a for a, _ in self._busy.values())):
-            ray.kill(actor)
-        self._starting = {}
-        self._busy = {}
-        self._idle = []
-
-    def warm_up(self, module: str) -> None:
-        self.release()
-        for _ in range(self.cpus):
-            _import.remote(["ray.util.dask", module])
+        while self._actors:
+            self._drop(self._actors[0])
 
     def gather(
         self, calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None

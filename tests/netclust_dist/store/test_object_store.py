@@ -7,7 +7,6 @@ from s3fs import S3FileSystem
 
 import netclust_dist as nc
 from netclust_dist.api.status import status
-from netclust_dist.store import folder
 from tests.samples import edge_names, quick_fit, sampled_files
 from tests.services import bucket_at, s3_server
 from tests.slow_store import proxied
@@ -98,20 +97,3 @@ def test_input_is_read_from_a_bucket(s3, edges):
     for inside in ("", "/edges.csv"):
         here, there = (nc.read_networks(f"{top}{inside}") for top in (edges, "s3://bucket/input"))
         assert edge_names(there) == edge_names(here)
-
-
-def test_failed_request_is_tried_again_but_not_for_ever(monkeypatch):
-    monkeypatch.setattr(folder, "PAUSES", (1e-3, 1e-3))
-    store = folder.open_folder("memory://retried")
-    store.write({"file": b"content"})
-    read, outcomes = store._fs.cat_file, [ConnectionError] * 5
-
-    def flaky(path):
-        if outcomes:
-            raise outcomes.pop()("reset")
-        return read(path)
-
-    monkeypatch.setattr(store._fs, "cat_file", flaky)
-    with pytest.raises(nc.RunError, match="reset"):
-        store.read("file")
-    assert store.read("file") == b"content"

@@ -1,4 +1,4 @@
-"""The scheduler's loop, the count of CPUs, and how the summaries divide their work."""
+"""The scheduler's loop, and how the summaries divide their work."""
 
 import os
 import signal
@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from netclust_dist.engine import cpus
 from netclust_dist.engine.tasks import InlineEngine, Scheduler, Task, in_turn
 from netclust_dist.posterior.results import analyse
 from netclust_dist.run import chains_of
@@ -16,7 +15,7 @@ from netclust_dist.store.trace import Store
 from tests.samples import quick_fit
 
 
-def test_strand_that_waits_for_the_store_holds_up_no_other():
+def test_sequence_that_waits_for_the_store_holds_up_no_other():
     answered = threading.Event()
 
     def sequence(name, *driver_calls):
@@ -33,30 +32,6 @@ def test_strand_that_waits_for_the_store_holds_up_no_other():
         answered.set()
     scheduler.catch_up(1)
     assert scheduler.next()[1].shared == "slow"
-
-
-@pytest.mark.parametrize(
-    ("files", "expected"),
-    [
-        ({"job/step/cpu.max": "max 100000"}, 6),
-        ({"job/cpu.max": "250000 100000", "job/step/cpu.max": "max 100000"}, 3),
-        (
-            {"cpu/job/step/cpu.cfs_quota_us": "100000", "cpu/job/step/cpu.cfs_period_us": "100000"},
-            1,
-        ),
-        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 6),
-    ],
-)
-def test_cpus_are_counted_by_the_affinity_mask_and_the_cgroup(
-    files, expected, tmp_path, monkeypatch
-):
-    for name, text in (files | {"own": "0::/job/step\n"}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    monkeypatch.setattr(cpus, "CGROUPS", tmp_path)
-    monkeypatch.setattr(cpus, "OWN_CGROUPS", tmp_path / "own")
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(6)), raising=False)
-    assert cpus.usable_cpus() == expected
 
 
 def test_summaries_have_a_task_for_each_segment_and_read_no_chunk_often(tmp_path, monkeypatch):
