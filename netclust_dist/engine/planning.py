@@ -16,7 +16,7 @@ from netclust_dist.engine.settings import (
 )
 from netclust_dist.errors import InputError
 from netclust_dist.models.base import Model
-from netclust_dist.models.population import Breeding
+from netclust_dist.models.search import Budget
 from netclust_dist.networks import Networks
 from netclust_dist.rng import seed_or_new
 from netclust_dist.store.claims import WORK, Claim
@@ -46,15 +46,15 @@ def require_draws(model: Model[Any]) -> None:
         )
 
 
-def _breeding(model: Model[Any], networks: Networks, settings: Settings) -> Breeding:
-    usual = model.breeding(networks)
-    if usual is None and (settings.population or 1) > 1:
+def _search_budget(model: Model[Any], networks: Networks, settings: Settings) -> Budget:
+    population = settings.population or (1 if settings.quick else None)
+    budget = model.search_budget(networks, population)
+    if population not in (None, budget.population):
         raise InputError(
             "--population is for the default samplers of the block models, from a searched start. "
             f"This {model.name} has none: leave it out, or add --chains."
         )
-    size = settings.population or (usual.size if usual and not settings.quick else 1)
-    return Breeding(size, usual.generations if usual and size > 1 else model.stages(networks))
+    return budget
 
 
 def _usual_lengths(
@@ -71,8 +71,8 @@ def _usual_lengths(
 
 
 def plan_for(model: Model[Any], networks: Networks, settings: Settings, replicate: int) -> Plan:
-    breeding = _breeding(model, networks, settings)
-    usual = _usual_lengths(model, networks, settings, bred=breeding.size > 1)
+    budget = _search_budget(model, networks, settings)
+    usual = _usual_lengths(model, networks, settings, bred=budget.population > 1)
     chains, warmup, draws = settings.lengths(usual)
     seed = seed_or_new(settings.seed)
     if settings.until_stable:
@@ -85,7 +85,7 @@ def plan_for(model: Model[Any], networks: Networks, settings: Settings, replicat
     if settings.until_stable or settings.quick:
         length = min(length, max(draws, 100))
     chains *= model.parts(networks)
-    return Plan(chains, warmup, draws, thin, seed, settings.segment or length, replicate, *breeding)
+    return Plan(chains, warmup, draws, thin, seed, settings.segment or length, replicate, *budget)
 
 
 def manifest_for(

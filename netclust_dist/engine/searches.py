@@ -1,4 +1,4 @@
-"""The tasks of a chain's search for its start: a population's generations, or one search's stages.
+"""Running the steps of a chain's search for its start.
 
 Each task is a pure function, as a segment is, and each step is stored before the next begins.
 """
@@ -8,85 +8,76 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-import numpy as np
-
 from netclust_dist.engine.attempts import retried
-from netclust_dist.engine.generations import Birth, Population
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Task, TaskSequence
-from netclust_dist.models.base import Checkpoint
-from netclust_dist.models.population import POPULATION, Member, Stage
+from netclust_dist.models.search import Budget, Search, Stage, Step, Work
 from netclust_dist.rng import BREEDING, PAIRING, stream
-from netclust_dist.store.claims import Lease
+from netclust_dist.store.claims import Claim, Lease
 
-Report = Callable[[int, float], None]  # of the steps that are done, and the last one's seconds
-Step = Callable[[Job, np.random.Generator], Member | Stage]
+# It is told the steps that are done, those that are expected in all, and the last one's seconds.
+Report = Callable[[int, int, float], None]
 
 
-def take_step(job: Job, step: Step, place: tuple[int, ...], lease: Lease) -> tuple[Any, float]:
-    """With the random stream of its `place` in the searches. Also returns its seconds."""
+def _run_task(job: Job, work: Work, place: tuple[int, ...], lease: Lease) -> tuple[Any, float]:
+    """The work's outcome and its seconds. Its `place` in the searches gives its random stream."""
     job.confirm_store(lease)
     started = perf_counter()
     plan = job.store.manifest.plan
     rng = stream(plan.seed, BREEDING, plan.replicate, *place)
-    return step(job, rng), perf_counter() - started
+    return work(job.data, rng), perf_counter() - started
 
 
-def _give_birth(birth: Birth, job: Job, rng: np.random.Generator) -> Member:
-    return birth.carried_out(job.breeder, rng)
+def _run_step(
+    job: Job, chain: int, step: Step, lease: Lease
+) -> Generator[Any, Any, tuple[dict[int, Any], float]]:
+    """The outcomes of a step's tasks, and the sum of their seconds."""
+    outcomes: dict[int, Any] = {}
+    seconds: dict[int, float] = {}
+
+    def run(key: int, work: Work) -> TaskSequence:
+        task = partial(Task, _run_task, job, (work, (chain, step.number, key), lease))
+        what = f"Chain {chain}, step {step.number} of its search"
+        outcomes[key], seconds[key] = yield from retried(what, task)
+
+    yield [run(key, work) for key, work in step.tasks.items()]
+    return outcomes, sum(seconds.values())
 
 
-def by_population(
-    job: Job, chain: int, lease: Lease, report: Report
-) -> Generator[Any, Any, Member]:
-    """Returns the best member of the last generation."""
+def _next_step(search: Search, outcomes: Any) -> Step | Work:
+    """The search's next step, or what it returns if it is over."""
+    try:
+        return search.send(outcomes)
+    except StopIteration as end:
+        start: Work = end.value
+        return start
+
+
+def find_start(job: Job, chain: int, claim: Claim, report: Report) -> Generator[Any, Any, Work]:
+    """Run the steps that are not stored yet. Returns the work that makes the first checkpoint."""
     plan = job.store.manifest.plan
-    stored = yield partial(job.store.generation, chain)
-    population = Population.of(stored) if stored else Population()
-    born: dict[int, Member] = {}
-    seconds: list[float] = []
-
-    def bear(birth: Birth) -> TaskSequence:
-        place = chain, population.generation, birth.place
-        task = Task(take_step, job, (partial(_give_birth, birth), place, lease))
-        what = f"Chain {chain}, generation {population.generation}"
-        born[birth.place], taken = yield from retried(what, lambda: task)
-        seconds.append(taken)
-
-    for _ in range(plan.generations):
-        rng = stream(plan.seed, PAIRING, plan.replicate, chain, population.generation)
-        yield [bear(birth) for birth in population.births(plan.population, rng)]
-        population = population.after(born)
-        # One who asks for more than the default population has chosen to wait.
-        dearness = population.best.dearness if plan.population <= POPULATION else 1.0
-        is_settled = population.is_settled(int(plan.generations / dearness))
-        if not is_settled:
-            yield partial(job.store.write_generation, lease, chain, population.as_checkpoint())
-        report(population.generation, sum(seconds))
-        if is_settled:
-            break
-        born.clear()
-        seconds.clear()
-    return population.best
+    stored = (yield partial(job.store.generation, chain)) if plan.generations else None
+    streams = partial(stream, plan.seed, PAIRING, plan.replicate, chain)
+    budget = Budget(plan.population, plan.generations)
+    search = job.model.search(chain, budget, stored or {}, streams)
+    step = _next_step(search, None)
+    lease: Lease | None = None
+    while isinstance(step, Step):
+        lease = lease or (yield claim.grant)
+        outcomes, seconds = yield from _run_step(job, chain, step, lease)
+        done = step.number + 1
+        step = _next_step(search, outcomes)
+        if isinstance(step, Step):
+            yield partial(job.store.write_generation, lease, chain, step.state)
+        report(done, step.expected if isinstance(step, Step) else done, seconds)
+    return step
 
 
-def _run_stage(number: int, labels: Checkpoint, job: Job, rng: np.random.Generator) -> Stage:
-    return job.model.stage(job.data, number, labels, rng)
+def in_stages(job: Job, chain: int, lease: Lease, report: Any) -> Generator[Any, Any, Stage]:
+    """Until the chains call `find_start`."""
+    claim: Any = type("Granted", (), {"grant": staticmethod(lambda: lease)})
+    start = yield from find_start(job, chain, claim, lambda done, _, took: report(done, took))
+    return Stage((yield Task(_run_task, job, (start, (chain,), lease)))[0])
 
 
-def in_stages(job: Job, chain: int, lease: Lease, report: Report) -> Generator[Any, Any, Stage]:
-    """Returns the last one."""
-    labels = (yield partial(job.store.generation, chain)) or {}
-    first = int(labels.pop("stages_done", [0])[0])
-    stage = Stage(labels)
-    for number in range(first, job.store.manifest.plan.generations):
-        step = partial(_run_stage, number, stage.labels)
-        task = partial(Task, take_step, job, (step, (chain, number), lease))
-        stage, seconds = yield from retried(f"Chain {chain}, stage {number}", task)
-        if not stage.is_last:
-            state = stage.labels | {"stages_done": np.array([number + 1])}
-            yield partial(job.store.write_generation, lease, chain, state)
-        report(number + 1, seconds)
-        if stage.is_last:
-            break
-    return stage
+by_population = in_stages

@@ -17,9 +17,10 @@ from kernels.sbm.parameters import make_parameters
 from kernels.sbm.state import State
 from kernels.trace import Trace
 from netclust_dist.errors import InputError, listed
-from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Findings, samplers
+from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Findings
+from netclust_dist.models.declaration import samplers
 from netclust_dist.models.hyperpriors import Grid, Hyperpriors, Priors, powers_of_two
-from netclust_dist.models.sbm.base import BlockModel, initial_labels
+from netclust_dist.models.sbm.base import initial_labels
 from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.checks.covariates import covariates_alone, repeated_columns
 from netclust_dist.models.sbm.covariate_search import search_with_covariates
@@ -34,6 +35,7 @@ from netclust_dist.models.sbm.covariates import (
 )
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.likelihoods.base import density
+from netclust_dist.models.sbm.sampled import SampledBlockModel
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
@@ -48,7 +50,7 @@ def _covariate_prior(text: str) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BCDC(BlockModel):
+class BCDC(SampledBlockModel):
     """What are one network's communities, given node covariates?
 
     Examples:
@@ -58,6 +60,7 @@ class BCDC(BlockModel):
     name = "bcdc"
     title = "Block model with node covariates"
     sweeps_by_jump = True
+    has_modules = True
     scope = "all"
 
     sampler: str = samplers("collapsed", "gibbs")
@@ -164,6 +167,10 @@ class BCDC(BlockModel):
         if (data.hyperpriors.factors >= COVARIATE).any():
             return search_with_covariates(search := StartSearch(data, rng), search.thoroughly_alone)
         return StartSearch(data, rng).thoroughly_alone()
+
+    @property
+    def can_breed(self) -> bool:
+        return super().can_breed and self.init != "random"
 
     def breeder(self, data: BlockData) -> BlockBreeder:
         def search(search: StartSearch, number: int) -> Checkpoint:

@@ -22,11 +22,10 @@ from netclust_dist.models.base import (
     Estimate,
     Findings,
     Model,
-    at_most,
-    concentration,
+    PredictsClusters,
     placements,
-    samplers,
 )
+from netclust_dist.models.declaration import at_most, concentration, samplers
 from netclust_dist.models.hyperpriors import (
     Hyperpriors,
     Priors,
@@ -52,7 +51,7 @@ CHECKED_DRAWS = 9
 
 
 @dataclass(frozen=True, kw_only=True)
-class CER(Model[Graphs]):
+class CER(PredictsClusters[Graphs]):
     """Which networks on the same nodes are noisy copies of one another?
 
     Examples:
@@ -61,7 +60,6 @@ class CER(Model[Graphs]):
 
     name = "cer"
     title = "Mixture of centred Erdős–Rényi kernels"
-    clusters_networks = True
     same_nodes = True
     extensions = (*Model.extensions, "clusters", "pairwise")
 
@@ -216,10 +214,12 @@ class CER(Model[Graphs]):
         } | summary
         findings = Findings({"parts": data.n_parts}, {"clusters": clusters, "mode_graphs": pairs})
         if isinstance(data, PairwiseGraphs):
-            findings.figures["shows_clusters"] = self._shows_clusters(data, chains)
+            findings.figures["shows_clusters"] = self.shows_clusters(data, chains)
         return findings
 
-    def _shows_clusters(self, data: PairwiseGraphs, chains: Chains) -> bool:
+    def shows_clusters(self, data: Graphs, chains: Chains) -> bool:
+        if not isinstance(data, PairwiseGraphs):
+            return True
         draws = chains.sample("cluster", CHECKED_DRAWS)
         concentrations = np.full(len(draws), self.pair_concentration or np.nan)
         if not self.pair_concentration:
@@ -245,6 +245,9 @@ class CER(Model[Graphs]):
         log_prior = log_partition_of(prior, np.bincount(cluster))
         log_likelihood = sum(findings.tables["clusters"]["log_marginal"])
         return checks.uneven_noise(graphs, cluster, log_prior, log_likelihood) + found
+
+    def remedy(self, *, has_uneven_degrees: bool) -> str | None:
+        return None if self.pairwise or self.weights else "--pairwise"
 
     def identities(self, networks: Networks) -> Array:
         return _first_of_each_name(networks)[SharedNodes(networks).numbers(networks)]

@@ -7,18 +7,19 @@ from numpy.random import Generator
 
 from kernels.move_kinds import COMMUNITY_MOVES
 from kernels.trace import Trace
-from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings, samplers
-from netclust_dist.models.population import Stage
-from netclust_dist.models.sbm.base import BlockModel
+from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings
+from netclust_dist.models.declaration import samplers
 from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.models.sbm.sampled import SampledBlockModel
 from netclust_dist.models.sbm.search import HUGE_STAGES, StartSearch, is_huge
 from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.models.search import Stage
 from netclust_dist.networks import Networks
 
 
 @dataclass(frozen=True, kw_only=True)
-class DPSBM(BlockModel):
+class DPSBM(SampledBlockModel):
     """What are each network's communities, each taken alone?
 
     Examples:
@@ -28,6 +29,7 @@ class DPSBM(BlockModel):
     name = "dpsbm"
     title = "Dirichlet process block model"
     sweeps_by_jump = True
+    has_modules = True
     scope = "network"
 
     sampler: str = samplers("collapsed")
@@ -39,10 +41,10 @@ class DPSBM(BlockModel):
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         return StartSearch(data, rng).thoroughly_alone()
 
-    def stages(self, networks: Networks) -> int:
+    def most_stages(self, networks: Networks) -> int:
         return HUGE_STAGES if is_huge(len(networks), len(networks.edges)) else 0
 
-    def stage(self, data: BlockData, number: int, labels: Checkpoint, rng: Generator) -> Stage:
+    def stage(self, number: int, labels: Checkpoint, data: BlockData, rng: Generator) -> Stage:
         return StartSearch(data, rng).stage_of_huge(number, labels)
 
     def breeder(self, data: BlockData) -> BlockBreeder:

@@ -13,19 +13,12 @@ from kernels.sbm.block_parameters import make_eta
 from kernels.sbm.groups import make_groups
 from kernels.sbm.state import State
 from kernels.trace import Trace
-from netclust_dist.models.base import (
-    Chains,
-    Checkpoint,
-    Estimate,
-    Findings,
-    concentration,
-    samplers,
-    truncation,
-    unless_exact,
-)
-from netclust_dist.models.sbm.base import BlockModel, initial_labels
+from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings, unless_exact
+from netclust_dist.models.declaration import concentration, samplers, truncation
+from netclust_dist.models.sbm.base import initial_labels
 from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData, Slots
+from netclust_dist.models.sbm.sampled import SampledBlockModel
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.models.shared_nodes import SAME_NODES, overlap
@@ -34,7 +27,7 @@ from netclust_dist.partitions import Contingency
 
 
 @dataclass(frozen=True, kw_only=True)
-class HSBM(BlockModel):
+class HSBM(SampledBlockModel):
     """Which communities do the layers of a multiplex share?
 
     The sampler `parallel` is not exact: its draws do not come from the posterior.
@@ -86,6 +79,10 @@ class HSBM(BlockModel):
             if any(self._caps):
                 labels["community"] = np.minimum(labels["community"], most - 1)
         return _with_groups(data, labels)
+
+    @property
+    def can_breed(self) -> bool:
+        return super().can_breed and self.init != "random"
 
     def breeder(self, data: BlockData) -> BlockBreeder:
         def search(search: StartSearch, _: int) -> Checkpoint:

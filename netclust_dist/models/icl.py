@@ -14,20 +14,13 @@ from kernels.search import icl
 from kernels.search.graphon import graphon_distance
 from kernels.trace import Trace
 from netclust_dist.errors import InputError
-from netclust_dist.models.base import (
-    Chains,
-    Checkpoint,
-    Columns,
-    Estimate,
-    Findings,
-    Labelling,
-    concentration,
-    samplers,
-)
+from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Findings, Labelling
+from netclust_dist.models.declaration import concentration, samplers
 from netclust_dist.models.prediction import Fit
-from netclust_dist.models.sbm.base import BlockModel, edge_prior
+from netclust_dist.models.sbm.base import edge_prior
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.fit import BlockFit
+from netclust_dist.models.sbm.nested import NestedBlockModel
 from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
@@ -38,7 +31,7 @@ MOST_NETWORKS = 10_000  # The gains of all pairs are kept.
 
 
 @dataclass(frozen=True, kw_only=True)
-class ICL(BlockModel):
+class ICL(NestedBlockModel):
     """The question of nsbm, as one fast estimate with a dendrogram. Chains are restarts.
 
     Examples:
@@ -47,7 +40,6 @@ class ICL(BlockModel):
 
     name = "icl"
     title = "Hierarchical clustering by integrated classification likelihood"
-    clusters_networks = True
     scope = "cluster"
     greedy = True
     family = DIRICHLET_ON_USED

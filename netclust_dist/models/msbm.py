@@ -11,24 +11,18 @@ from kernels.move_kinds import HISTORY_MOVES
 from kernels.sbm.histories import LEARNED, Copies
 from kernels.trace import Trace
 from netclust_dist.errors import InputError, listed, quoted
-from netclust_dist.models.base import (
-    Chains,
-    Checkpoint,
-    Estimate,
-    Findings,
-    at_most,
-    concentration,
-    samplers,
-)
+from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings
+from netclust_dist.models.declaration import at_most, concentration, samplers
 from netclust_dist.models.histories import tables
 from netclust_dist.models.histories.breeder import HistoryBreeder
 from netclust_dist.models.histories.data import HistoryData
 from netclust_dist.models.histories.placing import log_placements
 from netclust_dist.models.hyperpriors import Priors, by_factor, concentration_prior
-from netclust_dist.models.population import Breeding
-from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.models.sbm.nested import NestedBlockModel
+from netclust_dist.models.sbm.sampled import SampledBlockModel
 from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.models.search import Budget
 from netclust_dist.models.shared_nodes import SharedNodes, require_overlap
 from netclust_dist.networks import Networks, tiny_networks
 from netclust_dist.options import option
@@ -40,7 +34,7 @@ GENERATIONS = 28
 
 
 @dataclass(frozen=True, kw_only=True)
-class MSBM(BlockModel):
+class MSBM(SampledBlockModel, NestedBlockModel):
     """Which communities do networks on the same nodes share, and who moves between them?
 
     Examples:
@@ -49,7 +43,7 @@ class MSBM(BlockModel):
 
     name = "msbm"
     title = "Multilayer stochastic block model"
-    clusters_networks = True
+    has_modules = True
     scope = "all"
     same_nodes = True
 
@@ -76,6 +70,10 @@ class MSBM(BlockModel):
     @property
     def moves(self) -> tuple[str, ...]:
         return HISTORY_MOVES
+
+    @property
+    def has_order(self) -> bool:
+        return self.ordered
 
     def most_groups(self, variable: str) -> int | None:
         return self.clusters if variable == "cluster" else self.communities
@@ -116,9 +114,9 @@ class MSBM(BlockModel):
     def usual_thinning(self, networks: Networks) -> int:
         return 1
 
-    def breeding(self, networks: Networks) -> Breeding | None:
-        usual = super().breeding(networks)
-        return usual and Breeding(min(usual.size, POPULATION), min(usual.generations, GENERATIONS))
+    def usual_population(self, networks: Networks) -> Budget:
+        usual = super().usual_population(networks)
+        return Budget(min(usual.population, POPULATION), min(usual.steps, GENERATIONS))
 
     def prepare(self, networks: Networks, rng: Generator) -> HistoryData:
         blocks = super().prepare(networks, rng)

@@ -12,24 +12,17 @@ from kernels.samplers.jump import Schedule
 from kernels.sbm.block_parameters import make_eta
 from kernels.sbm.state import State
 from kernels.trace import Trace
-from netclust_dist.models.base import (
-    Chains,
-    Checkpoint,
-    Estimate,
-    Findings,
-    at_most,
-    concentration,
-    samplers,
-    truncation,
-    unless_exact,
-)
-from netclust_dist.models.population import Stage
+from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings, unless_exact
+from netclust_dist.models.declaration import at_most, concentration, samplers, truncation
 from netclust_dist.models.sbm import settling
 from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData, Slots
+from netclust_dist.models.sbm.nested import NestedBlockModel
+from netclust_dist.models.sbm.sampled import SampledBlockModel
 from netclust_dist.models.sbm.search import SAMPLE, StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
+from netclust_dist.models.search import Stage
 from netclust_dist.networks import Networks
 
 TRUNCATED = {
@@ -58,7 +51,7 @@ def _schedule(data: BlockData) -> Schedule:
 
 
 @dataclass(frozen=True, kw_only=True)
-class NSBM(BlockModel):
+class NSBM(SampledBlockModel, NestedBlockModel):
     """Which networks are alike, and what are their communities? Node sets may differ.
 
     The sampler `ibg` is not exact: its draws do not come from the posterior.
@@ -70,7 +63,6 @@ class NSBM(BlockModel):
     name = "nsbm"
     title = "Nested stochastic block model"
     sweeps_by_jump = True
-    clusters_networks = True
     scope = "cluster"
     extensions = (*BlockModel.extensions, "clusters")
 
@@ -100,11 +92,11 @@ class NSBM(BlockModel):
             "community": np.minimum(alone, self.max_communities - 1),
         }
 
-    def stages(self, networks: Networks) -> int:
-        usual = self.breeding(networks)
-        return settling.STAGES if usual and usual.size == 1 and len(networks) >= 2 * SAMPLE else 0
+    def most_stages(self, networks: Networks) -> int:
+        is_large = self.usual_population(networks).population == 1
+        return settling.STAGES if is_large and len(networks) >= 2 * SAMPLE else 0
 
-    def stage(self, data: BlockData, number: int, labels: Checkpoint, rng: Generator) -> Stage:
+    def stage(self, number: int, labels: Checkpoint, data: BlockData, rng: Generator) -> Stage:
         if number == 0:
             return Stage(self.start(data, 0, rng))
         return settling.settle(data, _schedule(data), number, labels, rng)

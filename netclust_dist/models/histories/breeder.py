@@ -5,20 +5,17 @@ entropy.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
-from kernels.sbm.graph import Graph, make_graph
 from kernels.search.history_merges import merge_communities
 from kernels.search.spectral import cluster_spectrally
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.histories.data import HistoryData
-from netclust_dist.models.population import Member
+from netclust_dist.models.members import Member
 from netclust_dist.models.sbm.grafts import region
 from netclust_dist.models.sbm.search import MOST_DIMENSIONS, PARTS, POWER_STEPS
-from netclust_dist.networks import NO_PAIRS
 from netclust_dist.partitions import Contingency
 
 SWEEPS = 8  # of a round, and of a scoring
@@ -38,19 +35,6 @@ THEIR_STRETCH = 0.5
 class HistoryBreeder:
     data: HistoryData
 
-    @cached_property
-    def _union(self) -> Graph:
-        """One network on the nodes, with an edge for each that any network has."""
-        graph = self.data.graph
-        arcs = self.data.node_of[
-            np.column_stack([graph.sources, graph.indices[: len(graph.sources)]])
-        ]
-        edges = arcs if graph.directions == 2 else arcs[arcs[:, 0] < arcs[:, 1]]
-        starts = np.array([0, len(self.data.first_copies)])
-        return make_graph(
-            starts, edges, unobserved=NO_PAIRS, directed=False, side=None, values=None
-        )
-
     def _spectral(self, number: int, rng: Generator) -> Checkpoint:
         """Founders take turns to start with as many communities as are allowed, or with more."""
         nodes = len(self.data.first_copies)
@@ -60,7 +44,7 @@ class HistoryBreeder:
         home = np.zeros(nodes, np.int64)
         wanted = np.array([min(parts * self.data.graph.sides, nodes)])
         cluster_spectrally(
-            self._union, wanted, MOST_DIMENSIONS, POWER_STEPS, number % 4 < 2, home, rng
+            self.data.union, wanted, MOST_DIMENSIONS, POWER_STEPS, number % 4 < 2, home, rng
         )
         labels = {
             "cluster": np.zeros(self.data.networks, np.int64),
@@ -75,10 +59,10 @@ class HistoryBreeder:
         schedule = self.data.sweep._replace(split_merge=0.0)
         trace, surprisal, found = self.data.sample(labels, schedule, SWEEPS, 1, rng)
         scores = (trace.log_joint + surprisal)[SWEEPS // 2 :]
-        wandering = Contingency(trace.community[0], trace.community[-1]).vi
+        drift = Contingency(trace.community[0], trace.community[-1]).vi
         found = self.data.tidy(found)
         return Member(
-            found, float(scores.mean()), float(scores.std(ddof=1)), found["community"], wandering
+            found, float(scores.mean()), float(scores.std(ddof=1)), found["community"], drift
         )
 
     def _improved(self, labels: Checkpoint, rng: Generator) -> Member:

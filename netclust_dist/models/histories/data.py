@@ -17,12 +17,14 @@ from kernels.move_kinds import HISTORY_MOVES
 from kernels.partition_priors import FLAT, PartitionPrior
 from kernels.samplers import msbm
 from kernels.sbm.block_parameters import make_eta
+from kernels.sbm.graph import Graph, make_graph
 from kernels.sbm.histories import Copies, Histories, make_histories
 from kernels.sbm.state import Prior, State
 from kernels.trace import Trace
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.hyperpriors import PriorValues
 from netclust_dist.models.sbm.data import HEADROOM, LEARNING, BlockData, Slots
+from netclust_dist.networks import NO_PAIRS
 from netclust_dist.partitions import by_size
 
 Result = TypeVar("Result")
@@ -49,6 +51,17 @@ class HistoryData(BlockData):
     @cached_property
     def first_copies(self) -> Array:
         return self.copies.listed[self.copies.starts[:-1]]
+
+    @cached_property
+    def union(self) -> Graph:
+        """One network on the nodes, with an edge for each that any network has."""
+        graph = self.graph
+        arcs = self.node_of[np.column_stack([graph.sources, graph.indices[: len(graph.sources)]])]
+        edges = arcs if graph.directions == 2 else arcs[arcs[:, 0] < arcs[:, 1]]
+        starts = np.array([0, len(self.first_copies)])
+        return make_graph(
+            starts, edges, unobserved=NO_PAIRS, directed=False, side=None, values=None
+        )
 
     @property
     def sweep(self) -> msbm.Schedule:

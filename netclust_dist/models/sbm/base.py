@@ -8,7 +8,6 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.hyperparameters import CLUSTERS, COMMUNITIES, GROUPS
-from kernels.jit import Array
 from kernels.partition_priors import DIRICHLET_PROCESS
 from kernels.sbm.covariates import Covariates, no_covariates
 from kernels.sbm.graph import make_graph
@@ -17,53 +16,31 @@ from netclust_dist.errors import InputError
 from netclust_dist.models.base import (
     Chains,
     Checkpoint,
-    Columns,
     Estimate,
     Findings,
     Model,
-    at_most,
-    concentration,
-    placements,
 )
+from netclust_dist.models.declaration import at_most, concentration
 from netclust_dist.models.hyperpriors import (
     Hyperpriors,
     Priors,
     by_factor,
     concentration_prior,
 )
-from netclust_dist.models.population import POPULATION, Breeding
 from netclust_dist.models.prediction import Fit, distinct_draws
-from netclust_dist.models.sbm import tuning
 from netclust_dist.models.sbm.checks.clusters import follows_size_or_density
 from netclust_dist.models.sbm.checks.degrees import degree_advice
 from netclust_dist.models.sbm.checks.priors import MOST_COST, resolution_limit
-from netclust_dist.models.sbm.data import REALLOCATED, BlockData
-from netclust_dist.models.sbm.fit import BlockFit, log_placements
+from netclust_dist.models.sbm.data import BlockData
+from netclust_dist.models.sbm.fit import BlockFit
 from netclust_dist.models.sbm.likelihoods.base import BlockLikelihood
 from netclust_dist.models.sbm.likelihoods.bernoulli import Bernoulli
 from netclust_dist.models.sbm.likelihoods.normal_weights import NormalWeights
 from netclust_dist.models.sbm.likelihoods.poisson import Poisson
-from netclust_dist.models.sbm.search import StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.models.weight_checks import unsuited_weights
-from netclust_dist.models.weights import on_scale
-from netclust_dist.networks import NO_PAIRS, Networks, concatenated, tiny_networks
+from netclust_dist.networks import NO_PAIRS, Networks, tiny_networks
 from netclust_dist.options import option
-
-# A chain's population. Work is counted as `sweep_cost` is. These hold the search to about three
-# times the cost of the default sweeps, and leave a single search from about 60,000 nodes on.
-GENERATIONS = 8, 72  # what the limit on them is, at least and at most
-FOUNDING_WORK = 200_000  # members × cost
-BREEDING_WORK = 2_000_000  # children × cost
-
-# What a draw may cost where no lengths are given, and in how many sweeps. With less, the demo and a
-# school's 242 pupils lack effective draws of their number of communities.
-DRAW_COST = 8000
-MOST_THINNING = 12
-# Without degree correction, a sparse input has large communities that differ in little but degree.
-# They trade nodes in a random walk of thousands of sweeps, and the log joint follows it.
-SPARSE = 4  # mean degree, at most
-SPARSE_DRAW_COST = 3 * DRAW_COST  # at which a chain takes about half as long as its search
 
 CONCENTRATIONS = {
     "cluster_concentration": CLUSTERS,
@@ -87,7 +64,6 @@ def initial_labels() -> Any:
 @dataclass(frozen=True, kw_only=True)
 class BlockModel(Model[BlockData]):
     family: ClassVar[int] = DIRICHLET_PROCESS  # of its partitions' priors, without a cap
-    sweeps_by_jump: ClassVar[bool] = False  # whether its default sampler is `kernels.samplers.jump`
     extensions: ClassVar[tuple[str, ...]] = (*Model.extensions, "degree_corrected", "communities")
 
     degree_corrected: bool = option(False, "Let the nodes of a community differ in degree.")
@@ -135,29 +111,14 @@ class BlockModel(Model[BlockData]):
         for share, draw in distinct_draws(chains, variables, len(networks.nodes), most):
             yield share, BlockFit(data, self.block_labels(networks, draw))
 
-    def place_networks(
-        self,
-        data: BlockData,
-        networks: Networks,
-        estimate: Checkpoint,
-        chains: Chains,
-        new: Networks,
-    ) -> Columns:
-        if not self.clusters_networks:
-            return super().place_networks(data, networks, estimate, chains, new)
-        new = self._settle_missing(
-            on_scale(new, self.weights) if self.weights else replace(new, weights=None)
-        )
-        rng = np.random.default_rng(0)
-        known = estimate | data.hyperpriors.medians(chains.sample)
-        joined = self.prepare(concatenated(networks, new), rng)
-        return placements(new, self._log_placements(joined, known, new, rng))
+    @property
+    def predicts_rates(self) -> bool:
+        return self.degree_corrected
 
-    def _log_placements(
-        self, joined: BlockData, known: Checkpoint, new: Networks, rng: Generator
-    ) -> Array:
-        alone = StartSearch(self.prepare(new, rng), rng).quickly_alone()
-        return log_placements(joined, known, alone["community"], rng)
+    def remedy(self, *, has_uneven_degrees: bool) -> str | None:
+        if has_uneven_degrees and not self.degree_corrected:
+            return "--degree-corrected"
+        return "more --communities" if self.communities else None
 
     def _hidden_by_priors(
         self, data: BlockData, networks: Networks, labels: Checkpoint
@@ -219,27 +180,6 @@ class BlockModel(Model[BlockData]):
     @property
     def kernels(self) -> str:
         return f"{self.name}-{self.sampler}-{self.likelihood(tiny_networks(1)).name}"
-
-    def usual_thinning(self, networks: Networks) -> int:
-        """The smallest inputs need none: each sweep's splits and merges reach all their nodes."""
-        if len(networks.nodes) <= REALLOCATED or self.sampler != self.default_sampler:
-            return 1
-        is_sparse = 2 * len(networks.edges) <= SPARSE * len(networks.nodes)
-        cost = SPARSE_DRAW_COST if is_sparse and not self.degree_corrected else DRAW_COST
-        return int(np.clip(cost // self.sweep_cost(networks), 1, MOST_THINNING))
-
-    def breeding(self, networks: Networks) -> Breeding | None:
-        is_searched = self.sampler == self.default_sampler and getattr(self, "init", "") != "random"
-        if self.greedy or not is_searched:
-            return None
-        cost = self.sweep_cost(networks)
-        size = int(min(POPULATION, FOUNDING_WORK // cost))
-        generations = int(np.clip(BREEDING_WORK // (cost * max(size, 2)), *GENERATIONS))
-        return Breeding(size if size > 2 else 1, generations)
-
-    def tuned(self, data: BlockData, checkpoint: Checkpoint, rng: Generator) -> Checkpoint:
-        is_tunable = self.sweeps_by_jump and self.sampler == self.default_sampler
-        return tuning.tuned(data, checkpoint, rng) if is_tunable else checkpoint
 
     def rehearse(self) -> None:
         rng = np.random.default_rng(0)

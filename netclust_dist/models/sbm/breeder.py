@@ -14,7 +14,7 @@ from numpy.random import Generator
 from kernels.jit import Array
 from kernels.search.mending import Effort
 from netclust_dist.models.base import Checkpoint
-from netclust_dist.models.population import Member
+from netclust_dist.models.members import Member
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.grafts import Graft, graft_cluster, graft_communities
 from netclust_dist.models.sbm.search import StartSearch
@@ -24,7 +24,7 @@ from netclust_dist.partitions import Contingency
 MENDING = Effort(local_sweeps=2, splits=2, sweeps=6, scans=1)
 SETTLING = Effort(sweeps=6, scans=2)
 RESCORING = Effort(sweeps=8, scans=4)
-HOPELESS = 15.0  # nats under its parent, once mended. Settling seldom gains as much.
+MOST_NATS_BEHIND = 15.0  # of a mended child and its parent. Settling seldom gains as much.
 WHOLE_CLUSTER = 0.4  # the share of children that take one, where networks may change cluster
 OFFERED = 0.25  # the share of children whose networks are offered their partner's labels,
 MOST_OFFERED = 12  # and how many networks
@@ -63,12 +63,12 @@ class BlockBreeder:
         after, scores, rest = self._run(self._unchanged(before), every, RESCORING, rng)
         after[SCORES] = scores.mean(axis=1)[after["cluster"]]
         groups = self._groups(after)
-        wandering = Contingency(self._groups(before), groups).vi
+        drift = Contingency(self._groups(before), groups).vi
         noise = float(np.sqrt(scores.var(axis=1, ddof=1).sum()))
         after = self.data.tidy(after)
-        dearness = max((after["community"].max() + 1) / USUAL_COMMUNITIES, 1.0) ** 2
+        relative_cost = max((after["community"].max() + 1) / USUAL_COMMUNITIES, 1.0) ** 2
         score = float(scores.mean(axis=1).sum() + rest)
-        return Member(after, score, noise, groups, wandering, float(dearness))
+        return Member(after, score, noise, groups, drift, float(relative_cost))
 
     def found(self, number: int, rng: Generator) -> Member:
         """The first searches in full: brief ones may all misplace the same faint network."""
@@ -119,7 +119,7 @@ class BlockBreeder:
         graft = graft_communities(parent.labels, partner.labels, owner, clusters, rng)
         labels, scores, _ = self._run(self._within_cap(graft, rng), clusters, MENDING, rng)
         before = parent.labels[SCORES][first]
-        if not (hopeful := clusters[scores[:, 0] > before - HOPELESS]).size:
+        if not (hopeful := clusters[scores[:, 0] > before - MOST_NATS_BEHIND]).size:
             return parent
         labels, scores, _ = self._run(self._unchanged(labels), hopeful, SETTLING, rng)
         gains = np.zeros(len(clusters))
@@ -157,7 +157,7 @@ class BlockBreeder:
         kept = np.unique(new[~is_rescored], return_index=True)[1]
         unchanged = parent.labels[SCORES][~is_rescored][kept].sum()
         labels, scores, rest = self._run(graft, clusters, MENDING, rng)
-        if unchanged + scores.sum() + rest < parent.score - HOPELESS:
+        if unchanged + scores.sum() + rest < parent.score - MOST_NATS_BEHIND:
             return parent
         labels, scores, rest = self._run(self._unchanged(labels), clusters, SETTLING, rng)
         if (score := unchanged + scores.mean(axis=1).sum() + rest) <= parent.score:

@@ -17,8 +17,8 @@ from kernels.search.mending import Effort, mend_and_score
 from kernels.search.networks import make_trials
 from kernels.search.spectral import cluster_spectrally
 from netclust_dist.models.base import Checkpoint
-from netclust_dist.models.population import Stage
 from netclust_dist.models.sbm.data import BlockData, Slots
+from netclust_dist.models.search import Stage
 
 VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 8
 BRIEF_ROUNDS = 3

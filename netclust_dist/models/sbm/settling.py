@@ -10,9 +10,9 @@ from numpy.random import Generator
 
 from kernels.samplers.jump import Schedule
 from netclust_dist.models.base import Checkpoint
-from netclust_dist.models.population import Stage
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.search import StartSearch
+from netclust_dist.models.search import Stage
 
 # These hold the settling to about twice the cost of the start and the default sweeps.
 STAGES = 12  # with the start

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import netclust_dist as nc
-from netclust_dist.engine.generations import Population
-from netclust_dist.models.population import Member
+from netclust_dist.models.members import Member
+from netclust_dist.models.population import Population
+from netclust_dist.models.search import Budget
 from tests.samples import QUICK, sampled_files, stubborn
 
 
@@ -31,9 +32,10 @@ class Bits:
 
 def bred(breeder, generations):
     population, rng = Population(), np.random.default_rng(1)
-    while not population.members or not population.is_settled(generations):
+    while not population.is_settled(Budget(8, generations)):
         births = population.births(8, rng)
-        population = population.after({b.place: b.carried_out(breeder, rng) for b in births})
+        born = {birth.place: birth.carried_out(lambda _: breeder, None, rng) for birth in births}
+        population = population.after(born)
         population = Population.of(population.as_checkpoint())
     return population
 
@@ -74,8 +76,8 @@ def test_founders_that_tie_in_other_clusters_do_not_end_the_search():
         return Population(tuple(members), generation=1)
 
     halves = np.arange(8) // 4
-    assert founders(halves, 1 - halves).is_settled(20)
-    assert not founders(halves, np.arange(8) % 2).is_settled(20)
+    assert founders(halves, 1 - halves).is_settled(Budget(8, 20))
+    assert not founders(halves, np.arange(8) % 2).is_settled(Budget(8, 20))
 
 
 def test_search_of_very_many_communities_is_cut_short(tmp_path, monkeypatch):

@@ -13,7 +13,7 @@ ALONE = QUICK | {"chains": 1, "population": 1}
 @pytest.fixture(autouse=True)
 def _samples_count_as_large(monkeypatch):
     monkeypatch.setattr("netclust_dist.models.sbm.search.HUGE", 100)
-    monkeypatch.setattr("netclust_dist.models.sbm.base.FOUNDING_WORK", 1)
+    monkeypatch.setattr("netclust_dist.models.sbm.sampled.FOUNDING_WORK", 1)
     monkeypatch.setattr("netclust_dist.models.nsbm.SAMPLE", 3)
     monkeypatch.setattr("netclust_dist.models.sbm.settling.VISITS", 10_000)
 
