@@ -16,6 +16,7 @@ from kernels.sbm.likelihood import EDGES, EXPOSURE
 from kernels.sbm.parameters import make_parameters
 from kernels.sbm.state import State
 from kernels.trace import Trace
+from netclust_dist.columns import Column
 from netclust_dist.errors import InputError, listed
 from netclust_dist.models.base import Chains, Checkpoint, Columns, Estimate, Findings
 from netclust_dist.models.declaration import samplers
@@ -25,7 +26,6 @@ from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.checks.covariates import covariates_alone, repeated_columns
 from netclust_dist.models.sbm.covariate_search import search_with_covariates
 from netclust_dist.models.sbm.covariates import (
-    Column,
     encode,
     prior_name,
     read_column,
@@ -131,6 +131,7 @@ class BCDC(SampledBlockModel):
             "Left out, having one value at most": constant,
         }
         notes = [f"{kind}: {listed(names, 30)}." for kind, names in kinds.items() if names]
+        notes += [note for column in columns for note in column.notes]
         return notes if columns else [*notes, "No covariates are in use. Give them with --nodes."]
 
     def _numbers_first(self, networks: Networks) -> list[Column]:
