@@ -5,10 +5,10 @@ from functools import partial
 from typing import NamedTuple
 
 from netclust_dist.engine.attempts import explaining_lost_leases, leased
-from netclust_dist.engine.generations import FOUNDING
-from netclust_dist.engine.searches import by_population, in_stages
+from netclust_dist.engine.searches import find_start
 from netclust_dist.engine.segments import Before, Job, Receipt, run_segment
 from netclust_dist.engine.tasks import Task, TaskSequence
+from netclust_dist.models.population import FOUNDING
 from netclust_dist.store.claims import Claim
 from netclust_dist.store.trace import Done
 
@@ -48,14 +48,12 @@ def _search(
     job: Job, chain: int, claim: Claim, report: Observer, then: Callable[[Before], None]
 ) -> TaskSequence:
     """`then` gets the start that it found."""
-    lease = yield claim.grant
     at = progress_before(job, chain, {})
 
-    def stepped(steps: int, seconds: float) -> None:
-        report(at._replace(generation=steps, seconds=seconds))
+    def stepped(done: int, expected: int, seconds: float) -> None:
+        report(at._replace(generation=done, generations=expected, seconds=seconds))
 
-    search = by_population if job.store.manifest.plan.population > 1 else in_stages
-    then((yield from search(job, chain, lease, stepped)))
+    then((yield from find_start(job, chain, claim, stepped)))
 
 
 def chain_tasks(job: Job, chain: int, done: Done, claim: Claim, report: Observer) -> TaskSequence:
@@ -74,7 +72,7 @@ def chain_tasks(job: Job, chain: int, done: Done, claim: Claim, report: Observer
         arguments = chain, n, done.get(n, 0), at_hand.get(n)
         return f"Chain {chain}, segment {n}", Task(run_segment, job, arguments)
 
-    if plan.generations and 0 not in done:
+    if 0 not in done:
         search = _search(job, chain, claim, report, partial(at_hand.__setitem__, 0))
         yield from explaining_lost_leases(claim, search)
     yield from leased(claim, map(task, missing(job, done)), finished)

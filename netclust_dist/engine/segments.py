@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netclust_dist.models.base import Checkpoint, Model
-from netclust_dist.models.population import Breeder, Member, Stage
+from netclust_dist.models.search import Work
 from netclust_dist.networks import Array, Networks
 from netclust_dist.rng import PREPARING, SAMPLING, stream
 from netclust_dist.store.checkpoints import Place, unpack_state
@@ -18,8 +18,9 @@ from netclust_dist.store.layout import Plan
 from netclust_dist.store.trace import Store
 
 SMALL = 2**16  # bytes
-# What a segment starts from, if that is at hand: a checkpoint, or the outcome of a search.
-Before = bytes | Member | Stage | None
+# What a segment starts from: for number 0, the work that makes the chain's first state; for the
+# others, the checkpoint before if the driver has it at hand.
+Before = Work | bytes | None
 
 
 def prepared(model: Model[Any], networks: Networks, plan: Plan) -> Any:
@@ -40,10 +41,6 @@ class Job:
         if os.getpid() not in self.seen_by:
             lease.confirm()
             self.seen_by.add(os.getpid())
-
-    @cached_property
-    def breeder(self) -> Breeder:
-        return self.model.breeder(self.data)
 
     @cached_property
     def data(self) -> Any:
@@ -97,12 +94,8 @@ def run_segment(
     rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment)
     place = Place(chain, segment, plan.rows(segment))
     draws = {}
-    if isinstance(before, Member):
-        state = job.breeder.as_start(before, rng)
-    elif isinstance(before, Stage):
-        state = before.labels
-    elif segment == 0:
-        state = model.start(job.data, chain, rng)
+    if callable(before):
+        state = before(job.data, rng)
     else:
         previous = Place(chain, segment - 1, plan.rows(segment - 1))
         state = unpack_state(before) if before else store.checkpoint(previous)
