@@ -8,7 +8,7 @@ import numpy as np
 
 import netclust_dist as nc
 from benchmarks.measure import main, netclust, scratch, show, simulate
-from netclust_dist.posterior.predictive import Pairs
+from netclust_dist.models.prediction import Pairs
 from netclust_dist.studies import hidden_edges
 from netclust_dist.studies.scenarios import SCENARIOS, make_scenario
 from netclust_dist.studies.simulating import simulated

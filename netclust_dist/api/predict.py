@@ -4,11 +4,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netclust_dist.api._placing import place, read_as_the_run
 from netclust_dist.engine.segments import prepared
 from netclust_dist.errors import InputError, log, quoted
+from netclust_dist.io.collection import pairs_by_network
 from netclust_dist.io.options import Reading, within_limit
+from netclust_dist.io.recorded import recorded_options
+from netclust_dist.models.base import Columns, PredictsClusters
+from netclust_dist.models.prediction import Pairs
 from netclust_dist.networks import Networks
-from netclust_dist.posterior.predictive import Pairs, Predictive
+from netclust_dist.posterior.predictive import Predictive
 from netclust_dist.rng import SIMULATING, stream
 from netclust_dist.run import Run, chains_of, labels_of, takes_run
 
@@ -17,32 +22,6 @@ if TYPE_CHECKING:
 
 MOST_STEPS = 1000
 MOST_LINKS = 10**6
-CHOICE_OF_EDGES = ("threshold", "density", "ignore_weights")
-
-
-def read_as_the_run(run: Run, source: Any, nodes: Any = None, **options: Any) -> Networks:
-    """New input by the rules that chose the run's edges, unless `options` has such a rule."""
-    from netclust_dist.io.collection import read_collection
-
-    rules = run.input.rules
-    if options.keys().isdisjoint(CHOICE_OF_EDGES):
-        if rules is None:
-            log.warning(
-                "This run did not record its --threshold or --density, so every positive weight of "
-                "the new input is an edge. If it was fitted with one of them, give it again."
-            )
-        options |= {name: value for name, value in (rules or {}).items() if name in CHOICE_OF_EDGES}
-    if (rules or {}).get("count_repeats"):
-        options["count_repeats"] = True
-    shape: dict[str, Any] = {
-        "directed": run.input.directed,
-        "bipartite": run.input.side is not None,
-    }
-    shared = run.input.node_keys if run.model.same_nodes else None
-    networks = read_collection(source, Reading(**shape, **options), nodes, None, shared)
-    for note in networks.notes:
-        log.info(note)
-    return networks
 
 
 def _require_one_question(
@@ -58,29 +37,37 @@ def _require_one_question(
         raise InputError("Give only one of new networks, --pairs, --links, --simulate and --steps.")
 
 
-def _read_pairs(run: Run, source: Any) -> Pairs:
-    from netclust_dist.io.collection import pairs_by_network
-
-    whole = run.input
+def read_pairs(run: Run, source: Any, **options: Any) -> Pairs:
+    """A table of pairs of the run's nodes. `options` are those of `Reading`."""
+    networks = run.input
+    encoding = recorded_options(networks).get("encoding")
+    reading = Reading(directed=networks.directed, **{"encoding": encoding} | options)
     is_padded = run.model.scope is None  # A mode graph is on all networks' nodes.
-    network, ends = pairs_by_network(
-        source, whole, Reading(directed=whole.directed), any_node=is_padded
-    )
+    network, ends = pairs_by_network(source, networks, reading, any_node=is_padded)
     if (loops := ends[ends[:, 0] == ends[:, 1], 0]).size:
         raise InputError(
-            f"--pairs joins {quoted(whole.nodes[loops[0]])} to itself, and no model has loops. "
+            f"--pairs joins {quoted(networks.nodes[loops[0]])} to itself, and no model has loops. "
             "Remove it."
         )
-    return Pairs(network, ends)
+    if not len(ends):
+        log.warning("The table of pairs has no rows, so there is nothing to predict.")
+    return Pairs(network.astype(np.int64), ends)
 
 
-def _read_new(run: Run, networks: Any) -> Networks:
-    new = networks if isinstance(networks, Networks) else read_as_the_run(run, networks)
-    directed = run.input.directed
-    bipartite = run.input.side is not None
-    if (new.directed, new.side is not None) != (directed, bipartite):
-        raise InputError(f"Read the new networks as the run's were: {directed=}, {bipartite=}.")
-    return new
+def _likeliest_clusters(run: Run, new: Networks) -> Columns:
+    placements = place(run, new)
+    if isinstance(placements, dict):
+        return placements
+    probabilities = np.array([placement.probabilities for placement in placements])
+    names = np.array([*map(str, range(probabilities.shape[1] - 1)), "new"], object)
+    table = {
+        "network": new.names,
+        "cluster": names[probabilities.argmax(axis=1)],
+        "probability": probabilities.max(axis=1),
+    }
+    if placements[0].log_density is not None:
+        table["log_density"] = np.array([placement.log_density for placement in placements])
+    return table
 
 
 @takes_run
@@ -98,8 +85,9 @@ def predict(
 
     Args:
         run: A `Run`, or its folder or URL.
-        networks: New ones, read with the run's `threshold` or `density` unless they are `Networks`.
-            The table has each one's likeliest cluster, which may be "new", and its probability.
+        networks: New networks, which are read with the options that read the run's input. The
+            table has each one's likeliest cluster, which may be "new", and its probability. Each
+            is placed by itself, so its row does not depend on the others.
         pairs: A table `[network,]source,target`. Each gets its probability of an edge, averaged
             over draws, and where weights are modelled the weight to expect of that edge.
         links: The same for so many of the likeliest edges that the input lacks.
@@ -119,25 +107,27 @@ def predict(
     from pandas import DataFrame
 
     _require_one_question(networks, pairs, steps, links, simulate, seed)
+    if networks is not None:
+        return DataFrame(_likeliest_clusters(run, read_as_the_run(run, networks)))
     model = run.model
     chains = chains_of(run)
     plan = chains.store.manifest.plan
-    labels = dict(zip(("cluster", "community"), labels_of(run), strict=True))
-    estimate = {name: values for name, values in labels.items() if values is not None}
-    cluster = estimate.get("cluster", np.zeros(len(run.input), np.int64))
     data = prepared(model, run.input, plan)
     predictive = Predictive(model, data, run.input, chains)
     if pairs is not None:
-        return DataFrame(predictive.table(_read_pairs(run, pairs)))
+        asked = pairs if isinstance(pairs, Pairs) else read_pairs(run, pairs)
+        return DataFrame(predictive.table(asked))
     if links:
         return DataFrame(predictive.links(links))
-    if simulate:
-        within_limit("The simulation", simulate * len(run.input.edges) // len(run.input), "edges")
-        rng = stream(plan.seed if seed is None else seed, SIMULATING)
-        table = model.simulate(data, cluster, chains, simulate, rng)
-        return DataFrame(table or predictive.simulated(simulate, rng))
-    if networks is None:
+    within_limit("The simulation", simulate * len(run.input.edges) // len(run.input), "edges")
+    rng = stream(plan.seed if seed is None else seed, SIMULATING)
+    if isinstance(model, PredictsClusters) and (cluster := labels_of(run)[0]) is not None:
+        if simulate:
+            return DataFrame(model.simulate(data, cluster, chains, simulate, rng))
         return DataFrame(model.predict_clusters(data, cluster, chains, steps))
-    return DataFrame(
-        model.place_networks(data, run.input, estimate, chains, _read_new(run, networks))
+    if simulate:
+        return DataFrame(predictive.simulated(simulate, rng))
+    raise InputError(
+        f"Say what to predict from this run of {model.name}: --pairs FILE, --links N, "
+        "--simulate N" + (", or new networks." if model.clusters_networks else ".")
     )

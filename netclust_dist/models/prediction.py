@@ -1,4 +1,4 @@
-"""What a model gives to all that predicts: the fit of one draw. Nodes have the input's numbers."""
+"""What a model gives to the code that predicts. Nodes have the input's numbers."""
 
 from typing import NamedTuple, Protocol
 
@@ -11,24 +11,42 @@ MOST_LABELS = 2 * 10**6  # that are read to find out whether few draws differ
 MOST_DRAWS = 20_000
 
 
+class Pairs(NamedTuple):
+    network: Array  # by pair
+    ends: Array  # rows of two node numbers
+
+
 class Drawn(NamedTuple):
     edges: Array  # rows of two node numbers
     weights: Array | None = None
 
 
+class Placement(NamedTuple):
+    """One new network, fitted to a run's estimate without regard to any other new network."""
+
+    log_weights: Array  # by cluster, up to a constant. The last cluster is a new one.
+    community_shares: Array | None = None  # of its nodes, if all networks share their communities
+    log_density: float | None = None  # under the posterior predictive, if the model can compute it
+
+    @property
+    def probabilities(self) -> Array:
+        return np.exp(self.log_weights - np.logaddexp.reduce(self.log_weights))
+
+
 class Fit(Protocol):
-    """`pairs` are rows of two nodes of the network."""
+    """The predictions of one draw."""
 
-    def probability(self, network: int, pairs: Array) -> Array:
-        """That such a pair is an edge, in another network like this one."""
+    def probability(self, pairs: Pairs) -> Array:
+        """The probability that each pair is an edge, in another network like its own."""
 
-    def weight(self, network: int, pairs: Array) -> Array | None:
-        """What such an edge is expected to weigh, if weights are modelled."""
+    def weight(self, pairs: Pairs) -> Array | None:
+        """The expected weight of such an edge, if weights are modelled."""
 
-    def draw_network(self, network: int, rng: Generator) -> Drawn: ...
+    def draw_network(self, network: int, rng: Generator) -> Drawn:
+        """Another network like this one."""
 
     def likeliest_pairs(self, network: int, count: int) -> Array:
-        """Some pairs, among which are the `count` likeliest. It makes no n × n matrix."""
+        """Some of a network's pairs, which include its `count` likeliest."""
 
 
 class Sampler(Protocol):
@@ -38,9 +56,10 @@ class Sampler(Protocol):
 def distinct_draws(
     chains: Sampler, variables: list[str], width: int, most: int
 ) -> list[tuple[float, dict[str, Array]]]:
-    """Draws with their shares: all that differ if at `most` so many, or else an even sample.
+    """Draws, each with its share of the posterior.
 
-    `width` is about how many values a draw has.
+    These are all the distinct draws if there are at `most` so many, and else an even sample.
+    `width` is roughly the number of values in one draw.
     """
     draws = {
         name: chains.sample(name, max(min(MOST_LABELS // width, MOST_DRAWS), most))

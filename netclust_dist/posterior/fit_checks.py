@@ -1,4 +1,4 @@
-"""Does the model fit? Each network's statistics, beside those of networks drawn from the draws."""
+"""Does the model fit? Each network's statistics, beside those of networks drawn from the fit."""
 
 from typing import NamedTuple
 
@@ -8,15 +8,16 @@ from numpy.random import Generator
 from kernels.summaries.network_statistics import NAMES, undirected_statistics
 from netclust_dist.models.base import Columns
 from netclust_dist.networks import NO_PAIRS, Array, pair_keys, pairs_of
-from netclust_dist.posterior.predictive import NETWORK_COST, Predictive
+from netclust_dist.posterior.predictive import Predictive
 from netclust_dist.store.chains import spread
 
-SIMULATIONS = 39  # One more value falls outside the range of so many one time in 20.
-# The checked networks' nodes and edges, against the node updates of the run. At these, the checks
-# take under a tenth of a fit's time.
-LEAST_WORK = 20_000
-WORK_SHARE = 1 / 400
-MISSED = 0.5  # the share of networks in which a statistic is off on one side, to be named
+SIMULATIONS = 39  # One more value falls outside the range of 39 at most one time in 20.
+# The budget is in nodes and edges of the checked networks. The least budget checks about 30 small
+# networks in a third of a second. A long run may spend more, up to about a tenth of its time.
+NETWORK_COST = 3000  # what a network costs, however small it is
+LEAST_BUDGET = 120_000
+BUDGET_SHARE = 1 / 400  # of the run's node updates
+MISSED = 0.5  # A statistic is named if it lies on one side in over this share of the networks.
 WORDS = {
     "degree_spread": "spread of degrees",
     "transitivity": "transitivity",
@@ -25,7 +26,7 @@ WORDS = {
     "reciprocity": "reciprocity",
 }
 OF_COMPONENT = {"more": "a larger main component", "less": "a smaller main component"}
-TOO_LARGE = "No network was small enough to check the fit in a tenth of its time."
+TOO_LARGE = "The fit was not checked by simulation, since that would take too long for this input."
 
 
 class FitChecks(NamedTuple):
@@ -34,7 +35,7 @@ class FitChecks(NamedTuple):
 
 
 def statistics(nodes: Array, edges: Array, directed: bool) -> Array:
-    """By NAMES, without reciprocity unless directed. The others ignore direction."""
+    """In the order of NAMES. Reciprocity is only for a directed network; the others ignore that."""
     places = np.empty(nodes.max() + 1, np.int64)
     places[nodes] = np.arange(len(nodes))
     keys = np.sort(pair_keys(places[edges], len(nodes), directed=False))
@@ -45,44 +46,58 @@ def statistics(nodes: Array, edges: Array, directed: bool) -> Array:
 
 
 def _affordable(predictive: Predictive, sweeps: int) -> Array:
-    """As many networks as the budget allows, spread over the input."""
+    """As many networks as the budget allows, spread evenly over the input."""
     networks = predictive.networks
-    costs = networks.sizes + np.diff(networks.edge_starts) + NETWORK_COST
-    budget = max(LEAST_WORK, WORK_SHARE * sweeps * predictive.model.sweep_cost(networks))
-    budget -= costs.sum() / 20  # Each draw is counted over the whole input.
+    sizes = networks.sizes + np.diff(networks.edge_starts)
+    budget = BUDGET_SHARE * sweeps * predictive.model.sweep_cost(networks)
+    budget -= sizes.sum() / 20  # for counting the blocks of each draw, over the whole input
+    budget = max(budget, LEAST_BUDGET)
+    costs = sizes + NETWORK_COST
     chosen = spread(len(networks), max(int(budget / costs.mean()), 1))
-    return chosen[costs[chosen].cumsum() <= max(2 * budget, LEAST_WORK)]
+    chosen = chosen[costs[chosen] <= 2 * budget]
+    return chosen[costs[chosen].cumsum() <= 2 * budget]
 
 
-def _sentence(predictive: Predictive, observed: Array, low: Array, high: Array) -> str:
-    """The arrays are network × statistic."""
+def _counts(checked: int, networks: int, outside: int, values: int) -> str:
+    """What was checked, and how much of it lay outside the range."""
+    if networks == 1:
+        return (
+            f"Of the network's {values} statistics, {outside} lay outside the range of "
+            f"{SIMULATIONS} networks drawn from the fit."
+        )
+    which = f"All {networks:,}" if checked == networks else f"{checked:,} of the {networks:,}"
+    return (
+        f"{which} networks {'was' if checked == 1 else 'were'} checked against {SIMULATIONS} "
+        f"networks each, drawn from the fit. Of {values:,} statistics, {outside:,} "
+        f"({outside / values:.0%}) lay outside the range of those; about 5% would by chance."
+    )
+
+
+def _misses(predictive: Predictive, above: Array, below: Array) -> str | None:
+    """What most of the checked networks differ in. The arrays are network × statistic."""
     missed = {
         name: "more" if over.mean() > MISSED else "less"
-        for name, over, under in zip(NAMES, (observed > high).T, (observed < low).T, strict=False)
+        for name, over, under in zip(NAMES, above.T, below.T, strict=False)
         if max(over.mean(), under.mean()) > MISSED
     }
     if not missed:
-        return "Networks drawn from the fit are like the data, in each statistic that was checked."
+        return None
     *others, last = (
         OF_COMPONENT[how] if name == "largest_component" else f"{how} {WORDS[name]}"
         for name, how in missed.items()
     )
     said = f"{', '.join(others)} and {last}" if others else last
-    sentence = f"The data have {said} than networks drawn from the fit"
-    options = predictive.model.to_dict()
-    if missed.get("degree_spread") == "more" and options.get("degree_corrected") is False:
-        return f"{sentence}; --degree-corrected may help."
-    if options.get("pairwise") is False and not options["weights"]:
-        return f"{sentence}; --pairwise may help."
-    if options.get("communities"):
-        return f"{sentence}; more --communities may help."
-    if missed.keys() & {"transitivity", "reciprocity"}:
-        return f"{sentence}, as is usual for a model of independent pairs; no option adds that."
-    return f"{sentence}; `netclust compare` shows whether another option predicts better."
+    subject = "It has" if len(above) == 1 else "Most of the checked networks have"
+    sentence = f"{subject} {said} than the drawn networks"
+    if remedy := predictive.model.remedy(has_uneven_degrees=missed.get("degree_spread") == "more"):
+        return f"{sentence}; {remedy} may help."
+    if "more" in (missed.get("transitivity"), missed.get("reciprocity")):
+        return f"{sentence}. That is usual for a model that draws each edge independently."
+    return f"{sentence}."
 
 
 def check_fit(predictive: Predictive, sweeps: int, rng: Generator) -> FitChecks:
-    """`sweeps` are those of all chains."""
+    """`sweeps` is the total over all chains, which sets how many networks are checked."""
     networks = predictive.networks
     if not len(chosen := _affordable(predictive, sweeps)):
         return FitChecks({}, TOO_LARGE)
@@ -105,12 +120,21 @@ def check_fit(predictive: Predictive, sweeps: int, rng: Generator) -> FitChecks:
         of_each([fit.draw_network(network, rng).edges for network in chosen.tolist()])
         for fit in predictive.equal_fits(SIMULATIONS)
     ]
-    low, high = np.fmin.reduce(simulated), np.fmax.reduce(simulated)
+    low = np.fmin.reduce(simulated)
+    high = np.fmax.reduce(simulated)
     network, statistic = np.nonzero(np.isfinite(observed + low))
-    table = {"network": networks.names[chosen[network]], "statistic": np.array(NAMES)[statistic]}
-    table |= {
+    table = {
+        "network": networks.names[chosen[network]],
+        "statistic": np.array(NAMES)[statistic],
         "observed": observed[network, statistic],
         "low": low[network, statistic],
         "high": high[network, statistic],
     }
-    return FitChecks({"fit_checks": table}, _sentence(predictive, observed, low, high))
+    # Two networks with one value of a statistic may differ in its last bits.
+    above = observed > high + 1e-9
+    below = observed < low - 1e-9
+    sentences = (
+        _counts(len(chosen), len(networks), int((above | below).sum()), len(network)),
+        _misses(predictive, above, below),
+    )
+    return FitChecks({"fit_checks": table}, " ".join(filter(None, sentences)))

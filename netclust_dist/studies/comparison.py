@@ -11,8 +11,9 @@ from netclust_dist.engine.segments import prepared
 from netclust_dist.errors import RunError
 from netclust_dist.io.truth import Sample
 from netclust_dist.models.base import Columns, Model
+from netclust_dist.models.prediction import Pairs
 from netclust_dist.networks import Networks
-from netclust_dist.posterior.predictive import Pairs, Predictive
+from netclust_dist.posterior.predictive import Predictive
 from netclust_dist.report.canvas import COLOURS, default_style, grid, label, png
 from netclust_dist.report.methods import fit_command
 from netclust_dist.rng import HIDING, stream
@@ -63,8 +64,7 @@ class Comparison(Bench):
             model, prepared(model, networks, chains.store.manifest.plan), networks, chains
         )
         found = predictive.averages(Pairs(network, hiding.pairs.ends + shift[:, None]), DRAWS)
-        is_rate = bool(model.to_dict().get("degree_corrected"))
-        return {"scores": hidden_edges.score(hiding, found["probability"], is_rate=is_rate)}
+        return {"scores": hidden_edges.score(hiding, found["probability"])}
 
     def write_results(self, outcomes: dict[Cell, Outcome]) -> Columns:
         """Candidates of which a fit failed are left out."""

@@ -11,15 +11,13 @@ import numpy as np
 from numpy.random import Generator
 
 from netclust_dist.errors import InputError
+from netclust_dist.models.prediction import Pairs
 from netclust_dist.networks import NO_PAIRS, Array, Networks, pair_keys, pairs_of
-from netclust_dist.posterior.predictive import Pairs, all_pairs
+from netclust_dist.posterior.predictive import all_pairs
 
 HIDDEN = 0.1  # f
-SUREST = 0.99  # q
-# With degree correction p is a rate, which overshoots between hubs. Where it says that an edge is
-# certain, about half of a blog network's pairs have one.
-SUREST_OF_RATES = 0.5
-MOST_EMPTY = 10**6  # pairs that are scored. Of more, a sample stands for all.
+SUREST = 0.99  # the largest q, for every model
+MOST_EMPTY = 10**6  # empty pairs that are scored. Where there are more, a sample stands for all.
 FOLDS = 20  # of the pairs, between which a standard error is taken
 FEWEST_EDGES = 30
 DENSEST = 0.95
@@ -46,7 +44,10 @@ def require_something_to_predict(networks: Networks) -> None:
 def _empty_pairs(
     networks: Networks, network: int, share: float, taken: Array, rng: Generator
 ) -> tuple[Array, float]:
-    """All that are not `taken`, or about that share of them; and how many each stands for."""
+    """A network's pairs that are not `taken`, or about a `share` of them.
+
+    Also returns how many pairs each of those stands for.
+    """
     nodes = networks.nodes_of([network])
     n = len(networks.nodes)
     if share >= 1:
@@ -66,7 +67,7 @@ def _empty_pairs(
 
 
 def thinned(networks: Networks, rng: Generator) -> tuple[Networks, Array]:
-    """What is shown, and by edge whether it is hidden."""
+    """The networks without their hidden edges, and by edge whether it is hidden."""
     hidden = rng.random(len(networks.edges)) < HIDDEN
     weights = None if networks.weights is None else networks.weights[~hidden]
     return replace(networks, edges=networks.edges[~hidden], weights=weights), hidden
@@ -107,7 +108,7 @@ def auc(hiding: Hiding, scores: Array) -> float:
     return float(hidden @ (empty.cumsum() - empty / 2) / max(hidden.sum() * empty.sum(), 1))
 
 
-def score(hiding: Hiding, probability: Array, *, is_rate: bool) -> dict[str, Any]:
+def score(hiding: Hiding, probability: Array) -> dict[str, Any]:
     """By fold: the bits gained over one constant q for each network."""
     p = np.clip(probability, 1e-12, 1 - 1e-12)
     network = hiding.pairs.network
@@ -115,12 +116,12 @@ def score(hiding: Hiding, probability: Array, *, is_rate: bool) -> dict[str, Any
         np.bincount(network, hiding.weights), 1
     )
 
-    def bits(q: Array, surest: float) -> Array:
-        q = np.clip(q, 1e-15, surest)
+    def bits(q: Array) -> Array:
+        q = np.clip(q, 1e-15, SUREST)
         return hiding.weights * np.log2(np.where(hiding.is_hidden, q, 1 - q))
 
     q = HIDDEN / (1 - HIDDEN) * p / (1 - p)
-    gains = bits(q, SUREST_OF_RATES if is_rate else SUREST) - bits(constant[network], SUREST)
+    gains = bits(q) - bits(constant[network])
     return {
         "bits": np.bincount(hiding.folds, gains, FOLDS).tolist(),
         "hidden": int(hiding.is_hidden.sum()),

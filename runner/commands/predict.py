@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 import netclust_dist as nc
-from netclust_dist.api.predict import read_as_the_run
+from netclust_dist.api._placing import read_as_the_run
+from netclust_dist.api.predict import read_pairs
 from netclust_dist.io.options import Reading
 from netclust_dist.store.outputs import to_csv
 from runner import flags
@@ -35,12 +36,15 @@ def predict(
 ) -> None:
     """Print, as CSV, new networks' clusters, pairs' probabilities, or networks drawn from a run.
 
-    INPUT is read with the run's own --threshold or --density, unless one is given. With nothing
+    INPUT is read with the options that read the run's input, unless you give others. With nothing
     else, a run of cer gives the chance that k of a cluster's next M networks have each pair.
     """
     opened = nc.open_run(run)
-    new = read_as_the_run(opened, inputs, **flags.given(values)) if inputs else None
+    options = flags.given(values)
+    new = read_as_the_run(opened, inputs, **options) if inputs else None
+    options.pop("nodes", None)
+    asked = None if pairs is None else read_pairs(opened, pairs, **options)
     table = nc.predict(
-        opened, new, pairs=pairs, links=links, steps=steps, simulate=simulate, seed=seed
+        opened, new, pairs=asked, links=links, steps=steps, simulate=simulate, seed=seed
     )
     click.echo(to_csv(dict(table.items())).decode(), nl=False)

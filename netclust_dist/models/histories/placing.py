@@ -6,6 +6,7 @@ from numpy.random import Generator
 from kernels.jit import Array
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.histories.data import HistoryData
+from netclust_dist.models.prediction import Placement
 
 SETTLING = 10  # sweeps, before the new networks may choose
 DRAWS = 200
@@ -37,3 +38,8 @@ def log_placements(joined: HistoryData, known: Checkpoint, rng: Generator) -> Ar
         table[:, -1] = ~table.any(axis=1)
         shares += (table / table.sum(axis=1, keepdims=True))[cluster[old:]]
     return np.log(shares + 1e-300)
+
+
+def place_in_histories(joined: HistoryData, known: Checkpoint, rng: Generator) -> Placement:
+    """`joined` has the run's networks, whose labels are `known`, and last the new one."""
+    return Placement(log_placements(joined, known, rng)[0])

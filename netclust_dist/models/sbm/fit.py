@@ -1,5 +1,6 @@
-"""A block model's predictions from one draw, and the placing of new networks."""
+"""A block model's predictions from one draw."""
 
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -10,82 +11,148 @@ from kernels.sbm.cluster_counts import NO_CLUSTER
 from kernels.sbm.state import State
 from kernels.search.networks import make_trials, score_placements
 from netclust_dist.models.base import Checkpoint
-from netclust_dist.models.prediction import Drawn
+from netclust_dist.models.prediction import Drawn, Pairs
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.tables import BlockEstimate
 
-TRIES = 6  # fits of a new network from random labels, in each cluster
+DENSEST = 1 - 1e-9  # A block's density. With degree correction its posterior mean can exceed 1.
+LARGEST_EXPONENT = 50.0  # Beyond it, every pair of a block is certain anyway.
+
+
+def hazards(density: Array, variance: Array) -> Array:
+    """By block, the h at which pairs with probability 1 − exp(−h φᵢ φⱼ) have this density.
+
+    The products φᵢ φⱼ have mean 1 and this variance v. Taking them to be Gamma distributed gives
+    the density 1 − (1 + h v)^(−1/v), which is solved for h. Without degree correction v is 0, and
+    each pair's probability is the block's density.
+    """
+    from scipy.special import exprel
+
+    uniform = -np.log1p(-np.minimum(density, DENSEST))
+    return np.asarray(uniform * exprel(np.minimum(variance * uniform, LARGEST_EXPONENT)))
 
 
 class BlockFit:
-    """A `Fit`."""
+    """A `Fit`. The blocks of all clusters are numbered end to end, each cluster's row by row."""
 
     def __init__(self, data: BlockData, labels: Checkpoint) -> None:
         self._likelihood = data.likelihood
-        self._starts = data.graph.starts
+        self._graph = data.graph
         learned = {name: labels[name] for name in labels.keys() & {"hyperparameters"}}
-        cluster, community = (labels[name].astype(np.int64) for name in ("cluster", "community"))
-        self._blocks = BlockEstimate(data, cluster, community, learned)
+        self._cluster = labels["cluster"].astype(np.int64)
+        self._community = labels["community"].astype(np.int64)
+        self._estimate = BlockEstimate(data, self._cluster, self._community, learned)
+        self._widths = np.array([len(blocks.sizes) for blocks in self._estimate.clusters])
 
-    def probability(self, network: int, pairs: Array) -> Array:
-        source, target = (pairs - self._starts[network]).T
-        return self._likelihood.edge_probability(self._blocks.network_fit(network), source, target)
+    @cached_property
+    def _first_blocks(self) -> Array:
+        """By cluster."""
+        return np.append(0, np.cumsum(self._widths**2))
 
-    def weight(self, network: int, pairs: Array) -> Array | None:
-        fit = self._blocks.network_fit(network)
-        means = self._likelihood.mean_weights(fit.statistics, fit.priors)
-        return (
-            None if means is None else means[tuple(fit.community[pairs - self._starts[network]].T)]
+    @cached_property
+    def _rows(self) -> Array:
+        """By node: the first block in its community's row."""
+        cluster = self._cluster[self._graph.owner]
+        return self._first_blocks[cluster] + self._community * self._widths[cluster]
+
+    def _blocks(self, pairs: Pairs) -> Array:
+        source, target = pairs.ends.T
+        return self._rows[source] + self._community[target]
+
+    @cached_property
+    def _statistics(self) -> Array:
+        """Block × statistic."""
+        parts = [blocks.statistics for blocks in self._estimate.clusters]
+        return np.concatenate([part.reshape(-1, part.shape[-1]) for part in parts])
+
+    @cached_property
+    def _propensities(self) -> Array:
+        """φ, direction × node. Each community of each network is normalised by itself."""
+        graph = self._graph
+        groups = graph.owner.astype(np.int64) * self._widths.max() + self._community
+        whole_input = self._estimate.network_fit(0)._replace(
+            community=groups, degrees=np.diff(graph.indptr[: graph.directions])
         )
+        return self._likelihood.propensities(whole_input)
+
+    @cached_property
+    def _hazards(self) -> Array:
+        """By block."""
+        firsts = np.append(0, self._widths.cumsum())
+        groups = firsts[self._cluster[self._graph.owner]] + self._community
+        sizes = np.maximum(np.bincount(groups, minlength=firsts[-1]), 1)
+        squares = [np.bincount(groups, way**2, firsts[-1]) / sizes for way in self._propensities]
+        as_source = np.split(squares[0], firsts[1:-1])
+        as_target = np.split(squares[-1], firsts[1:-1])
+        variance = np.concatenate(list(map(np.outer, as_source, as_target)), axis=None) - 1
+        possible = np.concatenate([blocks.possible for blocks in self._estimate.clusters], None)
+        density = self._likelihood.mean_rates(self._statistics, self._estimate.priors)
+        return hazards(density * possible, np.maximum(variance, 0))
+
+    def _pair_hazards(self, pairs: Pairs) -> Array:
+        source, target = pairs.ends.T
+        propensities = self._propensities[0][source] * self._propensities[-1][target]
+        return self._hazards[self._blocks(pairs)] * propensities
+
+    def probability(self, pairs: Pairs) -> Array:
+        return -np.expm1(-self._pair_hazards(pairs))
+
+    def weight(self, pairs: Pairs) -> Array | None:
+        means = self._likelihood.mean_weights(self._statistics, self._estimate.priors)
+        return None if means is None else means[self._blocks(pairs)]
 
     def draw_network(self, network: int, rng: Generator) -> Drawn:
-        edges, weights = self._likelihood.draw_network(self._blocks.network_fit(network), rng)
-        return Drawn(edges + self._starts[network], weights)
+        edges, weights = self._likelihood.draw_network(self._estimate.network_fit(network), rng)
+        return Drawn(edges + self._graph.starts[network], weights)
+
+    def _ranked_members(self, network: int, direction: int) -> list[Array]:
+        """Each community's nodes in a network, by falling propensity, and then by degree."""
+        nodes = np.arange(*self._graph.starts[network : network + 2])
+        community = self._community[nodes]
+        degrees = self._estimate.network_fit(network).degrees[direction]
+        order = np.lexsort((-degrees, -self._propensities[direction, nodes], community))
+        members = np.split(nodes[order], np.bincount(community).cumsum()[:-1])
+        return [ranked for ranked in members if len(ranked)]
 
     def likeliest_pairs(self, network: int, count: int) -> Array:
-        """Within a block, the r-th and s-th of its two communities' nodes by propensity can be
-        among the likeliest only if r · s ≤ 2 · count. Of nodes that tie, high degrees go first."""
-        fit = self._blocks.network_fit(network)
-        rates = self._likelihood.mean_rates(fit.statistics, fit.priors) * fit.possible
-        propensities = self._likelihood.propensities(fit)
-        cuts = np.bincount(fit.community, minlength=len(rates)).cumsum()[:-1]
-        sources, targets = (
-            np.split(np.lexsort((-fit.degrees[way], -propensities[way], fit.community)), cuts)
-            for way in (0, -1)
-        )
-        blocks = [
-            (rates[x, y] * propensities[0, sources[x][0]] * propensities[-1, targets[y][0]], x, y)
-            for x, y in product(range(len(rates)), repeat=2)
-            if len(sources[x]) and len(targets[y]) and (x <= y or len(fit.degrees) == 2)
-        ]
+        """It goes through the blocks, best first, until none can add to the likeliest."""
+
+        def hazards_of(ends: Array) -> Array:
+            return self._pair_hazards(Pairs(np.full(len(ends), network), ends))
+
+        sources = self._ranked_members(network, 0)
+        targets = self._ranked_members(network, -1)
+        directed = self._graph.directions == 2
+        blocks = [(x, y) for x, y in product(range(len(sources)), repeat=2) if directed or x <= y]
+        bounds = hazards_of(np.array([(sources[x][0], targets[y][0]) for x, y in blocks]))
         found = np.zeros((0, 2), np.int64)
-        chances = np.zeros(0)
-        for top, x, y in sorted(blocks, reverse=True):
-            if not top or (len(found) == count and top <= chances[-1]):
+        scores = np.zeros(0)
+        for block in np.argsort(-bounds, kind="stable"):
+            if not bounds[block] or (len(found) == count and bounds[block] <= scores[-1]):
                 break
-            lengths = np.minimum(
-                2 * count // np.arange(1, min(len(sources[x]), 2 * count) + 1) + 1, len(targets[y])
-            )
-            ranks = np.repeat(np.arange(len(lengths)), lengths)
-            pairs = np.column_stack(
-                [
-                    sources[x][ranks],
-                    targets[y][np.arange(len(ranks)) - (lengths.cumsum() - lengths)[ranks]],
-                ]
-            )
-            is_once = (
-                pairs[:, 0] < pairs[:, 1]
-                if x == y and len(fit.degrees) == 1
-                else pairs[:, 0] != pairs[:, 1]
-            )
-            pairs = pairs[is_once]
-            found = np.vstack([found, pairs])
-            chances = np.append(
-                chances, rates[x, y] * propensities[0, pairs[:, 0]] * propensities[-1, pairs[:, 1]]
-            )
-            best = np.argsort(-chances, kind="stable")[:count]
-            found, chances = found[best], chances[best]
-        return found + self._starts[network]
+            x, y = blocks[block]
+            ends = _leading_pairs(sources[x], targets[y], count)
+            source, target = ends.T
+            ends = ends[source < target if x == y and not directed else source != target]
+            found = np.vstack([found, ends])
+            scores = np.append(scores, hazards_of(ends))
+            best = np.argsort(-scores, kind="stable")[:count]
+            found = found[best]
+            scores = scores[best]
+        return found
+
+
+def _leading_pairs(sources: Array, targets: Array, count: int) -> Array:
+    """The pairs of two ranked lists that can be among the `count` likeliest.
+
+    The r-th source and the s-th target are outranked by r · s − 1 ordered pairs. So they can be
+    among the likeliest only if r · s ≤ 2 · count.
+    """
+    ranks = np.arange(1, min(len(sources), 2 * count) + 1)
+    lengths = np.minimum(2 * count // ranks + 1, len(targets))
+    source = np.repeat(ranks - 1, lengths)
+    target = np.arange(len(source)) - (lengths.cumsum() - lengths)[source]
+    return np.column_stack([sources[source], targets[target]])
 
 
 def log_placements(joined: BlockData, known: Checkpoint, alone: Array, rng: Generator) -> Array:
@@ -107,7 +174,7 @@ def log_placements(joined: BlockData, known: Checkpoint, alone: Array, rng: Gene
 
     def step(state: State, _: Slots) -> None:
         trials = make_trials(
-            state, labels["community"], may_change_cluster=True, regroups=False, tries=TRIES
+            state, labels["community"], may_change_cluster=True, regroups=False, tries=6
         )
         score_placements(state, trials, new, scores, rng)
 

@@ -41,5 +41,6 @@ def resolution_limit(learning: BlockData, labels: Checkpoint, rng: Generator) ->
         return []
     return [
         f"The fixed priors hide communities: with learned ones, a short search finds {has:,} in "
-        f"place of {had:,}, and fits {after - before:,.0f} nats better. Give --learn-priors."
+        f"place of {had:,}, and fits {after - before:,.0f} nats better. For those, give "
+        "--learn-priors. For a few broad communities instead, give --communities K."
     ]
