@@ -104,6 +104,11 @@ class Options:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
+    def differences_from(self, other: "Options") -> list[str]:
+        """The names of the options that have other values there."""
+        theirs = other.to_dict()
+        return [name for name, value in self.to_dict().items() if value != theirs.get(name)]
+
     def given_options(self) -> dict[str, Any]:
         """Without each one that would come out the same if it were left out."""
         given = self.to_dict()

@@ -8,13 +8,14 @@ from netclust_dist.engine.launch import EngineOptions
 from netclust_dist.engine.planning import manifest_for, new_run
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.settings import Settings
+from netclust_dist.engine.starts import Start, plan_start
 from netclust_dist.errors import InputError, log
 from netclust_dist.models.base import Model
 from netclust_dist.networks import Networks
 from netclust_dist.options import naming_its_options
-from netclust_dist.run import Run
+from netclust_dist.run import Run, RunOrPath, as_run, chains_of, labels_of
 from netclust_dist.store.temporary import output_folder
-from netclust_dist.store.trace import Store
+from netclust_dist.store.trace import Done, Store
 
 
 @naming_its_options
@@ -35,6 +36,7 @@ def fit(
     quick: bool = False,
     until_stable: bool = False,
     max_chains: int | None = None,
+    start: RunOrPath | None = None,
     engine: str = EngineOptions.engine,
     workers: int | None = None,
     address: str | None = None,
@@ -63,6 +65,8 @@ def fit(
             sample of the posterior. Numbers that are given hold.
         until_stable: Add chains until another seed would give the same estimate.
         max_chains: The limit of that: by default 64, or 16 if they have populations.
+        start: An earlier run of this model, on some of these networks. The chains go on from its
+            last states in place of a search, and the groups keep its numbers.
         engine: "ray", or "inline" for this process alone.
         workers: At most so many at once. By default, all CPUs.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
@@ -85,18 +89,25 @@ def fit(
 
         networks = read_networks(networks, same_nodes=model.same_nodes)
     networks = model.accept(networks)
+    if start is None:
+        earlier = None
+        manifest = manifest_for(model, networks, settings)
+    else:
+        earlier = _start_from(as_run(start), model, networks, settings)
+        manifest = earlier.manifest
     folder = output_folder(out)
-    manifest = manifest_for(model, networks, settings)
     with new_run(folder, overwrite) as claim:
-        job = Job(Store.create(folder, manifest, networks), model, networks)
+        store = Store.create(folder, manifest, networks, earlier.parts if earlier else None)
         for note in (f"Read {networks}.", *networks.notes):
             log.info(note)
-        return complete(
-            job,
-            networks,
-            [{} for _ in range(manifest.plan.chains)],
-            claim,
-            options,
-            progress,
-            report=report,
-        )
+        if earlier:
+            log.info(earlier.note)
+        done: list[Done] = [{} for _ in range(manifest.plan.chains)]
+        job = Job(store, model, networks)
+        return complete(job, networks, done, claim, options, progress, report=report)
+
+
+def _start_from(run: Run, model: Model[Any], networks: Networks, settings: Settings) -> Start:
+    labels = zip(("cluster", "community"), labels_of(run), strict=True)
+    estimate = {variable: found for variable, found in labels if found is not None}
+    return plan_start(chains_of(run).store, estimate, model, networks, settings)

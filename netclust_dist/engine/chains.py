@@ -72,7 +72,7 @@ def chain_tasks(job: Job, chain: int, done: Done, claim: Claim, report: Observer
         arguments = chain, n, done.get(n, 0), at_hand.get(n)
         return f"Chain {chain}, segment {n}", Task(run_segment, job, arguments)
 
-    if 0 not in done:
+    if 0 not in done and not job.store.manifest.start:
         search = _search(job, chain, claim, report, partial(at_hand.__setitem__, 0))
         yield from explaining_lost_leases(claim, search)
     yield from leased(claim, map(task, missing(job, done)), finished)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netclust_dist.models.base import Checkpoint, Model
+from netclust_dist.models.continuing import continued
 from netclust_dist.models.search import Work
 from netclust_dist.networks import Array, Networks
 from netclust_dist.rng import PREPARING, SAMPLING, stream
@@ -18,8 +19,8 @@ from netclust_dist.store.layout import Plan
 from netclust_dist.store.trace import Store
 
 SMALL = 2**16  # bytes
-# What a segment starts from: for number 0, the work that makes the chain's first state; for the
-# others, the checkpoint before if the driver has it at hand.
+# What a segment starts from: for number 0, the last work of the chain's search; for the others,
+# the checkpoint before. With None, the segment reads what it needs from the store.
 Before = Work | bytes | None
 
 
@@ -82,6 +83,13 @@ def _keeping(
     }, state
 
 
+def _from_earlier_run(job: Job, chain: int, rng: np.random.Generator) -> Checkpoint:
+    """If this run has more chains than that one, they take its chains in turn."""
+    assert job.store.manifest.start
+    old = job.store.start(str(chain % job.store.manifest.start["chains"]))
+    return continued(job.model, job.networks or job.store.networks(), job.data, old, chain, rng)
+
+
 def run_segment(
     job: Job, chain: int, segment: int, kept: int, before: Before, lease: Lease
 ) -> Receipt:
@@ -96,6 +104,8 @@ def run_segment(
     draws = {}
     if callable(before):
         state = before(job.data, rng)
+    elif segment == 0:
+        state = _from_earlier_run(job, chain, rng)
     else:
         previous = Place(chain, segment - 1, plan.rows(segment - 1))
         state = unpack_state(before) if before else store.checkpoint(previous)

@@ -127,7 +127,8 @@ class Manifest:
         """The key is a digest of all that decides the draws, so equal runs have equal bytes."""
         plan = replace(self.plan, chains=0, draws=0)  # A run may be extended.
         data = {name: self.input[name] for name in ("checksum", "directed", "covariates")}
-        facts = json.dumps([self.model, self.options, asdict(plan), data], sort_keys=True)
+        start = [self.start["checksum"]] if self.start else []
+        facts = json.dumps([self.model, self.options, asdict(plan), data, *start], sort_keys=True)
         return replace(self, run_key=hashlib.sha256(facts.encode()).hexdigest()[:32])
 
     @classmethod

@@ -18,6 +18,7 @@ from netclust_dist.store.migrations import migrated
 
 ROOT = "zarr.json"
 SEARCHES = "searches"
+START = "start"  # what was taken over from the run that this one started from
 REMEDY = "`netclust resume` redoes it"
 Done = dict[int, int]  # a chain's segments that have a checkpoint, and the draws that each kept
 Unpacked = TypeVar("Unpacked")
@@ -46,10 +47,19 @@ class Store:
             ) from None
 
     @classmethod
-    def create(cls, folder: Folder, manifest: Manifest, networks: Networks) -> "Store":
+    def create(
+        cls,
+        folder: Folder,
+        manifest: Manifest,
+        networks: Networks,
+        start: Mapping[str, Mapping[str, Array]] | None = None,
+    ) -> "Store":
         from netclust_dist.store.metadata import input_facts
 
         manifest = replace(manifest, input=input_facts(networks)).with_run_key()
+        for part, arrays in (start or {}).items():
+            content = pack(arrays, {}, {}, [], manifest.run_key)
+            folder.write({f"{TRACE}/{START}/{part}.npz": content})
         return cls(folder, manifest)._describe(networks, with_input=True)
 
     def amend(self, networks: Networks, **changes: Any) -> "Store":
@@ -136,6 +146,15 @@ class Store:
             return self._unpacked(f"{SEARCHES}/{chain}/population.npz", unpack_state)
         except DamageError:
             return None
+
+    def start(self, part: str) -> dict[str, Array]:
+        """One part of what `create` was given as the start."""
+        key = f"{START}/{part}.npz"
+        try:
+            return self._unpacked(key, unpack_state)
+        except DamageError as error:
+            fix = "restore it from a copy, or fit again with --start"
+            raise DamageError(str(error).replace(REMEDY, fix)) from None
 
     def drop_checkpoint(self, place: Place) -> None:
         self.folder.remove([f"{TRACE}/{place.key}"])

@@ -38,12 +38,13 @@ class FitCommand(click.Command):
                 for name, parameter in left.items()
                 if OWN_TABLES.get(name, model.name) == model.name
             }
+        of_chains = [spec.name for spec in Settings.declared()]
         groups = {
             "Most used": [
                 own.pop(name) for name in FIRST for own in (of_models, left) if name in own
             ],
             "The model": list(of_models.values()),
-            "Chains": [left.pop(spec.name) for spec in Settings.declared() if spec.name in left],
+            "Chains": [left.pop(name) for name in (*of_chains, "start") if name in left],
             "Where it runs": [left.pop(spec.name) for spec in EngineOptions.declared()],
             "Output": [left.pop(name) for name in ("overwrite", "no_report")],
             "Input": list(left.values()),
@@ -67,6 +68,12 @@ class FitCommand(click.Command):
 @flags.overwrite
 @click.option("--no-report", is_flag=True, help="Skip report.html, which `summarize` can add.")
 @flags.of(Settings, EngineOptions)
+@click.option(
+    "--start",
+    type=flags.PLACE,
+    metavar="RUN",
+    help="Go on from an earlier run on some of these networks, and keep its numbers for groups.",
+)
 @flags.of_any(MODELS)
 @flags.nodes
 @flags.network_table
@@ -86,6 +93,7 @@ def fit(
     """Fit MODEL, one of those below, to the networks in files or folders."""
     values = flags.given(values)
     options = Settings.take(values).to_dict() | EngineOptions.take(values).to_dict()
+    options["start"] = values.pop("start", None)
     reading = Reading.take(values).to_dict()
     reading |= {
         name: values.pop(name, None)

@@ -25,9 +25,9 @@ def pause_with_idle_actors(out):
     """Between two generations every actor is idle. There it waits for a line of input."""
 
     def progress(at):
-        if at.generation == 1:
+        if at.generation == at.founding + 1:
             wait_for(lambda: not free_cpus(), "every actor to start")
-        if at.generation == 2:
+        if at.generation == at.founding + 2:
             print("idle", flush=True)
             input()
 

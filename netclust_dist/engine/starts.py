@@ -1,0 +1,142 @@
+"""A run that starts from another: what it takes over, and how its groups keep their numbers."""
+
+import zlib
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netclust_dist.engine.planning import manifest_for
+from netclust_dist.engine.settings import Settings
+from netclust_dist.errors import InputError, counted, listed
+from netclust_dist.models.base import Checkpoint, Model
+from netclust_dist.models.catalog import make_model
+from netclust_dist.models.continuation import NEW, Correspondence, comparable, keep_numbers_within
+from netclust_dist.networks import Array, Networks
+from netclust_dist.options import as_flags, flag
+from netclust_dist.store.chains import StoredChains
+from netclust_dist.store.layout import Manifest
+from netclust_dist.store.trace import Store
+
+ESTIMATE = "estimate"  # its name among the stored start's parts, of which the rest are chains
+
+
+class Start(NamedTuple):
+    """All that a new run needs of the earlier one, as labels of the new input."""
+
+    manifest: Manifest  # the new run's
+    parts: dict[str, Checkpoint]
+
+    @property
+    def note(self) -> str:
+        facts = self.manifest.start or {}
+        return (
+            f"Starting from {facts['of']}, which has {counted(facts['old_networks'], 'network')} "
+            f"of these. New are {counted(facts['new_networks'], 'network')} and, in the others, "
+            f"{counted(facts['new_nodes'], 'node')}."
+        )
+
+
+def _require_continuable(store: Store, model: Model[Any], settings: Settings) -> None:
+    """Refuse a start that cannot work, whatever the new input is."""
+    manifest = store.manifest
+    place = f"--start: {store.folder}"
+    if manifest.cut:
+        raise InputError(
+            f"{place} was cut from {manifest.cut['of']}, and has no chains. Start from that run."
+        )
+    if manifest.model != model.name:
+        raise InputError(
+            f"{place} is a run of {manifest.model}, not of {model.name}. Start from a run of the "
+            "same model."
+        )
+    if model.greedy:
+        raise InputError(f"{place} is a run of {model.name}, which has no chains to go on with.")
+    model.require_default_sampler("--start")
+    earlier = make_model(manifest.model, manifest.options)
+    if differing := earlier.differences_from(model):
+        given = " ".join(as_flags(earlier.given_options())) or "none"
+        raise InputError(
+            f"{place} is of a model that differs in {', '.join(map(flag, differing))}. Give the "
+            f"options that it was fitted with: {given}."
+        )
+    if (settings.population or 1) > 1:
+        raise InputError("--start takes the place of the search. Leave it out, or --population.")
+
+
+def _correspondence(store: Store, networks: Networks) -> tuple[Networks, Correspondence]:
+    earlier = store.networks()
+    for name, was, is_now in (
+        ("directed", earlier.directed, networks.directed),
+        ("bipartite", earlier.side is not None, networks.side is not None),
+    ):
+        if was != is_now:
+            raise InputError(
+                f"--start: the networks of {store.folder} are {'' if was else 'not '}{name}, and "
+                f"these are{' not' if was else ''}. Read both alike, with or without --{name}."
+            )
+    found = Correspondence.of(earlier, networks)
+    if (found.networks == NEW).all():
+        raise InputError(
+            f"--start: {store.folder} has no network in common with this input, by the names of "
+            f"networks and nodes. It has {listed(earlier.names, 3)}, and the input has "
+            f"{listed(networks.names, 3)}. Give the old networks too, or leave --start out."
+        )
+    return earlier, found
+
+
+def plan_start(
+    store: Store,
+    estimate: Checkpoint,
+    model: Model[Any],
+    networks: Networks,
+    settings: Settings,
+) -> Start:
+    """From the earlier run in `store`, whose `estimate` has its labels by variable."""
+    _require_continuable(store, model, settings)
+    earlier, found = _correspondence(store, networks)
+    manifest = manifest_for(model, networks, replace(settings, population=1))
+
+    parts = {}
+    for chain, state in enumerate(StoredChains.of(store).checkpoints()):
+        parts[str(chain)] = {name: found.carried(name, state[name]) for name in model.variables}
+        if manifest.learned and manifest.learned == store.manifest.learned:
+            parts[str(chain)]["hyperparameters"] = state["hyperparameters"]
+    if not parts:
+        raise InputError(f"--start: {store.folder} has lost its checkpoints. Resume it first.")
+    parts[ESTIMATE] = {name: found.carried(name, estimate[name]) for name in model.variables}
+    if "community" in model.variables:
+        scopes = model.node_scopes(earlier, estimate.get("cluster"))
+        parts[ESTIMATE]["scope"] = found.carried("community", scopes)
+
+    checksum = 0
+    for part in parts.values():
+        for array in part.values():
+            checksum = zlib.crc32(array.astype("<f8").tobytes(), checksum)
+    is_old = found.networks != NEW
+    facts = {
+        "of": str(store.folder),
+        "chains": len(parts) - 1,
+        "old_networks": int(is_old.sum()),
+        "new_networks": int((~is_old).sum()),
+        "new_nodes": int((found.nodes[is_old[networks.owner]] == NEW).sum()),
+        "checksum": checksum,
+    }
+    return Start(replace(manifest, plan=replace(manifest.plan, generations=0), start=facts), parts)
+
+
+def with_earlier_numbers(store: Store, variable: str, labels: Array, scopes: Array) -> Array:
+    """An estimate's labels, numbered as in the run that this one started from, if there is one."""
+    if not store.manifest.start:
+        return labels
+    estimate = store.start(ESTIMATE)
+    earlier = estimate[variable]
+    if variable == "community":
+        earlier = comparable(earlier, estimate["scope"], scopes)
+    return keep_numbers_within(labels, earlier, scopes)
+
+
+def share_kept(store: Store, variable: str, labels: Array) -> float:
+    """Of the items that the earlier run had too: the share whose label is the same in both."""
+    earlier = store.start(ESTIMATE)[variable]
+    return float(np.mean((labels == earlier)[earlier != NEW]))
