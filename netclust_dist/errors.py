@@ -38,3 +38,9 @@ def counted(n: float, noun: str) -> str:
     """As in "1 cluster" and "2 communities"."""
     plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
     return f"{n:,} {noun if n == 1 else plural}"
+
+
+def joined(phrases: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = phrases
+    return f"{', '.join(others)} and {last}" if others else last
