@@ -387,7 +387,14 @@ def edge_probabilities(networks, model, cluster, community, asked):
         exposure[block(i, i)] += 0.5
         propensities.append(degrees[i] / degrees[[other == label for other in labels]].mean())
     rates = np.array([(a + edges[block(*p)]) / (b + exposure[block(*p)]) for p in asked])
-    return np.minimum(rates * np.array(propensities)[np.array(asked)].prod(axis=1), 1)
+    # The hazard at which Gamma-distributed products of propensities give the block its density.
+    phi = np.array(propensities)
+    squares = np.array(
+        [np.mean(phi[[other == label for other in labels]] ** 2) for label in labels]
+    )
+    variance = np.maximum(squares[np.array(asked)].prod(axis=1) - 1, 1e-9)
+    hazards = ((1 - np.minimum(rates, 1 - 1e-9)) ** -variance - 1) / variance
+    return 1 - np.exp(-hazards * phi[np.array(asked)].prod(axis=1))
 
 
 def probabilities(densities):

@@ -11,7 +11,7 @@ from typing import Any
 from netclust_dist.engine.attempts import retried
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Task, TaskSequence
-from netclust_dist.models.search import Budget, Search, Stage, Step, Work
+from netclust_dist.models.search import Budget, Search, Step, Work
 from netclust_dist.rng import BREEDING, PAIRING, stream
 from netclust_dist.store.claims import Claim, Lease
 
@@ -71,13 +71,3 @@ def find_start(job: Job, chain: int, claim: Claim, report: Report) -> Generator[
             yield partial(job.store.write_generation, lease, chain, step.state)
         report(done, step.expected if isinstance(step, Step) else done, seconds)
     return step
-
-
-def in_stages(job: Job, chain: int, lease: Lease, report: Any) -> Generator[Any, Any, Stage]:
-    """Until the chains call `find_start`."""
-    claim: Any = type("Granted", (), {"grant": staticmethod(lambda: lease)})
-    start = yield from find_start(job, chain, claim, lambda done, _, took: report(done, took))
-    return Stage((yield Task(_run_task, job, (start, (chain,), lease)))[0])
-
-
-by_population = in_stages

@@ -16,11 +16,10 @@ from numpy.random import Generator
 
 from kernels.jit import Array
 from kernels.trace import Trace
-from netclust_dist.errors import InputError
 from netclust_dist.models.declaration import Declaration
 from netclust_dist.models.hyperpriors import Priors, learned_among
 from netclust_dist.models.misfit import uncounted_repeats
-from netclust_dist.models.prediction import Fit
+from netclust_dist.models.prediction import Fit, Placement
 from netclust_dist.models.search import Budget, Search, Streams, at_once
 from netclust_dist.models.search import Checkpoint as Checkpoint
 from netclust_dist.models.weights import weight_advice
@@ -193,11 +192,6 @@ class Predicting(Declaration, ABC, Generic[Data]):
         """The nodes among which a `Fit` predicts a network's edges."""
         return networks.nodes_of([network])
 
-    @property
-    def predicts_rates(self) -> bool:
-        """Whether the likelihood counts a pair's edges, in place of saying yes or no."""
-        return False
-
     def remedy(self, *, has_uneven_degrees: bool) -> str | None:
         """The option to advise where the data differ from networks that are drawn from the fit."""
         return None
@@ -205,28 +199,6 @@ class Predicting(Declaration, ABC, Generic[Data]):
 
 class Model(Sampling[Data], Describing[Data], Predicting[Data]):
     """A model with its options. It is a frozen dataclass, whose fields are those options."""
-
-    def predict_clusters(self, data: Data, cluster: Array, chains: Chains, steps: int) -> Columns:
-        """What each cluster's next networks will have."""
-        raise InputError(
-            f"Say what to predict from this run of {self.name}: --pairs FILE, --links N, "
-            "--simulate N" + (", or new networks." if self.clusters_networks else ".")
-        )
-
-    def place_networks(
-        self, data: Data, networks: Networks, estimate: Checkpoint, chains: Chains, new: Networks
-    ) -> Columns:
-        """The likeliest cluster of each new network, with its probability."""
-        raise InputError(
-            f"{self.name} has no clusters of networks to place new ones in. Give --pairs, --links "
-            "or --simulate, or fit nsbm or msbm."
-        )
-
-    def simulate(
-        self, data: Data, cluster: Array, chains: Chains, networks: int, rng: Generator
-    ) -> Columns | None:
-        """An edge table, if the model has its own way in place of drawing from its `fits`."""
-        return None
 
 
 class ClustersNetworks(Model[Data]):
@@ -237,8 +209,8 @@ class ClustersNetworks(Model[Data]):
     @abstractmethod
     def place_networks(
         self, data: Data, networks: Networks, estimate: Checkpoint, chains: Chains, new: Networks
-    ) -> Columns:
-        """The likeliest cluster of each new network, with its probability."""
+    ) -> list[Placement]:
+        """Fit each new network to the estimate. None may depend on the other new ones."""
 
 
 class PredictsClusters(ClustersNetworks[Data]):
@@ -253,16 +225,6 @@ class PredictsClusters(ClustersNetworks[Data]):
         self, data: Data, cluster: Array, chains: Chains, networks: int, rng: Generator
     ) -> Columns:
         """An edge table of so many new networks."""
-
-
-def placements(new: Networks, logs: Array) -> Columns:
-    """`logs` are network × cluster, up to a constant by row. The last cluster is a new one."""
-    best = logs.argmax(axis=1)
-    return {
-        "network": new.names,
-        "cluster": ["new" if cluster == logs.shape[1] - 1 else str(cluster) for cluster in best],
-        "probability": np.exp(logs.max(axis=1) - np.logaddexp.reduce(logs, axis=1)),
-    }
 
 
 def unless_exact(sampler: str, inexact: str) -> tuple[str, ...]:

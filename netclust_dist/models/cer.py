@@ -23,7 +23,6 @@ from netclust_dist.models.base import (
     Findings,
     Model,
     PredictsClusters,
-    placements,
 )
 from netclust_dist.models.declaration import at_most, concentration, samplers
 from netclust_dist.models.hyperpriors import (
@@ -36,9 +35,9 @@ from netclust_dist.models.hyperpriors import (
 from netclust_dist.models.mode_graphs import binary, checks, pairwise, weighted
 from netclust_dist.models.mode_graphs.chain import Graphs, MixtureChain
 from netclust_dist.models.mode_graphs.checks import members_of
-from netclust_dist.models.mode_graphs.fit import ModeFit, Pairs
+from netclust_dist.models.mode_graphs.fit import ModeFit, PairIndex
 from netclust_dist.models.mode_graphs.pairwise import PairwiseGraphs
-from netclust_dist.models.prediction import Fit, distinct_draws
+from netclust_dist.models.prediction import Fit, Placement, distinct_draws
 from netclust_dist.models.sbm.covariates import read_column
 from netclust_dist.models.shared_nodes import SharedNodes, check_shared, split_nodes
 from netclust_dist.models.weight_checks import wild_weights
@@ -259,7 +258,7 @@ class CER(PredictsClusters[Graphs]):
         self, data: Graphs, networks: Networks, chains: Chains, most: int
     ) -> Iterator[tuple[float, Fit]]:
         first = _first_of_each_name(networks)
-        pairs = Pairs(data.shared.numbers(networks), first[np.column_stack(data.shared.ends())])
+        pairs = PairIndex(data.shared.numbers(networks), first[np.column_stack(data.shared.ends())])
         variables = ["cluster"] + ["hyperparameters"] * bool(data.hyperpriors.names)
         for share, draw in distinct_draws(chains, variables, len(networks), most):
             yield share, ModeFit(data.given(data.hyperpriors.at(draw)), pairs, draw["cluster"])
@@ -288,7 +287,7 @@ class CER(PredictsClusters[Graphs]):
 
     def place_networks(
         self, data: Graphs, networks: Networks, estimate: Checkpoint, chains: Chains, new: Networks
-    ) -> Columns:
+    ) -> list[Placement]:
         """Each new network's density, averaged over draws, and its cluster given the estimate."""
         data = data.given(_medians(data, chains))
         log_densities = data.predictive(on_scale(new, self.weights) if self.weights else new)
@@ -308,7 +307,10 @@ class CER(PredictsClusters[Graphs]):
         total = np.logaddexp.reduce
         densities = [total(log_weights(z)) for z in chains.sample("cluster", PREDICTION_DRAWS)]
         log_density = total(densities) - np.log(len(densities))
-        return placements(new, log_weights(estimate["cluster"]).T) | {"log_density": log_density}
+        return [
+            Placement(logs, log_density=density)
+            for logs, density in zip(log_weights(estimate["cluster"]).T, log_density, strict=True)
+        ]
 
 
 def _medians(data: Graphs, chains: Chains) -> PriorValues:

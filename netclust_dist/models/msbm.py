@@ -6,7 +6,6 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.hyperparameters import GROUPS
-from kernels.jit import Array
 from kernels.move_kinds import HISTORY_MOVES
 from kernels.sbm.histories import LEARNED, Copies
 from kernels.trace import Trace
@@ -16,8 +15,9 @@ from netclust_dist.models.declaration import at_most, concentration, samplers
 from netclust_dist.models.histories import tables
 from netclust_dist.models.histories.breeder import HistoryBreeder
 from netclust_dist.models.histories.data import HistoryData
-from netclust_dist.models.histories.placing import log_placements
+from netclust_dist.models.histories.placing import place_in_histories
 from netclust_dist.models.hyperpriors import Priors, by_factor, concentration_prior
+from netclust_dist.models.prediction import Placement
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.nested import NestedBlockModel
 from netclust_dist.models.sbm.sampled import SampledBlockModel
@@ -149,10 +149,10 @@ class MSBM(SampledBlockModel, NestedBlockModel):
         data = replace(self, order_by=None).prepare(tiny_networks(1), rng)
         self.advance(data, data.with_fewest_switches(data.apart()), 1, 1, rng)
 
-    def _log_placements(
+    def _place(
         self, joined: BlockData, known: Checkpoint, new: Networks, rng: Generator
-    ) -> Array:
-        return log_placements(_histories(joined), known, rng)
+    ) -> Placement:
+        return place_in_histories(_histories(joined), known, rng)
 
     def describe(
         self, data: BlockData, networks: Networks, estimate: Estimate, chains: Chains

@@ -30,6 +30,7 @@ from netclust_dist.models.hyperpriors import (
 from netclust_dist.models.prediction import Fit, distinct_draws
 from netclust_dist.models.sbm.checks.clusters import follows_size_or_density
 from netclust_dist.models.sbm.checks.degrees import degree_advice
+from netclust_dist.models.sbm.checks.geometry import patches_of_a_space
 from netclust_dist.models.sbm.checks.priors import MOST_COST, resolution_limit
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.fit import BlockFit
@@ -111,14 +112,9 @@ class BlockModel(Model[BlockData]):
         for share, draw in distinct_draws(chains, variables, len(networks.nodes), most):
             yield share, BlockFit(data, self.block_labels(networks, draw))
 
-    @property
-    def predicts_rates(self) -> bool:
-        return self.degree_corrected
-
     def remedy(self, *, has_uneven_degrees: bool) -> str | None:
-        if has_uneven_degrees and not self.degree_corrected:
-            return "--degree-corrected"
-        return "more --communities" if self.communities else None
+        can_correct = self.sampler == self.default_sampler and not self.degree_corrected
+        return "--degree-corrected" if has_uneven_degrees and can_correct else None
 
     def _hidden_by_priors(
         self, data: BlockData, networks: Networks, labels: Checkpoint
@@ -154,6 +150,8 @@ class BlockModel(Model[BlockData]):
         if self.clusters_networks and cluster.any():
             blocks = BlockEstimate(data, cluster, community)
             found += follows_size_or_density(networks, blocks, cluster, by_size=not self.same_nodes)
+        if not self.communities:
+            found += patches_of_a_space(networks, community)
         if not found and not self.same_nodes:
             found += self._hidden_by_priors(data, networks, labels)
         if not data.likelihood.has_degrees:

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from kernels.jit import Array
-from netclust_dist.models.base import Chains, Checkpoint, ClustersNetworks, Columns, placements
+from netclust_dist.models.base import Chains, Checkpoint, ClustersNetworks
+from netclust_dist.models.prediction import Placement
 from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.data import BlockData
-from netclust_dist.models.sbm.fit import log_placements
-from netclust_dist.models.sbm.search import StartSearch
+from netclust_dist.models.sbm.placing import place_in_clusters
 from netclust_dist.models.weights import on_scale
 from netclust_dist.networks import Networks, concatenated
 
@@ -23,17 +22,20 @@ class NestedBlockModel(BlockModel, ClustersNetworks[BlockData]):
         estimate: Checkpoint,
         chains: Chains,
         new: Networks,
-    ) -> Columns:
+    ) -> list[Placement]:
         new = self._settle_missing(
             on_scale(new, self.weights) if self.weights else replace(new, weights=None)
         )
-        rng = np.random.default_rng(0)
         known = estimate | data.hyperpriors.medians(chains.sample)
-        joined = self.prepare(concatenated(networks, new), rng)
-        return placements(new, self._log_placements(joined, known, new, rng))
+        placements = []
+        for network in range(len(new)):
+            one = new.select([network])
+            rng = np.random.default_rng(0)  # The same for each, wherever it stands in the input.
+            joined = self.prepare(concatenated(networks, one), rng)
+            placements.append(self._place(joined, known, one, rng))
+        return placements
 
-    def _log_placements(
+    def _place(
         self, joined: BlockData, known: Checkpoint, new: Networks, rng: Generator
-    ) -> Array:
-        alone = StartSearch(self.prepare(new, rng), rng).quickly_alone()
-        return log_placements(joined, known, alone["community"], rng)
+    ) -> Placement:
+        return place_in_clusters(joined, known, new, rng)

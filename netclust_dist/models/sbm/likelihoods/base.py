@@ -91,13 +91,6 @@ class BlockLikelihood(ABC):
         """What an edge is expected to weigh, on the user's scale, if weights are modelled."""
         return None
 
-    def edge_probability(self, fit: NetworkFit, source: Array, target: Array) -> Array:
-        """The predictive probability of these pairs."""
-        rates = self.mean_rates(fit.statistics, fit.priors) * fit.possible
-        propensities = self.propensities(fit)
-        expected = rates[fit.community[source], fit.community[target]]
-        return np.minimum(expected * propensities[0, source] * propensities[-1, target], 1.0)
-
     def draw_network(self, fit: NetworkFit, rng: Generator) -> Drawn:
         """Another network on the same nodes, with parameters from their posterior."""
         rates = self.draw_rates(fit.statistics, fit.priors, rng) * fit.possible
