@@ -103,14 +103,17 @@ class Networks:
         targets = np.bincount(self.owner, self.side, len(self)).astype(np.int64)
         return targets * (self.sizes - targets)
 
-    def select(self, networks: Sequence[int] | Array) -> "Networks":
-        """Some of the networks, in this order."""
+    def select(self, networks: Sequence[int] | Array, is_kept: Array | None = None) -> "Networks":
+        """Some of the networks, in this order. With `is_kept`, by node, only some of their nodes."""
         nodes = self.nodes_of(networks)
+        if is_kept is not None:
+            nodes = nodes[is_kept[nodes]]
+        sizes = self.sizes if is_kept is None else np.bincount(self.owner[is_kept], None, len(self))
         number = np.full(len(self.nodes), -1, np.int32)
         number[nodes] = np.arange(len(nodes))
 
         def among(pairs: Array) -> Array:
-            kept = np.flatnonzero(number[pairs[:, 0]] >= 0)
+            kept = np.flatnonzero((number[pairs] >= 0).all(axis=1))
             return kept[np.argsort(number[pairs[kept, 0]], kind="stable")]
 
         edges = among(self.edges)
@@ -119,7 +122,7 @@ class Networks:
             self,
             names=self.names[networks],
             nodes=self.nodes[nodes],
-            starts=np.concatenate([[0], self.sizes[networks].cumsum()]),
+            starts=np.concatenate([[0], sizes[networks].cumsum()]),
             edges=number[self.edges[edges]],
             covariates={name: column[nodes] for name, column in self.covariates.items()},
             marked={kind: number[pairs[among(pairs)]] for kind, pairs in self.marked.items()},

@@ -1,52 +1,228 @@
-"""Text as points in time: numbers, or dates that can be read in only one way."""
+"""Text as points in time: numbers, dates in the usual spellings, and names such as week 3.
+
+pyarrow is imported where it is used, because every worker imports this module with the models.
+"""
 
 import re
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netclust_dist.errors import InputError, quoted
-from netclust_dist.networks import Array
+from netclust_dist.networks import Array, Networks
 
-ISO = r"\d{4}([-/]\d\d?([-/]\d\d?([T ].+)?)?)?"
+Text = Any  # a pyarrow array of strings
+Refuse = Callable[[int, str], InputError]  # makes the error for a cell, from its place and fault
+DAY = 86_400  # seconds
+BATCH = 2**20  # cells that are taken apart at once, which bounds the memory
+NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+DIGITS_OF_A_DATE = r"^((19|20)\d{4}|(1[4-9]|20)\d{6}|(19|20)\d{6}(\d\d){1,3})$"
+MONTH_NAMES = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+)  # fmt: skip
+MONTHS = {name[:n]: j for j, name in enumerate(MONTH_NAMES, 1) for n in (3, 4, len(name))}
+TIME_WORDS = (
+    r"(?i)(.*[\W_])?(t|tp|time|timepoint|step|timestep|hour|day|week|wk|month|quarter|year|season"
+    r"|period|phase|wave|round|epoch|frame|snapshot|slice|window|visit|ses|session)[\W_]*"
+)
 
-
-SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "w": 604_800}
+_CLOCK = (
+    r"(?P<hour>\d\d?)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:\.\d+)?))?)? ?(?P<half>[ap]m)?"
+    r" ?(?P<zone>[a-z][a-z/_]*)?"
+    r"(?:(?P<sign>[+-])(?P<zone_hours>\d\d?)(?::?(?P<zone_minutes>\d\d))?(?:[ \[].*)?)?"
+)
+_AT = rf"(?:(?:t|[ _,]+){_CLOCK})?"
+_YEAR = r"(?P<year>\d{4})"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+SPELLINGS = (
+    rf"{_YEAR}[-/._](?P<month>\d\d?)[-/._](?P<day>\d\d?){_AT}",
+    rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)(?:[t _]?{_CLOCK})?",
+    rf"{_YEAR}(?:[-/_](?P<month>\d\d?))?",
+    rf"{_YEAR}(?P<month>\d\d)",
+    rf"{_WEEKDAY}(?:(?P<day>\d\d?)[ -])?(?P<month_name>[a-z]+)[ _-]?{_YEAR}{_AT}",
+    rf"{_WEEKDAY}(?P<month_name>[a-z]+) (?P<day>\d\d?),? {_YEAR}{_AT}",
+)
+YEAR_LAST = {
+    "day": rf"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}{_AT}",
+    "month": rf"(?P<month>\d\d?)[-/.](?P<day>\d\d?)[-/.]{_YEAR}{_AT}",
+}
+NO_ZONE, KNOWN_ZONE, UNKNOWN_ZONE = range(3)
 
 
 class Times(NamedTuple):
     values: Array  # if they are dates, in seconds since 1970
     are_dates: bool
+    have_zones: bool = False  # then the values are in UTC
+    digits: int = 0  # how many, of dates that are written as numbers, such as 20210104
+    assumed: str = ""  # which of two readings was taken, as a clause for a note
 
 
-def read_times(cells: Array, refuse: Callable[[int, str], InputError]) -> Times:
-    """`refuse` makes the error for a cell, from its place and its fault."""
-    import pandas as pd
+def _matches(text: Text, pattern: str) -> Array:
+    import pyarrow.compute as pc
 
-    text = pd.Series(cells, dtype=object).str.strip()
-    numbers = pd.to_numeric(text, errors="coerce").to_numpy(float)
-    if np.isfinite(numbers).mean() > 0.5:
-        values, are_dates = numbers, False
+    return pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False)
+
+
+def first_days(months: Array) -> Array:
+    """The day on which each month starts. Both are counted from the start of 1970."""
+    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
+def _from_fields(fields: Any) -> tuple[Array, Array]:
+    """The seconds and the kinds of zone of dates that a spelling took apart. NaN if impossible."""
+    import pyarrow.compute as pc
+
+    names = {field.name for field in fields.type}
+
+    def number(name: str, absent: int = 0) -> Array:
+        if name not in names:
+            return np.full(len(fields), absent)
+        cells = fields.field(name)
+        return pc.if_else(pc.equal(cells, ""), str(absent), cells).cast("float64").to_numpy()
+
+    def has(name: str, pattern: str) -> Array:
+        return _matches(fields.field(name), pattern) if name in names else np.zeros(1, bool)
+
+    month = number("month", 1)
+    if "month_name" in names:
+        month = np.array([MONTHS.get(name, 0) for name in fields.field("month_name").to_pylist()])
+    months = (12 * (number("year") - 1970) + month - 1).astype(np.int64)
+    day = number("day", 1)
+    hour = np.where(has("half", "."), number("hour") % 12, number("hour")) + 12 * has("half", "p")
+    minute = number("minute")
+    second = number("second")
+    offset = (60 * number("zone_hours") + number("zone_minutes")) * (1 - 2 * has("sign", "-"))
+    days = first_days(months) + day - 1
+    is_date = (month >= 1) & (month <= 12) & (day >= 1) & (days < first_days(months + 1))
+    is_possible = is_date & (hour <= 24) & (minute < 60) & (second < 61)
+    seconds = DAY * days + 3600 * hour + 60 * (minute - offset) + second
+    is_known = has("sign", ".") | has("zone", "^(z|utc|gmt)$")
+    zone = np.select([is_known, has("zone", ".")], [KNOWN_ZONE, UNKNOWN_ZONE], NO_ZONE)
+    return np.where(is_possible, seconds, np.nan), zone
+
+
+def _parse_dates(text: Text, spellings: Sequence[str]) -> tuple[Array, Array]:
+    """Each cell's seconds since 1970, or NaN, and its kind of zone."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    # Arrow's own parser is far faster, and takes ISO 8601 if all cells have a zone or none has.
+    for zone, name in ((NO_ZONE, None), (KNOWN_ZONE, "UTC")):
+        with suppress(pa.ArrowInvalid):
+            moments = pc.replace_substring(text, " UTC", "Z").cast(pa.timestamp("us", name))
+            return moments.cast("int64").to_numpy() / 1e6, np.full(len(text), zone, np.int8)
+    text = pc.ascii_lower(text)
+    seconds = np.full(len(text), np.nan)
+    zones = np.zeros(len(text), np.int8)
+    for spelling in spellings:
+        unread = np.flatnonzero(np.isnan(seconds))
+        fields = pc.extract_regex(text.take(unread), f"^{spelling}$")
+        places = unread[fields.is_valid().to_numpy(zero_copy_only=False)]
+        seconds[places], zones[places] = _from_fields(fields.drop_null())
+    return seconds, zones
+
+
+def _comes_first(text: Text, refuse: Refuse) -> str | None:
+    """ "day" or "month", of dates with the year last. A number over 12 tells, as do points."""
+    has_year_last = _matches(text, r"^\d\d?[-/.]\d\d?[-/.]\d{4}")
+    if not has_year_last.any():
+        return None
+    if _matches(text, r"^\d\d?[-/.](1[3-9]|[23]\d)[-/.]\d{4}").any():
+        return "month"
+    if _matches(text, r"^((1[3-9]|[23]\d)[-/]\d\d?[-/]|\d\d?\.\d\d?\.)\d{4}").any():
+        return "day"
+    problem = "may have the day or the month first. Write the year first, as in 2020-03-01"
+    raise refuse(int(has_year_last.argmax()), problem)
+
+
+def _read_dates(text: Text, refuse: Refuse) -> Times:
+    first = _comes_first(text, refuse)
+    spellings = (YEAR_LAST[first], *SPELLINGS) if first else SPELLINGS
+    parts = [_parse_dates(text[i : i + BATCH], spellings) for i in range(0, len(text), BATCH)]
+    seconds, zones = map(np.concatenate, zip(*parts, strict=True))
+    if (is_bad := np.isnan(seconds)).any():
+        like = f", with the {first} first as in other rows" if first else ""
+        raise refuse(int(is_bad.argmax()), f"is not a date such as 2020-03-01 14:30{like}. Fix it")
+    if (is_bad := zones == UNKNOWN_ZONE).any():
+        problem = "has a zone that is not known. Write it as UTC, or as an offset such as +01:00"
+        raise refuse(int(is_bad.argmax()), problem)
+    if (is_bad := zones != zones[0]).any():
+        problem = "has a zone, and others have none" if zones[0] == NO_ZONE else "has no zone"
+        raise refuse(int(is_bad.argmax()), f"{problem}. Give all times a zone, or none")
+    assumed = f"its dates were read with the {first} first" if first else ""
+    return Times(seconds, True, bool(zones[0] == KNOWN_ZONE), assumed=assumed)
+
+
+def _are_digits_of_dates(text: Text) -> bool:
+    """Few numbers are dates by chance, so where nine in ten are, the rest are slips."""
+    sample = text[:: 1 + len(text) // 1000]
+    if _matches(sample, DIGITS_OF_A_DATE).mean() < 0.9:
+        return False
+    return bool(np.isfinite(_parse_dates(sample, SPELLINGS)[0]).mean() >= 0.9)
+
+
+def read_times(cells: Any, refuse: Refuse, *, digits_may_be_dates: bool = True) -> Times:
+    """Cells of text, at least one, as numbers or else as dates."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    coded = pc.dictionary_encode(pc.utf8_trim_whitespace(pa.array(cells, pa.large_string())))
+    text = coded.dictionary
+    codes = coded.indices.to_numpy()
+
+    def refuse_value(value: int, problem: str) -> InputError:
+        message = f"the time {quoted(text[value].as_py())} {problem}."
+        return refuse(int((codes == value).argmax()), message)
+
+    is_number = _matches(text, NUMBER)
+    if is_number[codes].mean() <= 0.5:
+        times = _read_dates(text, refuse_value)
+    elif digits_may_be_dates and _are_digits_of_dates(text):
+        example = text[0].as_py()
+        assumed = f"times such as {example} were read as dates"
+        times = _read_dates(text, refuse_value)._replace(digits=len(example), assumed=assumed)
     else:
-        year_first = text.where(text.str.fullmatch(ISO))
-        dates = pd.to_datetime(year_first, format="ISO8601", errors="coerce", utc=True)
-        seconds = (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
-        values, are_dates = seconds.to_numpy(float), True
-    if (bad := np.flatnonzero(~np.isfinite(values))).size:
-        wanted = "a date such as 2020-03-01 14:30, with the year first" if are_dates else "a number"
-        raise refuse(int(bad[0]), f"the time {quoted(cells[bad[0]])} is not {wanted}")
-    return Times(values, are_dates)
+        times = Times(pc.if_else(is_number, text, "nan").cast("float64").to_numpy(), False)
+        if (is_bad := ~np.isfinite(times.values)).any():
+            raise refuse_value(int(is_bad.argmax()), "is not a number, as the others are. Fix it")
+    return times._replace(values=times.values[codes])
 
 
-def window_length(text: str) -> tuple[float, bool]:
-    """Its number, and whether that is of seconds and not of the times' own unit."""
-    found = re.fullmatch(
-        rf"\s*(\d+\.?\d*(?:e\+?\d+)?|\.\d+)\s*({'|'.join(SECONDS)})?\s*", text.lower()
-    )
-    if not found or not 0 < float(found[1]) < np.inf:
-        raise InputError(
-            f"--window must be a positive number, alone or with one of {', '.join(SECONDS)}, not "
-            f"{quoted(text)}."
-        )
-    return float(found[1]) * SECONDS.get(found[2], 1), found[2] is not None
+def are_years(numbers: Array) -> bool:
+    return bool(((numbers >= 1000) & (numbers < 2200) & (numbers % 1 == 0)).all())
+
+
+class NameOrder(NamedTuple):
+    order: Array  # the names' places, the earliest first
+    are_times: bool  # False for names that only count, such as 0, 1, 2 or net1, net2
+    are_numbers: bool = False
+
+
+def order_of_names(names: Sequence[str] | Array) -> NameOrder | None:
+    """The order of names that are numbers or dates, or that differ only in their numbers."""
+    words = [re.split(r"([0-9]+)", name) for name in names]
+    is_one_pattern = len({tuple(parts[::2]) for parts in words}) == 1 and len(words[0]) > 1
+    for cells in (names, ["".join(parts[1:-1]) for parts in words])[: 1 + is_one_pattern]:
+        with suppress(InputError):
+            times = read_times(cells, lambda *_: InputError())
+            if times.are_dates or cells is names:
+                order = np.argsort(times.values, kind="stable")
+                return NameOrder(order, times.are_dates or are_years(times.values), cells is names)
+    if not is_one_pattern:
+        return None
+    numbers = np.array([parts[1::2] for parts in words], float)
+    varying = np.flatnonzero((numbers != numbers[0]).any(axis=0))
+    follow_time_words = all(re.fullmatch(TIME_WORDS, words[0][2 * j]) for j in varying)
+    are_times = follow_time_words or are_years(numbers[:, 0])
+    return NameOrder(np.lexsort(numbers.T[::-1]), are_times)
+
+
+def follow_in_time(networks: Networks) -> bool:
+    """Whether they were cut from a log, or are named by dates, years or words such as week 3."""
+    if (networks.rules or {}).get("window"):
+        return True
+    found = order_of_names(networks.names)
+    return len(networks) > 1 and found is not None and found.are_times

@@ -32,11 +32,14 @@ def read_networks(
     ignore_weights: bool = False,
     count_repeats: bool = False,
     window: str | float | None = None,
+    time_unit: str | None = None,
+    drop_isolated: bool = False,
     network: str | None = None,
     network_key: str | None = None,
     format: str | None = None,
     header: bool | None = None,
     diagonal: bool | None = None,
+    triangle: str | None = None,
     delimiter: str | None = None,
     target_separator: str | None = None,
     decimal: str | None = None,
@@ -48,24 +51,33 @@ def read_networks(
     target_column: str | None = None,
     weight_column: str | None = None,
     time_column: str | None = None,
+    end_column: str | None = None,
     node_column: str | None = None,
 ) -> Networks:
     """Read networks from files or from objects.
 
     Args:
-        source: A file, a folder, a URL, an array, a sparse matrix, a DataFrame or a graph; or many
-            of them, in a list or in a dict by name.
+        source: A file, a folder or a URL. Or an adjacency matrix, dense or sparse, or a stack of
+            them; an array of edges in two columns or two rows, or a list of tuples; a table of
+            pandas, polars or any library that offers Arrow's stream; a graph of NetworkX or igraph.
+            Or many of these, in a list or in a dict by name.
         nodes: A table of the nodes, and their covariates.
-        network_table: A table about the networks, for the report.
+        network_table: A table about the networks, for the report and for `contrast`.
         unobserved: Pairs for a block model to leave out, and predict.
         prior_graph: The edges of the prior mode of `CER`.
         same_nodes: As for `CER`: a `density` is of the pairs among all networks' nodes.
 
-    The other options are those of `netclust inspect`, such as `directed=True` or `density=0.1`.
+    The other options are those of `netclust inspect`, such as `directed=True`, `density=0.1`,
+    `window="1mo"`, or `triangle="lower"` for a row of pairs for each person.
+
+    Returns:
+        The networks, whose `notes` say what was merged, dropped or assumed.
 
     Examples:
         >>> nc.read_networks({"ring": nx.cycle_graph(5), "star": nx.star_graph(3)})
         2 networks, 9 nodes, 8 undirected edges
+        >>> nc.read_networks([("ann", "bob"), ("bob", "cy")])
+        1 network, 3 nodes, 2 undirected edges
     """
     options = Reading.among(locals())
     networks = read_collection(source, options, nodes, network_table, [] if same_nodes else None)

@@ -9,12 +9,13 @@ import numpy as np
 
 from netclust_dist.errors import InputError, counted, listed, quoted
 from netclust_dist.io.declared_nodes import declare
-from netclust_dist.io.edge_rules import assemble
+from netclust_dist.io.edge_rules import assemble, without_isolated
 from netclust_dist.io.network_tables import read_attributes
 from netclust_dist.io.node_tables import NodeTable, read_node_table
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import IN_DOUBT, Raw, join
 from netclust_dist.io.sources import Sources
+from netclust_dist.io.windows import cut_into_windows
 from netclust_dist.networks import Array, Networks, pair_keys, pairs_of
 
 MOST_NOTES = 12
@@ -40,7 +41,7 @@ def read_collection(
     sources = _gather(source, of_edges, inherited)
     if shared is not None:
         _require_one_size(sources.raws)
-    raw = join(sources.raws)
+    raw = _joined(sources)
     if nodes is None and (nodes := sources.node_table):
         sources.notes.append(f"Took the nodes from {nodes}.")
     if nodes is not None:
@@ -49,25 +50,45 @@ def read_collection(
         with suppress(InputError):  # The new networks are on other nodes.
             raw = declare(raw, usual_nodes)
     networks = assemble(raw, options, shared)
-    if (wanted := options.network) is not None:
-        chosen = [j for j, name in enumerate(networks.names) if name == wanted]
-        if not (
-            chosen := chosen
-            or [j for j, name in enumerate(networks.names) if name.startswith(f"{wanted}/")]
-        ):
-            raise InputError(
-                f"--network: none is named {quoted(wanted)}. Choose from {listed(networks.names)}."
-            )
-        networks = networks.select(chosen)
-    table = sources.network_table if network_table is None else network_table
-    attributes = (
-        {} if table is None else read_attributes(table, networks.names, options, sources.notes)
-    )
     notes = list(dict.fromkeys([*sources.notes, *networks.notes]))
     if len(notes) > MOST_NOTES:  # Those on files come first, and may be one for each.
         notes[4:-6] = [f"And {len(notes) - 10:,} more notes on single files."]
+    attributes = networks.attributes
+    if (table := sources.network_table if network_table is None else network_table) is not None:
+        attributes = attributes | read_attributes(table, networks.names, options, notes)
     rules = (networks.rules or {}) | {"declared_nodes": nodes is not None}
-    return replace(networks, notes=tuple(notes), attributes=attributes, rules=rules)
+    networks = replace(networks, notes=tuple(notes), attributes=attributes, rules=rules)
+    if options.network is not None:
+        networks = _named(networks, options.network)
+    return without_isolated(networks) if options.drop_isolated else networks
+
+
+def _joined(sources: Sources) -> Raw:
+    """All inputs as one, cut into windows if that is asked."""
+    if not sources.options.window:
+        return join(sources.raws)
+    raws = [raw for raw in sources.raws if len(raw.pairs)] or sources.raws
+    untimed = [raw.where for raw in raws if raw.times is None]
+    if len(untimed) == len(raws) and "window" in sources.inherited:
+        sources.notes.append("The input has no times, so it was not cut into windows.")
+        return join(sources.raws)
+    if untimed:
+        raise InputError(
+            f"{untimed[0]} has no times for --window. Name their column, or the edges' attribute, "
+            "with --time-column."
+        )
+    return cut_into_windows(raws, sources.options)
+
+
+def _named(networks: Networks, wanted: str) -> Networks:
+    """The network of this name, or else those of the variable or folder of this name."""
+    chosen = [j for j, name in enumerate(networks.names) if name == wanted]
+    chosen = chosen or [j for j, name in enumerate(networks.names) if name.startswith(f"{wanted}/")]
+    if not chosen:
+        raise InputError(
+            f"--network: none is named {quoted(wanted)}. Choose from {listed(networks.names)}."
+        )
+    return networks.select(chosen)
 
 
 def _require_one_size(raws: list[Raw]) -> None:
@@ -82,7 +103,8 @@ def _require_one_size(raws: list[Raw]) -> None:
         raise InputError(
             f"{one.where} and {other.where} differ in size ({len(one.nodes):,} and "
             f"{len(other.nodes):,} nodes) and have no labels, so their nodes cannot be matched. "
-            "Label the rows and columns, or pad the smaller ones with zeros where a node is absent."
+            "Label the rows and columns, or pad the smaller ones with zeros where a node is absent "
+            "and give --drop-isolated."
         )
 
 

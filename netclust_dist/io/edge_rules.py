@@ -161,6 +161,35 @@ def _possible_pairs(networks: Networks, shared: list[Any] | None) -> Array:
     return np.full(len(networks), pairs)
 
 
+def _attributes(raw: Raw) -> dict[str, Array]:
+    """The edge tables' columns about the networks, without those that are the same for all."""
+    return {
+        column: texts(cells.get(name, "") for name in raw.names)
+        for column, cells in raw.attributes.items()
+        if len(set(cells.values())) > 1
+    }
+
+
+def without_isolated(networks: Networks) -> Networks:
+    """Without the nodes that have no edge, and the networks that then have no node.
+
+    A node with only negative weights stays: it was there, and some models take those as edges.
+    """
+    is_present = np.zeros(len(networks.nodes), bool)
+    is_present[networks.edges] = True
+    if networks.not_positive:
+        pairs, weights = networks.not_positive
+        is_present[pairs[weights < 0]] = True
+    if not is_present.any():
+        raise InputError("No node has an edge, so --drop-isolated leaves nothing. Check the input.")
+    has_nodes = np.bincount(networks.owner[is_present], minlength=len(networks)) > 0
+    notes = [f"Dropped {counted(int((~is_present).sum()), 'isolated node')}, over all networks."]
+    if not has_nodes.all():
+        notes.append(f"Left out, with no edge: the network {listed(networks.names[~has_nodes])}.")
+    kept = networks.select(np.flatnonzero(has_nodes), is_present)
+    return replace(kept, notes=(*networks.notes, *notes))
+
+
 def assemble(raw: Raw, options: Reading, shared: list[Any] | None = None) -> Networks:
     """With `shared` nodes, a density is of the pairs among those and all networks' own."""
     raw = _lend_nodes(raw)
@@ -197,7 +226,7 @@ def assemble(raw: Raw, options: Reading, shared: list[Any] | None = None) -> Net
         texts(raw.names), raw.nodes[order], starts, pairs_of(keys, n), options.directed,
         covariates, marked,
         side=None if raw.side is None else raw.side[order].astype(np.int8),
-        rules=rules,
+        attributes=_attributes(raw), rules=rules,
     )  # fmt: skip
     if options.cuts_by_weight and not weighted:
         notes.append(f"The input has no weights, so {options.cuts_by_weight} took each to be 1.")

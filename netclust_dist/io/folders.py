@@ -1,11 +1,19 @@
 """Which files of a folder are networks, and which tables describe their nodes or themselves."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from netclust_dist.errors import InputError, listed
-from netclust_dist.io.files import name_parts
-from netclust_dist.io.locations import Location, entries, is_folder
+from netclust_dist.io.detection import file_format
+from netclust_dist.io.files import File, name_parts
+from netclust_dist.io.formats import node_link
+from netclust_dist.io.locations import Listed, Location, entries, is_folder
+from netclust_dist.io.options import Reading
+from netclust_dist.io.raw import WIDEST_EDGE_LIST
+from netclust_dist.io.tables.cells import Table
+from netclust_dist.io.tables.headers import edge_header
+from netclust_dist.io.tables.loading import read_table
 
 DEEPEST = 12
 IGNORED = (
@@ -54,6 +62,11 @@ class Contents:
     nodes: Location | None = None
     participants: Location | None = None
     tudataset: tuple[Location, Location] | None = None
+
+    def walk(self) -> Iterator["Contents"]:
+        yield self
+        for inner in self.inner:
+            yield from inner.walk()
 
 
 def _is_subject(folder: Location) -> bool:
@@ -104,3 +117,51 @@ def survey(folder: Location, path: tuple[str, ...] = ()) -> Contents:
         else:
             found.passed_over.append(inner)
     return found
+
+
+def _is_square(table: Table) -> bool:
+    """About as many rows as columns, and more than an edge table has."""
+    width = int(table.widths.max(initial=0))
+    return width > 3 and abs(len(table) - width) <= 1
+
+
+def _are_matrices(files: list[File], options: Reading) -> bool:
+    """Whether a folder is one of matrices, judged by at most eight of its tables."""
+    if options.bipartite:
+        return False
+    if any(file.suffix in ("npy", "npz", "mat", "mtx") for file in files):
+        return True
+    sample = files[:: 1 + len(files) // 8] if len(files) > 1 else []
+    tables = [file for file in sample if file_format(file, options) is None]
+    squares = sum(_is_square(read_table(file, options)) for file in tables)
+    return squares >= max(len(tables) / 2, 1)
+
+
+def _is_sidecar(file: File, options: Reading, among_matrices: bool) -> bool:
+    """A description, or a table that looks things up: by its name, or by all its neighbours."""
+    if (name := file_format(file, options)) is not None:
+        return name == "json" and not node_link.has_graph(file.text(options.encoding).read())
+    is_named_so = re.fullmatch(SIDE_TABLES, file.name)
+    if not is_named_so and not among_matrices:
+        return False
+    table = read_table(file, options)
+    if not len(table) or edge_header(table, options) is not None or _is_square(table):
+        return False
+    keys, values = (table.columns([j]).to_pylist() for j in (0, 1))
+    if len(set(keys)) == len(keys) and set(keys).isdisjoint(values):
+        return True
+    return bool(is_named_so and (among_matrices or table.widths.max() > WIDEST_EDGE_LIST))
+
+
+def network_files(contents: Contents, options: Reading) -> list[File]:
+    """The candidates that hold networks. The others are added to those passed over."""
+    files = [File(location) for location in contents.candidates]
+    for file in files:
+        if isinstance(file.location, Listed) and file.suffix == "zip":
+            raise InputError(f"{file.where} is an archive within another. Unpack it first.")
+    if len(files) == 1 and not contents.path and not contents.inner:
+        return files
+    among_matrices = _are_matrices(files, options)
+    sidecars = [file for file in files if _is_sidecar(file, options, among_matrices)]
+    contents.passed_over += [file.location for file in sidecars]
+    return [file for file in files if file not in sidecars]

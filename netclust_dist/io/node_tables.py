@@ -3,12 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow.compute as pc
 
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import IN_DOUBT, Raw
-from netclust_dist.io.tables.cells import NUMBER, Table, mask, matches
+from netclust_dist.io.tables.cells import Table, mask
 from netclust_dist.io.tables.headers import Layout, by_option, find_header, lay_out
 from netclust_dist.io.tables.loading import read_table
 from netclust_dist.networks import Array
@@ -40,23 +39,6 @@ def _keys(body: Table, roles: dict[str, int]) -> dict[str, Array]:
     return keys
 
 
-def _covariate(body: Table, column: int, name: str) -> Array:
-    """Its text, with any decimal commas made points."""
-    text = body.columns([column])
-    cells = mask(text).copy()
-    numeric = matches(text, NUMBER)
-    if numeric.sum() > len(numeric) / 2 and pc.any(pc.match_substring(text, ",")).as_py():
-        rows = np.flatnonzero(numeric)
-
-        def refuse(i: int, problem: str) -> InputError:
-            return body.error(int(rows[i]), f"{quoted(name)}: {problem}. Write the column one way.")
-
-        cells[rows] = [
-            repr(float(x)).removesuffix(".0") for x in body.numbers(text.take(rows), refuse)
-        ]
-    return cells
-
-
 def _node_layout(table: Table, options: Reading, raw: Raw) -> Layout:
     if not len(table):
         raise InputError(f"{table.where} is empty. It needs a header, and a row for each node.")
@@ -84,7 +66,7 @@ def read_node_table(source: Any, options: Reading, raw: Raw) -> NodeTable:
     for j in layout.others:
         if (name := layout.header[j]) in covariates:
             raise InputError(f"{table.where}: two columns are named {quoted(name)}. Rename one.")
-        covariates[name] = _covariate(layout.body, j, name)
+        covariates[name] = layout.body.column_text(j, name)
     side = (
         np.array([int(cell or IN_DOUBT) for cell in keys["side"]], int) if "side" in keys else None
     )

@@ -1,14 +1,15 @@
 """How to read the input, and how much of it may come."""
 
 import codecs
+import re
 from dataclasses import dataclass
+from math import inf
 from numbers import Real
 from typing import Any
 
 from netclust_dist.errors import InputError, quoted
-from netclust_dist.io.catalog import FILES, TABLES
-from netclust_dist.options import Options, option
-from netclust_dist.times import window_length
+from netclust_dist.io.catalog import FILES, TABLES, TIMING
+from netclust_dist.options import Options, flag, option
 
 LIMITS = {"nodes": 10**7, "edges": 10**8, "bytes": 2**32, "cells": 10**9}
 # The options that name something in a file. A format that has no such thing refuses them.
@@ -19,11 +20,14 @@ NAMING = (
     "source_column",
     "target_column",
     "weight_column",
-    "time_column",
-    "window",
     "node_column",
+    "triangle",
+    *TIMING,
 )
 DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "w": 604_800}  # in a window's units,
+MONTHS = {"mo": 1, "y": 12}  # or in those of the calendar
+TIME_UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}  # in a second
 
 
 def within_limit(where: str, count: int, kind: str) -> None:
@@ -32,6 +36,21 @@ def within_limit(where: str, count: int, kind: str) -> None:
             f"{where}: more than the limit of {LIMITS[kind]:,} {kind}, once unpacked. "
             "Check the file, or give a part of it."
         )
+
+
+def window_length(text: str) -> tuple[float, str | None]:
+    """Its number and its unit. Without a unit, it counts in that of the times."""
+    units = SECONDS | MONTHS
+    number = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+    found = re.fullmatch(rf"\s*({number})\s*({'|'.join(units)})?\s*", text.lower())
+    if not found or not 0 < float(found[1]) < inf:
+        raise InputError(
+            f"--window must be a positive number, alone or with one of {', '.join(units)}, not "
+            f"{quoted(text)}."
+        )
+    if found[2] in MONTHS and float(found[1]) % 1:
+        raise InputError(f"--window must be whole months or years, not {quoted(text)}.")
+    return float(found[1]), found[2]
 
 
 def _column(of: str) -> Any:
@@ -56,9 +75,13 @@ class Reading(Options):
     )
     window: str | None = option(
         None,
-        "Cut a table of timed edges into networks: 1h, 7d, or a number in the times' unit.",
+        "Cut timed edges into networks: 1h, 7d, 1mo, 1y, or a number in the times' unit.",
         metavar="LENGTH",
     )
+    time_unit: str | None = option(
+        None, "The unit of times that are numbers, for --window.", choices=tuple(TIME_UNITS)
+    )
+    drop_isolated: bool = option(False, "A node with no edge in a network is absent from it.")
     network: str | None = option(None, "Read only the network of this name.", metavar="NAME")
     network_key: str | None = option(
         None, "The column of --network-table that names the networks.", metavar="COLUMN"
@@ -68,6 +91,11 @@ class Reading(Options):
     )
     header: bool | None = option(None, "Whether a table's first row names its columns.")
     diagonal: bool | None = option(None, "Whether one triangle of a matrix includes its diagonal.")
+    triangle: str | None = option(
+        None,
+        "Each row is a network: this triangle of its matrix, row by row.",
+        choices=("lower", "upper"),
+    )
     delimiter: str | None = option(None, "Between cells: a character, tab or space.")
     target_separator: str | None = option(
         None, "Between several targets in one cell: a character, space or none."
@@ -81,6 +109,7 @@ class Reading(Options):
     target_column: str | None = _column("targets")
     weight_column: str | None = _column("weights")
     time_column: str | None = _column("times, for --window")
+    end_column: str | None = _column("the times at which edges end, for --window")
     node_column: str | None = _column("nodes' names")
 
     def __post_init__(self) -> None:
@@ -90,8 +119,18 @@ class Reading(Options):
         if self.window:
             window_length(self.window)
             object.__setattr__(self, "count_repeats", True)
-        elif self.time_column:
-            raise InputError("--time-column is for --window. Add that, with a length such as 1h.")
+        for name in ("time_column", "end_column", "time_unit"):
+            if getattr(self, name) and not self.window:
+                raise InputError(
+                    f"{flag(name)} is for --window. Add that, with a length such as 1h."
+                )
+        if self.window and self.network_column:
+            raise InputError("--window and --network-column each make the networks. Give one.")
+        if self.triangle and (self.directed or self.bipartite):
+            raise InputError(
+                "One triangle of a matrix is an undirected network with one kind of node. Leave "
+                "out --directed and --bipartite."
+            )
         if self.threshold is not None and self.density is not None:
             raise InputError("--threshold and --density each choose the edges. Give one of them.")
         if (

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pyarrow as pa
 
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.networks import Array
+from netclust_dist.times import Times
 
 WIDEST_EDGE_LIST = 4  # columns, unless they have names
 IN_DOUBT = -1  # the side of a node that has no edges to tell it
@@ -29,6 +31,13 @@ class Raw:
     side: Array | None = None  # by node, if there are two kinds
     ids: Array | None = None  # by node, where the file has ids beside the names
     unused_numbers: list[str] = field(default_factory=list)  # columns that could be the weights
+    times: Times | None = None  # by pair, for --window: a column of starts, and perhaps of ends
+    attributes: dict[str, dict[str, str]] = field(default_factory=dict)  # text by network's name
+
+    def with_rows(self, rows: Array) -> "Raw":
+        """With these of its pairs, which may repeat, and without their times."""
+        weights = None if self.weights is None else self.weights[rows]
+        return replace(self, pairs=self.pairs[rows], weights=weights, times=None)
 
 
 def texts(items: Iterable[object]) -> Array:
@@ -74,6 +83,26 @@ def with_sides(raw: Raw) -> Raw:
     )
 
 
+def split(raw: Raw, network: Array, names: Sequence[str]) -> Raw:
+    """One network as many, given each pair's. Each has the nodes of its pairs, as they come."""
+    keys = np.repeat(network.astype(np.int64) * len(raw.nodes), 2)
+    keys += raw.pairs.ravel()
+    coded = pa.array(keys).dictionary_encode()
+    owner, node = np.divmod(coded.dictionary.to_numpy(), max(len(raw.nodes), 1))
+    return replace(
+        raw,
+        names=names,
+        owner=owner,
+        nodes=raw.nodes[node],
+        pairs=coded.indices.to_numpy().reshape(-1, 2),
+        unnamed=False,
+        covariates={name: column[node] for name, column in raw.covariates.items()},
+        side=None if raw.side is None else raw.side[node],
+        ids=None if raw.ids is None else raw.ids[node],
+        times=None,
+    )
+
+
 def join(raws: list[Raw]) -> Raw:
     names = [name for raw in raws for name in raw.names]
     for name, times in Counter(names).most_common(1):
@@ -96,6 +125,10 @@ def join(raws: list[Raw]) -> Raw:
         plain := [raw.where for raw in raws if raw.weights is None and len(raw.pairs)]
     ):
         notes.append(f"Edges got the weight 1 where there was none: in {listed(plain, 3)}.")
+    attributes: dict[str, dict[str, str]] = {}
+    for raw in raws:
+        for column, cells in raw.attributes.items():
+            attributes.setdefault(column, {}).update(cells)
     return Raw(
         "the input",
         names,
@@ -115,6 +148,7 @@ def join(raws: list[Raw]) -> Raw:
             for key in dict.fromkeys(key for raw in raws for key in raw.covariates)
         },
         notes=notes,
+        attributes=attributes,
         side=np.concatenate([raw.side for raw in raws if raw.side is not None])
         if False in kinds
         else None,

@@ -1,9 +1,8 @@
 """Gathering what the inputs say: each file, folder and object goes to the reader of its format."""
 
 import os
-import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
@@ -13,20 +12,21 @@ import numpy as np
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.io.catalog import ATTRIBUTES, FILES, TABLES, Format
 from netclust_dist.io.declared_nodes import declare
-from netclust_dist.io.detection import file_format, table_format
+from netclust_dist.io.detection import file_format
 from netclust_dist.io.edge_rules import unmirrored
 from netclust_dist.io.files import File, read_as
-from netclust_dist.io.folders import SIDE_TABLES, Contents, survey
-from netclust_dist.io.formats import graph_objects, node_link
+from netclust_dist.io.folders import network_files, survey
+from netclust_dist.io.formats import graph_objects
 from netclust_dist.io.formats.arrays import from_stack
 from netclust_dist.io.formats.tudataset import read_folder
 from netclust_dist.io.locations import Listed, Location, archive_in, is_folder, locate
 from netclust_dist.io.node_tables import read_node_table
 from netclust_dist.io.options import NAMING, Reading
-from netclust_dist.io.raw import Raw, join, with_sides
+from netclust_dist.io.raw import WIDEST_EDGE_LIST, Raw, join, with_sides
 from netclust_dist.io.tables.cells import Table
-from netclust_dist.io.tables.headers import edge_header
-from netclust_dist.io.tables.loading import from_frame, read_table
+from netclust_dist.io.tables.frames import from_frame, from_tuples, is_frame
+from netclust_dist.io.tables.kinds import kind_and_layout
+from netclust_dist.io.tables.loading import read_table
 from netclust_dist.options import flag
 
 
@@ -44,41 +44,44 @@ class Sources:
     notes: list[str] = field(default_factory=list)
 
     def add(self, source: Any, name: str | None = None) -> None:
-        where = f"network {quoted(name or 0)}"
-        network_name = "0" if name is None else name
-        options = self.options
+        """`name` is None for the whole input, which alone may be a list or a dict of others."""
         if isinstance(source, str | os.PathLike | Listed):
-            location = locate(source)
-            self._add_folder(location) if is_folder(location) else self._add_file(File(location))
-        elif graph_objects.is_graph(source):
-            convert = (
-                graph_objects.from_igraph
-                if hasattr(source, "vcount")
-                else graph_objects.from_networkx
-            )
-            self.raws += self._checked(convert(where, network_name, source, options), ATTRIBUTES)
-        elif type(source).__module__.startswith("pandas") and hasattr(source, "columns"):
-            self.raws += self._read_table(from_frame("the DataFrame", source), network_name)
-        elif isinstance(source, np.ndarray) or hasattr(source, "tocoo"):
-            self.raws += self._checked(from_stack(where, network_name, source, options), ())
-        elif isinstance(source, Mapping) and name is None:
+            if is_folder(location := locate(source)):
+                self._add_folder(location)
+            else:
+                self._add_file(File(location))
+        elif name is None and isinstance(source, Mapping):
             for key, part in source.items():
-                is_file = isinstance(part, str | os.PathLike)
-                self._add_file(File(locate(part), str(key))) if is_file else self.add(
-                    part, str(key)
-                )
-        elif isinstance(source, list | tuple) and _is_matrix(source):
-            self.add(np.array(source), name)
-        elif isinstance(source, list | tuple) and name is None:
+                if isinstance(part, str | os.PathLike):
+                    self._add_file(File(locate(part), str(key)))
+                else:
+                    self.add(part, str(key))
+        elif name is None and isinstance(source, list | tuple) and not _are_rows(source):
             for j, part in enumerate(source):
                 self.add(part, str(j))
-                if not isinstance(part, str | os.PathLike) and self.raws[-1].names == [str(j)]:
-                    self.raws[-1].unnamed = True
+                if not isinstance(part, str | os.PathLike) and self.raws:
+                    self.raws[-1].unnamed |= self.raws[-1].names == [str(j)]
         else:
+            self.raws += self._read_object(source, "0" if name is None else name)
+
+    def _read_object(self, source: Any, name: str) -> list[Raw]:
+        where = f"network {quoted(name)}"
+        if graph_objects.is_graph(source):
+            return self._checked(graph_objects.read(where, name, source, self.options), ATTRIBUTES)
+        if is_frame(source):
+            return self._read_table(from_frame("the DataFrame", source), name)
+        if isinstance(source, list | tuple) and _are_rows(source):
+            if _are_edges(source, self.options):
+                return self._read_table(from_tuples(where, source), name)
+        elif not hasattr(source, "tocoo") and not hasattr(source, "__array__"):
             raise InputError(
-                f"{where} is a {type(source).__name__}. Give paths, square arrays, sparse "
-                "matrices, DataFrames, or NetworkX or igraph graphs: one, a list or a dict."
+                f"{where} is a {type(source).__name__}. Give a path, an array, a sparse matrix, a "
+                "list of edges as tuples, a DataFrame of pandas or polars, or a graph of NetworkX "
+                "or igraph; or a list or dict of those."
             )
+        with read_as(where, "an array"):
+            array = source if hasattr(source, "tocoo") else np.asanyarray(source)
+        return self._checked(from_stack(where, name, array, self.options), ("triangle",))
 
     def _checked(self, raws: list[Raw], naming: tuple[str, ...]) -> list[Raw]:
         """No option is ignored: `naming` has those that this format honours."""
@@ -108,11 +111,9 @@ class Sources:
         return raws
 
     def _read_table(self, table: Table, name: str, suffix: str = "") -> list[Raw]:
-        known = TABLES[table_format(table, self.options, suffix)]
-        return self._checked(
-            _reader(known)(table, name, self.options),
-            (*known.naming, *["sheet"] * table.in_workbook),
-        )
+        kind, layout = kind_and_layout(table, self.options, suffix)
+        naming = TABLES[kind].naming + (("sheet",) if table.in_workbook else ())
+        return self._checked(_reader(TABLES[kind])(layout, name, self.options), naming)
 
     def _read_file(self, file: File) -> list[Raw]:
         if (name := file_format(file, self.options)) is None:
@@ -130,49 +131,9 @@ class Sources:
         else:
             self.raws += self._read_file(file)
 
-    def _is_sidecar(self, file: File, among_matrices: bool) -> bool:
-        """A description, or a table that looks things up: by its name, or by all its neighbours."""
-        if (name := file_format(file, self.options)) is not None:
-            return name == "json" and not node_link.has_graph(
-                file.text(self.options.encoding).read()
-            )
-        named = re.fullmatch(SIDE_TABLES, file.name)
-        if not named and not among_matrices:
-            return False
-        table = read_table(file, self.options)
-        if not len(table) or edge_header(table, self.options) is not None or _is_square(table):
-            return False
-        keys, values = (table.columns([j]).to_pylist() for j in (0, 1))
-        looks_up = len(set(keys)) == len(keys) and set(keys).isdisjoint(values)
-        return looks_up if not named else looks_up or table.widths.max() > 4 or among_matrices
-
-    def _network_files(self, contents: Contents) -> list[File]:
-        files = [File(location) for location in contents.candidates]
-        for file in files:
-            if isinstance(file.location, Listed) and file.suffix == "zip":
-                raise InputError(f"{file.where} is an archive within another. Unpack it first.")
-        tables = [
-            file
-            for file in files[:: 1 + len(files) // 8]
-            if file_format(file, self.options) is None
-        ]
-        squares = (
-            sum(_is_square(read_table(file, self.options)) for file in tables)
-            if len(files) > 1
-            else 0
-        )
-        arrays = sum(file.suffix in ("npy", "npz", "mat", "mtx") for file in files)
-        among_matrices = not self.options.bipartite and (
-            arrays > 0 or squares >= max(len(tables) / 2, 1)
-        )
-        alone = len(files) == 1 and not contents.path and not contents.inner
-        sidecars = [file for file in files if not alone and self._is_sidecar(file, among_matrices)]
-        contents.passed_over += [file.location for file in sidecars]
-        return [file for file in files if file not in sidecars]
-
     def _add_folder(self, folder: Location) -> None:
-        found = [(contents, self._network_files(contents)) for contents in _walk(survey(folder))]
         options = self.options
+        found = [(contents, network_files(contents, options)) for contents in survey(folder).walk()]
         if any(contents.nodes for contents, _ in found):  # Then that option is for the table.
             self.options = replace(options, node_column=None)
         holders = [contents for contents, files in found if files or contents.tudataset]
@@ -191,7 +152,7 @@ class Sources:
                     file.name = "/".join(contents.path + (file.name,) * (len(files) > 1))
                 raws += self._read_file(file)
                 file.forget()
-            if contents.nodes and raws and len(holders) > 1:
+            if contents.nodes and raws and len(holders) > 1 and not options.window:
                 joined = join(raws)
                 raws = [declare(joined, read_node_table(contents.nodes, options, joined))]
             else:
@@ -201,20 +162,23 @@ class Sources:
             self.notes.append(f"{folder}: did not read {listed(passed)}.")
 
 
-def _walk(contents: Contents) -> Iterator[Contents]:
-    yield contents
-    for inner in contents.inner:
-        yield from _walk(inner)
+def _are_rows(items: Sequence[Any]) -> bool:
+    """Whether a list holds the rows of one array or table, and not several inputs."""
+    if not items:
+        return False
+    first = items[0]
+    if isinstance(first, list | tuple):
+        return bool(first) and np.isscalar(first[0])
+    return getattr(first, "ndim", None) == 1
 
 
-def _is_square(table: Table) -> bool:
-    """About as many rows as columns, and more than an edge table has."""
-    width = int(table.widths.max(initial=0))
-    return width > 3 and abs(len(table) - width) <= 1
-
-
-def _is_matrix(rows: Any) -> bool:
-    """Whether nested lists are the rows of one square matrix."""
-    return bool(rows) and all(
-        isinstance(row, list) and len(row) == len(rows) and np.isscalar(row[0]) for row in rows
-    )
+def _are_edges(rows: Sequence[Any], options: Reading) -> bool:
+    """Tuples are edges, and so are lists that are too narrow to be the rows of a square matrix."""
+    width = len(rows[0])
+    if options.triangle or options.format == "matrix" or not isinstance(rows[0], list | tuple):
+        return False
+    if len(rows) != width:
+        return width <= WIDEST_EDGE_LIST
+    if isinstance(rows[0], list):
+        return options.format == "edges" or isinstance(rows[0][0], str)
+    return width == 2 or list(rows) != list(zip(*rows, strict=False))

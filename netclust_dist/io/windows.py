@@ -1,54 +1,158 @@
-"""Cutting timed edges into a network for each window."""
+"""Cutting a log of timed edges into a network for each window."""
+
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from netclust_dist.errors import InputError, counted
-from netclust_dist.io.tables.cells import Table, encode
+from netclust_dist.errors import InputError, counted, listed
+from netclust_dist.io.options import MONTHS, SECONDS, TIME_UNITS, Reading, window_length
+from netclust_dist.io.raw import Raw, join, split
 from netclust_dist.networks import Array
-from netclust_dist.times import SECONDS, read_times, window_length
+from netclust_dist.times import DAY, Times, are_years, first_days
 
-MILLISECONDS = 1e11  # As seconds since 1970, a larger number would lie past the year 5000.
-
-
-def _names(starts: Array, length: float, are_dates: bool) -> list[str]:
-    if not are_dates:
-        return [f"{start:.15g}" for start in starts]
-    unit = "D" if length % SECONDS["d"] == 0 else "m" if length % 60 == 0 else "ms"
-    moments = np.rint(starts * 1000).astype(np.int64).astype("datetime64[ms]")
-    return np.datetime_as_string(moments, unit).tolist()  # type: ignore[call-overload]
+# Seconds since 1970, from 1973 to the year 5138. Smaller numbers count from some other start.
+UNIX_TIMES = 1e8, 1e11
+# What lasting edges may add to a log. At these bounds, reading takes about 2 GB.
+MOST_COPIES = 2 * 10**7
+MOST_WINDOWS = 10**5
+ROUNDING = 1e-9  # of a window. In floating point, 0.3 is less than three times 0.1.
 
 
-def windows(body: Table, column: int, window: str) -> tuple[Array, list[str]]:
-    """Each row's window, and their names in order of time: the moments at which they start.
+class Grid(NamedTuple):
+    """Windows of one length, numbered from an origin."""
 
-    Numbers are cut at the multiples of the length, and dates from the first one's midnight.
-    """
-    codes, cells = encode(body.names([column], ["time"]))
+    origin: float
+    length: float
+    unit: str | None = None  # NumPy's, to which dates name them. With "M" or "Y" they count months
 
-    def refuse(cell: int, problem: str) -> InputError:
-        return body.error(
-            int((codes == cell).argmax()), f"{problem}. Fix it, or give --time-column."
+    def positions(self, times: Array) -> Array:
+        """The whole part of a position is the number of its window."""
+        if self.unit in ("M", "Y"):
+            months = (times // DAY).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+            times = months + 0.5 * (times > DAY * first_days(months))
+        return (times - self.origin) / self.length
+
+    def names(self, numbers: Array) -> list[str]:
+        """Each window is named by its start."""
+        starts = self.origin + numbers * self.length
+        if self.unit is None:
+            return [f"{start:.15g}" for start in starts]
+        if self.unit in ("M", "Y"):
+            moments = starts.astype(np.int64).astype("datetime64[M]")
+        else:
+            moments = np.rint(starts * 1000).astype(np.int64).astype("datetime64[ms]")
+        return np.datetime_as_string(moments, self.unit).tolist()  # type: ignore[call-overload]
+
+
+def _grid_of_dates(first: float, length: float, unit: str) -> Grid:
+    """Months and years are counted from the first date's January, and others from its midnight."""
+    if unit in MONTHS:
+        year = np.datetime64(int(first // DAY), "D").astype("datetime64[Y]").astype(np.int64)
+        return Grid(12 * year, length * MONTHS[unit], "Y" if unit == "y" else "M")
+    seconds = length * SECONDS[unit]
+    named_to = "D" if seconds % DAY == 0 else "m" if seconds % 60 == 0 else "ms"
+    return Grid(first // DAY * DAY, seconds, named_to)
+
+
+def _unit_for_dates(log: Raw, times: Times, length: float) -> str:
+    """What a window without a unit counts: days for 20210104, and months for 202101."""
+    unit = {8: "d", 6: "mo"}.get(times.digits)
+    if unit is None or length % 1 or length % 100 == 0:  # 100 may mean a month of 20210104.
+        raise InputError(f"{log.where} has dates, so --window needs a unit, as in 7d, 1mo or 1y.")
+    log.notes.append(f"--window was taken to be {length:g}{unit}.")
+    return unit
+
+
+def _assume_seconds(log: Raw, numbers: Array, length: float, unit: str) -> None:
+    fix = "Give their unit with --time-unit, or --window as a plain number in their own unit."
+    if np.abs(numbers).max() > UNIX_TIMES[1]:
+        raise InputError(f"{log.where} has times too large to be seconds. {fix}")
+    if unit in MONTHS and numbers.min() < UNIX_TIMES[0]:
+        raise InputError(f"{log.where} has times that may not be seconds since 1970. {fix}")
+    if 0 < np.ptp(numbers) < length * SECONDS.get(unit, 0):  # A spreadsheet counts in days.
+        raise InputError(f"{log.where}: as seconds, all its times fit into one window. {fix}")
+    log.notes.append(f"{log.where}: its times were taken to be seconds.")
+
+
+def _on_grid(log: Raw, times: Times, options: Reading) -> tuple[Grid, Array]:
+    """The windows, and the times in the unit that they count in."""
+    length, unit = window_length(str(options.window))
+    values = times.values
+    if times.are_dates:
+        if options.time_unit:
+            log.notes.append(f"{log.where} has dates, so --time-unit was not needed.")
+        if times.have_zones:
+            log.notes.append(f"{log.where}: its times have zones, so the windows are cut in UTC.")
+        unit = unit or _unit_for_dates(log, times, length)
+        return _grid_of_dates(values.min(), length, unit), values
+    if unit is None or (unit == "y" and not options.time_unit and are_years(values)):
+        return Grid(0.0 if unit is None else values.min(), length), values
+    if not options.time_unit:
+        _assume_seconds(log, values, length, unit)
+    per_second = TIME_UNITS[options.time_unit or "s"]
+    seconds = values / per_second
+    if np.abs(seconds).max() > UNIX_TIMES[1]:
+        raise InputError(f"{log.where} has times past the year 5000. Give a finer --time-unit.")
+    if unit in MONTHS or (options.time_unit and seconds.min() >= UNIX_TIMES[0]):
+        return _grid_of_dates(seconds.min(), length, unit), seconds
+    return Grid(0.0, length * SECONDS[unit] * per_second), values
+
+
+def _as_one_log(raws: list[Raw]) -> tuple[Raw, Times]:
+    """All the inputs' edges, with one node for each name."""
+    times = [raw.times for raw in raws if raw.times is not None]
+    kinds = {(t.are_dates, t.have_zones): raw.where for t, raw in zip(times, raws, strict=True)}
+    if len(kinds) > 1:
+        raise InputError(
+            f"The times of {listed(kinds.values())} differ in kind. Give them all as numbers, as "
+            "dates with a zone, or as dates without."
         )
+    if len(raws) == 1:
+        return raws[0], times[0]
+    log = join([replace(raw, names=[str(j)]) for j, raw in enumerate(raws)])
+    log.notes.append(f"The {len(raws):,} inputs were taken as parts of one log.")
+    sides = [0] * len(log.nodes) if log.side is None else log.side.tolist()
+    first: dict[tuple[str, int], int] = {}
+    keys = enumerate(zip(log.nodes, sides, strict=True))
+    log.pairs = np.array([first.setdefault(key, i) for i, key in keys], np.int32)[log.pairs]
+    return log, times[0]._replace(values=np.concatenate([part.values for part in times]))
 
-    times, are_dates = read_times(cells, refuse)
-    length, in_seconds = window_length(window)
-    if are_dates and not in_seconds:
-        raise InputError(f"{body.where} has dates, so --window needs a unit, as in {window}d.")
-    if in_seconds and not are_dates:
-        if np.abs(times).max() > MILLISECONDS:
-            raise InputError(
-                f"{body.where} has times too large to be seconds. Give --window as a plain number "
-                "in their own unit."
-            )
-        if 0 < np.ptp(times) < length:  # A spreadsheet counts its dates in days.
-            raise InputError(
-                f"{body.where}: as seconds, all its times fit into one window. If they have "
-                "another unit, give --window as a plain number in that."
-            )
-        body.notes.append(f"{body.where}: its times were taken to be seconds.")
-    origin = times.min() // SECONDS["d"] * SECONDS["d"] if are_dates else 0.0
-    # A little is added since, in floating point, 0.3 is less than three times 0.1.
-    numbers, place = np.unique(np.floor((times - origin) / length + 1e-9), return_inverse=True)
+
+def _spread(log: Raw, first: Array, last: Array) -> tuple[Array, Array]:
+    """For each window that an edge lasts into: the edge's row, and the window."""
+    counts = last - first + 1
+    if counts.sum() - len(counts) > MOST_COPIES or counts.max() > MOST_WINDOWS:
+        longest = int(counts.argmax())
+        raise InputError(
+            f"{log.where}: its edges last so long that they would be listed {counts.sum():,.0f} "
+            f"times. The edge between {listed(log.nodes[log.pairs[longest]])} is in "
+            f"{counts[longest]:,.0f} windows. Give a longer --window, or leave the end of an edge "
+            "empty if it has not ended."
+        )
+    counts = counts.astype(np.int64)
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, (first - (counts.cumsum() - counts))[rows] + np.arange(len(rows))
+
+
+def cut_into_windows(raws: list[Raw], options: Reading) -> Raw:
+    """A network for each window that has an edge, in order of time, on the nodes of its edges.
+
+    An edge that lasts is in each window that it overlaps, up to but not including its end.
+    """
+    log, times = _as_one_log(raws)
+    is_open = np.isnan(times.values)
+    known = np.where(is_open, np.nanmax(times.values), times.values)
+    grid, values = _on_grid(log, times._replace(values=known), options)
+    window = np.floor(grid.positions(values[:, 0]) + ROUNDING)
+    if options.end_column:
+        last = np.maximum(np.ceil(grid.positions(values[:, 1]) - ROUNDING) - 1, window)
+        if n_open := int(is_open.sum()):
+            last[is_open[:, 1]] = last.max()
+            log.notes.append(f"{counted(n_open, 'edge')} without an end stayed to the last window.")
+        rows, window = _spread(log, window, last)
+        log = log.with_rows(rows)
+    numbers = np.unique(window)
     if empty := int(numbers[-1] - numbers[0]) + 1 - len(numbers):
-        body.notes.append(f"Left out {counted(empty, 'window')} without an edge.")
-    return place[codes], _names(origin + numbers * length, length, are_dates)
+        log.notes.append(f"Left out {counted(empty, 'window')} without an edge.")
+    return split(log, np.searchsorted(numbers, window), grid.names(numbers))

@@ -1,4 +1,4 @@
-"""Adjacency matrices that are arrays already: one, a stack, or the variables of a file."""
+"""Networks that are arrays already: one, a stack, or the variables of a file."""
 
 import re
 from math import prod
@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.io.formats.edge_arrays import from_edges, lists_edges
+from netclust_dist.io.formats.pair_rows import doubt_about_pairs, from_pair_rows
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import WIDEST_EDGE_LIST, Raw, one_network, require_distinct, texts
 from netclust_dist.networks import Array
@@ -71,6 +73,8 @@ def from_matrix(
     raw.numbered = labels is None and column_labels is None
     if not options.bipartite:
         raw.notes.append(f"{where} was read as a two-mode network, of rows and of columns.")
+        if isinstance(matrix, np.ndarray):
+            raw.notes += doubt_about_pairs(where, matrix, has_labels=column_labels is not None)
     return raw
 
 
@@ -89,23 +93,43 @@ def _as_last_two(where: str, stack: Any, options: Reading, networks_last: bool) 
     ) else stack, in_doubt
 
 
+def _from_flat_array(where: str, name: str, array: Any, options: Reading) -> Raw:
+    """A list of edges, or one matrix."""
+    is_dense = isinstance(array, np.ndarray)
+    if array.ndim == 1:
+        raise InputError(
+            f"{where} has one dimension, and a matrix has two. If it is one triangle of a matrix, "
+            "give --triangle lower or --triangle upper."
+        )
+    if is_dense and array.ndim == 2 and lists_edges(where, np.asarray(array), options):
+        return from_edges(where, name, np.asarray(array), options)
+    is_narrow = len(set(array.shape)) == 2 and min(array.shape) <= WIDEST_EDGE_LIST
+    if is_narrow and not options.bipartite and options.format != "matrix":
+        if is_dense and array.dtype.kind in "biuf":
+            doubt_about_pairs(where, array, has_labels=False)
+        raise InputError(
+            f"{where}: an adjacency matrix must be square, not of shape {array.shape}. Give edges "
+            "as whole numbers in two columns or two rows, or as a table with the columns source "
+            "and target. For a two-mode matrix, give --format matrix."
+        )
+    raw = from_matrix(where, name, array, options)
+    if is_narrow and is_dense and options.format != "matrix" and array.max() > 1:
+        raw.notes.append(
+            f"{where} was read as a two-mode matrix of weights. If it is a list of edges, give "
+            "--format edges."
+        )
+    return raw
+
+
 def from_stack(
     where: str, name: str, stack: Any, options: Reading, networks_last: bool = False
 ) -> list[Raw]:
     """One matrix, or many along the first or the last axes. `networks_last` settles a doubt."""
-    if (
-        stack.ndim == 2
-        and len(set(stack.shape)) == 2
-        and min(stack.shape) <= WIDEST_EDGE_LIST
-        and not options.bipartite
-    ):
-        raise InputError(
-            f"{where}: an adjacency matrix must be square, not of shape {stack.shape}. For a "
-            "two-mode "
-            "matrix give --bipartite; give edges as a table with the columns source and target."
-        )
+    if options.triangle:
+        rows = stack.toarray() if hasattr(stack, "toarray") else np.asarray(stack)
+        return from_pair_rows(where, np.atleast_2d(rows), None, options)
     if stack.ndim < 3:
-        return [from_matrix(where, name, stack, options)]
+        return [_from_flat_array(where, name, stack, options)]
     stack, in_doubt = _as_last_two(where, stack, options, networks_last)
     within_limit(where, prod(stack.shape[:-2]) * max(stack.shape[-2], 1), "nodes")
     places = {"/".join(map(str, place)): place for place in np.ndindex(stack.shape[:-2])}
@@ -143,9 +167,8 @@ def from_variables(
                 f"{where} has no variable {quoted(wanted)}. Choose from {listed(variables, 12)}."
             )
         variables = chosen
-    found = {
-        key: value for key, value in variables.items() if fits(value, square=not options.bipartite)
-    }
+    is_square = not options.bipartite and not options.triangle
+    found = {key: value for key, value in variables.items() if fits(value, square=is_square)}
     others = {key: value for key, value in variables.items() if fits(value, square=False)}
     if not (found := found or (others if len(others) == 1 else {})):
         raise InputError(
@@ -155,7 +178,7 @@ def from_variables(
     raws = []
     for key, value in found.items():
         of_variable = from_stack(f"{where}, {quoted(key)}", key, value, options, networks_last)
-        if value.ndim > 2 and len(found) > 1:
+        if (value.ndim > 2 or options.triangle) and len(found) > 1:
             for raw in of_variable:
                 raw.names = [f"{key}/{raw.names[0]}"]
         elif re.search(r"/\d+$", key):  # It is an element of one of MATLAB's cell arrays.

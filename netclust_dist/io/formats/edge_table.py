@@ -2,19 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.io.options import Reading
-from netclust_dist.io.raw import Raw, texts, with_sides
+from netclust_dist.io.raw import Raw, split, texts, with_sides
 from netclust_dist.io.tables.cells import NUMBER, SAMPLE, TEXT, Table, encode, matches
-from netclust_dist.io.tables.edge_layout import edge_layout
 from netclust_dist.io.tables.headers import ENDS, Layout, plain
-from netclust_dist.io.windows import windows
+from netclust_dist.io.tables.time_columns import edge_times
 from netclust_dist.networks import Array
 
 TIMES = r"t|time|timestamp|date|year"
@@ -110,47 +107,44 @@ def _unused_numbers(layout: Layout) -> list[str]:
     return sorted(names, key=lambda name: bool(re.fullmatch(TIMES, plain(name))))
 
 
-def _networks(layout: Layout, options: Reading) -> tuple[Array, Sequence[str]]:
-    """Each row's, and their names."""
-    body, roles = layout.body, layout.roles
-    if not options.window:
-        network, names = encode(body.names([roles["network"]], ["network"]))
-        return network, list(names)
-    if "time" not in roles or not len(body):
-        raise InputError(
-            f"{body.where} has no times for --window. Name their column with --time-column."
-        )
-    if "network" in roles:
-        raise InputError(
-            f"{body.where} has a column of networks already. Remove it, or leave out --window."
-        )
-    return windows(body, roles["time"], options.window)
+def _columns_about_networks(
+    layout: Layout, network: Array, names: list[str]
+) -> dict[str, dict[str, str]]:
+    """The columns without a role that have one value in each network, such as its year."""
+    first_rows = np.zeros(len(names), int)
+    first_rows[network[::-1]] = np.arange(len(network))[::-1]
+    found = {}
+    for j in layout.others if len(network) else ():
+        codes, cells = encode(layout.body.columns([j]))
+        if (codes == codes[first_rows][network]).all():
+            found[layout.header[j]] = dict(zip(names, cells[codes[first_rows]], strict=True))
+    return found
 
 
-def from_columns(layout: Layout, name: str, options: Reading) -> Raw:
+def _note_unused_columns(layout: Layout, options: Reading) -> None:
+    if not (names := [layout.header[j] for j in layout.others]):
+        return
+    advice = "If one holds the networks or weights, give --network-column or --weight-column."
+    if options.window:
+        advice = "If one holds the weights, give --weight-column."
+    elif any(re.fullmatch(TIMES, plain(name)) for name in names):
+        advice += " To cut the edges into networks by their times, give --window."
+    layout.body.notes.append(f"Columns not used for the edges: {listed(names)}. {advice}")
+
+
+def read(layout: Layout, name: str, options: Reading) -> list[Raw]:
     """`name` is the network's if no column gives one."""
     body = layout.body
     roles = layout.roles
-    rows = slice(None)
-    if layout.others:
-        body.notes.append(
-            f"Columns not used: {listed(layout.header[j] for j in layout.others)}. "
-            "If one holds the networks or weights, give --network-column or --weight-column."
-        )
-    weights = (
-        _weights(body, roles["weight"])
-        if "weight" in roles and not options.ignore_weights
-        else None
-    )
+    rows: slice | Array = slice(None)  # each pair's row of the table
+    _note_unused_columns(layout, options)
     codes, nodes = encode(body.names([roles[end] for end in ENDS], ENDS))
     ends = codes.reshape(-1, 2)
     if not options.bipartite:
         _refuse_floats(body.where, ends, nodes)
-    if (separator := options.target_separator or _separator(body.where, ends, nodes)) not in (
-        None,
-        "none",
-    ):
-        ends, nodes, rows = _split_targets(ends, nodes, str(separator))  # type: ignore[assignment]
+    separator = options.target_separator or _separator(body.where, ends, nodes)
+    if separator and separator != "none":
+        ends, nodes, rows = _split_targets(ends, nodes, separator)
         body.notes.append(
             f"{body.where}: a cell with {quoted(separator)} was read as several targets."
         )
@@ -158,29 +152,21 @@ def from_columns(layout: Layout, name: str, options: Reading) -> Raw:
         str(int(node)) == node for node in nodes if node.isdecimal()
     ):
         nodes = texts(dict.fromkeys([*nodes, *map(str, layout.nodes)]))
-    names = [name]
-    owner = np.zeros(len(nodes), np.int32)
-    if "network" in roles or options.window:
-        network, found = _networks(layout, options)
-        keys = np.repeat(network[rows].astype(np.int64) * len(nodes), 2)
-        keys += ends.ravel()
-        codes, keys = encode(pa.array(keys))
-        owner, place = np.divmod(keys, max(len(nodes), 1))
-        names = list(found)
-        nodes = nodes[place]
-        ends = codes.reshape(-1, 2)
-    raw = Raw(
-        body.where,
-        names,
-        owner,
-        nodes,
-        ends,
-        None if weights is None else weights[rows],
-        notes=body.notes,
-    )
-    raw = replace(raw, unused_numbers=_unused_numbers(layout))
-    return with_sides(raw) if options.bipartite else raw
-
-
-def read(table: Table, name: str, options: Reading) -> list[Raw]:
-    return [from_columns(edge_layout(table, options), name, options)]
+    raw = Raw(body.where, [name], np.zeros(len(nodes), np.int32), nodes, ends, notes=body.notes)
+    raw.unused_numbers = _unused_numbers(layout)
+    if "weight" in roles and not options.ignore_weights:
+        raw.weights = _weights(body, roles["weight"])[rows]
+    network = np.zeros(len(body), np.int32)
+    if "time" in roles and len(body):
+        if "network" in roles:
+            raise InputError(
+                f"{body.where} has a column of networks already. Remove it, or leave out --window."
+            )
+        times = edge_times(layout, options)
+        raw.times = times._replace(values=times.values[rows])
+    elif "network" in roles:
+        network, names = encode(body.names([roles["network"]], ["network"]))
+        raw = split(raw, network[rows], list(names))
+    if raw.times is None:
+        raw.attributes = _columns_about_networks(layout, network, list(raw.names))
+    return [with_sides(raw) if options.bipartite else raw]

@@ -1,16 +1,17 @@
-"""Gephi's GEXF, of any version. Times are not read. NetworkX's reader takes only three versions."""
+"""Gephi's GEXF, of any version. NetworkX's reader takes only three versions."""
 
 from operator import itemgetter
 from xml.etree.ElementTree import Element
 
 from netclust_dist.errors import InputError
-from netclust_dist.io.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
 from netclust_dist.io.files import File
+from netclust_dist.io.formats.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
+from netclust_dist.io.formats.xml_tree import parse
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
-from netclust_dist.io.xml_tree import parse
 
 OWN = ("label", "weight", "kind")  # attributes of the element itself
+TIMES = ("start", "end", "timestamp")  # those of an edge, or of each of its spells
 
 
 def _largest(values: list[str | None]) -> str | None:
@@ -35,6 +36,11 @@ def _attributes(element: Element, declared: dict[str, Element]) -> Attributes:
     return found | {title: pick(values) for title, values in over_time.items()}
 
 
+def _spells(edge: Element) -> list[Attributes]:
+    spells = edge.findall("spells/spell") or [edge]
+    return [{key: spell.get(key) for key in TIMES if key in spell.attrib} for spell in spells]
+
+
 def read(file: File, options: Reading) -> list[Raw]:
     if (top := parse(file, "GEXF", options).find("graph")) is None:
         raise InputError(f"{file.where} has no <graph>. Save it again as GEXF.")
@@ -50,16 +56,12 @@ def read(file: File, options: Reading) -> list[Raw]:
         graph.add_node(node.get("id", ""), _attributes(node, declared["node"]))
     for edge in top.iter("edge"):
         directed = edge.get("type", top.get("defaultedgetype")) == "directed"
-        graph.edges.append(
-            Edge(
-                edge.get("source"),
-                edge.get("target"),
-                directed,
-                _attributes(edge, declared["edge"]),
+        attributes = _attributes(edge, declared["edge"])
+        for times in _spells(edge) if options.window else [{}]:
+            graph.edges.append(
+                Edge(edge.get("source"), edge.get("target"), directed, attributes | times)
             )
-        )
     if top.get("mode") == "dynamic":
-        graph.notes.append(
-            f"{file.where} is dynamic. Its times were not read, and an edge has its largest weight."
-        )
+        use = "" if options.window else " To cut it into networks by its times, give --window."
+        graph.notes.append(f"{file.where} is dynamic. Each edge has its largest weight.{use}")
     return as_raws(graph, options)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from netclust_dist.io.attributed_graph import AttributedGraph, Edge, as_name, as_raws
+from netclust_dist.io.formats.attributed_graph import AttributedGraph, Edge, as_name, as_raws
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
 
@@ -24,7 +24,7 @@ def node_names(graph: Any) -> list[list[str]]:
     return [default, *([as_name(values.get(key)) for values in attributes] for key in keys)]
 
 
-def from_networkx(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:
+def _from_networkx(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:
     edges = [
         Edge(source, target, graph.is_directed(), attributes)
         for source, target, attributes in graph.edges(data=True)
@@ -32,7 +32,7 @@ def from_networkx(where: str, name: str, graph: Any, options: Reading) -> list[R
     return as_raws(AttributedGraph(where, name, dict(graph.nodes(data=True)), edges), options)
 
 
-def from_igraph(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:
+def _from_igraph(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:
     named = "name" in graph.vs.attributes()
     keys = graph.vs["name"] if named else range(graph.vcount())
     found = AttributedGraph(where, name, name_keys=("name",) * named)
@@ -45,3 +45,8 @@ def from_igraph(where: str, name: str, graph: Any, options: Reading) -> list[Raw
     for raw in raws:
         raw.numbered = not named and not options.node_column
     return raws
+
+
+def read(where: str, name: str, graph: Any, options: Reading) -> list[Raw]:
+    convert = _from_igraph if hasattr(graph, "vcount") else _from_networkx
+    return convert(where, name, graph, options)

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from netclust_dist.errors import InputError
-from netclust_dist.io.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
 from netclust_dist.io.files import File
+from netclust_dist.io.formats.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
+from netclust_dist.io.formats.xml_tree import parse
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
-from netclust_dist.io.xml_tree import parse
 
 
 class Key(NamedTuple):

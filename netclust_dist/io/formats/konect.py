@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 
 from netclust_dist.io.files import File
-from netclust_dist.io.formats.edge_table import from_columns
+from netclust_dist.io.formats import edge_table
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
 from netclust_dist.io.tables.cells import matches
-from netclust_dist.io.tables.headers import Layout, by_option
+from netclust_dist.io.tables.headers import Layout, by_option, given
 from netclust_dist.io.tables.loading import read_table
 
 COLUMNS = ("source", "target", "weight", "time")
@@ -21,12 +21,10 @@ def read(file: File, options: Reading) -> list[Raw]:
     table.require_width(len(COLUMNS))
     header = list(COLUMNS[: max(table.widths.min(initial=4), 2) if len(table) else 2])
     layout = Layout(table, header, {role: j for j, role in enumerate(header[:3])})
-    if options.network_column or options.weight_column:
-        named = {
-            role: header.index(name)
-            for role in ("network", "weight")
-            if (name := getattr(options, f"{role}_column")) in header
-        }
-        layout = layout._replace(roles=by_option(layout, ("network", "weight"), options) | named)
+    if options.window and "time" in header:
+        layout.roles["time"] = header.index("time")
+    roles = ("network", "weight", "time", "end")
+    named = {role: header.index(name) for role in roles if (name := given(role, options)) in header}
+    layout = layout._replace(roles=by_option(layout, roles, options) | named)
     two_mode = options.bipartite or bool(re.match(r"%\s*bip\b", file.head, re.IGNORECASE))
-    return [from_columns(layout, file.name, replace(options, bipartite=two_mode, directed=False))]
+    return edge_table.read(layout, file.name, replace(options, bipartite=two_mode, directed=False))

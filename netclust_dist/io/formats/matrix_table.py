@@ -6,11 +6,12 @@ import pyarrow.compute as pc
 
 from netclust_dist.errors import InputError, listed
 from netclust_dist.io.formats.arrays import from_matrix
+from netclust_dist.io.formats.pair_rows import from_pair_rows
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import Raw, texts
 from netclust_dist.io.tables.cells import NUMBER, TEXT, Table, mask, matches
 from netclust_dist.io.tables.labels import as_r_would, counts_up, same_labels
-from netclust_dist.io.tables.matrix_layout import MatrixLayout, matrix_layout
+from netclust_dist.io.tables.matrix_layout import MatrixLayout
 from netclust_dist.io.tables.totals import total_row
 from netclust_dist.networks import MISSING, Array
 
@@ -135,12 +136,12 @@ def _one_mode(
     return raw
 
 
-def read(table: Table, name: str, options: Reading) -> list[Raw]:
-    if not (layout := matrix_layout(table, options)) or not len(layout.body):
-        raise InputError(f"{table.where} holds no matrix. Check it, or leave out --format.")
+def read(layout: MatrixLayout, name: str, options: Reading) -> list[Raw]:
     body = layout.body
     columns = layout.header
     rows = body.names([0], ["row's label"]).to_pylist() if layout.labelled else None
+    if options.triangle:
+        return from_pair_rows(body.where, _values(layout, options, one_mode=False), rows, options)
     matrix = _values(
         layout, options, one_mode=not options.bipartite and _shared_labels(rows, columns) != 0
     )
@@ -156,9 +157,8 @@ def read(table: Table, name: str, options: Reading) -> list[Raw]:
     ):
         raw = _one_mode(body.where, name, matrix, rows, columns, options)
     elif shared and not options.bipartite:
-        raise table.error(
-            0,
-            "the columns' labels differ from the rows' in "
+        raise InputError(
+            f"{body.where}: the columns' labels differ from the rows' in "
             f"{listed(sorted({*(rows or ())} ^ {*(columns or ())}), 3)}. "
             "Give both the same, once; or for a two-mode matrix, --bipartite.",
         )

@@ -4,8 +4,8 @@ import csv
 from collections import defaultdict
 
 from netclust_dist.errors import InputError, counted, listed, quoted
-from netclust_dist.io.attributed_graph import AttributedGraph, Edge, as_raws
 from netclust_dist.io.files import File, read_as
+from netclust_dist.io.formats.attributed_graph import AttributedGraph, Edge, as_raws
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import Raw
 

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from netclust_dist.errors import InputError
-from netclust_dist.io.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
 from netclust_dist.io.files import File, read_as
+from netclust_dist.io.formats.attributed_graph import AttributedGraph, Attributes, Edge, as_raws
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netclust_dist.errors import InputError, counted, quoted
-from netclust_dist.io.attributed_graph import AttributedGraph, Edge, as_raws
 from netclust_dist.io.files import File, words_of
+from netclust_dist.io.formats.attributed_graph import AttributedGraph, Edge, as_raws
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import Raw
 from netclust_dist.networks import MISSING

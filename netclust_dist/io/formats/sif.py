@@ -1,8 +1,8 @@
 """Cytoscape's SIF: a node, a kind of interaction, and any number of targets."""
 
 from netclust_dist.errors import InputError, quoted
-from netclust_dist.io.attributed_graph import AttributedGraph, Edge, as_raws
 from netclust_dist.io.files import File
+from netclust_dist.io.formats.attributed_graph import AttributedGraph, Edge, as_raws
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw
 

@@ -96,6 +96,21 @@ class Table:
             raise self.error(i, f"the {roles[j]} is missing. Fill it in, or remove the row.")
         return text
 
+    def column_text(self, column: int, name: str) -> Array:
+        """A column's cells. If most are numbers, their decimal commas become points."""
+        text = self.columns([column])
+        cells = mask(text).copy()
+        rows = np.flatnonzero(matches(text, NUMBER))
+        if len(rows) <= len(cells) / 2 or not pc.any(pc.match_substring(text, ",")).as_py():
+            return cells
+
+        def refuse(i: int, problem: str) -> InputError:
+            return self.error(int(rows[i]), f"{quoted(name)}: {problem}. Write the column one way.")
+
+        numbers = self.numbers(text.take(rows), refuse)
+        cells[rows] = [repr(float(number)).removesuffix(".0") for number in numbers]
+        return cells
+
     def numbers(self, text: Text, refuse: Callable[[int, str], InputError]) -> Array:
         """`refuse` makes the error, from a cell's place in `text` and what is wrong with it."""
 

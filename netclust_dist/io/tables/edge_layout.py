@@ -25,6 +25,8 @@ PARTICIPANT = r"(participant|subject|subj|sub)(id)?"
 
 
 def _roles(options: Reading) -> tuple[str, ...]:
+    if options.end_column:
+        return (*ROLES, "time", "end")
     return (*ROLES, "time") if options.window else ROLES
 
 

@@ -22,7 +22,8 @@ ALIASES = {
     "receiver v2 v j",
     "weight": "weight weights edgeweight value strength w",
     "node": "node nodeid nodename vertex id name",
-    "time": "time t timestamp datetime date",
+    "time": "time t timestamp datetime date start starttime startdate onset year",
+    "end": "",  # only by --end-column
     "side": "side",
     "sample": "sample",
     "label": "label cluster community class group truth",

@@ -1,7 +1,8 @@
-"""Tables from delimited text, workbooks, Parquet and DataFrames."""
+"""Tables from delimited text, workbooks and Parquet, or in memory."""
 
 import csv
 import io
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -29,6 +30,7 @@ from netclust_dist.io.tables.cells import (
     matches,
     with_header,
 )
+from netclust_dist.io.tables.frames import as_text, from_frame, is_frame
 from netclust_dist.io.tables.headers import (
     ALIASES,
     ENDS,
@@ -48,10 +50,13 @@ WITH_DICTIONARY = (
 
 def read_table(source: Any, options: Reading, sheet: str = "edges") -> Table:
     """From a file or a DataFrame. Of several sheets, the one with this name is taken."""
-    if hasattr(source, "columns"):
+    if is_frame(source):
         return from_frame("the DataFrame", source)
-    if not isinstance(source, str | Location | File):
-        raise InputError(f"A table must be a path or a DataFrame, not {type(source).__name__}.")
+    if not isinstance(source, str | os.PathLike | Location | File):
+        raise InputError(
+            "A table must be a path, or a DataFrame of pandas or of a library that offers Arrow's "
+            f"stream, not a {type(source).__name__}."
+        )
     file = source if isinstance(source, File) else File(locate(source))
     if file.content.startswith(b"PAR1"):
         return _parquet(file.where, file.content)
@@ -188,12 +193,6 @@ def _sniff(head: list[str], options: Reading) -> str:
     return "\t" if one_column and merit(best)[0] < 2 else best
 
 
-def _as_text(value: Any) -> str:
-    if value is None:
-        return ""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
 def _workbook(where: str, content: bytes, options: Reading, sheet: str) -> Table:
     from openpyxl import load_workbook  # It refuses XML entities, since defusedxml is installed.
 
@@ -208,7 +207,7 @@ def _workbook(where: str, content: bytes, options: Reading, sheet: str) -> Table
             how = "Choose one with --sheet" if sheet == "edges" else f"Name one {quoted(sheet)}"
             raise InputError(f"{where} has the sheets {listed(pages)}. {how}.")
         values = pages[(chosen or list(pages))[0]].values if pages else ()
-        rows = ((i, list(map(_as_text, row))) for i, row in enumerate(values, 1))
+        rows = ((i, list(map(as_text, row))) for i, row in enumerate(values, 1))
         return from_rows(where, rows, unit="row", in_workbook=True, decimal=options.decimal)
 
 
@@ -223,24 +222,3 @@ def _parquet(where: str, content: bytes) -> Table:
         groups = map(facts.row_group, range(facts.num_row_groups))
         within_limit(where, sum(group.total_byte_size for group in groups), "bytes")
         return from_frame(where, file.read().to_pandas())
-
-
-def _column_text(column: Any) -> Text:
-    try:
-        text = pa.array(column, from_pandas=True).cast(TEXT)
-    except (pa.ArrowException, OverflowError):
-        text = pa.array(
-            [None if gap else _as_text(v) for v, gap in zip(column, column.isna(), strict=True)],
-            TEXT,
-        )
-    return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
-
-
-def from_frame(where: str, frame: Any) -> Table:
-    """An index counts as columns, unless it only numbers the rows."""
-    index = frame.index
-    levels = [(name or "", index.get_level_values(i)) for i, name in enumerate(index.names)]
-    if not any(index.names) and index.dtype.kind == "i" and not index.equals(frame.columns):
-        levels = []
-    columns = [*levels, *frame.items()]
-    return from_columns(where, [(_as_text(name), _column_text(c)) for name, c in columns])

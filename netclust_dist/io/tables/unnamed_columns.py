@@ -12,6 +12,7 @@ from netclust_dist.io.tables.headers import ENDS
 BY_WIDTH = {2: ENDS, 3: (*ENDS, "weight"), 4: ("network", *ENDS, "weight")}
 NAME_THEM = "Name the columns with --source-column and --target-column"
 DATE = r"^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d)"
+EIGHT_DIGIT_DATE = r"^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$"
 UNIX_YEARS = 3e8, 2.2e9  # seconds: from 1979 to 2039
 SENSOR_STEPS = (20, 30, 60, 300, 600, 3600, 86400)
 
@@ -48,6 +49,8 @@ class _Columns:
         x = self.numbers[j]
         earliest, latest = UNIX_YEARS
         if matches(self.text[j], DATE).all():
+            return True
+        if matches(self.text[j], EIGHT_DIGIT_DATE).all():
             return True
         if np.isnan(x).any() or x.min() < 0:
             return False
@@ -103,12 +106,13 @@ def guess_roles(table: Table, options: Reading) -> dict[str, int]:
         return {"source": 0, "target": 1}
     columns = _Columns(table)
     weight = [j for j in range(width) if str(j + 1) == options.weight_column]
-    clocks = [j for j in range(width) if j not in weight and columns.is_clock(j)]
-    others = [j for j in range(width) if j not in clocks]
+    end = [j for j in range(width) if str(j + 1) == options.end_column]
+    clocks = [j for j in range(width) if j not in weight + end and columns.is_clock(j)]
+    others = [j for j in range(width) if j not in clocks + end]
     if len(clocks) > 1 and clocks[0] < 2 and not (others[1:] and columns.are_ends(*others[:2])):
         clocks = clocks[2:]  # Two columns of long ids, with nothing else to be the nodes.
     clocks = clocks[: width - 2]
-    rest = [j for j in range(width) if j not in clocks + weight] + weight
+    rest = [j for j in range(width) if j not in clocks + weight + end] + weight
     if options.window and not clocks:
         raise doubt("no column is plainly one of times. Give --time-column, with its number")
     if clocks and not options.window:

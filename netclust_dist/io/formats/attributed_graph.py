@@ -14,8 +14,13 @@ import numpy as np
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import IN_DOUBT, Raw, one_network, require_distinct, texts
+from netclust_dist.io.tables.cells import from_columns
+from netclust_dist.io.tables.frames import each_as_text
+from netclust_dist.io.tables.headers import lay_out
+from netclust_dist.io.tables.time_columns import edge_times
 from netclust_dist.networks import MISSING, Array
 from netclust_dist.options import flag
+from netclust_dist.times import Times
 
 Attributes = dict[str, Any]
 NAMING = ("name", "label", "id")
@@ -55,6 +60,16 @@ class AttributedGraph:
 def as_name(value: Any) -> str:
     """igraph declares whole numbers as doubles."""
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def _times(graph: AttributedGraph, keys: list[str], options: Reading) -> Times | None:
+    """The edges' attributes are read as the columns of a log would be."""
+    columns = [(str(key), each_as_text(e.attributes.get(key) for e in graph.edges)) for key in keys]
+    filler = "-", each_as_text(["-"] * len(graph.edges))  # An empty row would be left out.
+    table = replace(from_columns(graph.where, [*columns, filler]), unit="edge", notes=graph.notes)
+    roles = ["time", "end"] if options.end_column else ["time"]
+    layout = lay_out(table, 0, roles, options)
+    return edge_times(layout, options) if "time" in layout.roles else None
 
 
 def _require_key(
@@ -163,12 +178,7 @@ def _by_layer(graph: AttributedGraph, whole: Raw, key: str, edge_of: Array) -> l
         np.argsort(layer, kind="stable"), np.bincount(layer, minlength=len(number)).cumsum()[:-1]
     )
     return [
-        replace(
-            whole,
-            names=[name],
-            pairs=whole.pairs[kept],
-            weights=None if whole.weights is None else whole.weights[kept],
-        )
+        replace(whole.with_rows(kept), names=[name])
         for name, kept in zip(number, rows, strict=False)
     ] or [whole]
 
@@ -181,7 +191,7 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
         raise InputError(
             f"{graph.where}: an edge ends at {quoted(unknown[0])}, which is no node. Add it."
         )
-    for option in ("weight_column", "network_column"):
+    for option in ("weight_column", "network_column", "time_column", "end_column"):
         _require_key(graph, of_edges, option, getattr(options, option))
     ends = np.array(
         [(number[edge.source], number[edge.target]) for edge in graph.edges], int
@@ -228,4 +238,6 @@ def as_raws(graph: AttributedGraph, options: Reading) -> list[Raw]:
         if key not in (*BOOKKEEPING, *keys, layer_key)
         and all(_number(edge[key]) is not None for edge in of_edges[:100] if key in edge)
     ]
+    if options.window and present and (times := _times(graph, list(present), options)):
+        raw.times = times._replace(values=times.values[edge_of])
     return _by_layer(graph, raw, layer_key, edge_of) if layer_key else [raw]
