@@ -104,7 +104,7 @@ class Networks:
         return targets * (self.sizes - targets)
 
     def select(self, networks: Sequence[int] | Array, is_kept: Array | None = None) -> "Networks":
-        """Some of the networks, in this order. With `is_kept`, by node, only some of their nodes."""
+        """Some of the networks, in this order. With `is_kept`, only those of their nodes."""
         nodes = self.nodes_of(networks)
         if is_kept is not None:
             nodes = nodes[is_kept[nodes]]

@@ -6,7 +6,7 @@ pyarrow is imported where it is used, because every worker imports this module w
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,8 @@ TIME_WORDS = (
     r"(?i)(.*[\W_])?(t|tp|time|timepoint|step|timestep|hour|day|week|wk|month|quarter|year|season"
     r"|period|phase|wave|round|epoch|frame|snapshot|slice|window|visit|ses|session)[\W_]*"
 )
+SUBJECT = r"(?i)(sub|subj|subject|participant|id)[\W_]*$"  # sub-2001 is no year
+PART_OF_A_YEAR = r"(?i)[\W_]*([qwmh]|week|month)[\W_]*"
 
 _CLOCK = (
     r"(?P<hour>\d\d?)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:\.\d+)?))?)? ?(?P<half>[ap]m)?"
@@ -192,32 +194,43 @@ def read_times(cells: Any, refuse: Refuse, *, digits_may_be_dates: bool = True) 
 
 
 def are_years(numbers: Array) -> bool:
-    return bool(((numbers >= 1000) & (numbers < 2200) & (numbers % 1 == 0)).all())
+    return bool(((numbers >= 1400) & (numbers < 2200) & (numbers % 1 == 0)).all())
 
 
 class NameOrder(NamedTuple):
     order: Array  # the names' places, the earliest first
-    are_times: bool  # False for names that only count, such as 0, 1, 2 or net1, net2
-    are_numbers: bool = False
+    kind: Literal["times", "numbers", "counts"]  # such as week 3 or 2021, as 3, or as net3
+
+
+def _read_names(names: Sequence[str] | Array) -> Times | None:
+    with suppress(InputError):
+        return read_times(names, lambda *_: InputError())
+    return None
+
+
+def _count_time(words: list[str], numbers: Array) -> bool:
+    """Whether the numbers that follow these words in the names are years, or count time."""
+    varying = np.flatnonzero((numbers != numbers[0]).any(axis=0))
+    if are_years(numbers[:, 0]) and not re.search(SUBJECT, words[0]):
+        return 0 in varying or bool(re.fullmatch(PART_OF_A_YEAR, words[1]))
+    return all(re.fullmatch(TIME_WORDS, words[j]) for j in varying)
 
 
 def order_of_names(names: Sequence[str] | Array) -> NameOrder | None:
     """The order of names that are numbers or dates, or that differ only in their numbers."""
-    words = [re.split(r"([0-9]+)", name) for name in names]
-    is_one_pattern = len({tuple(parts[::2]) for parts in words}) == 1 and len(words[0]) > 1
-    for cells in (names, ["".join(parts[1:-1]) for parts in words])[: 1 + is_one_pattern]:
-        with suppress(InputError):
-            times = read_times(cells, lambda *_: InputError())
-            if times.are_dates or cells is names:
-                order = np.argsort(times.values, kind="stable")
-                return NameOrder(order, times.are_dates or are_years(times.values), cells is names)
-    if not is_one_pattern:
+    if times := _read_names(names):
+        are_times = times.are_dates or are_years(times.values)
+        return NameOrder(times.values.argsort(kind="stable"), "times" if are_times else "numbers")
+    parts = [re.split(r"([0-9]+)", name) for name in names]
+    words = parts[0][::2]
+    if len(words) < 2 or any(of_name[::2] != words for of_name in parts):
         return None
-    numbers = np.array([parts[1::2] for parts in words], float)
-    varying = np.flatnonzero((numbers != numbers[0]).any(axis=0))
-    follow_time_words = all(re.fullmatch(TIME_WORDS, words[0][2 * j]) for j in varying)
-    are_times = follow_time_words or are_years(numbers[:, 0])
-    return NameOrder(np.lexsort(numbers.T[::-1]), are_times)
+    inner = _read_names(["".join(of_name[1:-1]) for of_name in parts])
+    if inner and inner.are_dates:
+        return NameOrder(inner.values.argsort(kind="stable"), "times")
+    numbers = np.array([of_name[1::2] for of_name in parts], float)
+    order = np.lexsort(numbers.T[::-1])
+    return NameOrder(order, "times" if _count_time(words, numbers) else "counts")
 
 
 def follow_in_time(networks: Networks) -> bool:
@@ -225,4 +238,4 @@ def follow_in_time(networks: Networks) -> bool:
     if (networks.rules or {}).get("window"):
         return True
     found = order_of_names(networks.names)
-    return len(networks) > 1 and found is not None and found.are_times
+    return len(networks) > 1 and found is not None and found.kind == "times"

@@ -81,10 +81,11 @@ def read_networks(
     """
     options = Reading.among(locals())
     networks = read_collection(source, options, nodes, network_table, [] if same_nodes else None)
+    of_pairs = Reading(encoding=encoding, decimal=decimal)
     if prior_graph is not None:
-        networks.marked["prior_graph"] = listed_pairs(prior_graph, networks, options)
+        networks.marked["prior_graph"] = listed_pairs(prior_graph, networks, of_pairs)
     if unobserved is not None:
-        ends = pairs_by_network(unobserved, networks, options)[1]
+        ends = pairs_by_network(unobserved, networks, of_pairs)[1]
         networks = hide_pairs(networks, distinct_pairs(ends[ends[:, 0] != ends[:, 1]], networks))
     tables = {
         "nodes": nodes,

@@ -13,7 +13,7 @@ from netclust_dist.io.edge_rules import assemble, without_isolated
 from netclust_dist.io.network_tables import read_attributes
 from netclust_dist.io.node_tables import NodeTable, read_node_table
 from netclust_dist.io.options import Reading
-from netclust_dist.io.raw import IN_DOUBT, Raw, join
+from netclust_dist.io.raw import IN_DOUBT, MatrixOrEdgesError, Raw, join
 from netclust_dist.io.sources import Sources
 from netclust_dist.io.windows import cut_into_windows
 from netclust_dist.networks import Array, Networks, pair_keys, pairs_of
@@ -132,13 +132,12 @@ def distinct_pairs(ends: Array, networks: Networks) -> Array:
 
 
 def _pairs_input(source: Any, networks: Networks, options: Reading) -> Raw:
-    plain = Reading(
-        directed=options.directed,
-        bipartite=networks.side is not None,
-        encoding=options.encoding,
-        decimal=options.decimal,
-    )
-    return join(_gather(source, plain).raws)
+    """Where the input could as well be a matrix, it is a list of pairs."""
+    options = replace(options, directed=networks.directed, bipartite=networks.side is not None)
+    try:
+        return join(_gather(source, options).raws)
+    except MatrixOrEdgesError:
+        return join(_gather(source, replace(options, format="edges")).raws)
 
 
 def _numbers(raw: Raw, networks: Networks, their_scope: Array, our_scope: Array) -> Array:
@@ -173,7 +172,7 @@ def pairs_by_network(
             f"{raw.where}: no network is named {listed(unknown)}. Give it a column network, with "
             f"names such as {listed(networks.names, 3)}."
         )
-    network = np.array([number[name] for name in raw.names])
+    network = np.array([number[name] for name in raw.names], np.int64)
     ends = _numbers(raw, networks, network * (not any_node), networks.owner * (not any_node))[
         raw.pairs
     ]

@@ -15,6 +15,10 @@ WIDEST_EDGE_LIST = 4  # columns, unless they have names
 IN_DOUBT = -1  # the side of a node that has no edges to tell it
 
 
+class MatrixOrEdgesError(InputError):
+    """The input can be read both as a matrix and as a list of edges."""
+
+
 @dataclass(eq=False)
 class Raw:
     where: str

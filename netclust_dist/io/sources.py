@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.errors import InputError, listed, one_line, quoted
 from netclust_dist.io.catalog import ATTRIBUTES, FILES, TABLES, Format
 from netclust_dist.io.declared_nodes import declare
 from netclust_dist.io.detection import file_format
@@ -79,8 +79,10 @@ class Sources:
                 "list of edges as tuples, a DataFrame of pandas or polars, or a graph of NetworkX "
                 "or igraph; or a list or dict of those."
             )
-        with read_as(where, "an array"):
+        try:
             array = source if hasattr(source, "tocoo") else np.asanyarray(source)
+        except (ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"{where} makes no array: {one_line(error, 160)}. Fix it.") from None
         return self._checked(from_stack(where, name, array, self.options), ("triangle",))
 
     def _checked(self, raws: list[Raw], naming: tuple[str, ...]) -> list[Raw]:
@@ -173,12 +175,13 @@ def _are_rows(items: Sequence[Any]) -> bool:
 
 
 def _are_edges(rows: Sequence[Any], options: Reading) -> bool:
-    """Tuples are edges, and so are lists that are too narrow to be the rows of a square matrix."""
-    width = len(rows[0])
-    if options.triangle or options.format == "matrix" or not isinstance(rows[0], list | tuple):
+    """Short tuples are edges, as are lists that hold names. Lists of numbers make an array."""
+    first = rows[0]
+    if options.triangle or options.format == "matrix" or len(first) > WIDEST_EDGE_LIST:
         return False
-    if len(rows) != width:
-        return width <= WIDEST_EDGE_LIST
-    if isinstance(rows[0], list):
-        return options.format == "edges" or isinstance(rows[0][0], str)
-    return width == 2 or list(rows) != list(zip(*rows, strict=False))
+    if not isinstance(first, tuple):
+        return isinstance(first, list) and any(isinstance(part, str | Mapping) for part in first)
+    is_symmetric_matrix = len(rows) == len(first) > 2 and list(rows) == list(
+        zip(*rows, strict=False)
+    )
+    return not is_symmetric_matrix

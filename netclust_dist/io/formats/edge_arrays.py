@@ -5,7 +5,7 @@ import numpy as np
 from netclust_dist.errors import InputError
 from netclust_dist.io.files import read_as
 from netclust_dist.io.options import Reading, within_limit
-from netclust_dist.io.raw import Raw, texts, with_sides
+from netclust_dist.io.raw import MatrixOrEdgesError, Raw, texts, with_sides
 from netclust_dist.networks import Array
 
 
@@ -32,11 +32,9 @@ def lists_edges(where: str, array: Array, options: Reading) -> bool:
     if ends.max(initial=0) <= 1:
         return len(rows) < 2 and rows.shape[1] == 2 and not options.bipartite
     if rows.shape == (2, 2):
-        if np.array_equal(
-            rows, rows[::-1, ::-1]
-        ):  # It is symmetric, with one value on the diagonal.
+        if np.array_equal(rows, rows[::-1, ::-1]):  # symmetric, with a constant diagonal
             return False
-        raise InputError(
+        raise MatrixOrEdgesError(
             f"{where} may be a matrix of two nodes, or two edges. Give --format matrix, or "
             "--format edges if each row is an edge."
         )

@@ -66,8 +66,8 @@ def from_pair_rows(where: str, rows: Array, names: list[str] | None, options: Re
         raise InputError(f"{where}: --triangle needs a row of numbers for each network.")
     if (nodes := _nodes_with(rows.shape[1])) is None:
         raise InputError(
-            f"{where} has {counted(rows.shape[1], 'column')} of numbers, and no triangle of a matrix "
-            "has so many cells. Give a row for each network, with nothing but its pairs."
+            f"{where} has {counted(rows.shape[1], 'column')} of numbers, and no triangle of a "
+            "matrix has so many cells. Give a row for each network, with nothing but its pairs."
         )
     diagonal = _has_diagonal(where, rows, nodes, options)
     nodes -= diagonal

@@ -45,7 +45,7 @@ def _pandas_text(column: Any) -> Text:
 
 
 def _is_pandas(source: Any) -> bool:
-    return hasattr(source, "columns") and hasattr(source, "index") and hasattr(source, "items")
+    return hasattr(source, "index") and hasattr(source, "items") and hasattr(source, "columns")
 
 
 def is_frame(source: Any) -> bool:

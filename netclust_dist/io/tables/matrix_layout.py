@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netclust_dist.errors import InputError
 from netclust_dist.io.options import Reading
-from netclust_dist.io.raw import WIDEST_EDGE_LIST
+from netclust_dist.io.raw import WIDEST_EDGE_LIST, MatrixOrEdgesError
 from netclust_dist.io.tables.cells import NUMBER, Table, as_floats
 from netclust_dist.io.tables.headers import edge_header
 from netclust_dist.io.tables.labels import are_distinct, counts_up, same_labels
@@ -95,7 +94,7 @@ def _small_square_is_matrix(where: str, cells: Array) -> bool:
         _looks_one_mode(cells) or bool(np.isin(cells, (0, 1)).all()) or (fractional and n > 2)
     )
     if as_edges and as_matrix:
-        raise InputError(f"{where} may be a matrix or a list of {n} edges. {EITHER}.")
+        raise MatrixOrEdgesError(f"{where} may be a matrix or a list of {n} edges. {EITHER}.")
     return as_matrix
 
 
@@ -114,7 +113,9 @@ def _bare_numbers_are_matrix(table: Table, width: int, options: Reading) -> bool
         return True
     if np.isnan(cells).any() or len(table) < 4:
         return False
-    raise InputError(f"{table.where} may be a two-mode matrix or a list of edges. {EITHER}.")
+    raise MatrixOrEdgesError(
+        f"{table.where} may be a two-mode matrix or a list of edges. {EITHER}."
+    )
 
 
 def _numbers_label_both_sides(table: Table, options: Reading) -> bool:

@@ -13,6 +13,7 @@ from netclust_dist.times import Times, read_times
 
 ENDING = (
     r"(t|time|date|year)?(end(ed|s)?|stop|until|till|finish|terminus|offset)(at|time|date|year)?"
+    r"|validto|dateto|todate"
 )
 NO_END = r"(?i)^(|na|n/a|nan|nat|null|none|inf|infinity)$"
 
@@ -21,7 +22,7 @@ def _unused_end(layout: Layout) -> list[str]:
     """A note, if a column that has no role looks like the edges' ends or their durations."""
     only_start = f"{layout.body.where}: each edge is only in the window of its start."
     for name in (layout.header[j] for j in layout.others):
-        if re.fullmatch(ENDING, plain(name)) or plain(name) in ("validto", "dateto", "todate"):
+        if re.fullmatch(ENDING, plain(name)):
             return [f"{only_start} If it lasts until {quoted(name)}, give --end-column {name}."]
         if plain(name).startswith("duration"):
             return [f"{only_start} If it lasts, add a column of ends, and give --end-column."]

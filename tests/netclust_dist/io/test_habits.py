@@ -342,7 +342,7 @@ def test_large_text_without_quotes_is_split_as_small_text_is(read, monkeypatch, 
     monkeypatch.setattr(loading, "LARGE", 16)
     large = read(text)
     assert edge_names(large) == edge_names(small) and np.array_equal(large.weights, small.weights)
-    with pytest.raises(nc.InputError, match="line 85: the weight is missing"):
+    with pytest.raises(nc.InputError, match="line 85: the target is missing"):
         read(text + "ash\n")
 
 
