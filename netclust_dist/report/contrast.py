@@ -16,6 +16,8 @@ LEVEL = 0.05
 LEADING = 10  # rows of each level
 TITLES = {
     "overall": "Overall",
+    "descriptor": "Descriptors of whole networks",
+    "component": "Connected sets of pairs",
     "cluster": "Clusters: the share of networks in each",
     "block": "Blocks of the home communities",
     "node": "The leading nodes",
