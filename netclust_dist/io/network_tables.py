@@ -1,52 +1,117 @@
-"""A table about the networks, such as a study's participants, whose columns the report shows."""
+"""A table about the networks, such as a study's participants: its columns, by network."""
 
-import re
-from typing import Any
+from collections import Counter
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-from netclust_dist.errors import InputError, counted
+import numpy as np
+
+from netclust_dist.errors import InputError, counted, listed, quoted
+from netclust_dist.io.matching import Cells, Match, NoMatchError, match
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import texts
-from netclust_dist.io.tables.cells import mask
-from netclust_dist.io.tables.headers import lay_out
+from netclust_dist.io.tables.cells import Table, mask
+from netclust_dist.io.tables.headers import TITLE_ROWS, lay_out, plain
 from netclust_dist.io.tables.loading import read_table
-from netclust_dist.networks import Array
+from netclust_dist.networks import MISSING, Array, Networks
+
+NOT_USED = "was not used, because"  # in the note on a table that was found, and does not fit
 
 
-def _row_of(name: str, rows: dict[str, int]) -> int:
-    """The row whose key is the name, or the longest run of its words: sub-01 for sub-01_ses-2."""
-    words = list(re.finditer(r"[^\W_]+", name))[:20]
-    runs = [name[first.start() : last.end()] for i, first in enumerate(words) for last in words[i:]]
-    return next(
-        (rows[run] for run in sorted([name, *runs], key=len, reverse=True) if run in rows), -1
+class NetworkTable(NamedTuple):
+    attributes: dict[str, Array]  # each column's text by network; all "" where one has no row
+    keys: list[str]  # the columns that chose the rows, the id first
+    notes: list[str]
+
+
+def _header_row(table: Table) -> int:
+    """Below any titles, which are narrower than the table. R's header lacks the first cell."""
+    usual = np.bincount(table.widths).argmax()
+    is_wide = table.widths[:TITLE_ROWS] >= max(usual - 1, min(usual, 2))
+    return 0 if table.named else int(is_wide.argmax())
+
+
+def _columns(table: Table) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """Each column as it is written, and with any decimal commas made points."""
+    if len(table) < 2:
+        raise InputError(f"{table.where} is empty. It needs a header, and a row for each network.")
+    body, header, *_ = lay_out(table, _header_row(table), ["node"], Reading())
+    header = [header[0] or "row name", *header[1:]]
+    for name, times in Counter(filter(None, header)).most_common(1):
+        if times > 1:
+            raise InputError(f"{table.where}: two columns are named {quoted(name)}. Rename one.")
+    written = {}
+    values = {}
+    for j, name in enumerate(header):
+        if name:
+            written[name] = values[name] = mask(body.columns([j])).tolist()
+            with suppress(InputError):  # It is refused only if it is used.
+                values[name] = body.column_text(j, name).tolist()
+    return written, values
+
+
+def _key_columns(wanted: str | None, columns: Cells, where: str) -> list[str]:
+    by_plain_name = {plain(name): name for name in columns} | {name: name for name in columns}
+    keys = []
+    for name in [] if not wanted else [wanted] if wanted in columns else wanted.split(","):
+        if not (key := by_plain_name.get(name) or by_plain_name.get(plain(name))):
+            raise InputError(
+                f"{where} has no column {quoted(name)}, which --network-key names. "
+                f"Its columns: {listed(columns, 20)}."
+            )
+        keys.append(key)
+    return keys
+
+
+def _notes(where: str, names: Array, found: Match, cells: Cells) -> list[str]:
+    rows = np.array(found.rows)
+    described = counted(int((rows >= 0).sum()), "network")
+    notes = [f"{where} describes {described} of {len(names):,}. {found.how}."]
+    if (rows < 0).any():
+        notes.append(f"{where} has no row for these networks: {listed(names[rows < 0], 20)}.")
+    ids = list(map(" ".join, zip(*(cells[key] for key in found.keys), strict=True)))
+    if unused := sorted(set(range(len(ids))) - set(found.rows)):
+        notes.append(
+            f"{where}: these rows match no network: {listed((ids[i] for i in unused), 20)}."
+        )
+    return notes
+
+
+def read_network_table(
+    source: Any, networks: Networks, options: Reading, *, is_optional: bool = False
+) -> NetworkTable:
+    """An optional table, such as one that lay in a folder, gets a note if it cannot be matched."""
+    table = read_table(
+        source, Reading(encoding=options.encoding, decimal=options.decimal), "networks"
     )
+    written, values = _columns(table)
+    keys = _key_columns(options.network_key, written, table.where)
+    rows = list(zip(*written.values(), strict=True))
+    kept = list(range(len(rows)))
+    if networks.has_network_names:  # A row that is there twice, whole, leaves no doubt.
+        kept = list({row: i for i, row in enumerate(rows)}.values())
+    cells = {
+        name: ["" if column[i] in MISSING else column[i] for i in kept]
+        for name, column in written.items()
+    }
+    try:
+        found = match(networks.names.tolist(), cells, keys, are_named=networks.has_network_names)
+    except NoMatchError as error:
+        if is_optional and not keys:
+            return NetworkTable({}, [], [f"{table.where} {NOT_USED} {error}"])
+        raise InputError(f"{table.where} does not fit the networks: {error}") from None
+    attributes = {
+        name: texts(column[kept[row]] if row >= 0 else "" for row in found.rows)
+        for name, column in (values | {key: written[key] for key in found.keys}).items()
+    }
+    notes = [*table.notes, *_notes(table.where, networks.names, found, cells)]
+    return NetworkTable(attributes, found.keys, notes)
 
 
 def read_attributes(
     source: Any, names: Array, options: Reading, notes: list[str]
 ) -> dict[str, Array]:
-    """Each further column's text, by network. The key is the column `network`, or the first."""
-    table = read_table(source, Reading(encoding=options.encoding), "networks")
-    if not len(table):
-        raise InputError(f"{table.where} is empty. It needs a header, and a row for each network.")
-    layout = lay_out(table, 0, ["network"], Reading())
-    key = layout.roles.get("network", 0)
-    keys = mask(layout.body.columns([key])).tolist()
-    if len(set(keys)) < len(keys):
-        notes.append(f"{table.where} was not used, since its first column has a name twice.")
-        return {}
-    number = {cell: i for i, cell in enumerate(keys)}
-    rows = [_row_of(name, number) for name in names]
-    notes.append(
-        f"{table.where} describes {counted(sum(row >= 0 for row in rows), 'network')} of "
-        f"{len(names):,}."
-    )
-    columns = {
-        name: [*mask(layout.body.columns([j])), ""]
-        for j, name in enumerate(layout.header)
-        if name and j != key
-    }
-    return (
-        {name: texts(cells[row] for row in rows) for name, cells in columns.items()}
-        if max(rows) >= 0
-        else {}
-    )
+    networks = Networks(names, names, np.arange(len(names) + 1), np.empty((0, 2), np.int32))
+    table = read_network_table(source, networks, options, is_optional=True)
+    notes += table.notes
+    return table.attributes
