@@ -58,28 +58,37 @@ def _joint(networks: Networks) -> str:
 
 
 def block_ends(networks: Networks, home: Array) -> tuple[Array, Array]:
-    """The two communities of each block. `home` is by node of the input."""
+    """The two communities of each block. `home` is by node of the input, or −1 for none."""
     k = home.max() + 1
     possible = np.ones((k, k), bool)
     if networks.side is not None:
-        side = np.bincount(home, networks.side, k) > 0
+        side = np.bincount(home[home >= 0], networks.side[home >= 0], k) > 0
         possible = side[:, None] != side
     x, y = np.nonzero(possible if networks.directed else np.triu(possible))
     return x, y
 
 
-def of_blocks(networks: Networks, home: Array) -> Features:
-    """Each one's density or mean weight, over the pairs of nodes that a network has."""
-    k = home.max() + 1
+def block_pairs(sizes: Array, x: Array, y: Array, *, directed: bool) -> Array:
+    """How many pairs each block has. The last axis of `sizes` is the community."""
+    return sizes[..., x] * (sizes[..., y] - (x == y)) / np.where((x == y) & (not directed), 2, 1)
+
+
+def block_means(networks: Networks, home: Array) -> Array:
+    """Network × block: its density or mean weight, and NaN where a network has no such pair."""
+    k = home.max() + 2  # The nodes without a home get the last number, which is in no block.
     x, y = block_ends(networks, home)
+    home = home % k
     ends = home[networks.edges] if networks.directed else np.sort(home[networks.edges])
     sums = _sums(networks, ends[:, 0] * k + ends[:, 1], k * k)[:, x * k + y].toarray()
     sizes = np.bincount(networks.owner * k + home, minlength=len(networks) * k).reshape(-1, k)
-    pairs = (
-        sizes[:, x] * (sizes[:, y] - (x == y)) / np.where((x == y) & (not networks.directed), 2, 1)
-    )
-    # A network without such pairs says nothing, and so gets the others' mean.
-    densities = sums / np.maximum(pairs, 1)
-    means = densities.sum(axis=0) / np.maximum((pairs > 0).sum(axis=0), 1)
+    pairs = block_pairs(sizes, x, y, directed=networks.directed)
+    return sums / np.where(pairs > 0, pairs, np.nan)
+
+
+def of_blocks(networks: Networks, home: Array) -> Features:
+    """Each one's density or mean weight, over the pairs of nodes that a network has."""
+    x, y = block_ends(networks, home)
+    densities = block_means(networks, home)
+    means = np.nansum(densities, axis=0) / np.maximum(np.isfinite(densities).sum(axis=0), 1)
     names = np.array([f"{one}{_joint(networks)}{other}" for one, other in zip(x, y, strict=True)])
-    return Features(names, np.where(pairs > 0, densities, means))
+    return Features(names, np.where(np.isnan(densities), means, densities))
