@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from netclust_dist.errors import InputError, counted
-from netclust_dist.models.weights import select_edges
+from netclust_dist.models.weights import on_scale, select_edges
 from netclust_dist.networks import NO_PAIRS, Networks
 from netclust_dist.options import Options, flag, option
 
@@ -96,6 +96,12 @@ class Declaration(Options):
         for kind in networks.marked.keys() - self.marks:
             raise InputError(f"{self.name} has no use for {flag(kind)}. Leave it out.")
         return replace(networks, notes=(*networks.notes, *notes))
+
+    def accept_new(self, networks: Networks) -> Networks:
+        """New input for a run of this model, with its edges chosen as `accept` chose the run's."""
+        if self.weights:
+            return self._settle_missing(on_scale(networks, self.weights))
+        return self._settle_missing(replace(networks, weights=None, not_positive=None))
 
     def _settle_missing(self, networks: Networks) -> Networks:
         """A pair with a missing weight is unobserved if the model allows, and else no edge."""

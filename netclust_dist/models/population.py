@@ -15,9 +15,7 @@ import numpy as np
 from numpy.random import Generator
 
 from netclust_dist.models.members import LEAST_GAIN, Breeder, Member
-from netclust_dist.models.search import Budget, Checkpoint, Search, Stage, Step, Streams
-
-__all__ = ["FOUNDING", "POPULATION", "Breeder", "Member", "Stage", "by_population"]
+from netclust_dist.models.search import Budget, Checkpoint, Search, Step, Streams
 
 BreederOf = Callable[[Any], Breeder]  # from a model's prepared data
 
