@@ -21,6 +21,11 @@ def by_size(labels: Array, scopes: Array | None = None) -> Array:
     return ranks[group]
 
 
+def members_of(labels: Array) -> list[Array]:
+    """The items of each group, where groups count from 0."""
+    return np.split(np.argsort(labels, kind="stable"), np.bincount(labels).cumsum()[:-1])
+
+
 def linkage(merges: Array) -> Array:
     """SciPy's form of merges, each a row (kept, ended). A merge's height is its turn."""
     n = len(merges) + 1

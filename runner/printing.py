@@ -35,10 +35,8 @@ def results(run: Run, place: object) -> None:
     for sheet in filter(None, (words.undecided(run, 5), words.relevance(run, 5), converged)):
         click.echo()
         table(*sheet)
-    if verdict := run.summary.get("verdict"):
-        click.echo("\n" + "\n".join(verdict.values()))
-    if fit_check := run.summary.get("fit_check"):
-        click.echo("\n" * (not verdict) + fit_check)
+    if answers := words.trust(run):
+        click.echo("\n" + "\n".join(answer.answer for answer in answers))
     click.echo("\n" + "".join(f"{name}: {value}. " for name, value in words.figures(run)).strip())
     where = (
         f"Open {place}/{REPORT}" if REPORT in run.summary["files"] else f"The tables are in {place}"

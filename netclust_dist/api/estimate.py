@@ -105,4 +105,5 @@ def estimate(
     with launched(options) as started:
         estimator = Estimator(HeldDraws(labels), scopes, loss, searching.seed)
         found = estimator.estimate(started.gather, searching.restarts)
-        return PointEstimate(found, *estimator.assess(started.gather, found), loss)
+        confidence, expected_loss, _ = estimator.assess(started.gather, found)
+        return PointEstimate(found, confidence, expected_loss, loss)

@@ -26,7 +26,11 @@ class Draws(Protocol):
     """Two items are together in a draw if their labels, which are not negative, are equal."""
 
     @property
-    def chains(self) -> list[int]: ...
+    def replicates(self) -> list[list[int]]:
+        """Sets of chains that each see the whole input, and are independent of one another.
+
+        That is one chain each, or with consensus clustering one chain of every part.
+        """
 
     def only(self, chains: Sequence[int]) -> Self: ...
 
@@ -39,14 +43,19 @@ class Draws(Protocol):
 
 @dataclass(frozen=True)
 class HeldDraws:
+    """In memory, as draw × item. The chains follow one another, each with as many draws."""
+
     labels: Array
+    chains: int = 1
 
     @property
-    def chains(self) -> list[int]:
-        return [0]
+    def replicates(self) -> list[list[int]]:
+        return [[chain] for chain in range(self.chains)]
 
     def only(self, chains: Sequence[int]) -> Self:
-        return self
+        by_chain = np.split(self.labels, self.chains)
+        labels = np.concatenate([by_chain[chain] for chain in chains])
+        return replace(self, labels=labels, chains=len(chains))
 
     def shares(self, most: int) -> list[Self]:
         return [self]
@@ -70,8 +79,11 @@ class StoredDraws:
     sizes: Array | None = None
 
     @property
-    def chains(self) -> list[int]:
-        return self.stored.started
+    def replicates(self) -> list[list[int]]:
+        found: dict[int, list[int]] = {}
+        for chain in self.stored.started:
+            found.setdefault(chain // self.stored.store.manifest.parts, []).append(chain)
+        return list(found.values())
 
     def only(self, chains: Sequence[int]) -> Self:
         return replace(self, stored=self.stored.only(chains))

@@ -9,7 +9,8 @@ import numpy as np
 
 from kernels.summaries.agreement import Agreement, compare
 from netclust_dist.networks import Array
-from netclust_dist.partitions import Contingency, by_size
+from netclust_dist.partitions import Contingency, by_size, members_of
+from netclust_dist.posterior.confidence import sure_labels_hold
 from netclust_dist.posterior.draws import Draws, Gather, in_groups
 from netclust_dist.posterior.linking import link_across_networks
 from netclust_dist.posterior.salso import Candidate, Problem, x_log_x
@@ -41,6 +42,12 @@ ONE_CHAIN = Effort(50_000, 24)
 HALF = Effort(200_000, 96)  # of the chains
 
 
+class Assessment(NamedTuple):
+    confidence: Array  # by item
+    expected_loss: float
+    sure_labels_hold: float | None
+
+
 @dataclass(frozen=True)
 class Estimator:
     """Each scope's items are partitioned on their own. `scopes` numbers them from 0, by item."""
@@ -68,7 +75,7 @@ class Estimator:
         """By part."""
         rngs = {number: stream(self.seed, SUMMARISING, number) for number in numbers}
         found = []
-        for members in _members(self.parts):
+        for members in members_of(self.parts):
             problem = Problem(sample[:, members], self.loss, self.most)
             found.append([problem.restart(number, rng) for number, rng in rngs.items()])
         return found
@@ -79,7 +86,7 @@ class Estimator:
         rng = stream(self.seed, SUMMARISING)
         keep = 3 if len(self.scopes) <= 500 else 1
         polished = []
-        for members, found in zip(_members(self.parts), candidates, strict=True):
+        for members, found in zip(members_of(self.parts), candidates, strict=True):
             problem = Problem(sample[:, members], self.loss, self.most)
             distinct = {round(candidate.objective, 6): candidate.labels for candidate in found}
             polished.append([problem.search(distinct[key], rng) for key in sorted(distinct)[:keep]])
@@ -87,7 +94,7 @@ class Estimator:
 
     def _best(self, candidates: list[list[Candidate]]) -> Array:
         labels = np.empty(len(self.scopes), np.int64)
-        for members, found in zip(_members(self.parts), candidates, strict=True):
+        for members, found in zip(members_of(self.parts), candidates, strict=True):
             labels[members] = min(found, key=lambda candidate: candidate.objective).labels
         return by_size(labels if self.side is None else 2 * labels + self.side, self.scopes)
 
@@ -177,17 +184,37 @@ class Estimator:
         )
         return ordered[:, np.argsort(np.argsort(self.scopes, kind="stable"))]
 
-    def assess(self, gather: Gather, labels: Array) -> tuple[Array, float]:
-        """Each item's confidence and the expected loss, over all draws. Scopes weigh by size."""
-        shares = [replace(self, draws=share) for share in self.draws.shares(TASKS)]
-        counts, sums = zip(
-            *gather(partial(share._agreement, labels) for share in shares), strict=True
+    def assess(self, gather: Gather, labels: Array) -> Assessment:
+        """Compare the labels with all draws."""
+        replicates = self.draws.replicates
+        # Beyond TASKS chains some are pooled, so that the memory stays bounded.
+        pools = [
+            [chain for replicate in group for chain in replicates[replicate]]
+            for group in in_groups(range(len(replicates)), TASKS)
+        ]
+        shares = [
+            (pool, replace(self, draws=share))
+            for pool, chains in enumerate(pools)
+            for share in self.draws.only(chains).shares(TASKS // len(pools))
+        ]
+        found = gather(partial(share._agreement, labels) for _, share in shares)
+        draws = np.zeros(len(pools))
+        matched = np.zeros((len(pools), len(labels)))
+        for (pool, _), (count, sums) in zip(shares, found, strict=True):
+            draws[pool] += count
+            matched[pool] += sums.matched
+        totals = zip(*(sums for _, sums in found), strict=True)
+        mean = Agreement(*(np.sum(total, axis=0) / draws.sum() for total in totals))
+        unsorted = np.argsort(np.argsort(self.scopes, kind="stable"))
+        return Assessment(
+            mean.matched[unsorted],
+            self._expected_loss(labels, mean),
+            sure_labels_hold(matched / draws[:, None]),
         )
-        mean = Agreement(
-            *(np.sum(parts, axis=0) / sum(counts) for parts in zip(*sums, strict=True))
-        )
+
+    def _expected_loss(self, labels: Array, mean: Agreement) -> float:
+        """For an item. Scopes weigh by their size."""
         n = len(labels)
-        order = np.argsort(self.scopes, kind="stable")
         if self.loss == "vi":
             loss = mean.vi.sum()
         elif self.loss == "binder":
@@ -195,11 +222,7 @@ class Estimator:
         else:
             sizes = np.unique(labels * n + self.scopes, return_counts=True)[1]
             loss = x_log_x(n)[sizes].sum() + np.log2(mean.drawn_size / mean.shared**2).sum()
-        return mean.matched[np.argsort(order)], max(float(loss) / n, 0.0)
-
-
-def _members(parts: Array) -> list[Array]:
-    return np.split(np.argsort(parts, kind="stable"), np.bincount(parts).cumsum()[:-1])
+        return max(float(loss) / n, 0.0)
 
 
 def feasible_loss(loss: str, scopes: Array) -> str:

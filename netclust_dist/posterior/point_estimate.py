@@ -11,6 +11,7 @@ from netclust_dist.models.base import Labelling
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Array, Networks
 from netclust_dist.partitions import by_size, entropy
+from netclust_dist.posterior.confidence import Odds, commonest, fold, real_groups
 from netclust_dist.posterior.draws import Gather, draws_of
 from netclust_dist.posterior.estimates import ONE_CHAIN, TOO_LARGE, Estimator, feasible_loss
 from netclust_dist.store.chains import StoredChains
@@ -24,15 +25,8 @@ COLLAPSED = (
     "The partition of least VI lumps together groups that every draw keeps apart, so this estimate "
     "minimises Binder's loss. To have the former, give --loss vi."
 )
+PLURALS = {"cluster": "clusters", "community": "communities", "module": "modules"}
 LEAST_BITS = 0.5  # of entropy in a draw, below which it may as well be one group
-
-
-def chain_groups(chains: StoredChains) -> list[list[int]]:
-    """Chains that together see the whole input: one, or with consensus clustering one a part."""
-    groups: dict[int, list[int]] = {}
-    for chain in chains.started:
-        groups.setdefault(chain // chains.store.manifest.parts, []).append(chain)
-    return list(groups.values())
 
 
 def estimator_for(
@@ -47,8 +41,24 @@ def estimator_for(
         scopes = model.node_scopes(networks, cluster)
     draws = draws_of(chains, variable, model, networks)
     loss = feasible_loss(manifest.loss, scopes)
-    estimator = Estimator(draws, scopes, loss, manifest.plan.seed, model.most_groups(variable))
+    most = model.most_groups(variable)
+    if manifest.cut:
+        most = manifest.cut.get(PLURALS[variable])
+    estimator = Estimator(draws, scopes, loss, manifest.plan.seed, most)
     return replace(estimator, side=networks.side) if variable == "community" else estimator
+
+
+def runners_up(
+    chains: StoredChains,
+    networks: Networks,
+    variable: str,
+    labels: Array,
+    cluster: Array | None = None,
+) -> Odds:
+    """By item: the likeliest group but its own. For communities, give the estimate's clusters."""
+    estimator = estimator_for(chains, networks, cluster if variable == "community" else None)
+    matched = estimator.matched(labels)
+    return commonest(matched, matched != labels)
 
 
 def _is_allowed(labels: Array, estimator: Estimator) -> bool:
@@ -61,52 +71,76 @@ def _is_allowed(labels: Array, estimator: Estimator) -> bool:
 
 
 class PointEstimate(NamedTuple):
-    """Of one variable."""
+    """Of one level: the clusters, the communities or the modules."""
 
     labelling: Labelling
     estimator: Estimator  # with the loss that was used in the end
     expected_loss: float
-    is_linked: bool  # whether some communities were estimated within networks, and then matched
-    warnings: list[str]
+    sure_labels_hold: float | None
+    unfolded: Array  # the labels of least loss, with the groups in which they hedge
+    is_searched: bool = False  # for the least loss; or else the labels were given
+    folded_items: int = 0  # how many were moved out of those groups
+    is_linked: bool = False  # whether some were estimated within networks, and then matched
+    warnings: tuple[str, ...] = ()
 
 
-def _linked(estimator: Estimator, labels: Array, starts: Array, gather: Gather) -> Array | None:
-    """Communities that are estimated network by network, if that is needed and allowed."""
+Points = dict[str, PointEstimate]  # by level, clusters first
+
+
+def assessed(estimator: Estimator, labels: Array, gather: Gather) -> PointEstimate:
+    """These very labels, with their confidences."""
+    confidence, loss, hold = estimator.assess(gather, labels)
+    return PointEstimate(Labelling(labels, confidence), estimator, loss, hold, labels)
+
+
+def folded(point: PointEstimate, gather: Gather, exempt: Array | None = None) -> PointEstimate:
+    """Without the groups in which the estimate only hedges, but in the `exempt` scopes."""
+    estimator = point.estimator
+    labels, confidence = point.labelling
+    is_real = real_groups(labels, estimator.scopes, confidence)
+    if exempt is not None:
+        is_real[exempt] = True
+    if is_real[estimator.scopes, labels].all():
+        return point
+    fewer = fold(labels, estimator.scopes, is_real, estimator.matched(labels))
+    moved = int((fewer != labels).sum())
+    point = assessed(estimator, by_size(fewer, estimator.scopes), gather)
+    return point._replace(unfolded=labels, folded_items=moved)
+
+
+def _linked(estimator: Estimator, labels: Array, starts: Array, gather: Gather) -> Array:
+    """With communities estimated network by network, where that is needed and allowed."""
     if estimator.scopes.max() + 2 == len(starts):
-        return None
+        return labels
     (linked,) = gather([partial(estimator.linked, labels, starts)])
-    return None if np.array_equal(linked, labels) or not _is_allowed(linked, estimator) else linked
+    return linked if _is_allowed(linked, estimator) else labels
 
 
 def point_estimate(
-    variable: str,
-    estimator: Estimator,
-    chosen: Labelling | None,
-    networks: Networks,
-    manifest: Manifest,
-    gather: Gather,
+    variable: str, estimator: Estimator, networks: Networks, manifest: Manifest, gather: Gather
 ) -> PointEstimate:
-    """The one of least loss, unless the model has `chosen` its own."""
+    """The one of least loss. Unless the user chose that loss, its hedging is folded away."""
     warnings = [] if estimator.loss == manifest.loss else [TOO_LARGE]
-    if chosen:
-        _, loss = estimator.assess(gather, chosen.labels)
-        return PointEstimate(chosen, estimator, loss, False, warnings)
-    is_linked = False
+    linked_scopes = np.zeros(0, np.int64)
 
     def search(estimator: Estimator) -> Array:
-        nonlocal is_linked
+        nonlocal linked_scopes
         labels = estimator.estimate(gather)
         if variable == "cluster" or make_model(manifest.model, manifest.options).same_nodes:
             return labels
         linked = _linked(estimator, labels, networks.starts, gather)
-        is_linked = linked is not None
-        return labels if linked is None else linked
+        linked_scopes = np.unique(estimator.scopes[linked != labels])
+        return linked
 
     used, labels = without_collapse(estimator, search, manifest)
     if used is not estimator:
         warnings.append(f"{variable.capitalize()} labels: {COLLAPSED}")
-    confidence, loss = used.assess(gather, labels)
-    return PointEstimate(Labelling(labels, confidence), used, loss, is_linked, warnings)
+    point = assessed(used, labels, gather)
+    if not manifest.loss_given:
+        # A linked community has a low confidence from the doubt about its match alone.
+        point = folded(point, gather, exempt=linked_scopes)
+    is_linked = bool(len(linked_scopes))
+    return point._replace(is_searched=True, is_linked=is_linked, warnings=tuple(warnings))
 
 
 def without_collapse(

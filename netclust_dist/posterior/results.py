@@ -1,5 +1,6 @@
 """From a run's draws to its estimate, tables and summary. `analyse` shows the whole flow."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -7,37 +8,37 @@ import numpy as np
 
 from netclust_dist.engine.planning import versions
 from netclust_dist.engine.segments import prepared
+from netclust_dist.engine.starts import with_earlier_numbers
 from netclust_dist.errors import counted
-from netclust_dist.models.base import Columns, Estimate
+from netclust_dist.models.base import Columns, Estimate, Findings, Labelling, Model
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import Networks
-from netclust_dist.posterior.diagnostics import diagnose, statistics_of
+from netclust_dist.posterior import figures
 from netclust_dist.posterior.draws import Gather
 from netclust_dist.posterior.fit_checks import check_fit
+from netclust_dist.posterior.groups import describe_groups
+from netclust_dist.posterior.levels.modules import find_modules
 from netclust_dist.posterior.point_estimate import (
     LINKED,
-    PointEstimate,
+    Points,
+    assessed,
     estimator_for,
     point_estimate,
 )
 from netclust_dist.posterior.predictive import Predictive
-from netclust_dist.posterior.rounds import Round, judge
+from netclust_dist.posterior.rounds import Round
 from netclust_dist.posterior.similarity import write_tiles
-from netclust_dist.posterior.stability import REPEATS, SURE
-from netclust_dist.posterior.tables import label_tables, prior_table, undecided_table
-from netclust_dist.posterior.verdict import (
-    VI,
-    concerns,
-    instability,
-    whether_it_repeats,
-    whether_mixed,
+from netclust_dist.posterior.tables import (
+    label_tables,
+    module_columns,
+    prior_table,
+    undecided_table,
 )
+from netclust_dist.posterior.trust import diagnostics_of, trust_in
 from netclust_dist.rng import CHECKING, stream
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import STRIPES
-from netclust_dist.store.layout import Manifest
-
-Points = dict[str, PointEstimate]  # by variable, clusters first
+from netclust_dist.store.derived import kept_estimate
 
 
 class Results(NamedTuple):
@@ -60,31 +61,42 @@ def analyse(
     model = make_model(manifest.model, manifest.options)
     data = prepared(model, networks, manifest.plan)
 
-    points = _point_estimates(chains, networks, model.choose(data, chains) or {}, gather)
+    points = _point_estimates(model, data, chains, networks, gather)
     estimate = _labellings(points)
-    diagnostics = _diagnostics(chains, points, gather)
+    tables = label_tables(estimate, networks)
+    levels = dict(points)
+    modules = None
+    if model.has_modules:
+        modules = find_modules(chains, networks, points["community"].estimator.scopes, gather)
+        tables["nodes"] |= module_columns(modules)
+        levels |= {"module": modules.point} if modules.count else {}
+
     findings = model.describe(data, networks, estimate, chains)
-    tables = label_tables(estimate, networks) | findings.tables | prior_table(chains)
+    groups = describe_groups(model, networks, points, modules)
     predictive = Predictive(model, data, networks, chains)
-    plan = manifest.plan
-    checks = check_fit(predictive, plan.chains * plan.sweeps, stream(plan.seed, CHECKING))
-    tables |= predictive.unobserved_table() | checks.tables
-    figures = findings.figures | {"fit_check": checks.sentence}
+    tables |= findings.tables | groups.tables | prior_table(chains) | predictive.unobserved_table()
+    misfit = []
+    checks = Findings()
+    # A cut is a view of a fit. Whether the model suits the data is for the fit itself to say.
+    if manifest.cut:
+        findings.figures.pop("icl", None)
+    else:
+        misfit = model.misfit(data, networks, estimate, findings)
+        checks = _fit_checks(predictive)
+    tables |= checks.tables
+
     # Misfit comes first, since chains that disagree are often only its symptom.
-    misfit = model.misfit(data, networks, estimate, findings)
     warnings = [*model.caveats, *misfit]
     warnings += [text for point in points.values() for text in point.warnings]
-
+    diagnostics = diagnostics_of(chains, points, gather)
+    trust: dict[str, Any] = {}
     variable, first = next(iter(points.items()))
     if not model.greedy:
-        verdict = last_round or judge(first.estimator, first.labelling.labels, chains, gather)
         tables |= undecided_table(variable, first, networks)
-        figures |= _repeatability(verdict, first, diagnostics)
-        if verdict.stability is not None and verdict.stability < REPEATS:
-            warnings.append(instability(verdict.stability, verdict.end))
-        # A search in stages is of an input so large that a population would find less.
-        can_breed = model.breeding(networks) is not None and not model.stages(networks)
-        warnings += concerns(diagnostics, can_breed=can_breed)
+        # On a collection the chains of larger populations differ no less.
+        can_breed = len(networks) == 1 and model.suits_population(networks)
+        trust, doubts = trust_in(levels, chains, diagnostics, last_round, can_breed, gather)
+        warnings += doubts
 
     stored = sum(chains.counts.values())
     planned = manifest.plan.chains * manifest.plan.draws
@@ -93,10 +105,14 @@ def analyse(
     summary = {
         "model": manifest.model,
         "complete": stored == planned,
-        "settings": _settings(manifest, networks, first.estimator.loss),
-        "counts": _counts(manifest, points) | {"draws": stored},
-        **_losses(points, stored),
-        **figures,
+        "settings": figures.settings(manifest, networks, first.estimator.loss),
+        **figures.origin(chains.store, points),
+        "counts": figures.counts(manifest, points, modules) | {"draws": stored},
+        **figures.losses(points, stored),
+        **findings.figures,
+        **groups.figures,
+        **checks.figures,
+        **trust,
         "diagnostics": diagnostics,
         "warnings": warnings,
         "misfit": misfit,
@@ -112,86 +128,39 @@ def _labellings(points: Points) -> Estimate:
 
 
 def _point_estimates(
-    chains: StoredChains, networks: Networks, chosen: Estimate, gather: Gather
+    model: Model[Any], data: Any, chains: StoredChains, networks: Networks, gather: Gather
 ) -> Points:
     """The communities are estimated within the estimated clusters."""
     manifest = chains.store.manifest
+    chosen = model.choose(data, chains) or {}
+    kept = kept_estimate(chains) if manifest.cut else {}
     points: Points = {}
     for variable in manifest.items:
         cluster = points["cluster"].labelling.labels if points else None
         estimator = estimator_for(chains, networks, cluster)
-        points[variable] = point_estimate(
-            variable, estimator, chosen.get(variable), networks, manifest, gather
-        )
+        if variable in chosen:
+            point = assessed(estimator, chosen[variable].labels, gather)
+            point = point._replace(labelling=chosen[variable])
+        elif variable in kept:
+            point = assessed(estimator, kept[variable], gather)
+        elif variable == "cluster" and not (
+            manifest.loss_given or model.shows_clusters(data, chains)
+        ):
+            point = assessed(replace(estimator, most=1), np.zeros_like(estimator.scopes), gather)
+        else:
+            point = point_estimate(variable, estimator, networks, manifest, gather)
+        if not manifest.cut:
+            labels, confidence = point.labelling
+            labels = with_earlier_numbers(chains.store, variable, labels, estimator.scopes)
+            point = point._replace(labelling=Labelling(labels, confidence))
+        points[variable] = point
     return points
 
 
-def _diagnostics(chains: StoredChains, points: Points, gather: Gather) -> dict[str, Any]:
-    manifest = chains.store.manifest
-    (found,) = gather([partial(diagnose, statistics_of(chains), manifest)])
-    of_one_part = [chain for chain in chains.started if chain % manifest.parts == 0]
-    for variable, point in points.items():
-        if distances := point.estimator.between_chains(gather, of_one_part):
-            figures = {"mean": float(np.mean(distances)), "largest": max(distances)}
-            if figures["largest"] > VI:
-                figures["excess"] = gather([partial(point.estimator.excess_distance, of_one_part)])[
-                    0
-                ]
-            found.setdefault("between_chains", {})[variable] = figures
-    return found
-
-
-def _repeatability(
-    verdict: Round, point: PointEstimate, diagnostics: dict[str, Any]
-) -> dict[str, Any]:
-    return {
-        "stability": verdict.stability,
-        "undecided": int((point.labelling.confidence < SURE).sum()),
-        "stopped": verdict.end,
-        "verdict": {
-            "repeats": whether_it_repeats(verdict.stability),
-            "mixed": whether_mixed(diagnostics),
-        },
-    }
-
-
-def _settings(manifest: Manifest, networks: Networks, loss: str) -> dict[str, Any]:
-    plan = manifest.plan
-    return {
-        "chains": plan.chains // manifest.parts,
-        "warmup": plan.warmup,
-        "draws": plan.draws,
-        "thin": plan.thin,
-        "seed": plan.seed,
-        "segment": plan.length,
-        "population": plan.population,
-        "max_chains": manifest.max_chains,
-        "loss": loss,
-        "directed": networks.directed,
-        "bipartite": networks.side is not None,
-    } | manifest.options
-
-
-def _counts(manifest: Manifest, points: Points) -> dict[str, int]:
-    counts = {key: manifest.input[key] for key in ("networks", "nodes", "edges")}
-    for variable, point in points.items():
-        groups = np.column_stack([point.estimator.scopes, point.labelling.labels])
-        counts["clusters" if variable == "cluster" else "communities"] = len(
-            np.unique(groups, axis=0)
-        )
-    return counts
-
-
-def _losses(points: Points, draws: int) -> dict[str, Any]:
-    return {
-        "expected_loss": next(iter(points.values())).expected_loss,
-        "expected_losses": {variable: point.expected_loss for variable, point in points.items()},
-        "losses": {variable: point.estimator.loss for variable, point in points.items()},
-        "searches": {
-            variable: point.estimator.effort(draws) | {"linked": point.is_linked}
-            for variable, point in points.items()
-        },
-    }
+def _fit_checks(predictive: Predictive) -> Findings:
+    plan = predictive.chains.store.manifest.plan
+    checks = check_fit(predictive, plan.chains * plan.sweeps, stream(plan.seed, CHECKING))
+    return Findings({"fit_check": checks.sentence}, checks.tables)
 
 
 def store_similarity(results: Results, gather: Gather) -> None:

@@ -1,6 +1,5 @@
-"""Whether another seed would give the same estimate, and which items are in doubt."""
+"""Whether another seed would give the same estimate."""
 
-from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from netclust_dist.networks import Array
 from netclust_dist.partitions import Contingency
+from netclust_dist.posterior.confidence import SURE as SURE
 from netclust_dist.posterior.draws import Gather
 from netclust_dist.posterior.estimates import HALF, LARGE, Estimator
 
@@ -18,7 +18,6 @@ SPLITS = 4
 # ends --until-stable sooner. `benchmarks.repeats shrinkage` fits it, and the same module scores it
 # on other inputs.
 SHRINKAGE = 0.44
-SURE = 0.6  # An item is undecided if no group has it in this share of the draws.
 
 
 class Halves(NamedTuple):
@@ -50,10 +49,9 @@ def _splits(n: int, most: int) -> list[tuple[list[int], list[int]]]:
     return [(list(half), [c for c in range(n) if c not in half]) for half in firsts[:most]]
 
 
-def halves(estimator: Estimator, chains: Sequence[Sequence[int]], gather: Gather) -> Halves | None:
-    """Each of `chains` is one chain, or one of each part. None if there are not two."""
-    if len(chains) < 2:
-        return None
+def halves(estimator: Estimator, gather: Gather) -> Halves:
+    """Of two chains or more."""
+    chains = estimator.draws.replicates
     splits = _splits(len(chains), SPLITS if len(estimator.scopes) <= LARGE else 1)
     found = gather(
         partial(estimator.only([c for i in half for c in chains[i]]).quickly, HALF)
@@ -61,23 +59,3 @@ def halves(estimator: Estimator, chains: Sequence[Sequence[int]], gather: Gather
         for half in split
     )
     return Halves(list(zip(found[::2], found[1::2], strict=True)), estimator.scopes)
-
-
-class Odds(NamedTuple):
-    """Of some items: the two estimated groups that have each most often, or −1 for none of them."""
-
-    items: Array
-    groups: Array  # item × 2
-    shares: Array  # item × 2
-
-    def where(self, kept: Array) -> "Odds":
-        return Odds(*(column[kept] for column in self))
-
-
-def odds(matched: Array, items: Array) -> Odds:
-    """`matched` is draw × item, in the estimate's labels."""
-    counts = np.zeros((len(items), max(matched.max() + 2, 2)))
-    for draw in matched[:, items]:
-        counts[np.arange(len(items)), draw + 1] += 1
-    ranked = np.argsort(-counts, axis=1, kind="stable")[:, :2]
-    return Odds(items, ranked - 1, np.take_along_axis(counts, ranked, axis=1) / len(matched))

@@ -4,8 +4,9 @@ import numpy as np
 
 from netclust_dist.models.base import Columns, Estimate
 from netclust_dist.networks import Networks
+from netclust_dist.posterior.confidence import SURE, two_commonest
+from netclust_dist.posterior.levels.modules import Modules
 from netclust_dist.posterior.point_estimate import PointEstimate
-from netclust_dist.posterior.stability import SURE, odds
 from netclust_dist.store.chains import StoredChains
 
 NAMES = {"cluster": "networks", "community": "nodes"}
@@ -27,6 +28,15 @@ def label_tables(estimate: Estimate, networks: Networks) -> dict[str, Columns]:
     return tables
 
 
+def module_columns(modules: Modules) -> Columns:
+    """For nodes.csv. They are empty where there are no modules to speak of."""
+    labels, confidence = modules.point.labelling
+    return {
+        "module": np.where(modules.are_clear, labels, np.nan),
+        "module_confidence": np.where(modules.are_clear, confidence, np.nan),
+    }
+
+
 def prior_table(chains: StoredChains) -> dict[str, Columns]:
     if not (learned := chains.store.manifest.learned):
         return {}
@@ -40,10 +50,10 @@ def undecided_table(variable: str, point: PointEstimate, networks: Networks) -> 
     labels, confidence = point.labelling
     if not len(doubtful := np.flatnonzero(confidence < SURE)):
         return {}
-    found = odds(point.estimator.matched(labels), doubtful)
     columns = {key: names[doubtful] for key, names in _keys(variable, networks).items()}
     columns[variable] = labels[doubtful]
-    for place, name in enumerate(("first", "second")):
-        columns[name] = found.groups[:, place]
-        columns[f"{name}_probability"] = found.shares[:, place]
+    likeliest = two_commonest(point.estimator.matched(labels)[:, doubtful])
+    for name, odds in zip(("first", "second"), likeliest, strict=True):
+        columns[name] = odds.group
+        columns[f"{name}_probability"] = odds.share
     return {"undecided": columns}

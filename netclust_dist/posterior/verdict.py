@@ -1,11 +1,15 @@
-"""Two questions in plain words, and apart: would the estimate repeat, and have the chains mixed?"""
+"""How far to trust an estimate, in plain words: would it repeat, and have the chains mixed?"""
 
+from collections.abc import Mapping
+from math import floor
 from typing import Any
 
 import numpy as np
 
-from netclust_dist.errors import counted
+from netclust_dist.errors import counted, joined
+from netclust_dist.posterior.confidence import VERY_SURE
 from netclust_dist.posterior.diagnostics import WORDS, badness
+from netclust_dist.posterior.point_estimate import PLURALS
 from netclust_dist.posterior.stability import REPEATS
 
 # Past these, a run warns.
@@ -17,15 +21,47 @@ SEPARATED = 5.0  # Four chains in one mode exceed this one time in 500.
 WAYS_ON = {
     None: "To add chains until it is stable, use --until-stable, in fit or resume.",
     "max_chains": "It stopped at --max-chains. Resume it with --until-stable and a larger one.",
+    "cut": "Add chains to the fit (resume --until-stable), and cut it again.",
     "tied": "Two answers stay tied, so more chains would not help. undecided.csv has the odds.",
 }
+QUICK = (
+    "This is a quick fit: it pools many short chains, so its draws are no sample of the posterior, "
+    "and its confidences are not posterior probabilities."
+)
+HAVE_MIXED = "The chains have mixed, as far as the diagnostics can tell."
 
 
-def whether_it_repeats(stability: float | None) -> str:
+def _by_level(figures: Mapping[str, str], unit: str = "") -> str:
+    """As in "0.91 for the clusters and 0.75 for the communities". `unit` follows the first."""
+    return joined(
+        f"{text}{'' if place else unit} for the {PLURALS[level]}"
+        for place, (level, text) in enumerate(figures.items())
+    )
+
+
+def whether_it_repeats(stability: float | None, stabilities: Mapping[str, float | None]) -> str:
     if stability is None:
         return "One chain cannot tell whether another seed would give the same estimate."
-    how = "much the same estimate" if stability >= REPEATS else "a noticeably different estimate"
-    return f"Another seed would give {how}: expect an ARI of {stability:.2f} between the two."
+    aris = _by_level({level: f"{ari:.2f}" for level, ari in stabilities.items()})
+    differing = [PLURALS[level] for level, ari in stabilities.items() if (ari or 0) < REPEATS]
+    alike = [PLURALS[level] for level in stabilities if PLURALS[level] not in differing]
+    how = "a noticeably different estimate" if differing else "much the same estimate"
+    if alike and differing:
+        how = f"much the same {joined(alike)}, but noticeably different {joined(differing)}"
+    return f"Another seed would give {how}: expect an ARI of {aris}."
+
+
+def how_sure_labels_hold(shares: Mapping[str, float | None]) -> str:
+    """Empty if no level has a figure. Shares are rounded down, so that 99.6% is not called 100%."""
+    percents = {
+        level: f"{floor(100 * share + 1e-9)}%"
+        for level, share in shares.items()
+        if share is not None
+    }
+    if not percents:
+        return ""
+    held = _by_level(percents, " of another seed's draws")
+    return f"Labels with a confidence of {VERY_SURE} or more should hold in {held}."
 
 
 def instability(stability: float, end: str | None) -> str:
@@ -54,12 +90,14 @@ def _signs(found: dict[str, Any]) -> list[str]:
 def whether_mixed(found: dict[str, Any]) -> str:
     if found["log_joint"]["state"] == "too few draws":
         return "There are too few draws to tell whether the chains have mixed."
+    if len(found["log_joint"]["chain_means"]) == 1:
+        return "One chain cannot tell whether it has missed other modes of the posterior."
     if _signs(found):
         return (
             "The chains have not mixed. So the draws weigh modes by how often they were found, and "
             "confidences are not posterior probabilities."
         )
-    return "The chains have mixed, as far as the diagnostics can tell."
+    return HAVE_MIXED
 
 
 def _are_in_different_modes(found: dict[str, Any]) -> bool:
@@ -81,17 +119,16 @@ def _remedy(found: dict[str, Any], can_breed: bool) -> str:
     return f"{stuck} More chains weigh the modes more evenly (resume --chains)."
 
 
-def concerns(found: dict[str, Any], *, can_breed: bool) -> list[str]:
-    """`can_breed` is whether the model takes --population."""
+def _mixing_concerns(found: dict[str, Any], can_breed: bool, sure_labels: str) -> list[str]:
     said = []
     signs = _signs(found)
     log_joint = found["log_joint"]
     if signs and len(log_joint["chain_means"]) > 1:
         spread = np.ptp(log_joint["chain_means"])
-        remedy = _remedy(found, can_breed)
+        remedy = f"{_remedy(found, can_breed)} {sure_labels}".strip()
         said.append(
             f"The chains disagree: {'; '.join(signs)}. Their mean log joints span {spread:,.1f} "
-            f"nats. The estimate pools them, so rely only on labels of high confidence. {remedy}"
+            f"nats, and the estimate pools them. {remedy}"
         )
     elif signs:
         said.append(f"The chain has not settled: {'; '.join(signs)}. Run longer (resume --draws).")
@@ -100,6 +137,17 @@ def concerns(found: dict[str, Any], *, can_breed: bool) -> list[str]:
     elif (log_joint["ess"] or ESS) < ESS:
         worth = counted(round(log_joint["ess"]), "independent one")
         said.append(f"The draws are worth about {worth}. Add more (resume --draws).")
+    return said
+
+
+def concerns(
+    found: dict[str, Any], *, can_breed: bool, is_quick: bool = False, sure_labels: str = ""
+) -> list[str]:
+    """`can_breed` is whether a larger --population may bring the chains together.
+
+    The chains of a quick run are not meant to mix. `sure_labels` says what a disagreement costs.
+    """
+    said = [] if is_quick else _mixing_concerns(found, can_breed, sure_labels)
     if found["at_cap"]:
         said.append(
             f"In {found['at_cap']:.1%} of the draws the sampler reached its cap. Raise "

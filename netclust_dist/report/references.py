@@ -40,6 +40,17 @@ METHODS = {
     "permuted residuals": "Freedman and Lane (1983). A nonstochastic interpretation of reported "
     "significance levels. Journal of Business and Economic Statistics 1(4).",
     "corrected p": "Westfall and Young (1993). Resampling-based multiple testing. Wiley.",
+    "network-based statistic": "Zalesky, Fornito and Bullmore (2010). Network-based statistic: "
+    "identifying differences in brain networks. NeuroImage 53(4).",
+    "modularity": "Newman (2004). Analysis of weighted networks. Physical Review E 70.",
+    "directed modularity": "Leicht and Newman (2008). Community structure in directed networks. "
+    "Physical Review Letters 100.",
+    "bipartite modularity": "Barber (2007). Modularity and community detection in bipartite "
+    "networks. Physical Review E 76.",
+    "signed modularity": "Gómez, Jensen and Arenas (2009). Analysis of community structure in "
+    "networks of correlated data. Physical Review E 80.",
+    "tree of networks": "Ward (1963). Hierarchical grouping to optimize an objective function. "
+    "Journal of the American Statistical Association 58(301).",
 }
 PEERS = {
     "alma": "Fan, Pensky, Yu and Zhang (2022). ALMA: alternating minimization algorithm for "
@@ -55,8 +66,6 @@ PEERS = {
     "Biometrika 104(2).",
     "cascore": "Hu and Wang (2022). Covariate-assisted community detection on sparse networks. "
     "arXiv:2208.00257.",
-    "network-based statistic": "Zalesky, Fornito and Bullmore (2010). Network-based statistic: "
-    "identifying differences in brain networks. NeuroImage 53(4).",
 }
 DATA = {
     "films": "Schoch (2020). networkdata, an R package.",

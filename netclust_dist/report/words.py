@@ -1,12 +1,15 @@
 """A run's results as short tables of text, for the page and the terminal alike."""
 
+from math import floor
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netclust_dist.errors import counted
+from netclust_dist.errors import counted, joined, quoted
 from netclust_dist.posterior.diagnostics import WORDS
-from netclust_dist.posterior.stability import SURE
+from netclust_dist.posterior.point_estimate import PLURALS
+from netclust_dist.posterior.stability import REPEATS
+from netclust_dist.posterior.verdict import HAVE_MIXED, QUICK
 from netclust_dist.run import Run, node_scopes
 
 FIGURES = {
@@ -15,7 +18,6 @@ FIGURES = {
     "waic": "WAIC",
     "consecutive_nmi": "NMI of consecutive draws",
 }
-GHOSTLY = 0.1  # confidence
 
 
 class Sheet(NamedTuple):
@@ -24,51 +26,92 @@ class Sheet(NamedTuple):
     more: int = 0  # rows left out
 
 
-def _torn(run: Run) -> Any:
-    """By network: whether its cluster is one that hardly any draw has, between others."""
-    assert run.networks is not None
-    surest = run.networks.groupby("cluster")["confidence"].transform("max")
-    return (surest < GHOSTLY) & (not run.model.greedy)
+class Answer(NamedTuple):
+    question: str
+    answer: str
+    is_good: bool | None  # None if it is neither good nor bad
 
 
-def _torn_nodes(run: Run) -> Any:
-    """The same by node, for its community."""
-    assert run.nodes is not None
-    groups = run.nodes["confidence"].groupby([node_scopes(run), run.nodes["community"]])
-
-    surest = groups.transform("max")
-    is_hedged = (surest < GHOSTLY) | ((groups.transform("size") == 1) & (surest < SURE))
-    return is_hedged & (not run.model.greedy)
-
-
-def _community_counts(run: Run) -> Any:
-    """By scope: its communities, without those of undecided nodes."""
-    assert run.nodes is not None
-    decided = run.nodes["community"].where(~_torn_nodes(run))
-    return decided.groupby(node_scopes(run)).nunique().to_numpy()
+def _modules(run: Run) -> str:
+    """How the headline goes on after the communities."""
+    count = run.summary["counts"].get("modules")
+    if count is None:
+        return ""
+    return f", in {counted(count, 'module')}" if count else ", with no modules to speak of"
 
 
 def headline(run: Run) -> str:
-    counts = run.summary["counts"]
+    """What was found, without a full stop. Its counts are those of the tables."""
+    summary = run.summary
+    counts = summary["counts"]
     networks = counted(counts["networks"], "network")
-    communities = ""
-    undecided_nodes = 0
-    if run.nodes is not None:
-        communities = counted(int(_community_counts(run).sum()), "community")
-        undecided_nodes = int(_torn_nodes(run).sum())
+    communities = counted(counts.get("communities", 0), "community")
+    undecided = summary.get("undecided")
     if run.networks is None:
         found = f"{communities} among {counted(counts['nodes'], 'node')}"
-        found += f" in {networks}" if counts["networks"] > 1 else ""
-        return found + (f", of which {undecided_nodes:,} undecided" if undecided_nodes else "")
-    if run.summary.get("shows_clusters") is False:
+        found += f" of {networks}" if counts["networks"] > 1 else ""
+        found += _modules(run)
+        return found + (f"; {counted(undecided, 'undecided node')}" if undecided else "")
+    if summary.get("shows_clusters") is False and counts["clusters"] == 1:
         return f"No sign of clusters among {networks}"
-    torn = _torn(run)
-    found = f"{counted(run.networks['cluster'][~torn].nunique(), 'cluster')} among {networks}"
-    if torn.any():
-        return f"{found}, of which {torn.sum():,} undecided"
-    if communities:
-        found += f", with {communities} in all"
-    return found + (f" and {counted(undecided_nodes, 'undecided node')}" if undecided_nodes else "")
+    found = f"{counted(counts['clusters'], 'cluster')} among {networks}"
+    found += f", of which {undecided:,} undecided" if undecided else ""
+    if run.nodes is not None:
+        found += f"; {communities}{' in all' if run.model.scope == 'cluster' else ''}"
+    return found + _modules(run)
+
+
+def _of_a_cut(run: Run, cut: dict[str, Any]) -> str:
+    nouns = {"communities": "community", "clusters": "cluster"}
+    levels = [
+        "to its modules" if level == "modules" else f"to {counted(count, nouns[level])}"
+        for level, count in cut.items()
+        if level in PLURALS.values()
+    ]
+    said = f"This is the fit {quoted(cut['of'])}, merged down {', and then '.join(levels)}."
+    if run.nodes is not None and run.nodes["community"].nunique() < cut.get("communities", 0):
+        said += " Its draws merge in different ways, and so have fewer communities in common."
+    return said
+
+
+def _of_a_start(start: dict[str, Any]) -> str:
+    said = (
+        f"The chains went on from those of {quoted(start['of'])}. They share its history, so their "
+        "agreement says less than that of independent chains would."
+    )
+    items = {"cluster": "networks", "community": "nodes"}
+    kept = [
+        f"{floor(100 * share)}% of its {items[variable]} keep their {variable}'s number"
+        for variable, share in start.get("kept", {}).items()
+    ]
+    return f"{said} Here {joined(kept)}." if kept else said
+
+
+def origin(run: Run) -> str:
+    """What a run has from earlier ones. It is empty for most."""
+    start = run.summary.get("start")
+    cut = run.summary.get("cut")
+    return " ".join(filter(None, [cut and _of_a_cut(run, cut), start and _of_a_start(start)]))
+
+
+def trust(run: Run) -> list[Answer]:
+    """How far to trust the headline, in the order in which to read it."""
+    summary = run.summary
+    verdict = summary.get("verdict", {})
+    stability = summary.get("stability")
+    mixed = {HAVE_MIXED: True, QUICK: None}.get(verdict.get("mixed"), False)
+    answers = [
+        Answer("How was it made?", origin(run), None),
+        Answer(
+            "Would it repeat?",
+            verdict.get("repeats", ""),
+            None if stability is None else stability >= REPEATS,
+        ),
+        Answer("How sure is a sure label?", verdict.get("sure_labels", ""), None),
+        Answer("Have the chains mixed?", verdict.get("mixed", ""), mixed),
+        Answer("Does the model fit?", summary.get("fit_check", ""), None),
+    ]
+    return [answer for answer in answers if answer.answer]
 
 
 def _optional(run: Run, name: str) -> Any:
@@ -89,7 +132,8 @@ def undecided(run: Run, most: int) -> Sheet | None:
         )
 
     def odds(number: int, share: float) -> str:
-        return f"{f'{group} {number}' if number >= 0 else f'another {group}'} ({share:.0%})"
+        where = f"{group} {number}" if number >= 0 else f"another {group}"
+        return f"{where} ({share:.0%})" if share else ""
 
     rows = [
         [
@@ -144,13 +188,11 @@ def groups(run: Run, most: int, names: int) -> Sheet:
         key = "community"
         item = "node"
     parts = table.groupby(key, sort=key != "network")
-    torn = _torn(run) if key == "cluster" else _torn_nodes(run)
     nested = nodes is not None and key != "community" and run.model.scope != "all"
     if nested and nodes is not None:
-        counts = _community_counts(run)
+        counts = nodes["community"].groupby(node_scopes(run)).nunique().to_numpy()
     for i, (name, part) in zip(range(most), parts, strict=False):
         members = part[item].to_numpy()[np.argsort(-part["confidence"].to_numpy(), kind="stable")]
-        name = "undecided" if key != "network" and torn[part.index].all() else name
         row = [str(name), f"{len(part):,}", *([str(counts[i])] if nested else [])]
         rows.append([*row, f"{part['confidence'].mean():.2f}", _some(members, names)])
     header = [key, f"{item}s", *["communities"] * nested, "confidence", "surest members"]

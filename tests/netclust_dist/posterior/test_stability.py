@@ -86,11 +86,17 @@ def test_tie_ends_the_rounds_early_and_names_the_undecided(fit_with):
     assert (table[["first_probability", "second_probability"]] == 0.5).all(axis=None)
 
 
-def test_cluster_that_no_draw_has_is_shown_as_undecided(fit_with):
-    run = fit_with(lambda chain, _: np.where(np.arange(12) == 0, chain % 2, TWO), **QUICK)
-    assert run.networks["confidence"][0] == 0
+def test_cluster_that_no_draw_has_is_folded_away_unless_a_loss_was_given(fit_with):
+    def torn(chain, _):
+        return np.where(np.arange(12) == 0, chain % 2, TWO)
+
+    run = fit_with(torn, **QUICK)
+    assert run.networks["cluster"].nunique() == 2 and run.networks["confidence"][0] == 0.5
     assert words.headline(run) == "2 clusters among 12 networks, of which 1 undecided"
     assert words.undecided(run, 5).rows == [["0", "cluster 0 (50%)", "cluster 1 (50%)"]]
+    obeyed = fit_with(torn, "obeyed", loss="vi", **QUICK)
+    assert obeyed.networks["cluster"].nunique() == 3 and obeyed.networks["confidence"][0] == 0
+    assert words.headline(obeyed) == "3 clusters among 12 networks, of which 1 undecided"
 
 
 def test_rounds_give_the_same_bytes_after_any_crash_and_on_any_number_of_cpus(
