@@ -10,7 +10,7 @@ import numpy as np
 from netclust_dist.errors import InputError, counted, listed, quoted
 from netclust_dist.io.declared_nodes import declare
 from netclust_dist.io.edge_rules import assemble, without_isolated
-from netclust_dist.io.network_tables import read_attributes
+from netclust_dist.io.network_tables import read_network_table
 from netclust_dist.io.node_tables import NodeTable, read_node_table
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import IN_DOUBT, MatrixOrEdgesError, Raw, join
@@ -53,11 +53,14 @@ def read_collection(
     notes = list(dict.fromkeys([*sources.notes, *networks.notes]))
     if len(notes) > MOST_NOTES:  # Those on files come first, and may be one for each.
         notes[4:-6] = [f"And {len(notes) - 10:,} more notes on single files."]
-    attributes = networks.attributes
-    if (table := sources.network_table if network_table is None else network_table) is not None:
-        attributes = attributes | read_attributes(table, networks.names, options, notes)
     rules = (networks.rules or {}) | {"declared_nodes": nodes is not None}
-    networks = replace(networks, notes=tuple(notes), attributes=attributes, rules=rules)
+    networks = replace(networks, notes=tuple(notes), rules=rules)
+    if network_table is not None:
+        networks = _described(networks, network_table, options, is_optional=False)
+    elif sources.network_table is not None:
+        networks = _described(networks, sources.network_table, options, is_optional=True)
+    elif options.network_key:
+        raise InputError("--network-key names a column of --network-table. Give that table.")
     if options.network is not None:
         networks = _named(networks, options.network)
     return without_isolated(networks) if options.drop_isolated else networks
@@ -78,6 +81,16 @@ def _joined(sources: Sources) -> Raw:
             "with --time-column."
         )
     return cut_into_windows(raws, sources.options)
+
+
+def _described(networks: Networks, source: Any, options: Reading, *, is_optional: bool) -> Networks:
+    table = read_network_table(source, networks, options, is_optional=is_optional)
+    return replace(
+        networks,
+        attributes=networks.attributes | table.attributes,
+        notes=(*networks.notes, *table.notes),
+        rules=(networks.rules or {}) | {"table_keys": table.keys},
+    )
 
 
 def _named(networks: Networks, wanted: str) -> Networks:
