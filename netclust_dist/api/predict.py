@@ -56,8 +56,6 @@ def read_pairs(run: Run, source: Any, **options: Any) -> Pairs:
 
 def _likeliest_clusters(run: Run, new: Networks) -> Columns:
     placements = place(run, new)
-    if isinstance(placements, dict):
-        return placements
     probabilities = np.array([placement.probabilities for placement in placements])
     names = np.array([*map(str, range(probabilities.shape[1] - 1)), "new"], object)
     table = {

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from netclust_dist.engine.segments import prepared
-from netclust_dist.errors import RunError
+from netclust_dist.errors import RunError, counted
 from netclust_dist.io.truth import Sample
 from netclust_dist.models.base import Columns, Model
 from netclust_dist.models.prediction import Pairs
@@ -29,6 +29,7 @@ TABLE = "comparison.csv"
 PICTURE = "comparison.png"
 DRAWS = 60  # that a pair's probability is averaged over
 TIE = 2.0  # standard errors
+DROPPED_PAIRS = "dropped_pairs"  # in the study: whether the input had weights of 0 or less
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Comparison(Bench):
         return Store.open(self.folder / INPUT).networks()
 
     def _stream(self, cell: Cell) -> Generator:
-        """The same for every candidate."""
+        """The stream that hides edges. It is the same for every candidate."""
         return stream(self.study.size.seed, HIDING, cell.replicate)
 
     def _model(self, method: int) -> Model[Any]:
@@ -81,7 +82,7 @@ class Comparison(Bench):
         }
         ranked = sorted(bits, key=lambda method: -bits[method].sum())
         means = np.array([bits[method].sum(axis=1).mean() for method in ranked])
-        errors = np.array([_standard_error(bits[method] - bits[ranked[0]]) for method in ranked])
+        errors = np.array([standard_error(bits[method] - bits[ranked[0]]) for method in ranked])
         table: Columns = {
             "candidate": [self.study.spec["methods"][method]["label"] for method in ranked],
             "bits": means,
@@ -95,17 +96,34 @@ class Comparison(Bench):
         is_tied = means[0] - means <= TIE * errors
         tied = [method for method, ties in zip(ranked, is_tied, strict=True) if ties]
         chosen = min(tied, key=lambda method: len(self._model(method).given_options()))
-        model = self._model(chosen)
         summary = {
             "chosen": self.study.spec["methods"][chosen]["label"],
             "tied": [self.study.spec["methods"][method]["label"] for method in tied],
-            "command": fit_command(model.name, self.networks, model.given_options()),
+            **self._advice(self._model(chosen)),
             "seed": self.study.size.seed,
         }
         self.folder.write(
             {TABLE: to_csv(table), PICTURE: _picture(table, is_tied), SUMMARY: to_json(summary)}
         )
         return table
+
+    def _advice(self, model: Model[Any]) -> dict[str, Any]:
+        """The command that fits this model to the edges that were compared, and notes on it."""
+        options = model.given_options()
+        fits = counted(self.study.size.replicates, "short fit")
+        notes = [
+            f"The seconds are the sampling time of each candidate's {fits}, summed over the "
+            "chains. A full fit takes far longer; --quick shortens it."
+        ]
+        if model.weights and self.study.spec.get(DROPPED_PAIRS):
+            options["threshold"] = 0
+            notes.append("Only positive weights were edges here, so the command has --threshold 0.")
+        if model.same_nodes and not self.networks.has_node_names:
+            notes.append(
+                f"{model.name} takes a number for the same node in every network. If the numbers "
+                "only count each network's rows, choose among the other models."
+            )
+        return {"command": fit_command(model.name, self.networks, options), "notes": notes}
 
     def _complete(self, outcomes: dict[Cell, Outcome]) -> dict[int, list[Outcome]]:
         by_method: dict[int, list[Outcome]] = {}
@@ -118,9 +136,12 @@ class Comparison(Bench):
         }
 
 
-def _standard_error(differences: Any) -> float:
-    """Of the mean over hidings of the sum over folds. Only the hidings see the chains' own noise,
-    and only the folds are many, so it is the larger of the two."""
+def standard_error(differences: Any) -> float:
+    """The standard error of the mean over hidings of the sum over folds.
+
+    The hidings include the sampler's noise but are few. The folds are many but omit it. So this is
+    the larger of the errors that the two give.
+    """
     hidings, folds = differences.shape
     by_folds = np.sqrt(folds * differences.var(axis=1, ddof=1).mean() / hidings)
     by_hidings = differences.sum(axis=1).std(ddof=1) / np.sqrt(hidings) if hidings > 1 else 0.0
@@ -144,7 +165,7 @@ def _picture(table: Columns, is_tied: Any) -> bytes:
         )
         axes.set_yticks(rows, [label(name, 48) for name in table["candidate"]])
         axes.set(
-            xlabel="bits a hidden edge, ± 2 standard errors of the difference from the best",
+            xlabel="bits per hidden edge, ± 2 standard errors of the difference from the best",
             ylim=(len(rows) - 0.5, -0.5),
         )
         return png(figure)

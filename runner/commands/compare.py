@@ -8,6 +8,7 @@ import netclust_dist as nc
 from netclust_dist.api.compare import CompareOptions
 from netclust_dist.engine.launch import EngineOptions
 from netclust_dist.io.options import Reading
+from netclust_dist.studies.candidates import as_models
 from runner import flags, printing
 from runner.progress import following_study
 
@@ -32,9 +33,11 @@ def compare(
     """Rank models and options by how well they predict a hidden tenth of the edges."""
     values = flags.given(values)
     options = CompareOptions.take(values).to_dict() | EngineOptions.take(values).to_dict()
-    networks = nc.read_networks(inputs, **values)
+    models = as_models(candidate)
+    same_nodes = any(model.same_nodes for model in models)
+    networks = nc.read_networks(inputs, same_nodes=same_nodes, **values)
     with following_study(out) as progress:
         table = nc.compare(
-            networks, out, candidates=candidate, overwrite=overwrite, progress=progress, **options
+            networks, out, candidates=models, overwrite=overwrite, progress=progress, **options
         )
     printing.comparison(dict(table.items()), out)

@@ -35,7 +35,7 @@ class ModeFit:
 
     def __init__(self, data: Clusters, index: PairIndex, cluster: Array) -> None:
         self._data = data
-        self._index = PairIndex(*index)
+        self._index = index
         self._cluster = cluster
         self._known: dict[int, tuple[Array, Array | None]] = {}
         self._simulators: dict[int, Callable[[Generator], Array]] = {}

@@ -7,12 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import Array
-from kernels.sbm.cluster_counts import NO_CLUSTER
-from kernels.sbm.state import State
-from kernels.search.networks import make_trials, score_placements
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.prediction import Drawn, Pairs
-from netclust_dist.models.sbm.data import BlockData, Slots
+from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.tables import BlockEstimate
 
 DENSEST = 1 - 1e-9  # A block's density. With degree correction its posterior mean can exceed 1.
@@ -153,30 +150,3 @@ def _leading_pairs(sources: Array, targets: Array, count: int) -> Array:
     source = np.repeat(ranks - 1, lengths)
     target = np.arange(len(source)) - (lengths.cumsum() - lengths)[source]
     return np.column_stack([sources[source], targets[target]])
-
-
-def log_placements(joined: BlockData, known: Checkpoint, alone: Array, rng: Generator) -> Array:
-    """New network × cluster, up to a constant by row. The last cluster is a new one.
-
-    `joined` has the run's networks, with the `known` labels, and then the new ones, whose
-    communities by themselves are `alone`. Each is fitted to each cluster while the others wait.
-    """
-    new = np.arange(len(known["cluster"]), joined.networks)
-    clusters = known["cluster"].max() + 1
-    labels = known | {
-        "cluster": np.append(known["cluster"], np.full(len(new), NO_CLUSTER)),
-        "community": np.append(known["community"], alone),
-    }
-    labels["community"][: len(known["community"])] = joined.slots_of(
-        labels["community"], labels["cluster"][joined.graph.owner] + 1
-    )[: len(known["community"])]
-    scores = np.zeros((len(new), clusters + 1))
-
-    def step(state: State, _: Slots) -> None:
-        trials = make_trials(
-            state, labels["community"], may_change_cluster=True, regroups=False, tries=6
-        )
-        score_placements(state, trials, new, scores, rng)
-
-    joined.run(step, labels, rng, Slots(communities=int(labels["community"].max()) + 15))
-    return scores
