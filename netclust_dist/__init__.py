@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from netclust_dist.api.read_networks import read_networks
     from netclust_dist.api.resume import resume
     from netclust_dist.api.score import score
+    from netclust_dist.api.simulate import simulate
+    from netclust_dist.api.status import status
+    from netclust_dist.api.study import study
     from netclust_dist.api.summarize import summarize
     from netclust_dist.models.catalog import BCDC, CER, DPSBM, HSBM, ICL, MSBM, NSBM
     from netclust_dist.networks import Networks
@@ -31,35 +34,26 @@ if TYPE_CHECKING:
 __all__ = [
     "BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM", "InputError", "Networks", "Run",
     "RunError", "compare", "contrast", "estimate", "fit", "open_run", "plots", "predict",
-    "read_networks", "resume", "score", "summarize",
+    "read_networks", "resume", "score", "simulate", "status", "study", "summarize",
 ]  # fmt: skip
 
-# Loaded on first use: a worker needs few of them, and `netclust --help` none.
-_FUNCTIONS = (
-    "compare",
-    "contrast",
-    "estimate",
-    "fit",
-    "predict",
-    "read_networks",
-    "resume",
-    "score",
-    "summarize",
-)
-_HOMES: dict[str, tuple[str, ...]] = {f"api.{name}": (name,) for name in _FUNCTIONS} | {
-    "models.catalog": ("BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM"),
-    "networks": ("Networks",),
-    "run": ("Run", "open_run"),
+# Each is loaded on first use: a worker needs few of them, and `netclust --help` none. Any other
+# name is a function, in the module of its own name in `api`.
+_HOMES = {
+    "Networks": "networks",
+    "Run": "run",
+    "open_run": "run",
+    **dict.fromkeys(("BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM"), "models.catalog"),
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name == "plots":
         return import_module(f"{__name__}.report.plots")
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = _HOMES.get(name, f"api.{name}")
+    return getattr(import_module(f"{__name__}.{home}"), name)
 
 
 def __dir__() -> list[str]:

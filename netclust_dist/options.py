@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import Field, asdict, dataclass, field, fields
 from functools import cache, wraps
-from inspect import signature
+from inspect import get_annotations, signature
 from math import isfinite
 from numbers import Integral, Real
 from types import NoneType, UnionType
 from typing import Any, NamedTuple, ParamSpec, Self, TypeVar, get_args, get_origin, get_type_hints
 
-from netclust_dist.errors import InputError, quoted
+from netclust_dist.errors import CHOICES, SWITCHES, InputError, quoted
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -55,6 +55,15 @@ def as_flags(values: Mapping[str, Any]) -> list[str]:
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """A frozen dataclass of `option` fields, which are checked when it is made."""
+
+    def __init_subclass__(cls) -> None:
+        """Tell `for_python` which words after a flag are its value."""
+        super().__init_subclass__()
+        for name, kind in get_annotations(cls).items():
+            if isinstance(declared := vars(cls).get(name), Field):
+                CHOICES.setdefault(name, set()).update(declared.metadata["option"].choices)
+                if kind in (bool, bool | None):
+                    SWITCHES.add(name)
 
     def __post_init__(self) -> None:
         for spec in self.declared():

@@ -66,10 +66,12 @@ def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, click.ClickException):
         return error.exit_code, f"Error: {' '.join(error.format_message().split())}"
     if errors and isinstance(error, errors.InputError):
-        return 2, f"Error: {error}"
+        return 2, f"Error: {errors.as_written(error)}"
     if isinstance(error, MemoryError):
         return 1, f"Error: out of memory. Use fewer --workers. {interruption.way_on}"
-    if isinstance(error, ImportError) or (errors and isinstance(error, errors.RunError)):
+    if errors and isinstance(error, errors.RunError):
+        return 1, f"Error: {errors.as_written(error)} {interruption.way_on}"
+    if isinstance(error, ImportError):
         return 1, f"Error: {error} {interruption.way_on}"
     cause = f"{type(error).__name__}: {' '.join(str(error).split())[:500]}"
     return 1, f"Error: {cause}. NETCLUST_DEBUG=1 shows where. {interruption.way_on}"

@@ -5,18 +5,17 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Protocol
 
 import click
 
+from netclust_dist.engine.progress import Observer, Progress, time_left
+from netclust_dist.errors import log
 from runner import interruption
 
-if TYPE_CHECKING:
-    from netclust_dist.engine.chains import Progress
-
 MOST_BARS = 16
-PAUSE = 5.0  # seconds between a log's lines, at least
+# Seconds between a log's lines: at least, once a tenth more is done; and at most.
+PAUSES = 5.0, 300.0
 
 
 def printable(text: str) -> str:
@@ -26,134 +25,129 @@ def printable(text: str) -> str:
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        click.echo(prefix + printable(record.getMessage()), file=sys.stderr)
+        click.echo(prefix + printable(vars(record)["as_written"]), file=sys.stderr)
 
 
 def show_log() -> None:
-    log = logging.getLogger("netclust_dist")
     log.handlers = [_Handler()]
     log.propagate = False
     log.setLevel(logging.INFO)
 
 
-class Meter:
-    """Work in several named parts."""
+class Display(Protocol):
+    def whole(self, text: str, left: float | None) -> None:
+        """What is done, and the seconds that are left: 0 at the end, and None if unknown."""
 
-    def __init__(self, unit: str, bars: Any, is_last: bool = True) -> None:
-        self._is_last = is_last
-        self._unit = unit
-        self._bars = bars
-        self._done: dict[str, int] = {}
-        self._rows: dict[str, Any] = {}
-        self._first: tuple[int, float] | None = None  # the work done, and the time, when pace began
-        self._has_left = False
-        self._sum, self._said, self._said_at = 0, 0.0, time.monotonic()
+    def part(self, name: str, done: int, total: int, text: str) -> None: ...
 
-    def beside(self, unit: str) -> "Meter":
-        """For work that comes before this. Its bars go when it is done."""
-        return Meter(unit, self._bars, is_last=False)
 
-    def update(self, part: str, parts: int, done: int, total: int, note: str = "") -> None:
-        interruption.check()
-        self._sum += done - self._done.get(part, 0)
-        self._done[part] = done
-        whole = parts * total
-        if self._bars:
-            if parts > MOST_BARS:
-                part = f"all {parts:,}"
-                done = self._sum
-                total = whole
-                note = ""
-            if part not in self._rows:
-                self._rows[part] = self._bars.add_task(part, note="", unit=self._unit)
-            visible = self._is_last or done < total
-            self._bars.update(
-                self._rows[part], completed=done, total=total, note=note, visible=visible
-            )
-            self._bars.start()
-            if self._sum == whole and self._is_last:
-                self._bars.stop()
+class Lines:
+    """For a log, which gets the whole only."""
+
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+        self._said_at = self._started
+        self._said = -1.0  # the share of the time, in the last line
+
+    def whole(self, text: str, left: float | None) -> None:
+        if left is None:
             return
-        share = self._sum / whole
-        waited = time.monotonic() - self._said_at
-        self._said = min(self._said, share)  # Another round has begun.
-        if not self._first or self._first[0] >= self._sum:
-            self._first = self._sum, time.monotonic()
-        patience = PAUSE if share >= self._said + 0.1 else 300 if self._has_left else 15
-        if share > self._said and (share == 1 or waited > patience):
-            self._said, self._said_at = share, time.monotonic()
-            click.echo(
-                f"{share:4.0%}  {self._sum:,} of {whole:,} {self._unit}{self._left(whole)}",
-                err=True,
-            )
+        now = time.monotonic()
+        share = 1 - left / (now - self._started + left)
+        pause = PAUSES[0] if abs(share - self._said) >= 0.1 else PAUSES[1]
+        if not left or now - self._said_at > pause:
+            self._said = share
+            self._said_at = now
+            click.echo(f"{share:4.0%}  {_with_time(text, left)}", err=True)
 
-    def _left(self, whole: int) -> str:
-        """At the pace since the last update that brought no work, such as a chain's start."""
-        assert self._first
-        done = self._sum - self._first[0]
-        since = time.monotonic() - self._first[1]
-        if not done or self._sum == whole:
-            return ""
-        self._has_left = True
-        return f", about {timedelta(seconds=round(since * (whole - self._sum) / done))} left"
+    def part(self, name: str, done: int, total: int, text: str) -> None:
+        pass
+
+
+class Bars:
+    """For a terminal: a bar for the whole, and one for each part."""
+
+    def __init__(self) -> None:
+        from rich import console, progress
+
+        columns = "{task.description}", progress.BarColumn(), "{task.fields[text]}"
+        self.shown = progress.Progress(*columns, console=console.Console(stderr=True))
+        self._rows: dict[str, progress.TaskID] = {}
+        self._started = time.monotonic()
+
+    def whole(self, text: str, left: float | None) -> None:
+        spent = time.monotonic() - self._started
+        share = 0 if left is None else spent / (spent + left)
+        self.part("all", share, 1, _with_time(text, left))
+        if left == 0:
+            self.shown.stop()
+
+    def part(self, name: str, done: float, total: int, text: str) -> None:
+        if name not in self._rows:
+            self._rows[name] = self.shown.add_task(name, text="")
+        self.shown.update(self._rows[name], completed=done, total=total, text=text)
+        self.shown.start()
+
+
+def _with_time(text: str, left: float | None) -> str:
+    return ", ".join(filter(None, (text, time_left(left))))
 
 
 @contextmanager
-def meter(unit: str) -> Iterator[Meter]:
+def _display() -> Iterator[Display]:
     if not sys.stderr.isatty():
         with redirect_stdout(sys.stderr):  # Ray prints its news of nodes there.
-            yield Meter(unit, None)
+            yield Lines()
         return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, TimeRemainingColumn
-    from rich.progress import Progress as Bars
-
-    columns = (
-        "{task.description}",
-        BarColumn(),
-        MofNCompleteColumn(),
-        "{task.fields[unit]}",
-        TimeRemainingColumn(),
-    )
-    bars = Bars(*columns, "{task.fields[note]}", console=Console(stderr=True))
+    bars = Bars()
     try:
-        yield Meter(unit, bars)
+        yield bars
     finally:
-        bars.stop()
+        bars.shown.stop()
+
+
+def _show_chain(display: Display, at: Progress, unit: str) -> None:
+    name = f"chain {at.chain}"
+    if at.generations:
+        text = f"searching, step {at.generation} of about {at.generations}"
+        display.part(name, at.generation, at.generations, text)
+    elif not at.has_start:
+        display.part(name, 0, 1, "searching")
+    else:
+        note = "" if at.log_joint is None else f", log joint {at.log_joint:,.1f}"
+        display.part(name, at.sweeps, at.total, f"{at.sweeps}/{at.total} {unit}{note}")
 
 
 @contextmanager
-def following_chains(place: str, unit: str = "sweeps") -> Iterator[Callable[["Progress"], None]]:
-    """First the searches, whose time left is a bound, since most end early. Then the sweeps."""
-    searching: dict[int, int] = {}  # each chain's limit of generations
+def following_chains(place: str, unit: str = "sweeps") -> Iterator[Observer]:
+    sweeps: dict[int, int] = {}  # by chain
 
-    with meter(unit) as sweeps:
-        search = sweeps.beside("steps of the search, at most")
+    def observe(at: Progress) -> None:
+        interruption.can_resume(place)
+        interruption.check()
+        sweeps[at.chain] = at.sweeps
+        if at.chains <= MOST_BARS:
+            _show_chain(display, at, unit)
+        if at.seconds or at.chain == at.chains - 1:  # A round begins with a report of each chain.
+            done = sum(sweeps.values())
+            text = f"{done:,} of {at.chains * at.total:,} {unit}" if done else "searching"
+            display.whole(text, at.seconds_left)
 
-        def observe(progress: "Progress") -> None:
-            interruption.can_resume(place)
-            chain = progress.chain
-            name = f"chain {chain}"
-            if progress.generations:
-                searching[chain] = progress.generations
-                steps = max(progress.generation - progress.founding, 0)
-                search.update(name, progress.chains, steps, progress.generations)
-                return
-            if limit := searching.pop(chain, 0):
-                search.update(name, progress.chains, limit, limit)
-
-            note = "" if progress.log_joint is None else f"log joint {progress.log_joint:,.1f}"
-            sweeps.update(name, progress.chains, progress.sweeps, progress.total, note)
-
+    with _display() as display:
         yield observe
 
 
 @contextmanager
 def following_study(place: str) -> Iterator[Callable[[int, int], None]]:
-    with meter("fits") as shown:
+    times: dict[int, float] = {}  # by the number of fits that were done then
 
-        def observe(done: int, total: int) -> None:
-            interruption.can_resume(place)
-            shown.update("study", 1, done, total)
+    def observe(done: int, total: int) -> None:
+        interruption.can_resume(place)
+        interruption.check()
+        times[done] = time.monotonic()
+        first = next(iter(times))
+        pace = (times[done] - times[first]) / (done - first) if done > first else None
+        display.whole(f"{done:,} of {total:,} fits", pace and pace * (total - done))
 
+    with _display() as display:
         yield observe

@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from netclust_dist.engine.chains import Observer, chain_tasks, missing, progress_before
+from netclust_dist.engine.chains import chain_tasks, missing, progress_before
 from netclust_dist.engine.compiling import compiling_beside
 from netclust_dist.engine.launch import EngineOptions, launched
+from netclust_dist.engine.notebook import chains_bar
+from netclust_dist.engine.progress import Forecast, Observer, Progress
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Engine, InlineEngine, in_turn
 from netclust_dist.errors import log
+from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
 from netclust_dist.networks import NO_PAIRS, Networks
 from netclust_dist.posterior.draws import HeldDraws
@@ -28,10 +31,17 @@ from netclust_dist.store.outputs import REPORT, SUMMARY, read_summary, to_csv, t
 from netclust_dist.store.trace import Done
 
 
-def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, observe: Observer) -> bool:
-    """Returns whether there was anything to do."""
+def _sample(
+    job: Job, networks: Networks, done: list[Done], claim: Claim, engine: Engine, observer: Observer
+) -> bool:
+    """Run one round's missing segments. Returns whether there were any."""
     manifest = job.store.manifest
-    plan = job.store.manifest.plan
+    plan = manifest.plan
+    forecast = Forecast(plan.chains, plan.population, job.model.sweep_cost(networks))
+
+    def observe(at: Progress) -> None:
+        observer(at._replace(seconds_left=forecast.seconds_left(at, engine.cpus)))
+
     todo = [chain for chain in range(plan.chains) if missing(job, done[chain])]
     for chain in range(plan.chains):
         observe(progress_before(job, chain, done[chain]))
@@ -46,11 +56,11 @@ def _sample(job: Job, done: list[Done], claim: Claim, engine: Engine, observe: O
     return bool(todo)
 
 
-def _later_kernels(name: str, options: dict[str, Any]) -> None:
-    """Those that a chain's start does not need."""
+def _later_kernels(model: Model[Any]) -> None:
+    """Call the kernels that a chain's start does not need."""
     estimator = Estimator(HeldDraws(np.eye(2, dtype=np.int32)), np.zeros(2, np.int64), "vi", 0)
     estimator.assess(in_turn, estimator.quickly())
-    make_model(name, options).rehearse()
+    model.rehearse()
     statistics(np.arange(2), NO_PAIRS, directed=False)
     similarity([np.eye(2, dtype=np.int32)], slice(None), slice(None))
 
@@ -65,26 +75,34 @@ def complete(
     *,
     report: bool = True,
 ) -> Run:
+    """Run what is not `done`, in as many rounds as the run asks for, and write the results."""
+    later = partial(_later_kernels, make_model(job.model.name, job.store.manifest.options))
+    with chains_bar(progress) as observer:
+        with compiling_beside(job.model, later, options.workers), launched(options) as engine:
+            results = _in_rounds(job, networks, done, claim, engine, observer)
+        claim.confirm()
+        return write(results, report=report)
+
+
+def _in_rounds(
+    job: Job, networks: Networks, done: list[Done], claim: Claim, engine: Engine, observer: Observer
+) -> Results:
     seconds = 0.0
-    later = partial(_later_kernels, job.model.name, job.model.to_dict())
-    with compiling_beside(job.model, later, options.workers), launched(options) as engine:
-        while True:
-            started = time.perf_counter()
-            if _sample(job, done, claim, engine, progress or (lambda _: None)):
-                seconds += time.perf_counter() - started
-            chains = StoredChains.of(job.store)
-            judged, extended = close_round(chains, networks, _suited(engine, chains).gather)
-            if not judged or not extended:
-                break
-            stability = judged.stability or 0
-            log.info(f"The stability is {stability:.2f}. Going on to {judged.chains} chains.")
-            job = replace(job, store=extended)
-            done = job.store.done()
-        if judged:
-            job.store.drop_extra_chains()
-        results = summarise(chains, networks, engine, claim, seconds, judged)
-    claim.confirm()
-    return write(results, report=report)
+    while True:
+        started = time.perf_counter()
+        if _sample(job, networks, done, claim, engine, observer):
+            seconds += time.perf_counter() - started
+        chains = StoredChains.of(job.store)
+        judged, extended = close_round(chains, networks, _suited(engine, chains).gather)
+        if not judged or not extended:
+            break
+        stability = judged.stability or 0
+        log.info(f"The stability is {stability:.2f}. Going on to {judged.chains} chains.")
+        job = replace(job, store=extended)
+        done = job.store.done()
+    if judged:
+        job.store.drop_extra_chains()
+    return summarise(chains, networks, engine, claim, seconds, judged)
 
 
 def _suited(engine: Engine, chains: StoredChains) -> Engine:

@@ -3,9 +3,10 @@
 import os
 from typing import Any
 
-from netclust_dist.api._completion import Observer, complete
+from netclust_dist.api._completion import complete
 from netclust_dist.engine.launch import EngineOptions
 from netclust_dist.engine.planning import manifest_for, new_run
+from netclust_dist.engine.progress import Observer
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.settings import Settings
 from netclust_dist.engine.starts import Start, plan_start

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from netclust_dist.api._completion import Observer, complete
+from netclust_dist.api._completion import complete
 from netclust_dist.engine.launch import EngineOptions
 from netclust_dist.engine.planning import require_draws
+from netclust_dist.engine.progress import Observer
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.settings import LIMIT_WITHOUT_ROUNDS, Settings
 from netclust_dist.errors import InputError

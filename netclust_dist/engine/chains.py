@@ -2,30 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from netclust_dist.engine.attempts import explaining_lost_leases, leased
+from netclust_dist.engine.progress import Observer, Progress
 from netclust_dist.engine.searches import find_start
 from netclust_dist.engine.segments import Before, Job, Receipt, run_segment
 from netclust_dist.engine.tasks import Task, TaskSequence
 from netclust_dist.models.population import FOUNDING
 from netclust_dist.store.claims import Claim
 from netclust_dist.store.trace import Done
-
-
-class Progress(NamedTuple):
-    chain: int
-    chains: int
-    sweeps: int
-    total: int
-    log_joint: float | None = None
-    seconds: float = 0.0  # that the last segment or generation took, on all its workers
-    generation: int = 0  # of its population, or the stage of its single search
-    generations: int = 0  # at most, while it is searching; and then 0
-    founding: int = 0  # the first of those, which are slow and would distort the pace
-
-
-Observer = Callable[[Progress], None]
 
 
 def missing(job: Job, done: Done) -> list[int]:
@@ -37,11 +22,11 @@ def progress_before(job: Job, chain: int, done: Done) -> Progress:
     plan = job.store.manifest.plan
     todo = missing(job, done)
     sweeps = plan.sweeps_through(todo[0] - 1) if todo else plan.sweeps
-    generations = 0 if 0 in done else plan.generations
+    at = Progress(chain, plan.chains, sweeps, plan.sweeps)
+    if 0 in done:
+        return at
     founding = FOUNDING if plan.population > 1 else 0
-    return Progress(
-        chain, plan.chains, sweeps, plan.sweeps, generations=generations, founding=founding
-    )
+    return at._replace(generations=plan.generations, founding=founding, has_start=False)
 
 
 def _search(

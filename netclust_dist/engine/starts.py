@@ -10,7 +10,6 @@ from netclust_dist.engine.planning import manifest_for
 from netclust_dist.engine.settings import Settings
 from netclust_dist.errors import InputError, counted, listed
 from netclust_dist.models.base import Checkpoint, Model
-from netclust_dist.models.catalog import make_model
 from netclust_dist.models.continuation import NEW, Correspondence, comparable, keep_numbers_within
 from netclust_dist.networks import Array, Networks
 from netclust_dist.options import as_flags, flag
@@ -53,7 +52,7 @@ def _require_continuable(store: Store, model: Model[Any], settings: Settings) ->
     if model.greedy:
         raise InputError(f"{place} is a run of {model.name}, which has no chains to go on with.")
     model.require_default_sampler("--start")
-    earlier = make_model(manifest.model, manifest.options)
+    earlier = model.of(manifest.options, model.name)
     if differing := earlier.differences_from(model):
         given = " ".join(as_flags(earlier.given_options())) or "none"
         raise InputError(

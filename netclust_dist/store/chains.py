@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from netclust_dist.errors import log
+from netclust_dist.errors import as_written, log
 from netclust_dist.networks import Array
 from netclust_dist.store.checkpoints import Place, Seal
 from netclust_dist.store.folder import AT_ONCE
@@ -183,7 +183,7 @@ def drop_damage(store: Store) -> list[Done]:
     """Forget the segments that are not whole. Returns each chain's that need not run again."""
     chains = StoredChains.of(store)
     for (chain, segment, _), error in chains.damage().items():
-        log.warning(str(error).replace(REMEDY, "it is being redone"))
+        log.warning(as_written(error).replace(REMEDY, "it is being redone"))
         if segment in chains.done[chain]:
             store.drop_checkpoint(Place(chain, segment, chains.done[chain].pop(segment)))
     return list(chains.done.values())

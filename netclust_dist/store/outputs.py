@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from netclust_dist.errors import InputError, listed
+from netclust_dist.errors import InputError, as_written, listed
 from netclust_dist.store.claims import WORK, Claim, claimed
 from netclust_dist.store.folder import Folder, StoreError
 from netclust_dist.store.layout import TRACE
@@ -116,7 +116,7 @@ def taken(folder: Folder, ours: list[str], overwrite: bool, hint: str = "") -> I
             raise InputError(f"{folder} exists. {hint}To replace it, give --overwrite.")
         folder.write({f"{WORK}/probe": b""})
     except StoreError as error:
-        raise InputError(str(error)) from None
+        raise InputError(as_written(error)) from None
     with claimed(folder) as claim:
         if not overwrite and set(folder.list(deep=False)) - {WORK}:
             raise InputError(f"{folder} was just written by another process. Choose another.")

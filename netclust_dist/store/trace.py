@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-from netclust_dist.errors import InputError, RunError
+from netclust_dist.errors import InputError, RunError, as_written
 from netclust_dist.networks import Array, Networks
 from netclust_dist.store.checkpoints import Place, Seal, pack, run_key_of, unpack_seal, unpack_state
 from netclust_dist.store.claims import Lease
@@ -154,7 +154,7 @@ class Store:
             return self._unpacked(key, unpack_state)
         except DamageError as error:
             fix = "restore it from a copy, or fit again with --start"
-            raise DamageError(str(error).replace(REMEDY, fix)) from None
+            raise DamageError(as_written(error).replace(REMEDY, fix)) from None
 
     def drop_checkpoint(self, place: Place) -> None:
         self.folder.remove([f"{TRACE}/{place.key}"])

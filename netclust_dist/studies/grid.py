@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from netclust_dist.engine.settings import Settings
-from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.errors import InputError, as_written, listed, quoted
 from netclust_dist.io.files import open_text, read_bytes
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import MODELS, make_model
@@ -156,7 +156,7 @@ def read_study(source: str, quick: bool = False, **sizes: Any) -> Study:
         study = Study(_spec(tomllib.loads(text), path.parent, quick, sizes))
     except (InputError, tomllib.TOMLDecodeError) as error:
         # The file has keys where the command line has flags.
-        raise InputError(source + f": {error}".replace(" --", " ")) from None
+        raise InputError(source + f": {as_written(error)}".replace(" --", " ")) from None
     for scenario in study.scenarios:
         scenario.check()
     return study

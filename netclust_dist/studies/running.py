@@ -4,13 +4,15 @@ import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 from netclust_dist.engine.attempts import UnseenError, leased, retried
-from netclust_dist.engine.chains import Progress, chain_tasks
+from netclust_dist.engine.chains import chain_tasks
 from netclust_dist.engine.launch import EngineOptions, launched
+from netclust_dist.engine.progress import Progress
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Task, TaskSequence
-from netclust_dist.errors import InputError, RunError, counted, log
+from netclust_dist.errors import InputError, RunError, as_written, counted, log
 from netclust_dist.models.base import Columns
 from netclust_dist.models.catalog import make_model
 from netclust_dist.store.chains import drop_damage
@@ -70,12 +72,23 @@ def resume_study(folder: Folder, engine_options: EngineOptions, progress: Observ
         return _StudyRun(bench, claim, progress).finish(engine_options)
 
 
-def study_status(folder: Folder) -> str:
+class StudyStatus(NamedTuple):
+    state: str  # "running", "stopped" or "complete"
+    done: int
+    failed: int
+    planned: int
+
+    def __str__(self) -> str:
+        planned = counted(self.planned, "fit")
+        return f"{self.state}: {self.done:,} of {planned} done, {self.failed:,} failed"
+
+
+def study_status(folder: Folder) -> StudyStatus:
     bench = _bench(_stored(folder), folder)
     outcomes = [bench.outcome(cell) for cell in bench.study.cells()]
     done, failed = (sum(key in outcome for outcome in outcomes) for key in ("scores", "error"))
     state = "running" if writer_of(folder) else "complete" if all(outcomes) else "stopped"
-    return f"{state}: {done:,} of {counted(len(outcomes), 'fit')} done, {failed:,} failed"
+    return StudyStatus(state, done, failed, len(outcomes))
 
 
 @dataclass
@@ -133,7 +146,7 @@ class _StudyRun:
             if cell not in self.failed:
                 self.failed.add(cell)
                 yield self.claim.confirm
-                yield from self._settle(cell, {"error": str(error)})
+                yield from self._settle(cell, {"error": as_written(error)})
 
     def _begin(self, cell: Cell) -> TaskSequence:
         found: list[Outcome | int] = []

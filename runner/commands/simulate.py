@@ -4,9 +4,8 @@ from typing import Any
 
 import click
 
-from netclust_dist.store.folder import open_folder
-from netclust_dist.studies.scenarios import SCENARIOS, make_scenario
-from netclust_dist.studies.simulating import simulate_into
+import netclust_dist as nc
+from netclust_dist.studies.scenarios import SCENARIOS
 from runner import flags
 
 
@@ -18,6 +17,5 @@ from runner import flags
 @flags.of_any(SCENARIOS)
 def simulate(scenario: str, out: str, overwrite: bool, seed: int | None, **values: Any) -> None:
     """Write networks from SCENARIO, one of those below, with their true labels."""
-    chosen = make_scenario(scenario, flags.given(values))
-    sample, seed = simulate_into(open_folder(out), chosen, seed, overwrite)
-    click.echo(f"{sample.networks}, from seed {seed}, in {out}.")
+    found = nc.simulate(scenario, out, seed=seed, overwrite=overwrite, **flags.given(values))
+    click.echo(f"{found.networks}, from seed {found.seed}, in {out}.")

@@ -5,11 +5,9 @@ import shlex
 import click
 
 import netclust_dist as nc
-from netclust_dist.api.status import status as status_of
-from netclust_dist.errors import counted, log
+from netclust_dist.api.status import Status
+from netclust_dist.errors import log
 from netclust_dist.report import words
-from netclust_dist.store.folder import open_folder
-from netclust_dist.store.layout import STUDY
 from runner import flags, printing
 
 MOST_ROWS = 20
@@ -19,18 +17,13 @@ MOST_ROWS = 20
 @flags.run
 def status(run: str) -> int:
     """Show a run's progress and diagnostics, also while it is going, and check its chunks."""
-    if (folder := open_folder(run)).read(STUDY) is not None:
-        from netclust_dist.studies.running import study_status
-
-        click.echo(study_status(folder))
+    found = nc.status(run)
+    click.echo(str(found))
+    if not isinstance(found, Status):
         return 0
-    found = status_of(nc.open_run(run))
+    click.echo()
     sweeps, draws = found.planned
     chains = len(found.draws)
-    writer = f" ({found.writer})" if found.writer else ""
-    click.echo(
-        f"{found.state}{writer}: {sum(found.draws):,} of {counted(chains * draws, 'draw')}\n"
-    )
     rows = [[c, f"{found.sweeps[c]}/{sweeps}", f"{found.draws[c]}/{draws}"] for c in range(chains)]
     printing.table(["chain", "sweeps", "draws"], rows[:MOST_ROWS], len(rows[MOST_ROWS:]))
     if found.diagnostics:

@@ -4,10 +4,9 @@ from typing import Any
 
 import click
 
+import netclust_dist as nc
 from netclust_dist.engine.launch import EngineOptions
-from netclust_dist.store.folder import open_folder
-from netclust_dist.studies.grid import read_study, shipped
-from netclust_dist.studies.running import start_study
+from netclust_dist.studies.grid import shipped
 from runner import flags, printing
 from runner.progress import following_study
 
@@ -20,11 +19,8 @@ from runner.progress import following_study
 @click.option("--replicates", type=int, metavar="N", help="In place of the study's own number.")
 @flags.seed
 @flags.of(EngineOptions)
-def study(source: str, out: str, overwrite: bool, quick: bool, **values: Any) -> None:
+def study(source: str, out: str, **values: Any) -> None:
     """Run scenarios × methods × replicates. STUDY is a TOML file, or the name of one that ships."""
-    values = flags.given(values)
-    options = EngineOptions.take(values)
-    chosen = read_study(source, quick, **values)
     with following_study(out) as progress:
-        summary = start_study(chosen, open_folder(out), overwrite, options, progress)
-    printing.means(summary, out)
+        means = nc.study(source, out, progress=progress, **flags.given(values))
+    printing.means({str(name): column.tolist() for name, column in means.items()}, out)

@@ -65,3 +65,14 @@ def test_run_can_be_pickled_after_its_trace_was_read(fitted):
     run = fitted("cer")
     draws = run.trace.posterior.cluster.values
     assert np.array_equal(pickle.loads(pickle.dumps(run)).trace.posterior.cluster, draws)
+
+
+def test_trace_selects_by_the_names_of_networks_and_nodes(fitted):
+    run = fitted()
+    draws = run.trace.posterior
+    network, node = run.nodes.iloc[47][["network", "node"]]
+    assert draws.cluster.sel(network=network).equals(draws.cluster.isel(network=1))
+    one = draws.community.sel(node_network=network).sel(node=node)
+    assert (one.to_numpy() == draws.community[:, :, 47].to_numpy()).all()
+    assert draws.community.sel(node=node).sizes["node"] == len(run.input)
+    assert run.trace.similarity.cluster.sel(network=network, other_network=network) == 1

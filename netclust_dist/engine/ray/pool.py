@@ -26,6 +26,7 @@ from netclust_dist.errors import RunError, log, one_line
 AHEAD = 64  # actors asked for beyond the CPUs that exist, or as many again; the autoscaler answers
 DRIVER_CALLS = 32  # at once
 FAILED_STARTS = 5
+RECOUNT = 5.0  # seconds for which a count of the CPUs holds
 PATIENCE = 20.0  # seconds without a CPU before the user is told
 # Ray tells of an actor's death only when a call to it fails. So an actor that has been silent for
 # this many seconds must answer again before it gets a task. A dead one then costs no attempt.
@@ -93,11 +94,15 @@ class RayEngine(Engine):
     _actors: list[Actor] = field(default_factory=list)
     _stored: WeakKeyDictionary[Any, Any] = field(default_factory=WeakKeyDictionary)
     _failed_starts: int = 0
+    _cluster_cpus: int = 1
+    _counted_at: float = -inf
 
     @property
     def cpus(self) -> int:
-        there = max(int(ray.cluster_resources().get("CPU", 0)), 1)
-        return min(there, self.limit or there)
+        if time.monotonic() - self._counted_at > RECOUNT:
+            self._cluster_cpus = max(int(ray.cluster_resources().get("CPU", 0)), 1)
+            self._counted_at = time.monotonic()
+        return min(self._cluster_cpus, self.limit or self._cluster_cpus)
 
     def drive(self, sequences: Iterable[TaskSequence], count: int) -> None:
         with ThreadPoolExecutor(DRIVER_CALLS) as threads:
@@ -105,16 +110,11 @@ class RayEngine(Engine):
 
     def _drive(self, scheduler: Scheduler) -> None:
         waiting_since = time.monotonic()
-        counted_at = -inf
-        cpus = 1
         while True:
             scheduler.catch_up(self._started)
             if not scheduler.unfinished:
                 return
-            if time.monotonic() - counted_at > 5:
-                cpus = self.cpus
-                counted_at = time.monotonic()
-            self._resize(scheduler.demand, cpus)
+            self._resize(scheduler.demand, self.cpus)
             self._hand_out(scheduler)
             if self._started:
                 waiting_since = time.monotonic()

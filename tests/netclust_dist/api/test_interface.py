@@ -33,7 +33,7 @@ def test_signature_shows_every_option_with_its_default(function, kinds):
 
 
 def test_misspelt_argument_is_an_input_error():
-    with pytest.raises(nc.InputError, match="no option --chain"):
+    with pytest.raises(nc.InputError, match="no option `chain`"):
         nc.fit([], nc.NSBM(), "nowhere", chain=2)
 
 

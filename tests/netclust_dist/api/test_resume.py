@@ -158,7 +158,7 @@ def test_overwrite_deletes_only_what_is_a_run(copy, tmp_path):
 
 
 def test_newer_format_is_refused_and_a_run_cannot_shrink(copy):
-    with pytest.raises(nc.InputError, match="--draws is a total"):
+    with pytest.raises(nc.InputError, match="`draws` is a total"):
         nc.resume(copy, draws=24)
     root = copy / "trace.zarr/zarr.json"
     present = f'"format_version": {FORMAT_VERSION}'
