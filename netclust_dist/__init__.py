@@ -16,6 +16,7 @@ if getattr(kernels, "PROJECT", None) != "netclust-dist":
 if TYPE_CHECKING:
     from netclust_dist.api.compare import compare
     from netclust_dist.api.contrast import contrast
+    from netclust_dist.api.cut import cut
     from netclust_dist.api.estimate import estimate
     from netclust_dist.api.fit import fit
     from netclust_dist.api.predict import predict
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM", "InputError", "Networks", "Run",
-    "RunError", "compare", "contrast", "estimate", "fit", "open_run", "plots", "predict",
+    "RunError", "compare", "contrast", "cut", "estimate", "fit", "open_run", "plots", "predict",
     "read_networks", "resume", "score", "simulate", "status", "study", "summarize",
 ]  # fmt: skip
 

@@ -1,13 +1,14 @@
 """A stored run, as users hold it."""
 
 import os
+import re
 from collections.abc import Callable
 from functools import cached_property, wraps
 from html import escape
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, SupportsIndex, TypeVar
 
 from netclust_dist.engine.planning import new_run
-from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.errors import InputError, for_python, listed, quoted
 from netclust_dist.export import annotate, labelled_graph
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
@@ -76,15 +77,25 @@ class Run:
         return f"<{self._store.manifest.model} run in {self._store.folder}>"
 
     def _repr_html_(self) -> str | None:
-        """For notebooks."""
-        if not (summary := read_summary(self._current_store().folder)):
+        """As a cell's result: what was found, how far to trust it, and the warnings."""
+        from netclust_dist.report import words
+
+        folder = self._current_store().folder
+        if not read_summary(folder):
             return None
-        counts = ", ".join(f"{name}: {n:,}" for name, n in summary["counts"].items())
-        lines = [f"{counts}.", *summary.get("verdict", {}).values(), *summary["warnings"]]
-        title = (
-            f"<b>{escape(self.model.title)}</b> in <code>{escape(str(self._store.folder))}</code>"
-        )
-        return "".join(f"<p>{line}</p>" for line in (title, *map(escape, lines)))
+        summary = self._up_to_date().summary
+        place = "a temporary folder, until you `save` it" if is_temporary(folder) else folder
+
+        def paragraph(lead: str, text: str = "") -> str:
+            marked = re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(for_python(text)))
+            return f"<p><b>{escape(lead)}</b> {marked}</p>"
+
+        return "".join([
+            paragraph(f"{words.headline(self)}.", f"{self.model.title}, in {place}."),
+            *(paragraph(question, answer) for question, answer, _ in words.trust(self)),
+            *(paragraph("Warning:", warning) for warning in summary["warnings"]),
+            *(paragraph("Note:", note) for note in summary["notes"]),
+        ])  # fmt: skip
 
     def __fspath__(self) -> str:
         return self._store.folder.url
@@ -118,7 +129,10 @@ class Run:
 
     @cached_property
     def trace(self) -> "DataTree":
-        """The draws, read lazily. Those not yet drawn are −1, or NaN."""
+        """The draws, read lazily. Those not yet drawn are −1, or NaN.
+
+        Select by name with `network`, `node` and, for one network's nodes, `node_network`.
+        """
         return self._current_store().tree()
 
     def table(self, name: str) -> "DataFrame":

@@ -15,6 +15,7 @@ COMMANDS = {
     "resume": "Finish a run or a study, or extend a run.",
     "summarize": "Write a run's results from the draws so far.",
     "status": "Show a run's progress and diagnostics.",
+    "cut": "Merge a run down to fewer communities or clusters.",
     "score": "Compare a run with known labels.",
     "predict": "Predict edges, or the clusters of new networks.",
     "compare": "Rank models by how they predict hidden edges.",

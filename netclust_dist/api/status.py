@@ -73,6 +73,7 @@ def _run_status(run: Run) -> Status:
     )
     if any(draws) and not warnings and not run.model.greedy:
         diagnostics = diagnose(statistics_of(chains), store.manifest)
-        warnings = concerns(diagnostics, can_breed=plan.population > 1)
+        can_breed = plan.population > 1 and store.manifest.input["networks"] == 1
+        warnings = concerns(diagnostics, can_breed=can_breed, is_quick=store.manifest.quick)
     planned = plan.sweeps, plan.draws
     return Status(state, writer, sweeps, draws, planned, diagnostics, warnings)

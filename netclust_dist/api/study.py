@@ -29,7 +29,7 @@ def study(
     """Run scenarios × methods × replicates, and score each fit against its truth.
 
     Args:
-        source: A TOML file, or the name of a study that ships: "nsbm", "hsbm", "bcdc", "cer", "icl".
+        source: A TOML file, or the name of a study that ships, such as "nsbm".
         out: The study's folder or URL. By default a temporary folder. If it holds this very study,
             that is resumed.
         quick: Use the study's quick size.

@@ -10,7 +10,7 @@ import numpy as np
 
 RECENT = 16  # reports of each kind whose median gives the pace. A first one may include compiling.
 # Until they have been timed: the seconds for each unit of `Model.sweep_cost`, and the cost of a
-# generation beside that of a founding one. `benchmarks.engine forecast` shows how the forecast does.
+# generation beside that of a founding one. `benchmarks.engine forecast` measures the errors.
 SWEEP_SECONDS = 1.5e-7
 GENERATION_SHARE = 0.25
 FOUNDING, GENERATION, START, SWEEP = range(4)  # the kinds of work

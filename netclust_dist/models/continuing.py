@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from kernels.cer.mixture import UNPLACED
 from kernels.sbm.cluster_counts import NO_CLUSTER
+from netclust_dist.errors import InputError
 from netclust_dist.models.base import Checkpoint, Model
 from netclust_dist.models.cer import CER
 from netclust_dist.models.continuation import NEW
@@ -31,6 +32,8 @@ def continued(
         return old | {"cluster": cluster, "part": np.array([chain % data.n_parts])}
     if isinstance(data, HistoryData):
         return _with_new_copies(data, old, rng)
+    if not isinstance(data, BlockData):
+        raise InputError(f"{model.name} cannot go on from an earlier run. Leave --start out.")
     labels = _with_new_networks(model, networks, data, old, rng)
     if isinstance(model, HSBM):  # It starts with one group for each community in each layer.
         labels["group"] = data.slots_of(labels["community"], networks.owner)

@@ -53,7 +53,7 @@ def test_fit_prints_its_result_and_equals_the_library(fitted, edges, tmp_path):
         ("nsbm good.csv -o run", "netclust resume run"),
         ("nsbm good.csv -o . --overwrite", "will not replace"),
         ("nsbm good.csv -o good.csv", "good.csv"),
-        ("nsbm good.csv -o nowhere://new", "no driver"),
+        ("nsbm good.csv -o nowhere://new", "no kind of storage"),
     ],
 )
 def test_bad_usage_gives_one_line_and_code_2_before_ray_starts(
