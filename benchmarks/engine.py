@@ -26,14 +26,6 @@ from tests.samples import finish, quick_fit, sample, sampled_files
 from tests.services import RayCluster, kill_repeatedly
 
 BARE = """
-import os
-from collections import Counter
-from functools import partial
-from unittest.mock import patch
-from uuid import uuid4
-from netclust_dist.posterior.results import analyse
-from netclust_dist.run import chains_of
-from netclust_dist.store.trace import Store
 import pickle, sys, time, numpy
 model, networks, state, sweeps = pickle.load(sys.stdin.buffer)
 rng = numpy.random.default_rng(1)
@@ -153,5 +145,21 @@ def crashes(early=15, late=35):
     show(f"the same bytes after {early + late} kills; draws at each", *counts)
 
 
+def forecast():
+    """The time left that a default fit foretells, over the time that it then takes."""
+    for scenario, model in (("hubs", nc.DPSBM()), ("nested", nc.NSBM()), ("drifting", nc.MSBM())):
+        reports = []
+
+        def note(at, reports=reports):
+            reports.append((time.perf_counter(), at.seconds_left))
+
+        networks = nc.simulate(scenario, seed=2).networks
+        nc.fit(networks, model, seed=2, engine="inline", report=False, progress=note)
+        times, foretold = np.array(reports, float).T
+        moments = np.searchsorted(times, np.interp([0.25, 0.5, 0.75], [0, 1], times[[0, -1]]))
+        ratios = foretold[moments] / (times[-1] - times[moments])
+        show(f"{scenario}: after a quarter, half and three quarters", *ratios)
+
+
 if __name__ == "__main__":
-    main(overhead, chains, segments, summaries, crashes)
+    main(overhead, chains, segments, summaries, crashes, forecast)

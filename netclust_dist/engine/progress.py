@@ -3,15 +3,17 @@
 from collections import deque
 from collections.abc import Callable
 from datetime import timedelta
-from statistics import median
+from statistics import mean, median
 from typing import NamedTuple
 
 import numpy as np
 
-RECENT = 16  # reports of each kind whose median gives the pace. A first one may include compiling.
-# Until they have been timed: the seconds for each unit of `Model.sweep_cost`, and the cost of a
-# generation beside that of a founding one. `benchmarks.engine forecast` measures the errors.
-SWEEP_SECONDS = 1.5e-7
+from netclust_dist.engine.planning import LEAST_SWEEP_COST
+
+RECENT = 32  # the reports of each kind that give its pace
+# Until they have been timed: the seconds of a node's update, and the cost of a generation beside
+# that of a founding one. `benchmarks.engine forecast` measures the forecast's errors.
+UPDATE_SECONDS = 2e-7
 GENERATION_SHARE = 0.25
 FOUNDING, GENERATION, START, SWEEP = range(4)  # the kinds of work
 
@@ -73,12 +75,15 @@ class Forecast:
             self._paces[START].append(report.seconds)
 
     def _seconds_each(self) -> list[float]:
-        founding, generation, start, sweep = (median(pace or [0.0]) for pace in self._paces)
+        # The first work of each kind may include compiling, which a median ignores. Generations
+        # differ too much in cost for one.
+        founding, _, start, sweep = (median(pace or [0.0]) for pace in self._paces)
+        generation = mean(self._paces[GENERATION] or [0.0])
         return [
             founding,
             generation or GENERATION_SHARE * founding,
             start,
-            sweep or SWEEP_SECONDS * self._sweep_cost,
+            sweep or UPDATE_SECONDS * (LEAST_SWEEP_COST + self._sweep_cost),
         ]
 
 
