@@ -95,12 +95,6 @@ class Sampling(Declaration, ABC, Generic[Data]):
         can_breed = self.search_budget(networks, 2).population > 1
         return can_breed and not self.search_budget(networks, 1).steps
 
-    def breeding(self, networks: Networks) -> bool | None:
-        return self.suits_population(networks) or None
-
-    def stages(self, networks: Networks) -> int:
-        return 0
-
     def tuned(self, data: Data, checkpoint: Checkpoint, rng: Generator) -> Checkpoint:
         """With the schedule of moves fitted to this state: before warm-up, and last at its end."""
         return checkpoint

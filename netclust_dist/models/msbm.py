@@ -9,12 +9,14 @@ from kernels.hyperparameters import GROUPS
 from kernels.move_kinds import HISTORY_MOVES
 from kernels.sbm.histories import LEARNED, Copies
 from kernels.trace import Trace
-from netclust_dist.errors import InputError, listed, quoted
+from netclust_dist.errors import InputError
 from netclust_dist.models.base import Chains, Checkpoint, Estimate, Findings
 from netclust_dist.models.declaration import at_most, concentration, samplers
 from netclust_dist.models.histories import tables
 from netclust_dist.models.histories.breeder import HistoryBreeder
 from netclust_dist.models.histories.data import HistoryData
+from netclust_dist.models.histories.moves import isolation_advice
+from netclust_dist.models.histories.order import in_order, order_note
 from netclust_dist.models.histories.placing import place_in_histories
 from netclust_dist.models.hyperpriors import Priors, by_factor, concentration_prior
 from netclust_dist.models.prediction import Placement
@@ -26,7 +28,6 @@ from netclust_dist.models.search import Budget
 from netclust_dist.models.shared_nodes import SharedNodes, require_overlap
 from netclust_dist.networks import Networks, tiny_networks
 from netclust_dist.options import option
-from netclust_dist.times import read_times
 
 LEAST_SWITCHING = 1e-6  # Under it, a history's weights could all round to 0.
 POPULATION = 6  # Its children cost more than those of the other block models.
@@ -48,9 +49,13 @@ class MSBM(SampledBlockModel, NestedBlockModel):
     same_nodes = True
 
     sampler: str = samplers("histories")
-    ordered: bool = option(False, "The networks follow one another, as they come.")
+    ordered: bool = option(
+        False, "The networks follow one another: as they come, or by names that are times."
+    )
     order_by: str | None = option(
-        None, "Order them by this column of --network-table: numbers or dates.", metavar="COLUMN"
+        None,
+        "Order them by this column of --network-table, or of the edge table: numbers or dates.",
+        metavar="COLUMN",
     )
     switching: float | None = option(
         None,
@@ -79,33 +84,12 @@ class MSBM(SampledBlockModel, NestedBlockModel):
         return self.clusters if variable == "cluster" else self.communities
 
     def accept(self, networks: Networks) -> Networks:
-        return super().accept(self._in_order(networks) if self.order_by else networks)
-
-    def _in_order(self, networks: Networks) -> Networks:
-        if (cells := networks.attributes.get(str(self.order_by))) is None:
-            has = listed(networks.attributes, 20) or "none"
-            raise InputError(
-                f"--order-by: no column is named {quoted(self.order_by)}. Those of "
-                f"--network-table: {has}."
-            )
-
-        def refuse(network: int, problem: str) -> InputError:
-            return InputError(
-                f"--order-by, network {quoted(networks.names[network])}: {problem}. Fix it in the "
-                "table."
-            )
-
-        order = np.argsort(read_times(cells, refuse).values, kind="stable")
-        return replace(networks.select(order), rules=networks.rules)
+        return super().accept(in_order(networks, self.order_by) if self.ordered else networks)
 
     def check(self, networks: Networks) -> list[str]:
         require_overlap(networks, self.name)
         notes = super().check(networks)
-        if not self.ordered:
-            return notes
-        names = list(map(quoted, networks.names))
-        shown = names if len(names) <= 24 else [*names[:16], "...", *names[-4:]]
-        return [*notes, f"The order of the networks: {', '.join(shown)}."]
+        return [*notes, order_note(networks)] if self.ordered else notes
 
     def priors(self, networks: Networks) -> Priors:
         of_items = concentration_prior(self.community_concentration, GROUPS)
@@ -162,9 +146,16 @@ class MSBM(SampledBlockModel, NestedBlockModel):
         blocks = BlockEstimate.at_medians(data, estimate["cluster"].labels, community, chains)
         found = blocks.tables({"cluster": np.arange(len(networks))})
         found["homes"] = tables.homes(data, networks, community)
-        if self.ordered:
-            found["changes"] = tables.changes(data, networks, chains)
-        return Findings(tables=found)
+        if not self.ordered:
+            return Findings(tables=found)
+        over_time = tables.over_time(data, networks, community, chains)
+        return Findings(over_time.figures, found | over_time.tables)
+
+    def misfit(
+        self, data: BlockData, networks: Networks, estimate: Estimate, findings: Findings
+    ) -> list[str]:
+        advice = isolation_advice(_histories(data), networks, estimate["community"].labels)
+        return advice + super().misfit(data, networks, estimate, findings)
 
 
 def _histories(data: BlockData) -> HistoryData:
