@@ -22,6 +22,7 @@ from netclust_dist.run import chains_of
 from netclust_dist.store.trace import Store
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
+from tests.reference import DATA
 from tests.samples import finish, quick_fit, sample, sampled_files
 from tests.services import RayCluster, kill_repeatedly
 
@@ -161,5 +162,20 @@ def forecast():
         show(f"{scenario}: after a quarter, half and three quarters", *ratios)
 
 
+def start():
+    """The last three hours of a school's contacts, added by `start` and by a cold fit."""
+    if not (school := DATA / "primary_school_hourly").exists():
+        return
+    hours = nc.read_networks(school, same_nodes=True)
+    for seed in (1, 2, 3):
+        fit = partial(nc.fit, model=nc.MSBM(ordered=True), seed=seed, report=False)
+        earlier = fit(hours.select(range(len(hours) - 3)))
+        runs = fit(hours, start=earlier), fit(hours)
+        show("seconds, started and cold", *(run.summary["times"]["sampling"] for run in runs))
+        show("nmi", *(nc.score(run, school)["nodes_overall"]["nmi"] for run in runs))
+        old, new = (run.table("homes").set_index("node")["community"] for run in (earlier, runs[0]))
+        show("homes that keep their number", (new[old.index] == old).mean())
+
+
 if __name__ == "__main__":
-    main(overhead, chains, segments, summaries, crashes, forecast)
+    main(overhead, chains, segments, summaries, crashes, forecast, start)
