@@ -31,8 +31,8 @@ with atheris.instrument_imports(include=["netclust_dist.io"]):
 from netclust_dist import InputError
 from netclust_dist.io.locations import Listed
 from netclust_dist.io.options import LIMITS, Reading
-from tests.netclust_dist.io import test_habits as habits
-from tests.netclust_dist.io.test_round_trips import RING
+from tests.netclust_dist.io import habits
+from tests.netclust_dist.io.formats.test_round_trips import RING
 from tests.writers import WRITERS, content
 
 TARGETS = {  # by the suffixes of their seeds

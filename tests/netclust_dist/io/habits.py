@@ -1,18 +1,17 @@
-"""What people really save. Each is read as they meant it, or refused with the way out."""
+"""Small files as people really save them, which the tests of several readers share."""
+
+# A whole file is written on each line.
+# ruff: noqa: E501
 
 import json
-import re
 
-import fsspec
+import networkx as nx
 import numpy as np
 import pandas as pd
-import pytest
 import scipy.io
+from scipy import sparse
 
-import netclust_dist as nc
-from netclust_dist.io.tables import loading
-from tests.samples import edge_names
-from tests.writers import Written, content, matlab_73, saved, zipped
+from tests.writers import matlab_73, saved, zipped
 
 NAMES = ["ash", "bay", "elm", "fig", "oak", "yew"]
 PAIRS = [(0, 1), (0, 2), (0, 4), (1, 2), (1, 5), (2, 3), (2, 5), (3, 4), (4, 5)]
@@ -112,17 +111,6 @@ SAME_NETWORK = {
     "one variable": ("a.mat", saved(scipy.io.savemat, {"ties": TIES, "lengths": np.ones((6, 6))}), {"variable": "ties"}),
     "MATLAB 7.3": ("a.mat", matlab_73({"study": {"ties": TIES * 1.0}, "n": np.ones((1, 1))}), {}),
 }  # fmt: skip
-
-
-@pytest.mark.parametrize("habit", SAME_NETWORK)
-def test_habit_gives_the_network_that_was_meant(read, habit):
-    name, text, options = SAME_NETWORK[habit]
-    networks = read(text, name, **options)
-    rank = {name: i for i, name in enumerate(sorted(networks.nodes))}
-    assert len(rank) == 6 and not len(networks.marked.get("missing", ())) > (habit == "Pajek's NaN")
-    assert sorted(tuple(sorted(map(rank.get, pair))) for pair in edge_names(networks)[0]) == PAIRS
-
-
 TWO_LAYERS = {
     "muxViz": ("a.edges", rows("{i} {k // 5 + 1} {j} {k // 5 + 1} 1") + "1 1 1 2 1\n", {}),
     "layer in a comment": ("a.csv", "# source, target, layer\n" + rows("{i},{j},{k // 5}"), {}),
@@ -136,14 +124,6 @@ TWO_LAYERS = {
     "multinet": ("a.txt", "#TYPE\nmultilayer\n#EDGES\n" + rows("{i},L{k // 5},{j},L{k // 5}"), {}),
     "UCINET's lists": ("a.dl", "dl n=6 nm=2 format=el1\ndata:\n" + rows("{i} {j}", PAIRS[:5]) + "!\n" + rows("{i} {j}", PAIRS[5:]), {}),
 }  # fmt: skip
-
-
-@pytest.mark.parametrize("habit", TWO_LAYERS)
-def test_layers_become_networks(read, habit):
-    name, text, options = TWO_LAYERS[habit]
-    assert np.diff(read(text, name, **options).edge_starts).tolist() == [5, 4]
-
-
 TWO_MODES = {
     "labelled": ("a.csv", WEB.to_csv()),
     "with a corner and totals": (
@@ -158,16 +138,6 @@ TWO_MODES = {
     ),
     "Pajek's matrix": ("a.net", "*Vertices 10 4\n*Matrix\n" + grid(WEB.to_numpy(), delimiter=" ")),
 }
-
-
-@pytest.mark.parametrize("habit", TWO_MODES)
-def test_what_can_only_be_two_mode_is_read_so(read, habit):
-    networks = read(*TWO_MODES[habit][::-1])
-    assert sorted(np.bincount(networks.side)) == [4, 6] and len(networks.edges) == np.count_nonzero(
-        WEB
-    )
-
-
 REFUSED = [
     ("blank.dl", 'dl n=2 format=edgelist1\nlabels embedded\ndata:\na ""\n', {}, "label is empty"),
     ("case.csv", ",A,B,C\na,0,1,0\nb,1,0,1\nc,0,1,0\n", {}, "labels differ"),
@@ -201,154 +171,43 @@ REFUSED = [
     ("a.mat", "# Created by Octave\n# name: A\n# type: matrix\n0 1\n1 0\n", {}, "Octave"),
     ("a.zip", zipped({"inner.zip": zipped({"a.csv": "a,b\n"})}), {}, "archive within"),
 ]
+ROWS = [
+    ("x", "Zoë", "NA", 1.5),
+    ("x", "NA", "007", 2.0),
+    ("x", "007", "7", 0.25),
+    ("y", "a, b", "null", 3.0),
+]
+EDGE_FRAME = pd.DataFrame(ROWS, columns=["network", "source", "target", "weight"])
+PLAIN = EDGE_FRAME.to_csv(index=False)
+MATRICES = np.array([np.triu(np.random.default_rng(j).random((6, 6)) < 0.7, 1) for j in range(2)])
+MATRICES = (MATRICES | MATRICES.transpose(0, 2, 1)).astype(int)
 
 
-@pytest.mark.parametrize(
-    ("name", "text", "options", "way_out"), REFUSED, ids=[row[3] for row in REFUSED]
-)
-def test_doubt_or_an_option_without_effect_is_refused_with_the_way_out(
-    read, name, text, options, way_out
-):
-    with pytest.raises(nc.InputError, match=f"{name}.*{re.escape(way_out)}"):
-        read(text, name, **options)
+def same(one, other):
+    parts = ("names", "nodes", "starts", "edges")
+    return all(np.array_equal(getattr(one, part), getattr(other, part)) for part in parts)
 
 
-def test_threshold_without_any_numbers_works_and_says_so(read):
-    networks = read("from,to\n" + rows("{i},{j}"), threshold=0.5)
-    assert len(networks.edges) == 9 and "no weights" in networks.notes[-1]
+def _text(lines):
+    return "\n".join(lines)
 
 
-def test_node_named_total_stays_unless_it_is_one(read):
-    assert (
-        read(FRAME.rename(index={"yew": "Total"}, columns={"yew": "Total"}).to_csv()).nodes[-1]
-        == "Total"
-    )
-
-
-def test_graphml_names_come_from_cytoscapes_attribute_and_lose_igraphs_decimals(read, tmp_path):
-    key = '<key id="k" for="node" attr.name="name" attr.type="double"/>'
-    nodes = "".join(f'<node id="{i + 1}"><data key="k">{101 + i}</data></node>' for i in range(6))
-    assert read(graphml(key, nodes, EDGES), "a.graphml").nodes[0] == "101"
-    by_id = read(
-        graphml(key, nodes, EDGES), "a.graphml", nodes=pd.DataFrame({"node": range(6, 0, -1)})
-    )
-    assert by_id.nodes[0] == "6"
-
-
-def test_missing_cells_are_unobserved_only_where_the_model_can_take_that(read):
-    frame = FRAME.astype(float)
-    frame.loc["yew"] = frame["yew"] = np.nan
-    networks = read(frame.to_csv(na_rep="n/a"))
-    assert len(networks.nodes) == 6 and len(nc.BCDC().accept(networks).marked["unobserved"]) == 5
-    for model in (nc.DPSBM(degree_corrected=True), nc.BCDC(degree_corrected=True)):
-        accepted = model.accept(networks)
-        assert not accepted.marked and "taken as no edge" in " ".join(accepted.notes)
-
-
-def test_name_on_both_sides_is_two_nodes_and_only_an_isolated_one_needs_its_side(read):
-    table = pd.DataFrame({"node": ["a", "a", "b", "z"], "side": [0, 1, None, 1]})
-    networks = read("from,to\na,a\nb,a\n", bipartite=True, nodes=table)
-    assert (
-        networks.node_keys == [("a", 0), ("a", 1), ("b", 0), ("z", 1)] and len(networks.edges) == 2
-    )
-    with pytest.raises(nc.InputError, match=r'"z" has no edge .* column side'):
-        read("from,to\na,b\n", bipartite=True, nodes=pd.DataFrame({"node": list("abz")}))
-
-
-def test_stacks_of_any_depth_and_cells_of_matlab_73(read):
-    visits = np.broadcast_to(TIES[..., None, None], (6, 6, 3, 2))
-    assert read(saved(scipy.io.savemat, {"conn": visits}), "a.mat").names[-1] == "2/1"
-    both = saved(scipy.io.savemat, {"fibres": visits[..., 0], "lengths": visits[..., 1]})
-    assert read(both, "a.mat", network="fibres").names.tolist() == [
-        "fibres/0",
-        "fibres/1",
-        "fibres/2",
-    ]
-    assert np.diff(
-        read(matlab_73({"scans": [TIES * 1.0, TIES * (TIES > 4.0)]}), "a.mat").edge_starts
-    ).tolist() == [9, 4]
-
-
-def test_sheet_is_chosen_by_name(read):
-    def two_sheets(buffer):
-        with pd.ExcelWriter(buffer) as book:
-            FRAME.to_excel(book, sheet_name="Trees")
-            FRAME.iloc[:5, :5].to_excel(book, sheet_name="Fewer")
-
-    assert len(read(saved(two_sheets), "a.xlsx", sheet="fewer").nodes) == 5
-    with pytest.raises(nc.InputError, match="--sheet"):
-        read(saved(two_sheets), "a.xlsx")
-
-
-STUDY = {
-    "participants.tsv": "participant_id\tgroup\nsub-1\tcontrol\nsub-10\ttreated\n",
-    "dataset_description.json": '{"Name": "trees"}',
-    "atlas-trees_dseg.tsv": "index\tname\n1\tash\n2\tbay\n",
-} | {
-    f"{subject}/func/{subject}_{kind}": text
-    for subject in ("sub-1", "sub-10")
-    for kind, text in (
-        ("relmat.tsv", FRAME.to_csv(sep="\t")),
-        ("relmat.json", "{}"),
-        ("timeseries.tsv", grid(TIES[:3])),
-    )
-}
-FLAT = {
-    name.rpartition("/")[2].replace("_relmat", ""): text
-    for name, text in STUDY.items()
-    if "timeseries" not in name
+FORMATS = {
+    "csv": lambda m: saved(np.savetxt, m, delimiter=","),
+    "txt": lambda m: pd.DataFrame(m).to_csv(sep="\t"),
+    "tsv": lambda m: pd.DataFrame(m).to_csv(index=False),
+    "xlsx": lambda m: saved(pd.DataFrame(m).to_excel),
+    "npy": lambda m: saved(np.save, m),
+    "npz": lambda m: saved(sparse.save_npz, sparse.csr_array(m)),
+    "mat": lambda m: saved(scipy.io.savemat, {"A": sparse.csc_array(m * 1.0), "n": 6}),
+    "mtx": lambda m: saved(scipy.io.mmwrite, sparse.coo_array(m)),
+    "graphml": lambda m: _text(nx.generate_graphml(nx.Graph(m))),
+    "gml": lambda m: _text(nx.generate_gml(nx.Graph(m))),
+    "net": lambda m: _text(nx.generate_pajek(nx.Graph(m))),
 }
 
 
-@pytest.mark.parametrize(
-    "files", [STUDY, FLAT | {"key.txt": "1 ash\n2 bay\n"}], ids=["nested", "flat"]
-)
-@pytest.mark.parametrize("place", ["folder", "zip", "url"])
-def test_study_is_read_without_its_side_tables_and_with_its_participants(tmp_path, files, place):
-    source = {
-        "folder": tmp_path,
-        "zip": tmp_path / "study.zip",
-        "url": f"memory://{tmp_path.name}",
-    }[place]
-    if place == "zip":
-        source.write_bytes(zipped({f"../study/{name}": text for name, text in files.items()}))
-    for name, text in files.items() if place != "zip" else ():
-        with fsspec.open(f"{source}/{name}", "w", auto_mkdir=True) as file:
-            file.write(text)
-    networks = nc.read_networks(source)
-    assert len(networks.edges) == 18 and networks.attributes["group"].tolist() == [
-        "control",
-        "treated",
-    ]
-    assert "atlas-trees_dseg.tsv" in " ".join(networks.notes)
-    assert not (tmp_path.parent / "study").exists()
-
-
-def test_files_of_one_name_are_told_apart_by_their_folders_and_konects_by_their_ends(tmp_path):
-    for season in ("dry", "wet"):
-        (tmp_path / "sites" / season).mkdir(parents=True)
-        (tmp_path / "sites" / season / "edges.csv").write_text(rows("{i},{j}"))
-        (tmp_path / f"out.{season}").write_bytes(content("out.ties", Written(TIES)))
-    for source in (tmp_path / "sites", sorted(tmp_path.glob("out.*"))):
-        assert nc.read_networks(source).names.tolist() == ["dry", "wet"]
-
-
-@pytest.mark.parametrize("delimiter", [",", " ", "\t"])
-def test_large_text_without_quotes_is_split_as_small_text_is(read, monkeypatch, delimiter):
-    text = (
-        "# made today\r\nfrom,to,weight\r\n\r\n" + rows("{n[i - 1]},{n[j - 1]},{k + 1},") * 9
-    ).replace(",", delimiter)
-    small = read(text)
-    monkeypatch.setattr(loading, "LARGE", 16)
-    large = read(text)
-    assert edge_names(large) == edge_names(small) and np.array_equal(large.weights, small.weights)
-    with pytest.raises(nc.InputError, match="line 85: the target is missing"):
-        read(text + "ash\n")
-
-
-def test_null_weight_in_json_is_missing_and_not_one(tmp_path):
-    links = '[{"source": "a", "target": "b", "weight": null}]'
-    (path := tmp_path / "graph.json").write_text(f'{{"nodes": ["a", "b"], "links": {links}}}')
-    networks = nc.read_networks(path)
-    assert len(networks.edges) == 0 and "The weight of 1 pair is missing." in networks.notes
-    assert len(nc.read_networks(path, ignore_weights=True).edges) == 1
+def weights(networks):
+    names = networks.names[networks.owner[networks.edges[:, 0]]]
+    pairs = map("".join, map(sorted, networks.nodes[networks.edges]))
+    return dict(zip(zip(names, pairs, strict=True), networks.weights, strict=True))
