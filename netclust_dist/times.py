@@ -116,7 +116,8 @@ def _parse_dates(text: Text, spellings: Sequence[str]) -> tuple[Array, Array]:
         with suppress(pa.ArrowInvalid):
             moments = pc.replace_substring(text, " UTC", "Z").cast(pa.timestamp("us", name))
             return moments.cast("int64").to_numpy() / 1e6, np.full(len(text), zone, np.int8)
-    text = pc.ascii_lower(text)
+    coded = pc.ascii_lower(text).dictionary_encode()
+    text = coded.dictionary
     seconds = np.full(len(text), np.nan)
     zones = np.zeros(len(text), np.int8)
     for spelling in spellings:
@@ -124,7 +125,7 @@ def _parse_dates(text: Text, spellings: Sequence[str]) -> tuple[Array, Array]:
         fields = pc.extract_regex(text.take(unread), f"^{spelling}$")
         places = unread[fields.is_valid().to_numpy(zero_copy_only=False)]
         seconds[places], zones[places] = _from_fields(fields.drop_null())
-    return seconds, zones
+    return seconds[coded.indices], zones[coded.indices]
 
 
 def _comes_first(text: Text, refuse: Refuse) -> str | None:
@@ -160,7 +161,7 @@ def _read_dates(text: Text, refuse: Refuse) -> Times:
 
 def _are_digits_of_dates(text: Text) -> bool:
     """Few numbers are dates by chance, so where nine in ten are, the rest are slips."""
-    sample = text[:: 1 + len(text) // 1000]
+    sample = text[:: 1 + len(text) // 10_000].unique()
     if _matches(sample, DIGITS_OF_A_DATE).mean() < 0.9:
         return False
     return bool(np.isfinite(_parse_dates(sample, SPELLINGS)[0]).mean() >= 0.9)
@@ -171,16 +172,13 @@ def read_times(cells: Any, refuse: Refuse, *, digits_may_be_dates: bool = True) 
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    coded = pc.dictionary_encode(pc.utf8_trim_whitespace(pa.array(cells, pa.large_string())))
-    text = coded.dictionary
-    codes = coded.indices.to_numpy()
+    text = cells if isinstance(cells, pa.Array) else pa.array(map(str.strip, cells), pa.string())
 
-    def refuse_value(value: int, problem: str) -> InputError:
-        message = f"the time {quoted(text[value].as_py())} {problem}."
-        return refuse(int((codes == value).argmax()), message)
+    def refuse_value(cell: int, problem: str) -> InputError:
+        return refuse(cell, f"the time {quoted(text[cell].as_py())} {problem}.")
 
     is_number = _matches(text, NUMBER)
-    if is_number[codes].mean() <= 0.5:
+    if is_number.mean() <= 0.5:
         times = _read_dates(text, refuse_value)
     elif digits_may_be_dates and _are_digits_of_dates(text):
         example = text[0].as_py()
@@ -190,7 +188,7 @@ def read_times(cells: Any, refuse: Refuse, *, digits_may_be_dates: bool = True) 
         times = Times(pc.if_else(is_number, text, "nan").cast("float64").to_numpy(), False)
         if (is_bad := ~np.isfinite(times.values)).any():
             raise refuse_value(int(is_bad.argmax()), "is not a number, as the others are. Fix it")
-    return times._replace(values=times.values[codes])
+    return times
 
 
 def are_years(numbers: Array) -> bool:

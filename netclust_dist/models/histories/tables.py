@@ -31,10 +31,6 @@ def homes(data: HistoryData, networks: Networks, community: Array) -> Columns:
     return table if networks.side is None else table | {"side": networks.side[data.first_copies]}
 
 
-def changes(data: HistoryData, networks: Networks, chains: Chains) -> Columns:
-    return _changes(networks, chains, move_probabilities(data, chains))
-
-
 def _changes(networks: Networks, chains: Chains, move_probability: Array) -> Columns:
     """The first network has no previous one, and so no change."""
     changed = np.concatenate([np.diff(batch) != 0 for batch in chains.batches("cluster")])

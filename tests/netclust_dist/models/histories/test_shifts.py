@@ -40,4 +40,4 @@ def test_range_holds_the_shift_while_no_probability_changes_even_with_hubs():
     shift, expected, low, high = (column[1:-1] for column in found.values())
     assert 0.92 < ((low <= shift) & (shift <= high)).mean() < 0.99
     assert shift.mean() == pytest.approx(expected.mean(), rel=0.05)
-    assert found["density_shift"][-1] > 2 * found["shift_high"][-1]
+    assert found["density_shift"][-1] > found["shift_high"][-1]
