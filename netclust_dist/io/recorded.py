@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from netclust_dist.errors import InputError, log
+from netclust_dist.errors import InputError, as_written, log
 from netclust_dist.io.collection import read_collection
 from netclust_dist.io.node_tables import NodeTable
 from netclust_dist.io.options import Reading
@@ -99,7 +99,9 @@ def read_like(
     except InputError as error:
         if not inherited:
             raise
-        raise InputError(f"{error} New input is read as the run's was, with {flags}.") from None
+        raise InputError(
+            f"{as_written(error)} New input is read as the run's was, with {flags}."
+        ) from None
     if inherited:
         log.info(f"The new input was read as the run's was, with {flags}.")
     for note in networks.notes:

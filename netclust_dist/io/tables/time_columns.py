@@ -23,7 +23,7 @@ def _unused_end(layout: Layout) -> list[str]:
     only_start = f"{layout.body.where}: each edge is only in the window of its start."
     for name in (layout.header[j] for j in layout.others):
         if re.fullmatch(ENDING, plain(name)):
-            return [f"{only_start} If it lasts until {quoted(name)}, give --end-column {name}."]
+            return [f"{only_start} If edges last, give --end-column {quoted(name)}."]
         if plain(name).startswith("duration"):
             return [f"{only_start} If it lasts, add a column of ends, and give --end-column."]
     return []

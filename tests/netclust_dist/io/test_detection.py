@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import netclust_dist as nc
+from netclust_dist.errors import as_written
 from tests.netclust_dist.io.habits import (
     PAIRS,
     REFUSED,
@@ -44,5 +45,6 @@ def test_what_can_only_be_two_mode_is_read_so(read, habit):
 def test_doubt_or_an_option_without_effect_is_refused_with_the_way_out(
     read, name, text, options, way_out
 ):
-    with pytest.raises(nc.InputError, match=f"{name}.*{re.escape(way_out)}"):
+    with pytest.raises(nc.InputError) as refusal:
         read(text, name, **options)
+    assert re.search(f"{name}.*{re.escape(way_out)}", as_written(refusal.value))

@@ -35,7 +35,7 @@ def test_option_that_cannot_apply_is_passed_over_and_one_that_fails_is_explained
     fitted = read(LOG, **OPTIONS)
     matrix = np.array([[0, 5, 1], [5, 0, 0], [1, 0, 0]])
     assert read_like(fitted, matrix, same_nodes=False).weights.tolist() == [5]
-    with pytest.raises(nc.InputError, match=r"as the run's was, with .*--source-column who"):
+    with pytest.raises(nc.InputError, match=r"as the run's was, with .*source_column"):
         read_like(fitted, pd.DataFrame({"source": ["a"], "target": ["b"]}), same_nodes=False)
 
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import netclust_dist as nc
+from netclust_dist.errors import as_written
 from tests.netclust_dist.io.habits import FORMATS, MATRICES, same
 from tests.writers import saved
 
@@ -92,8 +93,9 @@ def test_stacks_and_objects_give_the_same_networks(read):
     ("name", "content", "message"), BAD_FILES, ids=[row[2] for row in BAD_FILES]
 )
 def test_bad_input_is_refused_with_its_place_and_cause(read, name, content, message):
-    with pytest.raises(nc.InputError, match=f"{name}.*{re.escape(message)}"):
+    with pytest.raises(nc.InputError) as refusal:
         read(content, name)
+    assert re.search(f"{name}.*{re.escape(message)}", as_written(refusal.value))
 
 
 @settings(max_examples=600)

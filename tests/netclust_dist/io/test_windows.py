@@ -109,7 +109,7 @@ SPELLS = "source,target,start,end\na,b,2021-01-31,2021-03-01\nb,c,2021-02-10,\na
 
 
 def test_column_of_ends_is_named_and_an_edge_without_an_end_stays(read):
-    assert "give --end-column end" in " ".join(read(SPELLS, window="1mo").notes)
+    assert 'give --end-column "end"' in " ".join(read(SPELLS, window="1mo").notes)
     found = weights(read(SPELLS, window="1mo", end_column="end"))
     assert {(month[-1], pair) for month, pair in found} == {
         ("1", "ab"), ("2", "ab"), ("2", "bc"), ("3", "bc"), ("4", "bc"), ("4", "ac"),
@@ -118,7 +118,7 @@ def test_column_of_ends_is_named_and_an_edge_without_an_end_stays(read):
 
 @pytest.mark.parametrize(
     ("end", "message"),
-    [("9999-12-31", "longer --window"), ("2020-01-01", "line 4: .* ends before")],
+    [("9999-12-31", "longer `window`"), ("2020-01-01", "line 4: .* ends before")],
 )
 def test_end_that_is_far_off_or_before_the_start_is_refused(read, end, message):
     with pytest.raises(nc.InputError, match=message):

@@ -32,7 +32,7 @@ def test_node_numbers_of_two_sides_never_become_weights_unless_that_is_asked():
 
 
 def test_two_by_two_is_refused_unless_it_is_plainly_a_matrix():
-    with pytest.raises(nc.InputError, match="--format matrix, or --format edges"):
+    with pytest.raises(nc.InputError, match=r'format="matrix".*format="edges"'):
         nc.read_networks(EDGES[:2])
     assert len(nc.read_networks(EDGES[:2], format="edges").nodes) == 3
     assert len(nc.read_networks(EDGES[:2], format="matrix").nodes) == 2

@@ -29,7 +29,7 @@ def test_table_of_pairs_names_the_networks_by_its_rows(read):
 
 
 def test_rows_of_pairs_are_not_silently_a_two_mode_network():
-    with pytest.raises(nc.InputError, match=r"one triangle.*--triangle lower"):
+    with pytest.raises(nc.InputError, match=r'one triangle.*triangle="lower"'):
         nc.read_networks(rows_of("lower", False))
     web = nc.read_networks(np.ones((6, 15)))
     assert web.side is not None and "--triangle" in " ".join(web.notes)

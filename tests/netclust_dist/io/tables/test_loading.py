@@ -51,7 +51,7 @@ def test_sheet_is_chosen_by_name(read):
             FRAME.iloc[:5, :5].to_excel(book, sheet_name="Fewer")
 
     assert len(read(saved(two_sheets), "a.xlsx", sheet="fewer").nodes) == 5
-    with pytest.raises(nc.InputError, match="--sheet"):
+    with pytest.raises(nc.InputError, match="`sheet`"):
         read(saved(two_sheets), "a.xlsx")
 
 
