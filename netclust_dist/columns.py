@@ -57,7 +57,8 @@ def _number(text: str) -> float:
 def _decimal_commas(name: str, cells: Array) -> list[str]:
     """The cells that are numbers with a comma, unless the comma may mark thousands."""
     found = [cell for cell in cells if "," in cell and re.fullmatch(WITH_COMMA, cell)]
-    if found and all(re.fullmatch(WITH_THOUSANDS, cell) for cell in found):
+    has_points = found and any(re.fullmatch(r"[+-]?\d*\.\d+", cell) for cell in cells)
+    if found and (has_points or all(re.fullmatch(WITH_THOUSANDS, cell) for cell in found)):
         raise InputError(
             f"In the column {quoted(name)}, the comma of {quoted(found[0])} may mark decimals or "
             "thousands. Write the numbers without commas, or name the column in --categorical."
@@ -125,7 +126,7 @@ def _from_numbers(name: str, values: Array, kind: Kind, as_written: bool) -> Col
     return Column(name, values, None, tuple(notes))
 
 
-def _plain(cell: str) -> str:
+def plain_label(cell: str) -> str:
     """The same for all spellings of one label: in any case, and as 1, 01 or 1.0."""
     if whole := re.fullmatch(r"0*(\d+)(\.0+)?", cell):
         return whole[1]
@@ -137,7 +138,7 @@ def _from_labels(name: str, cells: Array, place: Array, as_written: bool) -> Col
     known = place >= 0
     spellings: dict[str, list[int]] = {}
     for index, cell in enumerate(cells):
-        spellings.setdefault(_plain(cell), []).append(index)
+        spellings.setdefault(plain_label(cell), []).append(index)
     alike = [indices for indices in spellings.values() if len(indices) > 1]
     # Where case is all that tells the labels apart, as in the genotypes AA, Aa and aa, it counts.
     is_merged = not as_written and len(spellings) > 1

@@ -1,180 +1,153 @@
-"""From columns about the networks to a linear model's design, and what may be permuted in it."""
+"""From a contrast's columns to its linear model, with a row for each unit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from functools import reduce
+from itertools import combinations
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
+from netclust_dist.columns import Column
+from netclust_dist.contrasts.linear_model import LinearModel, linear_model
+from netclust_dist.contrasts.options import ContrastOptions
+from netclust_dist.contrasts.study import Study
+from netclust_dist.contrasts.units import Units, unit_means, units_of
+from netclust_dist.contrasts.variables import Term, Variables, among, name_of, variables_of
 from netclust_dist.errors import InputError, counted, listed, quoted
-from netclust_dist.models.sbm.covariates import Column, as_column, two_values_as_category
 from netclust_dist.networks import Array
-
-NEGLIGIBLE = 1e-8  # the share of a column's length under which it lies in the span of others
 
 
 class Design(NamedTuple):
-    """A row for each unit: a network, or a person whose networks are averaged."""
+    """A unit is a network, or a person whose networks are averaged."""
 
-    column: Column  # that is tested
+    by: Term
+    adjust: list[str]  # the terms that the user named
     unit: Array  # by network, or −1 for one that is left out
-    tested: Array  # unit × column, with the adjusters and the strata's means taken out
-    basis: Array  # orthonormal: first of the tested columns, then of the adjusters
-    strata: Array  # by unit. Each is permuted within its own.
-    kinds: Array  # by unit: the same for two that no permutation tells apart
-    freedom: int  # the residuals' degrees
+    units: Units  # of the networks that are kept
+    tested: Array  # unit × column, as is the next
+    adjusters: Array
     notes: list[str]
+    warnings: list[str]
+
+    @property
+    def column(self) -> Column:
+        return self.by[0]
+
+    @property
+    def strata(self) -> Array:
+        return self.units.strata
 
     @property
     def n_tested(self) -> int:
-        return self.tested.shape[1]
+        return int(self.tested.shape[1])
 
-    def residuals(self, features: Array) -> Array:
-        """Unit × feature, of the adjusters' own fit."""
-        return _without(_centred(features, self.strata), self.basis[:, self.n_tested :])
+    @property
+    def flips_signs(self) -> bool:
+        """Under an interaction a person's sessions may differ, so they are not exchangeable."""
+        return len(self.by) > 1 and self.units.within is not None
 
-
-def _centred(values: Array, strata: Array) -> Array:
-    means = np.zeros((strata.max() + 1, values.shape[1]))
-    np.add.at(means, strata, values)
-    return values - (means / np.bincount(strata)[:, None])[strata]
+    def model(self, units: Array | slice = slice(None)) -> LinearModel:
+        return linear_model(self.tested[units], self.adjusters[units], self.strata[units])
 
 
-def _without(values: Array, basis: Array) -> Array:
-    return values - basis @ (basis.T @ values)
+def _regressors(term: Term) -> Array:
+    """A number itself, or an indicator of each level but the first; of several, their products."""
+
+    def of_one(column: Column) -> Array:
+        if column.levels is None:
+            return column.values[:, None]
+        return (column.values[:, None] == np.arange(1, len(column.levels))) * 1.0
+
+    def products(left: Array, right: Array) -> Array:
+        return (left[:, :, None] * right[:, None]).reshape(len(left), -1)
+
+    return reduce(products, map(of_one, term))
 
 
-def _basis(values: Array) -> Array:
-    """Of the span of columns that were at most of unit length."""
-    if not values.shape[1]:
-        return values
-    vectors, lengths, _ = np.linalg.svd(values, full_matrices=False)
-    return vectors[:, lengths > NEGLIGIBLE]
+def _width(term: Term) -> int:
+    return prod(1 if column.levels is None else len(column.levels) - 1 for column in term)
 
 
-def _column(attributes: Mapping[str, Array], names: Array, name: str, option: str) -> Column:
-    if name not in attributes:
-        has = listed(attributes, 20) or "none"
-        raise InputError(
-            f"{option}: no column is named {quoted(name)}. Those of --network-table: {has}."
-        )
-    try:
-        return two_values_as_category(
-            as_column(name, attributes[name], names, categorical=option == "--within")
-        )
-    except InputError:
-        raise InputError(
-            f"{option}: the column {quoted(name)} is mostly numbers, but has words too. Make it "
-            "one or the other, and leave missing values empty."
-        ) from None
-
-
-def _among(column: Column, kept: Array, option: str) -> Column:
-    """With only the levels that those networks have."""
-    levels, codes = np.unique(column.values[kept], return_inverse=True)
-    if len(levels) < 2:
-        raise InputError(f"{option}: the column {quoted(column.name)} is constant. Name another.")
-    if column.levels is None:
-        return column._replace(values=column.values[kept])
-    return Column(column.name, codes, column.levels[levels.astype(int)])
-
-
-def _regressors(column: Column) -> Array:
-    """A number itself, or an indicator of each level but the first."""
-    if column.levels is None:
-        return column.values[:, None]
-    return (column.values[:, None] == np.arange(1, len(column.levels))) * 1.0
-
-
-def unit_means(unit: Array, values: Array) -> Array:
-    """From network × column to unit × column."""
-    sums = np.zeros((unit.max() + 1, values.shape[1]))
-    if unit.max() + 1 == (unit >= 0).sum():
-        sums[unit[unit >= 0]] = values[unit >= 0]
-        return sums
-    np.add.at(sums, unit[unit >= 0], values[unit >= 0])
-    return sums / np.bincount(unit[unit >= 0])[:, None]
-
-
-def _scaled(values: Array, strata: Array) -> Array:
-    """Centred in each stratum, as shares of each column's length about its overall mean."""
-    lengths = np.linalg.norm(values - values.mean(axis=0), axis=0)
-    return _centred(values, strata) / np.where(lengths > 0, lengths, 1)
-
-
-def _refuse_confounding(
-    name: str, tested: Array, adjusters: dict[str, Array], within: str | None
-) -> None:
-    """All are scaled."""
-
-    def spoils(others: Sequence[str]) -> bool:
-        basis = _basis(np.hstack([tested[:, :0], *(adjusters[other] for other in others)]))
-        return _basis(_without(tested, basis)).shape[1] < tested.shape[1]
-
-    if spoils([]):
-        raise InputError(
-            f"--by: some groups of {quoted(name)} never occur within one {quoted(within)}, so they "
-            "cannot be compared there. Test those that do, or leave out --within."
-        )
-    if spoils(list(adjusters)):
-        culprits = [other for other in adjusters if spoils([other])] or list(adjusters)
-        raise InputError(
-            f"--by: {quoted(name)} is confounded with {listed(culprits)}, so their effects cannot "
-            "be told apart. Leave that out of --adjust."
-        )
-
-
-def make_design(
-    attributes: Mapping[str, Array],
-    names: Array,
-    by: str,
-    adjust: Sequence[str],
-    within: str | None,
-) -> Design:
-    options = [
-        (by, "--by"),
-        *((name, "--adjust") for name in adjust),
-        *[(within or "", "--within")] * bool(within),
+def _nuisance_terms(variables: Variables) -> dict[str, Term]:
+    """The adjusters, and the lower terms of each interaction."""
+    lower = [
+        list(part)
+        for term in (variables.by, *variables.adjusters)
+        for size in range(1, len(term))
+        for part in combinations(term, size)
     ]
-    columns = [_column(attributes, names, name, option) for name, option in options]
-    kept = np.isnan([column.values for column in columns]).sum(axis=0) == 0
-    notes = []
-    if not kept.all():
-        notes.append(
-            f"Left out {counted(int((~kept).sum()), 'network')} with a missing value: "
-            f"{listed(names[~kept])}."
+    return {name_of(term): term for term in (*lower, *variables.adjusters)}
+
+
+def _confounding(design: Design, adjusters: Mapping[str, Array]) -> str:
+    """Why the tested columns cannot be told from the others, and what to do."""
+    name = quoted(name_of(design.by))
+    lower = [values for term, values in adjusters.items() if term not in design.adjust]
+
+    def spoils(*others: Array) -> bool:
+        columns = np.hstack([design.tested[:, :0], *lower, *others])
+        return linear_model(design.tested, columns, design.strata).is_confounded
+
+    if not spoils():
+        culprits = [term for term in design.adjust if spoils(adjusters[term])] or design.adjust
+        return (
+            f"{name} is confounded with {listed(culprits)}, so their effects cannot be told apart. "
+            "Leave that out of --adjust."
         )
-    column, *others = (
-        _among(column, kept, option) for column, (_, option) in zip(columns, options, strict=True)
+    where = f" within one {quoted(design.units.within)}" if design.units.within else ""
+    problem = "combinations" if len(design.by) > 1 else "groups"
+    return (
+        f"some {problem} of {name} never occur{where}, so they cannot be compared. Name those that "
+        "do in --groups."
     )
 
-    unit = np.arange(kept.sum())
-    strata = np.zeros(len(unit), np.int64)
-    if within:
-        person = others.pop().values
-        if len(set(zip(person, column.values, strict=True))) > person.max() + 1:
-            strata = person
-            notes.append(f"Networks were compared, and permuted, within each {quoted(within)}.")
-        else:
-            unit = person
-            strata = np.zeros(person.max() + 1, np.int64)
-            notes.append(
-                f"{quoted(by)} is constant within each {quoted(within)}, so their networks were "
-                "averaged."
-            )
-    raw = {other.name: unit_means(unit, _regressors(other)) for other in others}
-    tested = unit_means(unit, _regressors(column))
-    adjusters = {name: _scaled(values, strata) for name, values in raw.items()}
-    _refuse_confounding(by, _scaled(tested, strata), adjusters, within)
 
-    nuisance = _basis(np.hstack([tested[:, :0], *adjusters.values()]))
-    basis = np.hstack([_basis(_without(_scaled(tested, strata), nuisance)), nuisance])
-    if (freedom := len(strata) - (strata.max() + 1) - basis.shape[1]) < 1:
-        raise InputError(
-            f"--by: {counted(len(strata), 'network')} leave nothing over to test {quoted(by)} "
-            "against. Use fewer groups or adjusters."
-        )
-    kinds = np.unique(np.hstack([tested, *raw.values()]), axis=0, return_inverse=True)[1].ravel()
-    by_network = np.full(len(names), -1)
-    by_network[kept] = unit
-    adjusted = _without(_centred(tested, strata), nuisance)
-    return Design(column, by_network, adjusted, basis, strata, kinds, int(freedom), notes)
+def _too_few(by: Term, units: Units) -> InputError:
+    count = counted(len(units.strata), "unit" if units.averaged_by else "network")
+    problem = f"--by: {count} leave nothing over to test {quoted(name_of(by))} against."
+    advice = units.warnings or ("Use fewer groups or adjusters.", *units.notes)
+    return InputError(" ".join([problem, *advice]))
+
+
+def _uncounted_repeats(study: Study, variables: Variables, units: Units) -> list[str]:
+    if units.averaged_by or units.within or not (person := study.repeated_person(variables.kept)):
+        return []
+    return [
+        f"Several networks have the same {quoted(person)}, yet each counts as independent, so the "
+        "p values may be far too small. If they are repeated measures, give --within "
+        f"{quoted(person)}."
+    ]
+
+
+def make_design(study: Study, asked: ContrastOptions, descriptors: Mapping[str, Array]) -> Design:
+    """`descriptors` are numbers by network, which may be adjusters too."""
+    variables = variables_of(study, asked, descriptors)
+    by = variables.by
+    ids = None if asked.independent or study.ids is None else among(study.ids, variables.kept)
+    units = units_of(by, ids, variables.within)
+    terms = _nuisance_terms(variables)
+    if max(map(_width, (by, *terms.values()))) >= len(units.strata) - 1:
+        raise _too_few(by, units)
+
+    adjusters = {name: unit_means(units.unit, _regressors(term)) for name, term in terms.items()}
+    tested = unit_means(units.unit, _regressors(by))
+    unit = np.full(len(study.names), -1)
+    unit[variables.kept] = units.unit
+    repeats = [] if asked.independent else _uncounted_repeats(study, variables, units)
+    design = Design(
+        by,
+        list(map(name_of, variables.adjusters)),
+        unit,
+        units,
+        tested,
+        np.hstack([tested[:, :0], *adjusters.values()]),
+        [*study.notes, *variables.notes, *units.notes],
+        [*variables.warnings, *units.warnings, *repeats],
+    )
+    model = design.model()
+    if model.is_confounded:
+        raise InputError(" ".join([f"--by: {_confounding(design, adjusters)}", *units.warnings]))
+    if model.freedom < 1:
+        raise _too_few(by, units)
+    return design

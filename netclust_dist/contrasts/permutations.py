@@ -1,4 +1,7 @@
-"""The rearrangements of a design's rows: all that differ, if they are few, or else a sample."""
+"""The rearrangements of a design's units: all that differ, if they are few, or else a sample.
+
+A rearrangement permutes the units within their strata, or gives each stratum a sign.
+"""
 
 from collections.abc import Iterator
 from itertools import islice, product
@@ -8,20 +11,11 @@ import numpy as np
 
 from netclust_dist.contrasts.design import Design
 from netclust_dist.networks import Array
+from netclust_dist.partitions import members_of
 from netclust_dist.rng import PERMUTING, stream
 
 BATCH = 250  # Each has a random stream of its own.
-
-
-def _members(strata: Array) -> list[Array]:
-    return np.split(np.argsort(strata, kind="stable"), np.bincount(strata).cumsum()[:-1])
-
-
-def distinct_count(design: Design) -> int:
-    return prod(
-        factorial(len(units)) // prod(map(factorial, np.bincount(design.kinds[units]).tolist()))
-        for units in _members(design.strata)
-    )
+TIE = 1e-9  # the share by which two statistics may differ in rounding alone
 
 
 def _orders(kinds: Array, units: Array) -> list[Array]:
@@ -40,34 +34,87 @@ def _orders(kinds: Array, units: Array) -> list[Array]:
         order[i + 1 :] = order[:i:-1]
 
 
-def _every(design: Design) -> Iterator[Array]:
-    members = _members(design.strata)
-    places = np.argsort(np.concatenate(members))
-    for orders in product(*(_orders(design.kinds, units) for units in members)):
-        yield np.concatenate(orders)[places]
+class Permutations:
+    def __init__(self, design: Design, most: int, seed: int, *, has_gaps: bool = False) -> None:
+        """With `has_gaps` they are a sample, since which ones differ depends on the feature."""
+        self.strata = design.strata
+        self.flips_signs = design.flips_signs
+        self.seed = seed
+        rows = np.hstack([design.tested, design.adjusters])
+        self._kinds = np.unique(rows, axis=0, return_inverse=True)[1].ravel()
+        self.distinct = prod(map(self._count_in, members_of(self.strata)))
+        self.is_exact = self.distinct <= most and not has_gaps
+        self.count = self.distinct if self.is_exact else most
 
+    def _count_in(self, units: Array) -> int:
+        """Units of one kind have the same row in the design, so their order does not matter."""
+        sizes = np.unique(self._kinds[units], return_counts=True)[1].tolist()
+        if self.flips_signs:
+            return min(len(sizes), 2)
+        return factorial(len(units)) // prod(map(factorial, sizes))
 
-def batches(design: Design, count: int, seed: int) -> Iterator[Array]:
-    """Permutation × unit. If `count` allows them all, each comes once, the data's own included."""
-    if distinct_count(design) <= count:
-        every = _every(design)
+    def _every(self) -> Iterator[Array]:
+        members = members_of(self.strata)
+        places = np.argsort(np.concatenate(members))
+        if self.flips_signs:
+            for signs in product(*([1, -1][: self._count_in(units)] for units in members)):
+                yield np.array(signs)[self.strata]
+        else:
+            for orders in product(*(_orders(self._kinds, units) for units in members)):
+                yield np.concatenate(orders)[places]
+
+    def _all_batches(self) -> Iterator[Array]:
+        every = self._every()
         while batch := list(islice(every, BATCH)):
             yield np.array(batch)
-        return
-    places = np.argsort(np.argsort(design.strata, kind="stable"))
-    for number, first in enumerate(range(0, count, BATCH)):
-        keys = stream(seed, PERMUTING, number).random((min(BATCH, count - first), len(places)))
-        yield np.argsort(design.strata + keys, axis=1)[:, places]
 
+    def _random_batches(self) -> Iterator[Array]:
+        places = np.argsort(np.argsort(self.strata, kind="stable"))
+        for number, first in enumerate(range(0, self.count, BATCH)):
+            shape = min(BATCH, self.count - first), len(places)
+            keys = stream(self.seed, PERMUTING, number).random(shape)
+            if self.flips_signs:
+                yield np.where(keys < 0.5, 1, -1)[:, self.strata]
+            else:
+                yield np.argsort(self.strata + keys, axis=1)[:, places]
 
-def least_p(design: Design, count: int) -> float:
-    """Some rearrangements give the data's own F whatever the data: those that exchange groups of
-    one size, or mirror a number."""
-    if (distinct := distinct_count(design)) > count:
-        return 1 / (count + 1)
-    tested = design.basis[:, : design.n_tested]
-    alike = 0
-    for orders in batches(design, count, 0):
-        overlaps = np.square(tested.T @ tested[orders]).sum(axis=(1, 2))
-        alike += int((overlaps > design.n_tested - 1e-9).sum())
-    return alike / distinct
+    def batches(self) -> Iterator[Array]:
+        """Rearrangement × unit. If they are all there are, the data's own is among them."""
+        return self._all_batches() if self.is_exact else self._random_batches()
+
+    def applied(self, vector: Array, batch: Array) -> Array:
+        """Rearrangement × unit."""
+        return vector * batch if self.flips_signs else vector.take(batch)
+
+    def restricted(self, batch: Array, absent: Array) -> Array:
+        """Without the `absent` units, which drop out of each permutation's cycles.
+
+        That leaves a uniform permutation of the other units, so a feature's groups keep their
+        sizes, and it moves most units as it does for the other features.
+        """
+        if self.flips_signs or not absent.any():
+            return batch
+        orders = batch.copy()
+        rows, units = np.nonzero(absent.take(batch) & ~absent)
+        while len(rows):  # It ends, since each of these cycles has a unit that is not absent.
+            orders[rows, units] = batch[rows, orders[rows, units]]
+            still = absent[orders[rows, units]]
+            rows, units = rows[still], units[still]
+        return orders
+
+    def p_values(self, observed: Array, permuted: Array) -> Array:
+        """The data count as one more rearrangement, unless all were listed."""
+        reaching = len(permuted) - np.searchsorted(np.sort(permuted), observed * (1 - TIE) - TIE)
+        added = not self.is_exact
+        return (reaching + added) / (len(permuted) + added)
+
+    def least_p(self, tested: Array) -> float:
+        """`tested` is an orthonormal basis. A rearrangement that keeps its span, as by exchanging
+        two groups of one size, gives the data's own statistic whatever the data."""
+        if self.distinct > self.count:
+            return 1 / (self.count + 1)
+        alike = 0
+        for batch in self._all_batches():
+            overlaps = sum(np.square(self.applied(vector, batch) @ tested) for vector in tested.T)
+            alike += int((np.sum(overlaps, axis=1) > tested.shape[1] - TIE).sum())
+        return alike / self.distinct

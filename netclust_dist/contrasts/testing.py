@@ -1,82 +1,190 @@
 """The test of many features at once.
 
-Residuals of the adjusters' own fit are permuted (Freedman and Lane 1983), and each feature's F is
-compared with the permutations' largest of its level (Westfall and Young 1993). t is F's signed
-root.
+Residuals of the adjusters' own fit are permuted (Freedman and Lane 1983), and each feature is
+compared with the permutations' strongest of its level (Westfall and Young 1993). The work is done
+on the partial r², of which t and F are functions.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from netclust_dist.contrasts.design import Design, unit_means
-from netclust_dist.contrasts.permutations import batches, distinct_count
+from netclust_dist.contrasts.design import Design
+from netclust_dist.contrasts.linear_model import LinearModel
+from netclust_dist.contrasts.permutations import TIE, Permutations
+from netclust_dist.contrasts.units import unit_means
 from netclust_dist.networks import Array
 
-TIE = 1e-9  # the share by which two statistics may differ in rounding alone
-LEAST_RESIDUAL = 1e-6  # as a share of the variance. It keeps F finite where the fit is perfect.
+LEAST_RESIDUAL = 1e-6  # as a share of the variance. It keeps t finite where the fit is perfect.
+COVERAGE = 0.95
+
+
+class Estimates(NamedTuple):
+    """By feature. All are NaN where too few units have it, and the interval where F is tested."""
+
+    effect: Array
+    statistic: Array
+    lower: Array
+    upper: Array
+    r_squared: Array  # NaN too where the adjusters leave nothing of the feature
+    score: Array
+    is_strong: Array  # 1 if it passes the threshold for components, and else 0
 
 
 class Tested(NamedTuple):
-    """Of some features."""
-
-    varies: Array  # by feature, as are the next two: whether the adjusters leave anything of it
-    effects: Array
-    f: Array
-    largest: Array  # by permutation, as is the next: of the features' F
-    total: Array
+    estimates: Estimates
+    largest: Array  # by permutation: the features' largest score
+    total: Array  # by permutation: the sum of their r²
+    strong: Array  # rows of a permutation, and a feature that passes the threshold in it
 
 
-def _f(design: Design, residuals: Array, orders: Array) -> Array:
-    """Permutation × feature. The residuals have unit length."""
-    explained = np.zeros((2, len(orders), residuals.shape[1]))
-    for place, vector in enumerate(design.basis.T):
-        explained[int(place >= design.n_tested)] += np.square(vector[orders] @ residuals)
-    left = np.maximum(1 - explained[0] - explained[1], LEAST_RESIDUAL)
-    return explained[0] / left * (design.freedom / design.n_tested)
+class Stack(NamedTuple):
+    """Features that the same units have, and that vary."""
+
+    features: Array
+    model: LinearModel
+    absent: Array  # by unit
+    basis: Array  # column × unit, 0 where a unit is absent
+    residuals: Array  # unit × feature, of unit length and 0 where a unit is absent
+    threshold: float  # of r²
 
 
-def _effects(design: Design, residuals: Array) -> Array:
-    """A slope; a difference from the first group; or of several, the highest less the lowest."""
-    slopes = np.linalg.lstsq(design.tested, residuals, rcond=None)[0]
-    if design.n_tested == 1:
-        return slopes[0]
-    return np.maximum(slopes.max(axis=0), 0) - np.minimum(slopes.min(axis=0), 0)
+def _score(r_squared: Array, model: LinearModel) -> Array:
+    """Bartlett's χ², on which features with few and with many degrees of freedom compare fairly."""
+    factor = model.freedom + model.n_tested / 2 - 1
+    return -factor * np.log(np.maximum(1 - r_squared, LEAST_RESIDUAL))
 
 
-def permute(design: Design, features: Any, count: int, seed: int) -> Tested:
-    """`features` are network × feature, and may be sparse."""
-    values = unit_means(
-        design.unit, features if isinstance(features, np.ndarray) else features.toarray()
+def tail_share(t: float, freedom: int) -> float:
+    """The chance of a larger |t|."""
+    from scipy.special import stdtr
+
+    return float(2 * stdtr(freedom, -t))
+
+
+def _threshold(t: float | None, model: LinearModel) -> float:
+    """The r² of that t. For an F, it is the r² that chance passes as often."""
+    from scipy.special import betainccinv
+
+    if t is None:
+        return np.inf
+    tail = tail_share(t, model.freedom)
+    return float(betainccinv(model.n_tested / 2, model.freedom / 2, tail)) * (1 + TIE)
+
+
+def _estimates(model: LinearModel, residuals: Array, varies: Array, threshold: float) -> Estimates:
+    """An effect is a slope; a difference from the first group; or the highest less the lowest."""
+    from scipy.special import stdtrit
+
+    residuals = residuals * varies
+    squares = np.square(residuals).sum(axis=0)
+    explained = np.square(model.basis[:, : model.n_tested].T @ residuals).sum(axis=0)
+    r_squared = explained / np.where(varies, squares, 1)
+    left = np.maximum(1 - r_squared, LEAST_RESIDUAL)
+    slopes = np.linalg.lstsq(model.tested, residuals, rcond=None)[0]
+    f = r_squared / left * model.freedom / model.n_tested
+    if model.n_tested == 1:
+        effect = slopes[0]
+        statistic = np.sign(effect) * np.sqrt(f)
+        error = np.sqrt(left * squares / model.freedom) / np.linalg.norm(model.tested)
+        margin = stdtrit(model.freedom, (1 + COVERAGE) / 2) * error
+    else:
+        effect = slopes.max(axis=0, initial=0) - slopes.min(axis=0, initial=0)
+        statistic = f
+        margin = np.nan
+    return Estimates(
+        effect,
+        statistic,
+        effect - margin,
+        effect + margin,
+        np.where(varies, r_squared, np.nan),
+        _score(r_squared, model),
+        r_squared > threshold,
     )
-    residuals = design.residuals(values)
-    lengths = np.linalg.norm(residuals, axis=0)
-    varies = lengths > TIE * np.linalg.norm(values, axis=0)
-    effects = _effects(design, residuals) * varies
-    scaled = residuals[:, varies] / lengths[varies]
-    observed = np.zeros(len(varies))
-    observed[varies] = _f(design, scaled, np.arange(len(scaled))[None])[0]
-    largest, total = [], []
-    for orders in batches(design, count, seed):
-        f = _f(design, scaled, orders)
-        largest.append(f.max(axis=1, initial=0))
-        total.append(f.sum(axis=1))
-    return Tested(varies, effects, observed, np.concatenate(largest), np.concatenate(total))
+
+
+def _by_gaps(values: Array) -> list[Array]:
+    """The features, in groups that lack the same units."""
+    groups: dict[bytes, list[int]] = {}
+    for feature, gaps in enumerate(np.isnan(values).T):
+        groups.setdefault(gaps.tobytes(), []).append(feature)
+    return list(map(np.array, groups.values()))
+
+
+def _fit(design: Design, values: Array, t: float | None) -> tuple[Estimates, list[Stack]]:
+    """`values` are unit × feature. Each feature is fitted on the units that have it."""
+    table = np.full((len(Estimates._fields), values.shape[1]), np.nan)
+    stacks = []
+    for features in _by_gaps(values):
+        absent = np.isnan(values[:, features[0]])
+        if absent.all() or (model := design.model(~absent)).is_confounded or model.freedom < 1:
+            continue
+        measured = values[np.ix_(~absent, features)]
+        residuals = model.residuals(measured)
+        lengths = np.linalg.norm(residuals, axis=0)
+        varies = lengths > TIE * np.linalg.norm(measured, axis=0)
+        threshold = _threshold(t, model)
+        table[:, features] = _estimates(model, residuals, varies, threshold)
+        if varies.any():
+            basis = np.zeros((model.basis.shape[1], len(absent)))
+            basis[:, ~absent] = model.basis.T
+            scaled = np.zeros((len(absent), varies.sum()))
+            scaled[~absent] = residuals[:, varies] / lengths[varies]
+            stacks.append(Stack(features[varies], model, absent, basis, scaled, threshold))
+    return Estimates(*table), stacks
+
+
+def _permuted_r_squared(stack: Stack, permutations: Permutations, batch: Array) -> Array:
+    """Permutation × feature. To permute the design is to permute the residuals the other way."""
+    batch = permutations.restricted(batch, stack.absent)
+
+    def explained_by(vectors: Array) -> Array:
+        shares = np.zeros((len(batch), len(stack.features)))
+        for vector in vectors:
+            shares += np.square(permutations.applied(vector, batch) @ stack.residuals)
+        return shares
+
+    tested, adjusters = np.split(stack.basis, [stack.model.n_tested])
+    if not len(adjusters):
+        return explained_by(tested)
+    return explained_by(tested) / np.maximum(1 - explained_by(adjusters), LEAST_RESIDUAL)
+
+
+def permute(
+    design: Design, permutations: Permutations, values: Callable[[], Array], t: float | None
+) -> Tested:
+    """`values` gives network × feature, with NaN for gaps. `t` is the threshold for components."""
+    estimates, stacks = _fit(design, unit_means(design.unit, values()), t)
+    largest = np.zeros(permutations.count)
+    total = np.zeros(permutations.count)
+    strong = [np.empty((0, 2), np.int32)]
+    first = 0
+    for batch in permutations.batches():
+        rows = slice(first, first + len(batch))
+        for stack in stacks:
+            r_squared = _permuted_r_squared(stack, permutations, batch)
+            largest[rows] = np.maximum(largest[rows], _score(r_squared.max(axis=1), stack.model))
+            total[rows] += r_squared.sum(axis=1)
+            row, place = np.nonzero(r_squared > stack.threshold)
+            if len(row):
+                strong.append(
+                    np.column_stack([first + row, stack.features[place]]).astype(np.int32)
+                )
+        first += len(batch)
+    return Tested(estimates, largest, total, np.concatenate(strong))
 
 
 def joined(parts: list[Tested]) -> Tested:
-    varies, effects, f, largest, total = zip(*parts, strict=True)
+    """Of all their features, one part after another."""
+    estimates, largest, total, strong = zip(*parts, strict=True)
+    firsts = np.cumsum([0, *(len(part.effect) for part in estimates[:-1])])
+    renumbered = [
+        rows + np.array([0, first], np.int32) for rows, first in zip(strong, firsts, strict=True)
+    ]
     return Tested(
-        np.concatenate(varies),
-        np.concatenate(effects),
-        np.concatenate(f),
+        Estimates(*np.hstack(estimates)),
         np.max(largest, axis=0),
         np.sum(total, axis=0),
+        np.concatenate(renumbered),
     )
-
-
-def p_values(observed: Array, permuted: Array, design: Design, count: int) -> Array:
-    """The data count as one more permutation, unless all were listed."""
-    reaching = len(permuted) - np.searchsorted(np.sort(permuted), observed * (1 - TIE) - TIE)
-    added = distinct_count(design) > count
-    return (reaching + added) / (len(permuted) + added)

@@ -106,12 +106,3 @@ def read_network_table(
     }
     notes = [*table.notes, *_notes(table.where, networks.names, found, cells)]
     return NetworkTable(attributes, found.keys, notes)
-
-
-def read_attributes(
-    source: Any, names: Array, options: Reading, notes: list[str]
-) -> dict[str, Array]:
-    networks = Networks(names, names, np.arange(len(names) + 1), np.empty((0, 2), np.int32))
-    table = read_network_table(source, networks, options, is_optional=True)
-    notes += table.notes
-    return table.attributes

@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 import netclust_dist as nc
-from netclust_dist.api.contrast import ContrastOptions, contrasted
+from netclust_dist.api.contrast import contrasted
+from netclust_dist.contrasts import words
+from netclust_dist.contrasts.options import ContrastOptions
 from netclust_dist.engine.launch import EngineOptions
-from netclust_dist.report.contrast import answer, effect, sheet
 from runner import flags, printing
 from runner.progress import printable
 
@@ -28,8 +29,9 @@ def contrast(run: str, out: str, overwrite: bool, network_table: str | None, **v
     found = contrasted(
         nc.open_run(run), asked, network_table, out, overwrite, EngineOptions(**values)
     )
-    click.echo(printable(answer(found)))
+    click.echo(printable(words.answer(found)))
     for level in found.table["level"].unique():
         click.echo()
-        printing.table(*sheet(found, level, LEADING))
-    click.echo(f"\n{printable(effect(found))} Open {out}/report.html.")
+        printing.table(*words.sheet(found, level, LEADING))
+    closing = [words.effect(found), *words.advice(found), f"Open {out}/report.html."]
+    click.echo("\n" + printable(" ".join(closing)))
