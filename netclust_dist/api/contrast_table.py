@@ -7,6 +7,7 @@ from pandas import DataFrame
 
 from netclust_dist.contrasts import words
 from netclust_dist.contrasts.result import Contrast
+from netclust_dist.errors import for_python
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,7 +38,7 @@ class ContrastTable(DataFrame):  # type: ignore[misc]
     @property
     def notes(self) -> list[str]:
         """Any warnings, and then how the table and each of its columns were taken."""
-        return [*self._contrast.warnings, *self._contrast.notes]
+        return list(map(for_python, [*self._contrast.warnings, *self._contrast.notes]))
 
     @property
     def components(self) -> DataFrame:
@@ -54,6 +55,6 @@ class ContrastTable(DataFrame):  # type: ignore[misc]
         return f"{self.answer}\n\n{super().__repr__()}"
 
     def _repr_html_(self) -> str:
-        sentences = [self.answer, *self._contrast.warnings]
+        sentences = [self.answer, *map(for_python, self._contrast.warnings)]
         paragraphs = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
         return paragraphs + (super()._repr_html_() or "")

@@ -85,7 +85,7 @@ def _estimates(model: LinearModel, residuals: Array, varies: Array, threshold: f
     slopes = np.linalg.lstsq(model.tested, residuals, rcond=None)[0]
     f = r_squared / left * model.freedom / model.n_tested
     if model.n_tested == 1:
-        effect = slopes[0]
+        effect = np.where(varies, slopes[0], 0)
         statistic = np.sign(effect) * np.sqrt(f)
         error = np.sqrt(left * squares / model.freedom) / np.linalg.norm(model.tested)
         margin = stdtrit(model.freedom, (1 + COVERAGE) / 2) * error

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netclust_dist.errors import InputError, counted, listed, quoted
+from netclust_dist.errors import InputError, as_written, counted, listed, quoted
 from netclust_dist.io.matching import Cells, Match, NoMatchError, match
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import texts
@@ -98,8 +98,8 @@ def read_network_table(
         found = match(networks.names.tolist(), cells, keys, are_named=networks.has_network_names)
     except NoMatchError as error:
         if is_optional and not keys:
-            return NetworkTable({}, [], [f"{table.where} {NOT_USED} {error}"])
-        raise InputError(f"{table.where} does not fit the networks: {error}") from None
+            return NetworkTable({}, [], [f"{table.where} {NOT_USED} {as_written(error)}"])
+        raise InputError(f"{table.where} does not fit the networks: {as_written(error)}") from None
     attributes = {
         name: texts(column[kept[row]] if row >= 0 else "" for row in found.rows)
         for name, column in (values | {key: written[key] for key in found.keys}).items()
