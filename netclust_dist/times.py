@@ -129,7 +129,10 @@ def _parse_dates(text: Text, spellings: Sequence[str]) -> tuple[Array, Array]:
 
 
 def _comes_first(text: Text, refuse: Refuse) -> str | None:
-    """ "day" or "month", of dates with the year last. A number over 12 tells, as do points."""
+    """Whether the day or the month is first in dates that have the year last, if there are any.
+
+    A number over 12 is a day. Dates that are written with points have the day first.
+    """
     has_year_last = _matches(text, r"^\d\d?[-/.]\d\d?[-/.]\d{4}")
     if not has_year_last.any():
         return None

@@ -70,7 +70,8 @@ def _joined(sources: Sources) -> Raw:
     """All inputs as one, cut into windows if that is asked."""
     if not sources.options.window:
         return join(sources.raws)
-    raws = [raw for raw in sources.raws if len(raw.pairs)] or sources.raws
+    if not (raws := [raw for raw in sources.raws if len(raw.pairs)]):
+        raise InputError(f"{sources.raws[0].where} has no edges to cut into windows. Check it.")
     untimed = [raw.where for raw in raws if raw.times is None]
     if len(untimed) == len(raws) and "window" in sources.inherited:
         sources.notes.append("The input has no times, so it was not cut into windows.")
@@ -130,7 +131,7 @@ def _gather(source: Any, options: Reading, inherited: Collection[str] = ()) -> S
 
 
 def listed_pairs(source: Any, networks: Networks, options: Reading) -> Array:
-    """The edges of another input, by the first node of each name."""
+    """The edges of another input, as pairs of nodes of `networks`: the first of each name."""
     raw = _pairs_input(source, networks, options)
     ends = _numbers(
         raw, networks, np.zeros(len(raw.names), int), np.zeros(len(networks.nodes), int)
@@ -154,7 +155,10 @@ def _pairs_input(source: Any, networks: Networks, options: Reading) -> Raw:
 
 
 def _numbers(raw: Raw, networks: Networks, their_scope: Array, our_scope: Array) -> Array:
-    """Each of its nodes' first namesake in the same scope. Its scopes are by network."""
+    """For each of `raw`'s nodes: the first node of `networks` with its name and its scope.
+
+    `their_scope` is by network of `raw`, and `our_scope` by node of `networks`.
+    """
     ours = zip(our_scope.tolist(), networks.node_keys, strict=True)
     number = {key: i for i, key in reversed(list(enumerate(ours)))}
     names = (
@@ -174,8 +178,10 @@ def _numbers(raw: Raw, networks: Networks, their_scope: Array, our_scope: Array)
 def pairs_by_network(
     source: Any, networks: Networks, options: Reading, *, any_node: bool = False
 ) -> tuple[Array, Array]:
-    """Each listed pair's network and its two nodes, in their order. A node must be in that network,
-    unless `any_node` of that name will do."""
+    """The network and the two nodes of each listed pair, in the order of the list.
+
+    Both nodes must be in that network. With `any_node`, they may be in any network.
+    """
     raw = _pairs_input(source, networks, options)
     number = {name: j for j, name in enumerate(networks.names)}
     if len(networks) == len(raw.names) == 1:

@@ -12,7 +12,11 @@ from netclust_dist.networks import Array
 
 
 def _rows(raw: Raw, table: NodeTable) -> tuple[list[str], Array, Array, Array]:
-    """The networks' names, each declared node's network and row, and each raw network's number."""
+    """Lay the table's rows out by network.
+
+    Returns the networks' names, each declared node's network, its row of the table, and for each
+    of `raw`'s networks its place among those names.
+    """
     rows = np.arange(len(table.nodes))
     names = list(raw.names)
     if table.networks is None:
@@ -34,12 +38,15 @@ def _rows(raw: Raw, table: NodeTable) -> tuple[list[str], Array, Array, Array]:
 
 
 def _places(owner: Array, nodes: Array, side: Array, wanted: tuple[Array, Array, Array]) -> Array:
-    """The place of each (network, name, side) among the declared, or −1. A doubt fits any side."""
+    """Find each wanted (network, name, side) among the declared nodes, or give −1.
+
+    A side that is in doubt matches either side.
+    """
     place = {key: i for i, key in enumerate(zip(owner.tolist(), nodes, side.tolist(), strict=True))}
     keys = zip(wanted[0].tolist(), wanted[1], wanted[2].tolist(), strict=True)
 
-    def find(network: int, name: str, names: int) -> int:
-        for tried in (names, 0, 1) if names == IN_DOUBT else (names, IN_DOUBT):
+    def find(network: int, name: str, its_side: int) -> int:
+        for tried in (IN_DOUBT, 0, 1) if its_side == IN_DOUBT else (its_side, IN_DOUBT):
             if (network, name, tried) in place:
                 return place[network, name, tried]
         return -1

@@ -28,8 +28,7 @@ def _lend_nodes(raw: Raw) -> Raw:
     everyone = texts(names)
     within_limit(raw.where, len(empty) * len(everyone), "nodes")
     nodes = np.tile(everyone, len(empty))
-    names = listed(raw.names[j] for j in empty.tolist())
-    note = f"{names}: empty, so kept with all nodes and no edges."
+    note = f"{listed(raw.names[j] for j in empty.tolist())}: empty, so kept with all nodes and no edges."
     return replace(
         raw,
         owner=np.concatenate([raw.owner, np.repeat(empty, len(everyone))]),
@@ -74,7 +73,7 @@ def unmirrored(raw: Raw) -> Raw:
 def _simplify(
     raw: Raw, pairs: Array, weights: Array | None, options: Reading, notes: list[str]
 ) -> tuple[Array, Array, int]:
-    """Also returns how many repeats went uncounted."""
+    """Drop loops and merge repeats. Returns the keys, the weights and the uncounted repeats."""
     directed = options.directed
     n = len(raw.nodes)
     apart = pairs[:, 0] != pairs[:, 1]
@@ -214,7 +213,7 @@ def assemble(raw: Raw, options: Reading, shared: list[Any] | None = None) -> Net
             np.setdiff1d(missing, pair_keys(pairs, n, options.directed)), n
         )
         notes.append(f"The weight of {counted(len(marked['missing']), 'pair')} is missing.")
-    # Counts that were taken already, of a mirrored input, are no weights to ignore.
+    # With --count-repeats, weights that are left by now are counts, which must not be ignored.
     weighted = weights is not None and (options.count_repeats or not options.ignore_weights)
     keys, weights, repeats = _simplify(raw, pairs, weights if weighted else None, options, notes)
     weighted |= options.count_repeats

@@ -29,7 +29,7 @@ class Raw:
     weights: Array | None = None  # NaN where one is missing
     mirrored: bool = False  # an undirected edge is expected twice, as in a matrix
     numbered: bool = False  # the nodes have no names but their places
-    unnamed: bool = False  # nor have the networks
+    unnamed: bool = False  # the networks have no names but their places
     covariates: dict[str, Array] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     side: Array | None = None  # by node, if there are two kinds
@@ -51,7 +51,7 @@ def texts(items: Iterable[object]) -> Array:
 def one_network(
     where: str, name: str, nodes: Array | int, pairs: Array, weights: Array | None
 ) -> Raw:
-    """A network that lists each undirected edge both ways, on named nodes or so many."""
+    """A network that lists each undirected edge both ways. `nodes` are names, or a count."""
     names = nodes if isinstance(nodes, np.ndarray) else texts(range(nodes))
     owner = np.zeros(len(names), np.int32)
     pairs = np.reshape(pairs, (-1, 2)).astype(np.int32)
@@ -88,7 +88,7 @@ def with_sides(raw: Raw) -> Raw:
 
 
 def split(raw: Raw, network: Array, names: Sequence[str]) -> Raw:
-    """One network as many, given each pair's. Each has the nodes of its pairs, as they come."""
+    """Divide the pairs among networks. Each network gets the nodes that its pairs name."""
     keys = np.repeat(network.astype(np.int64) * len(raw.nodes), 2)
     keys += raw.pairs.ravel()
     coded = pa.array(keys).dictionary_encode()

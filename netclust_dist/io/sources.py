@@ -39,8 +39,8 @@ class Sources:
     options: Reading
     inherited: Collection[str] = ()  # the options that come from a run, and so need not apply
     raws: list[Raw] = field(default_factory=list)
-    node_table: Location | None = None  # one that lay in a folder, as is the next
-    network_table: Location | None = None
+    node_table: Location | None = None  # found in a folder
+    network_table: Location | None = None  # found in a folder
     notes: list[str] = field(default_factory=list)
 
     def add(self, source: Any, name: str | None = None) -> None:
@@ -86,7 +86,7 @@ class Sources:
         return self._checked(from_stack(where, name, array, self.options), ("triangle",))
 
     def _checked(self, raws: list[Raw], naming: tuple[str, ...]) -> list[Raw]:
-        """No option is ignored: `naming` has those that this format honours."""
+        """Refuse any option that would be ignored. `naming` has those that this format honours."""
         options = self.options
         for raw in raws:
             for name in NAMING:
@@ -136,7 +136,7 @@ class Sources:
     def _add_folder(self, folder: Location) -> None:
         options = self.options
         found = [(contents, network_files(contents, options)) for contents in survey(folder).walk()]
-        if any(contents.nodes for contents, _ in found):  # Then that option is for the table.
+        if any(contents.nodes for contents, _ in found):  # --node-column is then for that table.
             self.options = replace(options, node_column=None)
         holders = [contents for contents, files in found if files or contents.tudataset]
         if not holders:

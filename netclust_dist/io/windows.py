@@ -65,12 +65,15 @@ def _unit_for_dates(log: Raw, times: Times, length: float) -> str:
 
 
 def _assume_seconds(log: Raw, numbers: Array, length: float, unit: str) -> None:
-    fix = "Give their unit with --time-unit, or --window as a plain number in their own unit."
+    fix = (
+        "Give their unit with --time-unit, or --window as a plain number in their own unit. If "
+        "they are a spreadsheet's days, save them as dates."
+    )
     if np.abs(numbers).max() > UNIX_TIMES[1]:
         raise InputError(f"{log.where} has times too large to be seconds. {fix}")
     if unit in MONTHS and numbers.min() < UNIX_TIMES[0]:
         raise InputError(f"{log.where} has times that may not be seconds since 1970. {fix}")
-    if 0 < np.ptp(numbers) < length * SECONDS.get(unit, 0):  # A spreadsheet counts in days.
+    if 0 < np.ptp(numbers) < length * SECONDS.get(unit, 0):
         raise InputError(f"{log.where}: as seconds, all its times fit into one window. {fix}")
     log.notes.append(f"{log.where}: its times were taken to be seconds.")
 

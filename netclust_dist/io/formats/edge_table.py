@@ -49,7 +49,7 @@ def _parts(cell: str, separator: str) -> list[str]:
 
 
 def _separator(where: str, ends: Array, nodes: Array) -> str | None:
-    """What parts several targets in one cell, if the parts are evidently nodes."""
+    """The character between several targets in one cell, if the parts are evidently nodes."""
     if not matches(pa.array(nodes, TEXT), r"[;|, ]|^\[").any():
         return None
     sources, targets = (dict.fromkeys(nodes[np.unique(end[: 100 * SAMPLE])]) for end in ends.T)
@@ -81,7 +81,7 @@ def _separator(where: str, ends: Array, nodes: Array) -> str | None:
 
 
 def _split_targets(ends: Array, nodes: Array, separator: str) -> tuple[Array, Array, Array]:
-    """The same with a row for each target, and the row that it came from."""
+    """The ends and the nodes with a row for each single target, and the row that it came from."""
     lists = [_parts(name, separator) for name in nodes]
     rows = np.repeat(np.arange(len(ends)), [len(lists[target]) for target in ends[:, 1]])
     names = [
@@ -92,7 +92,7 @@ def _split_targets(ends: Array, nodes: Array, separator: str) -> tuple[Array, Ar
 
 
 def _unused_numbers(layout: Layout) -> list[str]:
-    """The likeliest weights first."""
+    """The columns of numbers that have no role, with the likeliest weights first."""
     unused = [j for j in range(len(layout.header)) if j not in layout.roles.values()]
     numeric = [
         j

@@ -1,5 +1,7 @@
 """An adjacency matrix in a table: whole or one triangle, with or without labels and totals."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,6 +12,8 @@ from netclust_dist.io.formats.pair_rows import from_pair_rows
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import Raw, texts
 from netclust_dist.io.tables.cells import NUMBER, TEXT, Table, mask, matches
+from netclust_dist.io.tables.edge_layout import PARTICIPANT
+from netclust_dist.io.tables.headers import plain
 from netclust_dist.io.tables.labels import as_r_would, counts_up, same_labels
 from netclust_dist.io.tables.matrix_layout import MatrixLayout
 from netclust_dist.io.tables.totals import total_row
@@ -136,12 +140,32 @@ def _one_mode(
     return raw
 
 
+def _pair_rows(layout: MatrixLayout, names: Labels, options: Reading) -> list[Raw]:
+    """A row for each network. The header may say that a first column of numbers names them."""
+    body = layout.body
+    values = _values(layout, options, one_mode=False)
+    if (
+        not names
+        and layout.header
+        and re.fullmatch(f"{PARTICIPANT}|id|network", plain(layout.header[0]))
+    ):
+        names = body.names([0], ["network"]).to_pylist()
+        values = values[:, 1:]
+    if names and (total := total_row(values, names)) is not None:
+        body.notes.append(f"{body.where}: left out its row of totals.")
+        values = np.delete(values, total, axis=0)
+        del names[total]
+    raws = from_pair_rows(body.where, values, names, options)
+    raws[0].notes += body.notes
+    return raws
+
+
 def read(layout: MatrixLayout, name: str, options: Reading) -> list[Raw]:
     body = layout.body
     columns = layout.header
     rows = body.names([0], ["row's label"]).to_pylist() if layout.labelled else None
     if options.triangle:
-        return from_pair_rows(body.where, _values(layout, options, one_mode=False), rows, options)
+        return _pair_rows(layout, rows, options)
     matrix = _values(
         layout, options, one_mode=not options.bipartite and _shared_labels(rows, columns) != 0
     )

@@ -64,6 +64,8 @@ def from_pair_rows(where: str, rows: Array, names: list[str] | None, options: Re
     """Without `names`, the networks are numbered."""
     if rows.ndim != 2 or not rows.size or rows.dtype.kind not in "biuf":
         raise InputError(f"{where}: --triangle needs a row of numbers for each network.")
+    if len(rows) > 1 and np.array_equal(rows, rows.T):
+        raise InputError(f"{where} is a whole matrix, and not rows of pairs. Leave out --triangle.")
     if (nodes := _nodes_with(rows.shape[1])) is None:
         raise InputError(
             f"{where} has {counted(rows.shape[1], 'column')} of numbers, and no triangle of a "

@@ -179,7 +179,7 @@ def from_rows(where: str, rows: Iterable[tuple[int, Sequence[str]]], **facts: An
 
 
 def from_batches(where: str, batches: list[tuple[Text, Array]], **facts: Any) -> Table:
-    """Each has cells, and for each row its line and its width. The list is emptied."""
+    """A batch has its cells, and each row's line and width. The list is emptied, to free it."""
     lines, widths = np.concatenate([batch[1].ravel() for batch in batches]).reshape(-1, 2).T
     text = pa.concat_arrays([*(batch[0] for batch in batches), _clean([""])])
     batches.clear()
@@ -189,7 +189,7 @@ def from_batches(where: str, batches: list[tuple[Text, Array]], **facts: Any) ->
 
 
 def _uncommented(table: Table) -> Table:
-    """ "#tag" is a name if its row is as wide as most. "# text" never is."""
+    """Drop the comments. A cell such as #tag is a name if its row is as wide as most rows."""
     marked = np.flatnonzero(matches(table.columns([0]), "^[#%]"))
     if not len(marked):
         return table
@@ -213,7 +213,7 @@ def from_columns(where: str, columns: list[tuple[str, Text]]) -> Table:
 
 
 def with_header(table: Table, header: list[str]) -> Table:
-    """Of a table whose rows lie one after another."""
+    """Put a header above a table whose cells are stored row by row."""
     cells = pa.concat_arrays([table.cells, _clean([*header, ""])])
     rows = [
         np.append(first, rest)

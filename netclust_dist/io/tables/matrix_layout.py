@@ -119,8 +119,11 @@ def _bare_numbers_are_matrix(table: Table, width: int, options: Reading) -> bool
 
 
 def _numbers_label_both_sides(table: Table, options: Reading) -> bool:
-    """Of a table whose corner is no number. In a symmetric matrix with a blank diagonal, the first
-    row repeats the first column just as labels would."""
+    """Whether the numbers in the first row and column are labels. The corner is no number.
+
+    In a symmetric matrix with a blank diagonal, the first row repeats the first column just as
+    labels would.
+    """
     corner, *columns = table.row(0)
     rows = _first_column(table[1:])
     if options.header is not None or table.named or corner not in NO_VALUE:
@@ -190,7 +193,7 @@ def _with_header(table: Table, width: int, options: Reading) -> MatrixLayout | N
 
 
 def _ids_label_the_rows(table: Table, column: list[str], options: Reading) -> bool:
-    """Of a table with one column too many to be square."""
+    """Whether a first column of whole numbers labels the rows of an otherwise square table."""
     rest = _numbers(table, len(table) + 1)[: GLANCE - 1, 1:]
     return not options.bipartite and all(map(str.isdecimal, column)) and _looks_one_mode(rest)
 

@@ -66,7 +66,7 @@ class _Columns:
         return bool(unix or stepped) and not names_nodes
 
     def may_be_time(self, j: int, ends: tuple[int, int]) -> bool:
-        """It rises, and from 0, from far up, or while pairs come again."""
+        """Whether a column rises, and also starts at 0, starts far above 0, or repeats pairs."""
         x = self.numbers[j]
         pairs = set(zip(*(self.cells[end] for end in ends), strict=True))
         far_up = x[0] >= 1000 and x[-1] < 2 * x[0]

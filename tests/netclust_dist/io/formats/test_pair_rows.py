@@ -21,10 +21,13 @@ def test_rows_of_pairs_give_the_networks_of_their_matrices(triangle, diagonal):
     assert np.allclose(found.weights, expected.weights)
 
 
-def test_table_of_pairs_names_the_networks_by_its_rows(read):
-    frame = pd.DataFrame(rows_of("lower", False), ["ann", "bob", "cy"]).add_prefix("pair")
+@pytest.mark.parametrize("names", [["ann", "bob", "cy"], ["101", "102", "103"]])
+def test_table_of_pairs_names_the_networks_by_its_rows(read, names):
+    frame = pd.DataFrame(rows_of("lower", False), names).add_prefix("pair")
+    if names[0] == "ann":
+        frame.loc["Total"] = frame.sum()
     found = read(frame.rename_axis("subject").to_csv(), triangle="lower")
-    assert found.names.tolist() == ["ann", "bob", "cy"]
+    assert found.names.tolist() == names
     assert np.array_equal(found.edges, nc.read_networks(SCANS).edges)
 
 
