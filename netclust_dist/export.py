@@ -25,6 +25,10 @@ def labelled_graph(networks: Networks, of_networks: Any, of_nodes: Any) -> Any:
     if of_nodes is not None:
         columns["community"] = of_nodes["community"].to_numpy()
         columns["confidence"] = of_nodes["confidence"].to_numpy(float)
+    if of_nodes is not None and "module" in of_nodes and of_nodes["module"].notna().any():
+        # GraphML has no empty numbers, so the nodes of a network without modules get −1.
+        columns["module"] = of_nodes["module"].fillna(-1).to_numpy(int)
+        columns["module_confidence"] = of_nodes["module_confidence"].fillna(0).to_numpy(float)
     if networks.side is not None:
         columns["side"] = networks.side
     is_simple = len(networks) == 1 and networks.side is None

@@ -36,7 +36,7 @@ def results(run: Run, place: object) -> None:
         click.echo()
         table(*sheet)
     if answers := words.trust(run):
-        click.echo("\n" + "\n".join(answer.answer for answer in answers))
+        click.echo("\n" + "\n".join(printable(answer.answer) for answer in answers))
     click.echo("\n" + "".join(f"{name}: {value}. " for name, value in words.figures(run)).strip())
     where = (
         f"Open {place}/{REPORT}" if REPORT in run.summary["files"] else f"The tables are in {place}"
@@ -67,4 +67,6 @@ def comparison(ranked: Mapping[str, Sequence[Any]], place: str) -> None:
         if len(summary["tied"]) == 1
         else f"The simplest of the {len(summary['tied'])} that tie for best"
     )
+    if notes := summary.get("notes"):
+        click.echo("\n" + "\n".join(map(printable, notes)))
     click.echo(f"\nThe plot is {place}/comparison.png. {why}:\n\n{summary['command']}")

@@ -7,6 +7,7 @@ from io import StringIO
 from pathlib import Path
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 import netclust_dist as nc
@@ -35,6 +36,13 @@ def stubborn():
     """Of many faint communities, on which two searches do not end alike."""
     options = {"nodes": 240, "groups": 12, "degree": 12, "mixing": 0.4}
     return simulated(make_scenario("hubs", options), 1).networks
+
+
+def two_camps():
+    """Each has 10 hubs and 40 followers, so there are four communities in two modules."""
+    camp = np.array([[0.95, 0.6], [0.6, 0.03]])
+    probabilities = np.kron(np.eye(2), camp) + 0.005
+    return nx.stochastic_block_model([10, 40, 10, 40], probabilities.tolist(), seed=1)
 
 
 def quick_fit(out, model="nsbm", **options):

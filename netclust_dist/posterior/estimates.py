@@ -10,7 +10,7 @@ import numpy as np
 from kernels.summaries.agreement import Agreement, compare
 from netclust_dist.networks import Array
 from netclust_dist.partitions import Contingency, by_size, members_of
-from netclust_dist.posterior.confidence import sure_labels_hold
+from netclust_dist.posterior.confidence import fold, real_groups, sure_labels_hold
 from netclust_dist.posterior.draws import Draws, Gather, in_groups
 from netclust_dist.posterior.linking import link_across_networks
 from netclust_dist.posterior.salso import Candidate, Problem, x_log_x
@@ -58,6 +58,7 @@ class Estimator:
     seed: int
     most: int | None = None  # groups in a scope, and on a side
     side: Array | None = None  # by item. Each side is searched alone, so no group can have both.
+    folds: bool = False  # whether the groups in which the least loss only hedges are folded away
 
     def only(self, chains: list[int]) -> "Estimator":
         return replace(self, draws=self.draws.only(chains))
@@ -120,11 +121,16 @@ class Estimator:
         return gather([partial(self._polish, pooled)])[0]
 
     def quickly(self, effort: Effort = HALF) -> Array:
-        """A rougher estimate, in this process."""
-        numbers = (
-            [0] if len(self.scopes) > LARGE else [0, 1] if len(self.scopes) > 500 else [0, 1, 2, 3]
-        )
-        return self._best(self._restarts(numbers, self._sample(effort)))
+        """A rougher estimate, from one sample of the draws and in this process."""
+        items = len(self.scopes)
+        restarts = 1 if items > LARGE else 2 if items > 500 else 4
+        sample = self._sample(effort)
+        labels = self._best(self._restarts(list(range(restarts)), sample))
+        if not self.folds:
+            return labels
+        matched = self._matched(sample, labels)
+        is_real = real_groups(labels, self.scopes, (matched == labels).mean(axis=0))
+        return by_size(fold(labels, self.scopes, is_real, matched), self.scopes)
 
     def linked(self, labels: Array, starts: Array) -> Array:
         """For the nodes of several networks that share communities: see `linking`."""
@@ -177,12 +183,18 @@ class Estimator:
         found = [(len(batch), sums) for batch, sums in self._compare(self.draws.batches(), labels)]
         return sum(count for count, _ in found), found[-1][1]
 
+    def _matched(self, sample: Array, labels: Array) -> Array:
+        ((ordered, _),) = self._compare([sample], labels)
+        return ordered[:, self._places]
+
+    @cached_property
+    def _places(self) -> Array:
+        """By item: where `_compare` has it, which sorts the items by scope."""
+        return np.argsort(np.argsort(self.scopes, kind="stable"))
+
     def matched(self, labels: Array) -> Array:
         """Some draws, each with its groups matched to the estimate's, or −1 where there is none."""
-        ((ordered, _),) = self._compare(
-            [self.draws.sample(min(POLISHING.of(len(labels)), 2000))], labels
-        )
-        return ordered[:, np.argsort(np.argsort(self.scopes, kind="stable"))]
+        return self._matched(self.draws.sample(min(POLISHING.of(len(labels)), 2000)), labels)
 
     def assess(self, gather: Gather, labels: Array) -> Assessment:
         """Compare the labels with all draws."""
@@ -205,9 +217,8 @@ class Estimator:
             matched[pool] += sums.matched
         totals = zip(*(sums for _, sums in found), strict=True)
         mean = Agreement(*(np.sum(total, axis=0) / draws.sum() for total in totals))
-        unsorted = np.argsort(np.argsort(self.scopes, kind="stable"))
         return Assessment(
-            mean.matched[unsorted],
+            mean.matched[self._places],
             self._expected_loss(labels, mean),
             sure_labels_hold(matched / draws[:, None]),
         )

@@ -44,7 +44,7 @@ def estimator_for(
     most = model.most_groups(variable)
     if manifest.cut:
         most = manifest.cut.get(PLURALS[variable])
-    estimator = Estimator(draws, scopes, loss, manifest.plan.seed, most)
+    estimator = Estimator(draws, scopes, loss, manifest.plan.seed, most, folds=not manifest.loss_given)
     return replace(estimator, side=networks.side) if variable == "community" else estimator
 
 
@@ -93,13 +93,12 @@ def assessed(estimator: Estimator, labels: Array, gather: Gather) -> PointEstima
     return PointEstimate(Labelling(labels, confidence), estimator, loss, hold, labels)
 
 
-def folded(point: PointEstimate, gather: Gather, exempt: Array | None = None) -> PointEstimate:
+def _folded(point: PointEstimate, gather: Gather, exempt: Array) -> PointEstimate:
     """Without the groups in which the estimate only hedges, but in the `exempt` scopes."""
     estimator = point.estimator
     labels, confidence = point.labelling
     is_real = real_groups(labels, estimator.scopes, confidence)
-    if exempt is not None:
-        is_real[exempt] = True
+    is_real[exempt] = True
     if is_real[estimator.scopes, labels].all():
         return point
     fewer = fold(labels, estimator.scopes, is_real, estimator.matched(labels))
@@ -136,9 +135,9 @@ def point_estimate(
     if used is not estimator:
         warnings.append(f"{variable.capitalize()} labels: {COLLAPSED}")
     point = assessed(used, labels, gather)
-    if not manifest.loss_given:
+    if used.folds:
         # A linked community has a low confidence from the doubt about its match alone.
-        point = folded(point, gather, exempt=linked_scopes)
+        point = _folded(point, gather, exempt=linked_scopes)
     is_linked = bool(len(linked_scopes))
     return point._replace(is_searched=True, is_linked=is_linked, warnings=tuple(warnings))
 

@@ -14,10 +14,10 @@ from netclust_dist.posterior.estimates import HALF, LARGE, Estimator
 
 REPEATS = 0.9  # the stability from which an estimate is said to repeat
 SPLITS = 4
-# Doubling the chains cuts (1 − ARI) / ARI by about this factor. A smaller one promises more, and so
-# ends --until-stable sooner. `benchmarks.repeats shrinkage` fits it, and the same module scores it
-# on other inputs.
-SHRINKAGE = 0.44
+# Doubling the chains cuts (1 − ARI) / ARI by this factor, as it cuts the error of a mean. On real
+# networks `benchmarks.repeats shrinkage` finds from 0.5 to 0.9. A smaller one promises more, and so
+# ends --until-stable sooner.
+SHRINKAGE = 0.7
 
 
 class Halves(NamedTuple):

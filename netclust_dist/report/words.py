@@ -18,6 +18,9 @@ FIGURES = {
     "waic": "WAIC",
     "consecutive_nmi": "NMI of consecutive draws",
 }
+# A step in 40 lies above its range by chance, so the headline names only a shift of this many times
+# the expected one.
+CLEAR_SHIFT = 1.5
 
 
 class Sheet(NamedTuple):
@@ -40,8 +43,32 @@ def _modules(run: Run) -> str:
     return f", in {counted(count, 'module')}" if count else ", with no modules to speak of"
 
 
+def _over_time(facts: dict[str, Any]) -> list[str]:
+    """Who moves, and where the densities of the blocks change. Neither has a full stop."""
+    said = ["No node moves between communities"]
+    if facts["moves"]:
+        nodes = counted(facts["moving_nodes"], "node")
+        said = [
+            f"{nodes} {'moves' if facts['moving_nodes'] == 1 else 'move'} between communities, "
+            f"in {counted(facts['moves'], 'move')} ({facts['sure_moves']:,} of them sure); "
+            f"{quoted(facts['busiest_network'])} has the most, with {facts['busiest_moves']:,}"
+        ]
+    shift = facts["largest_shift"]
+    if shift and shift["shift"] > CLEAR_SHIFT * shift["expected"]:
+        said.append(
+            f"The densities of the blocks shift most at {quoted(shift['network'])}: by "
+            f"{shift['shift']:.2f}, where the fit expects {shift['expected']:.2f}"
+        )
+    return said
+
+
 def headline(run: Run) -> str:
-    """What was found, without a full stop. Its counts are those of the tables."""
+    """What was found, without the last full stop. Its counts are those of the tables."""
+    facts = run.summary.get("over_time")
+    return ". ".join([_groups_found(run), *(_over_time(facts) if facts else ())])
+
+
+def _groups_found(run: Run) -> str:
     summary = run.summary
     counts = summary["counts"]
     networks = counted(counts["networks"], "network")
@@ -171,31 +198,32 @@ def _some(names: Any, most: int) -> str:
     return "; ".join(name[:80] for name in distinct[:most]) + more
 
 
+def _modules_of_communities(run: Run) -> list[int] | None:
+    if run.networks is not None or not run.summary["counts"].get("modules"):
+        return None
+    return run.table("community_profiles")["module"].tolist()
+
+
 def groups(run: Run, most: int, names: int) -> Sheet:
-    """The largest clusters; or each network's communities; or the largest communities."""
-    nodes = run.nodes
-    rows = []
+    """The first clusters; or each network's communities; or the first communities."""
+    further: dict[str, Any] = {}  # columns, by group
     if run.networks is not None:
-        table = run.networks
-        key = "cluster"
-        item = "network"
-    elif nodes is not None and run.model.scope == "network" and len(run.input) > 1:
-        table = nodes
-        key = "network"
-        item = "node"
+        table, key, item = run.networks, "cluster", "network"
+    elif run.model.scope == "network" and len(run.input) > 1:
+        table, key, item = run.table("nodes"), "network", "node"
     else:
-        table = run.table("nodes")
-        key = "community"
-        item = "node"
+        table, key, item = run.table("nodes"), "community", "node"
+    if run.nodes is not None and key != "community" and run.model.scope != "all":
+        further["communities"] = run.nodes["community"].groupby(node_scopes(run)).nunique().tolist()
+    elif modules := _modules_of_communities(run):
+        further["module"] = modules
     parts = table.groupby(key, sort=key != "network")
-    nested = nodes is not None and key != "community" and run.model.scope != "all"
-    if nested and nodes is not None:
-        counts = nodes["community"].groupby(node_scopes(run)).nunique().to_numpy()
+    rows = []
     for i, (name, part) in zip(range(most), parts, strict=False):
         members = part[item].to_numpy()[np.argsort(-part["confidence"].to_numpy(), kind="stable")]
-        row = [str(name), f"{len(part):,}", *([str(counts[i])] if nested else [])]
+        row = [str(name), f"{len(part):,}", *(str(column[i]) for column in further.values())]
         rows.append([*row, f"{part['confidence'].mean():.2f}", _some(members, names)])
-    header = [key, f"{item}s", *["communities"] * nested, "confidence", "surest members"]
+    header = [key, f"{item}s", *further, "confidence", "surest members"]
     return Sheet(header, rows, len(parts) - len(rows))
 
 

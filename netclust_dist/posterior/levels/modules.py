@@ -10,7 +10,7 @@ from netclust_dist.posterior.estimates import RESTARTING, Estimator
 from netclust_dist.posterior.levels.block_sums import Edges, Groups, block_sums
 from netclust_dist.posterior.levels.merges import modularity_matrix, to_modules
 from netclust_dist.posterior.levels.sampling import Draw, merged_draws
-from netclust_dist.posterior.point_estimate import PointEstimate, assessed, folded
+from netclust_dist.posterior.point_estimate import PointEstimate, assessed
 from netclust_dist.store.chains import StoredChains
 
 # Below this there are no modules to speak of. Real modules score 0.3 or more, and the communities
@@ -55,8 +55,7 @@ def find_modules(
     by_chain = merged_draws(chains, ["community"], modules_of, (edges, scopes), gather)
     labels = np.concatenate([draws["community"] for draws in by_chain])
     draws = HeldDraws(labels.astype(np.min_scalar_type(labels.max())), len(by_chain))
-    estimator = Estimator(draws, scopes, "vi", chains.store.manifest.plan.seed)
+    estimator = Estimator(draws, scopes, "vi", chains.store.manifest.plan.seed, folds=True)
     # Modules are few and large, so the search needs few restarts.
-    estimate = estimator.quickly(RESTARTING)
-    point = folded(assessed(estimator, estimate, gather), gather)
+    point = assessed(estimator, estimator.quickly(RESTARTING), gather)
     return Modules(point, modularities(edges, point.labelling.labels, scopes))

@@ -1,0 +1,79 @@
+"""Each piece of advice about the chains is provoked, and then followed."""
+
+import re
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import netclust_dist as nc
+from netclust_dist.posterior.verdict import whether_it_repeats
+from tests.samples import QUICK, stubborn, two_camps
+
+SHORT = QUICK | {"population": 1, "chains": 4}
+
+
+def advises(run, words):
+    return any(words in warning for warning in run.summary["warnings"])
+
+
+def more_draws(run, draws):
+    return nc.resume(run, draws=draws, engine="inline")
+
+
+def test_too_few_draws_and_too_few_effective_ones_are_mended_by_more():
+    run = nc.fit(nx.karate_club_graph(), nc.DPSBM(), **SHORT | {"draws": 4, "segment": 500})
+    assert advises(run, "too few draws to judge the chains. Add more (resume --draws)")
+    run = more_draws(run, 25)
+    assert advises(run, "(resume --draws)") and not advises(run, "too few")
+    assert not advises(more_draws(run, 2000), "resume --")
+
+
+def test_effective_draws_are_counted_and_more_draws_raise_them():
+    run = nc.fit(nx.ring_of_cliques(3, 5), nc.DPSBM(), **SHORT | {"chains": 1, "draws": 60})
+    ess = run.summary["diagnostics"]["log_joint"]["ess"]
+    assert advises(run, f"worth about {round(ess)} independent ones")
+    assert "One chain cannot tell" in run.summary["verdict"]["mixed"]
+    assert not advises(more_draws(run, 1000), "worth about")
+
+
+def test_chains_in_different_modes_come_closer_with_the_advised_population():
+    def span(run):
+        return np.ptp(run.summary["diagnostics"]["log_joint"]["chain_means"])
+
+    lengths = {"warmup": 100, "draws": 200, "segment": 200}
+    run = nc.fit(stubborn(), nc.DPSBM(), **SHORT | lengths)
+    advised = re.search(r"--population (\d+)", " ".join(run.summary["warnings"]))
+    bred = nc.fit(stubborn(), nc.DPSBM(), **SHORT | lengths | {"population": int(advised[1])})
+    assert span(bred) < span(run)
+
+
+def test_unstable_estimate_becomes_more_stable_with_the_advised_rounds():
+    run = nc.fit(stubborn(), nc.DPSBM(), **SHORT)
+    before = run.summary["stability"]
+    assert advises(run, f"its stability is {before:.2f}. To add chains until it is stable")
+    after = nc.resume(run, until_stable=True, max_chains=16, engine="inline")
+    assert after.summary["stability"] > before + 0.05
+
+
+def test_sampler_at_its_cap_is_freed_by_a_higher_one():
+    def fit(cap):
+        model = nc.NSBM(sampler="g", max_communities=cap)
+        return nc.fit([two_camps()], model, **QUICK)
+
+    capped = fit(2)
+    share = float(capped.trace.sample_stats.at_cap.mean())
+    assert advises(capped, f"In {share:.1%} of the draws the sampler reached its cap")
+    assert not advises(fit(15), "its cap")
+
+
+@pytest.mark.parametrize(
+    ("stabilities", "words"),
+    [
+        ({"cluster": 0.95}, "much the same estimate: expect an ARI of 0.95 for the clusters."),
+        ({"cluster": 0.5, "community": 0.6}, "a noticeably different estimate"),
+        ({"community": 0.6, "module": 1}, "same modules, but noticeably different communities"),
+    ],
+)
+def test_sentence_on_repeating_tells_the_levels_apart(stabilities, words):
+    assert words in whether_it_repeats(min(stabilities.values()), stabilities)
