@@ -28,4 +28,4 @@ def place(run: Run, new: Networks) -> list[Placement]:
     labels = zip(("cluster", "community"), labels_of(run), strict=True)
     estimate = {variable: values for variable, values in labels if values is not None}
     data = prepared(model, run.input, chains.store.manifest.plan)
-    return model.place_networks(data, run.input, estimate, chains, new)
+    return model.place_networks(data, run.input, estimate, chains, model.accept_new(new))

@@ -1,4 +1,4 @@
-"""Whether the weights have ties, a skew or wild values that their scale cannot bear."""
+"""Whether the weights have ties, a skew, long tails or wild values on the scale that was chosen."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ FEW = 0.02  # the share of edges, up to which wild values are not simply a long 
 WIDENING = 1.5  # by which they must raise the standard deviation of all
 FIRM = 10  # edges, from which a block's own mean and spread mean something
 SKEWED = 0.8  # the skewness within blocks,
-HEAVY = 3.0  # and the excess kurtosis
+HEAVY = 3.0  # and the excess kurtosis, from which there is a warning
 ERRORS = 6.0  # standard errors, by which each must also exceed 0
 NAMED = 3
 
@@ -27,11 +27,11 @@ def _pair(networks: Networks, edge: int) -> str:
 def wild_weights(
     networks: Networks, scale: str, block: Array | None, scales: tuple[str, ...]
 ) -> list[str]:
-    """`block` is by edge. Values that fill a block between them are its signal, and not wild."""
+    """`block` is by edge. Large values that make up most of a block are its signal, and not wild."""
     assert networks.weights is not None
     values = Standardised.of(networks.weights, scale).values
     distances = np.abs(values - np.median(values))
-    # Of a normal, the 90th percentile of those. The median would be 0 among ties.
+    # A normal's 90th percentile of distance is 1.645. The median distance would be 0 among ties.
     is_wild = distances > WILD * np.quantile(distances, 0.9) / 1.645
     if block is not None:
         wild = np.bincount(block, is_wild)
@@ -48,13 +48,19 @@ def wild_weights(
     ]
 
 
-def _residuals(values: Array, block: Array) -> Array:
-    """Standardised within each firm block."""
+def _centred(values: Array, block: Array) -> Array:
+    """Each value less its block's mean. A small block may just fit its values, so keeps them."""
     sizes = np.bincount(block)
-    centred = values - (np.bincount(block, values) / sizes)[block]
+    means = np.where(sizes >= FIRM, np.bincount(block, values) / sizes, np.median(values))
+    return np.asarray(values - means[block])
+
+
+def _standardised(centred: Array, block: Array) -> Array:
+    """The values of the firm blocks, each over its block's standard deviation."""
+    sizes = np.bincount(block)
     spreads = np.sqrt(np.bincount(block, centred**2) / sizes)
     kept = ((sizes >= FIRM) & (spreads > 1e-9))[block]
-    return centred[kept] / spreads[block[kept]]
+    return np.asarray(centred[kept] / spreads[block[kept]])
 
 
 def unsuited_weights(networks: Networks, scale: str, block: Array) -> list[str]:
@@ -72,14 +78,17 @@ def unsuited_weights(networks: Networks, scale: str, block: Array) -> list[str]:
             f"{share:.0%} of the weights are exactly {levels[counts.argmax()]:g}. The {scale} "
             f"scale expects no ties, {cure}"
         ]
-    residuals = _residuals(Standardised.of(networks.weights, scale).values, block)
-    if not (n := len(residuals)):
-        return []
-    skewness = np.mean(residuals**3)
-    if abs(skewness) > max(SKEWED, ERRORS * np.sqrt(6 / n)):
+    centred = _centred(Standardised.of(networks.weights, scale).values, block)
+    residuals = _standardised(centred, block)
+    skewness = np.mean(residuals**3) if len(residuals) else 0.0
+    if abs(skewness) > max(SKEWED, ERRORS * np.sqrt(6 / max(len(residuals), 1))):
         return [
             f"On the {scale} scale the weights are skewed within blocks ({skewness:.1f}), {cure}"
         ]
-    if np.mean(residuals**4) - 3 > max(HEAVY, ERRORS * np.sqrt(24 / n)):
-        return [f"On the {scale} scale the weights have long tails within blocks, {cure}"]
+    # Not block by block: the fit hides long tails by giving them blocks of a larger spread.
+    kurtosis = np.mean(centred**4) / max(np.mean(centred**2), 1e-18) ** 2 - 3
+    if kurtosis > max(HEAVY, ERRORS * np.sqrt(24 / len(centred))):
+        return [
+            f"On the {scale} scale the weights have long tails around their blocks' means, {cure}"
+        ]
     return []

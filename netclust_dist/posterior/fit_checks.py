@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.summaries.network_statistics import NAMES, undirected_statistics
+from netclust_dist.errors import joined
 from netclust_dist.models.base import Columns
 from netclust_dist.networks import NO_PAIRS, Array, pair_keys, pairs_of
 from netclust_dist.posterior.predictive import Predictive
@@ -82,11 +83,10 @@ def _misses(predictive: Predictive, above: Array, below: Array) -> str | None:
     }
     if not missed:
         return None
-    *others, last = (
+    said = joined(
         OF_COMPONENT[how] if name == "largest_component" else f"{how} {WORDS[name]}"
         for name, how in missed.items()
     )
-    said = f"{', '.join(others)} and {last}" if others else last
     subject = "It has" if len(above) == 1 else "Most of the checked networks have"
     sentence = f"{subject} {said} than the drawn networks"
     if remedy := predictive.model.remedy(has_uneven_degrees=missed.get("degree_spread") == "more"):

@@ -7,6 +7,7 @@ from netclust_dist.models.hyperpriors import powers_of_two
 from netclust_dist.models.misfit import FOLLOWS_DENSITY, explained_share
 from netclust_dist.models.mode_graphs.pairwise import PairwiseGraphs
 from netclust_dist.networks import Networks
+from netclust_dist.partitions import members_of
 
 DECISIVE = 20.0  # nats, by which another model must fit better
 SIGN = 3.0  # nats, under which the draws fit no better than one population does
@@ -17,18 +18,14 @@ NO_CLUSTERS = (
 )
 
 
-def members_of(cluster: Array) -> list[Array]:
-    return [np.flatnonzero(cluster == c) for c in range(int(cluster.max()) + 1)]
-
-
 def _gain_over_one(graphs: PairwiseGraphs, cluster: Array, concentrations: Array) -> float:
-    """At the best of these."""
+    """The log likelihood of these clusters over that of one, at the best of the concentrations."""
     best = graphs.log_likelihoods(members_of(cluster), np.atleast_1d(concentrations)).max()
     return float(best - graphs.log_likelihood_as_one())
 
 
 def shows_clusters(graphs: PairwiseGraphs, draws: Array, concentrations: Array) -> bool:
-    """For a fit with pairwise noise."""
+    """Whether these draws, of a fit with pairwise noise, fit better than one population does."""
     gains = [_gain_over_one(graphs, *draw) for draw in zip(draws, concentrations, strict=True)]
     return bool(np.median(gains) > SIGN)
 
@@ -54,13 +51,16 @@ def uneven_noise(
     tighter = log_prior + _gain_over_one(graphs, cluster, powers_of_two(0, 10, 2))
     if (gain := as_one + max(tighter, 0) - log_prior - log_likelihood) < DECISIVE:
         return []
-    cause = "Some pairs vary far more than others, which this model can explain only by clusters."
+    cause = "Some pairs vary far more than others, which this model explains by adding clusters."
     if tighter < SIGN:
         return [
             f"The clusters are no tighter than one population would give. {cause} Fit with "
             "--pairwise."
         ]
-    return [f"The clusters may be too many. {cause} --pairwise fits {gain:,.0f} nats better."]
+    return [
+        f"Another noise model fits these clusters {gain:,.0f} nats better. {cause} Fit with "
+        "--pairwise, which may find fewer."
+    ]
 
 
 def follows_density(graphs: PairwiseGraphs, networks: Networks, cluster: Array) -> list[str]:
@@ -76,5 +76,5 @@ def follows_density(graphs: PairwiseGraphs, networks: Networks, cluster: Array) 
     return [
         f"The clusters mostly follow the networks' density ({share:.0%} of its variance), and the "
         "sparse ones have few edges that the dense ones lack. If the edges come from weights, give "
-        "all networks the same --density."
+        "all networks the same --density. With --pairwise the run then says if any clusters remain."
     ]

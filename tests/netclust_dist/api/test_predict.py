@@ -1,4 +1,4 @@
-"""Pairs' probabilities, missing links, new networks, and the checks of the fit."""
+"""Pairs' probabilities, missing links, new networks, and simulated ones."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -11,7 +11,6 @@ import pytest
 import netclust_dist as nc
 from kernels.summaries.network_statistics import NAMES
 from netclust_dist.partitions import Contingency
-from netclust_dist.posterior.fit_checks import statistics
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from tests import enumeration
@@ -106,22 +105,50 @@ def test_pairs_that_cannot_be_are_refused(fitted, rows, message, tmp_path):
     assert ended.code == 2 and message in ended.err
 
 
-def test_statistics_are_those_of_networkx():
-    graph = nx.gnp_random_graph(40, 0.05, seed=3, directed=True)
-    plain = graph.to_undirected()
-    expected = [
-        np.std([degree for _, degree in plain.degree]),
-        nx.transitivity(plain),
-        nx.degree_assortativity_coefficient(plain),
-        max(map(len, nx.connected_components(plain))) / 40,
-        nx.reciprocity(graph),
-    ]
-    assert np.allclose(statistics(np.arange(40), np.array(graph.edges), True), expected)
+def test_table_of_pairs_may_be_empty_or_two_rows_without_a_header(fitted, tmp_path):
+    for text, rows in (("network,source,target\n", 0), ("3 1\n1 50\n", 2)):
+        (tmp_path / "pairs.txt").write_text(text)
+        ended = netclust("predict", fitted("dpsbm").__fspath__(), "--pairs", tmp_path / "pairs.txt")
+        header, *lines = ended.out.splitlines()
+        assert (ended.code, header, len(lines)) == (0, "network,source,target,probability", rows)
 
 
-def test_check_of_the_fit_sees_hubs_and_names_the_cure(tmp_path):
-    edges = [*nx.barabasi_albert_graph(200, 3, seed=1).edges, *combinations(range(4), 2)]
-    run = nc.fit(nx.Graph(edges), nc.DPSBM(communities=1), tmp_path, **QUICK)
-    spread = run.table("fit_checks").set_index("statistic").loc["degree_spread"]
-    assert spread["observed"] > spread["high"]
-    assert "--degree-corrected" in run.summary["fit_check"]
+def test_new_log_is_cut_and_weighed_as_the_runs_was(tmp_path):
+    def write_log(name, times):
+        edges = [nx.planted_partition_graph(2, 10, 0.4, 0.05, seed=time).edges for time in times]
+        rows = [(*edge, time, 0, 1) for time, at in zip(times, edges, strict=True) for edge in at]
+        columns = ["source", "target", "time", "weight", "calls"]
+        pd.DataFrame(rows, columns=columns).to_csv(tmp_path / name, index=False)
+        return tmp_path / name
+
+    log = nc.read_networks(write_log("old.csv", range(12)), window=4, weight_column="calls")
+    placed = nc.predict(nc.fit(log, nc.MSBM(), **QUICK), write_log("new.csv", range(12, 20)))
+    assert placed["cluster"].tolist() == ["0", "0"]
+
+
+def test_probabilities_between_hubs_stay_under_one_and_sum_to_the_edges():
+    graph = nx.barabasi_albert_graph(120, 8, seed=1)
+    run = nc.fit(graph, nc.DPSBM(degree_corrected=True, communities=1), **QUICK)
+    pairs = pd.DataFrame(combinations(graph, 2), columns=["source", "target"])
+    probability = nc.predict(run, pairs=pairs)["probability"]
+    assert 0.7 < probability.max() < 0.99
+    assert probability.sum() == pytest.approx(len(graph.edges), rel=0.03)
+
+
+@pytest.mark.parametrize("model", ["nsbm", "cer"])
+def test_links_are_the_likeliest_of_all_lacking_pairs_also_from_a_shortlist(
+    fitted, model, monkeypatch
+):
+    run = fitted(model)
+    lacking = []
+    for network, name in enumerate(run.input.names):
+        nodes = run.input.nodes[run.input.nodes_of([network])]
+        graph = nx.empty_graph(nodes)
+        graph.add_edges_from(nodes[run.input.edges_of(network)])
+        lacking += [(name, *pair) for pair in nx.non_edges(graph)]
+    pairs = pd.DataFrame(lacking, columns=["network", "source", "target"])
+    expected = nc.predict(run, pairs=pairs)["probability"].nlargest(200)
+    assert np.allclose(nc.predict(run, links=200)["probability"], expected)
+    monkeypatch.setattr("netclust_dist.posterior.predictive.EVERY_PAIR", 0)
+    monkeypatch.setattr("netclust_dist.posterior.predictive.BATCH", 1000)
+    assert np.allclose(nc.predict(run, links=200)["probability"], expected)

@@ -39,8 +39,7 @@ def follows_size_or_density(
         return [
             f"The clusters mostly follow the networks' size ({share:.0%} of its variance). Blocks "
             "have one density whatever the size, while real networks thin out as they grow. "
-            "Compare networks of like size, or give --clusters for fewer, or --density to even "
-            "them out."
+            "Fit networks of like size together, or give --clusters K for fewer clusters."
         ]
     densities = (np.diff(networks.edge_starts) + 0.5) / (networks.pair_counts + 1)
     if (share := explained_share(np.log(densities), cluster)) < FOLLOWS_DENSITY:
