@@ -19,6 +19,7 @@ COLOURS = (
     "#7a5195", "#8c6d31", "#444444", "#b5bd00", "#882255", "#332288",
 )  # fmt: skip
 WIDTH = 9.0  # inches
+MOST_VECTOR_MARKS = 4000  # in one figure of a page, at about 150 bytes each
 TEXT_AS_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}  # 42 is TrueType.
 
 
@@ -106,4 +107,18 @@ def png(figure: Figure) -> bytes:
     out = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):  # of names in scripts that the font lacks
         figure.savefig(out, format="png", dpi=110, metadata={"Software": None})
+    return out.getvalue()
+
+
+def svg(figure: Figure) -> bytes:
+    """Layers of very many marks become pixels, which keeps the file small."""
+    for axes in figure.axes:
+        marks = sum(max(len(own.get_paths()), len(own.get_offsets())) for own in axes.collections)
+        if marks > MOST_VECTOR_MARKS / len(figure.axes):
+            for collection in axes.collections:
+                collection.set_rasterized(True)
+    out = io.BytesIO()
+    # Without a salt and with a date, no two files would be the same.
+    with warnings.catch_warnings(action="ignore"), rc_context({"svg.hashsalt": "netclust"}):
+        figure.savefig(out, format="svg", dpi=144, metadata={"Date": None, "Creator": None})
     return out.getvalue()

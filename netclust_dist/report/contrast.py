@@ -1,156 +1,138 @@
-"""The page of a contrast, and its words."""
+"""The page of a contrast, and its still pictures."""
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
-from matplotlib.colors import Normalize
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
 
-from netclust_dist.contrasts.design import Design
-from netclust_dist.errors import counted
-from netclust_dist.report.canvas import default_style, grid, png, whole_ticks
+from netclust_dist.contrasts import words
+from netclust_dist.contrasts.result import LEVEL, Contrast
+from netclust_dist.report import contrast_views as views
+from netclust_dist.report.canvas import grid, label, legend_beside
+from netclust_dist.report.colours import Colouring
+from netclust_dist.report.content import Cells, Dots, packed
+from netclust_dist.report.drawing import draw_dots, draw_edges, legend_entry
 from netclust_dist.report.references import METHODS
-from netclust_dist.report.templates import filled, picture
-from netclust_dist.report.words import Sheet
+from netclust_dist.report.scenes import Scene
+from netclust_dist.report.templates import filled, still
+from netclust_dist.store.chains import spread
 
-LEVEL = 0.05
-LEADING = 10  # rows of each level
-TITLES = {
-    "overall": "Overall",
-    "descriptor": "Descriptors of whole networks",
-    "component": "Connected sets of pairs",
-    "cluster": "Clusters: the share of networks in each",
-    "block": "Blocks of the home communities",
-    "node": "The leading nodes",
-    "pair": "The leading pairs",
+LEADING = 8  # features of each level, in the picture of the effects
+MOST_TICKS = 30
+CAPTIONS = {
+    "node": (
+        "Where the networks differ",
+        "Nodes are placed by the edges of all networks, and are larger the stronger their "
+        "statistic is. A line joins each pair that differs.",
+    ),
+    "block": ("The blocks", "Each cell holds the pairs between two home communities."),
+    "pair": ("The pairs", "Each cell is a pair of nodes."),
+    "effects": (
+        "The leading effects",
+        f"A line is a 95% interval. A coloured mark has a corrected p of at most {LEVEL}.",
+    ),
 }
 
 
-class Contrast(NamedTuple):
-    table: Any  # a DataFrame
-    design: Design
-    adjust: tuple[str, ...]
-    permutations: int  # that were made
-    is_exact: bool  # whether those are all
-    is_weighted: bool
-    seed: int
-    warnings: list[str]
+def _effects(axes: Any, contrast: Contrast, level: str) -> None:
+    """Descriptors have different units, so they are compared by their statistics."""
+    rows = contrast.rows(level).head(LEADING)
+    value = "statistic" if level == "descriptor" or rows["effect"].isna().all() else "effect"
+    if value == "effect":
+        axes.hlines(range(len(rows)), rows["lower"], rows["upper"], "0.55")
+    finding = views.by_finding(contrast, rows)
+    for row, (x, code) in enumerate(zip(rows[value], finding.codes, strict=True)):
+        group = finding.groups[code]
+        axes.plot(x, row, group.marker, color=group.colour, markeredgecolor="0.3", mew=0.5)
+    axes.axvline(0, color="0.3", linewidth=0.7)
+    axes.set_yticks(range(len(rows)), [label(name, 24) for name in rows["feature"]], size=8)
+    axes.set(xlabel=value, ylim=(len(rows) - 0.5, -0.5))
+    axes.locator_params("x", nbins=4)
+    axes.set_title(f"{level}s", size=10)
 
 
-def answer(contrast: Contrast) -> str:
-    table = contrast.table
-    name = contrast.design.column.name
-    counts = (
-        table[(table["p"] <= LEVEL) & (table["level"] != "overall")]
-        .groupby("level", sort=False)
-        .size()
-    )
-    found = ", ".join(counted(int(n), str(level)) for level, n in counts.items())
-    overall = table["p"][table["level"] == "overall"].to_numpy()
-    p = f" (p = {overall[0]:.2g})" if len(overall) else ""
-    if len(overall) and overall[0] <= LEVEL:
-        return f"The networks differ by {name}{p}" + (
-            f", in {found}." if found else ", though no single feature does."
-        )
-    if found:
-        return f"By {name}, the networks differ in {found}" + (
-            f", but not overall{p}." if p else "."
-        )
-    return f"There is no evidence that the networks differ by {name}{p}."
+def picture(contrast: Contrast, ax: Any = None) -> Figure:
+    """The leading features of each level, with their intervals."""
+    levels = contrast.table["level"].unique().tolist()
+    levels = [level for level in levels if level not in ("overall", "component")] or levels
+    figure, panels = grid(len(levels), 2, 2.5, 9.0 if len(levels) > 1 else 5.5, ax)
+    for axes, level in zip(panels, levels, strict=True):
+        _effects(axes, contrast, level)
+    return figure
 
 
-def effect(contrast: Contrast) -> str:
-    column = contrast.design.column
-    if column.levels is None:
-        return f"An effect is the change for one unit more of {column.name}."
-    if len(column.levels) == 2:
-        return (
-            f"An effect is the mean where {column.name} is {column.levels[1]}, less that where it "
-            f"is {column.levels[0]}."
-        )
-    return f"An effect is the highest of the {len(column.levels)} groups' means, less the lowest."
+def _legend(axes: Any, colouring: Colouring, marker: str | None = None) -> None:
+    groups = [colouring.groups[code] for code in np.unique(colouring.codes)]
+    entries = [legend_entry(own.label, own.colour, marker or own.marker) for own in groups]
+    legend_beside(axes, handles=entries)
 
 
-def sheet(contrast: Contrast, level: str, most: int) -> Sheet:
-    part = contrast.table[contrast.table["level"] == level]
-    rows = [
-        [
-            row.feature,
-            f"{row.effect:.3g}",
-            f"{row.statistic:.2f}",
-            f"{row.p:.2g}" + " *" * (row.p <= LEVEL),
-        ]
-        for row in part.head(most).itertuples()
+def _drawing(scene: Scene, colouring: Colouring) -> Figure:
+    figure, (axes,) = grid(1, 1, 4.8, 8.0)
+    draw_edges(axes, scene)
+    for code, group in enumerate(colouring.groups):
+        own = np.flatnonzero(colouring.codes[scene.items] == code)
+        areas = scene.areas[own] * scene.dot_area
+        draw_dots(axes, scene.places[own], areas, group.colour, group.marker, np.zeros(1, bool))
+    _legend(axes, colouring)
+    axes.set_axis_off()
+    return figure
+
+
+def _matrix(cells: Cells, colouring: Colouring) -> Figure:
+    figure, (axes,) = grid(1, 1, 5.2, 7.0)
+    image = np.ones((len(cells.row_names), len(cells.column_names), 4))
+    image[cells.rows, cells.columns] = to_rgba_array([own.colour for own in colouring.groups])[
+        colouring.codes[cells.items]
     ]
-    statistic = "F" if contrast.design.n_tested > 1 else "t²" if level == "overall" else "t"
-    return Sheet([level, "effect", statistic, "p"], rows, len(part) - len(rows))
-
-
-def _methods(contrast: Contrast) -> str:
-    design = contrast.design
-    adjusted = f", adjusted for {', '.join(contrast.adjust)}" if contrast.adjust else ""
-    count = (
-        f"all {contrast.permutations:,} distinct"
-        if contrast.is_exact
-        else f"{contrast.permutations:,} random"
-    )
-    said = (
-        f"On {counted(int((design.unit >= 0).sum()), 'network')}, each feature was fitted by a "
-        f"linear model of {design.column.name}{adjusted}. The residuals of the model without "
-        f"{design.column.name} went through {count} permutations [1] (seed {contrast.seed}), and "
-        "each statistic was compared with the largest of its level, which controls the chance of "
-        "any false finding there [2]. Any clusters and communities were fitted without "
-        f"{design.column.name}."
-    )
-    if "pair" not in set(contrast.table["level"]):
-        return said
-    value = "weight, or 0" if contrast.is_weighted else "presence"
-    return (
-        f"{said} A pair's feature is its edge's {value}, a node's the sum over its pairs, and a "
-        "block's the mean. The overall statistic is the mean of t², or of F, over the pairs that "
-        "vary."
-    )
-
-
-def _blocks(contrast: Contrast) -> list[dict[str, str]]:
-    if (part := contrast.table[contrast.table["level"] == "block"]).empty:
-        return []
-    x, joint, y = zip(*part["feature"].str.split(), strict=True)
-    ends = np.array([x, y], int)
-    effects = np.full((ends.max() + 1,) * 2, np.nan)
-    most = np.abs(part["effect"]).max() or 1.0
-    with default_style():
-        figure, (axes,) = grid(1, 1, 4.8, 6.2)
-        for rows, columns in (ends, ends[::-1]) if joint[0] == "--" else (ends,):
-            effects[rows, columns] = part["effect"]
-            is_found = (part["p"] <= LEVEL).to_numpy()
-            axes.plot(
-                columns[is_found],
-                rows[is_found],
-                "k*",
-                markersize=min(12, 200 / len(effects)),
-                markeredgecolor="white",
-            )
-        image = axes.imshow(effects, cmap="PuOr", norm=Normalize(-most, most))
-        figure.colorbar(
-            image,
-            label="effect on the mean weight" if contrast.is_weighted else "effect on the density",
-        )
-        axes.set(xlabel="home community", ylabel="home community")
-        whole_ticks(axes.xaxis, axes.yaxis)
-        return [picture(f"Each block's effect. A star marks a p of at most {LEVEL}.", png(figure))]
+    axes.imshow(image, interpolation="nearest")
+    for axis, names in (axes.yaxis, cells.row_names), (axes.xaxis, cells.column_names):
+        ticks = spread(len(names), MOST_TICKS)
+        axis.set_ticks(ticks, [label(names[tick], 16) for tick in ticks], size=7)
+    axes.tick_params(axis="x", rotation=90 if cells.noun == "pair" else 0)
+    _legend(axes, colouring, "s")
+    return figure
 
 
 def render(contrast: Contrast) -> str:
-    levels = contrast.table["level"].unique()
+    levels = contrast.table["level"].unique().tolist()
+    items = {
+        level: views.level_items(contrast, level)
+        for level in ("node", "block", "pair")
+        if level in levels
+    }
+    tables = [
+        items[level].table if level in items else views.level_table(contrast, level)
+        for level in levels
+    ]
+    interactive: dict[str, Dots | Cells] = {}
+    plots = {}
+    for level, own in items.items():
+        if level == "node":
+            scene = views.node_scene(contrast)
+            is_whole = len(scene.items) == len(contrast.ends[level])
+            note = "" if is_whole else f"Only the {len(scene.items):,} leading nodes are drawn."
+            interactive[level] = Dots(level, [scene], notes=[note])
+            plots[level] = partial(_drawing, scene, own.colourings[0])
+        else:
+            interactive[level] = cells = views.level_cells(contrast, level)
+            plots[level] = partial(_matrix, cells, own.colourings[0])
+    pictures = [still(level, *CAPTIONS[level], plot) for level, plot in plots.items()]
+    pictures.insert(1, still("effects", *CAPTIONS["effects"], partial(picture, contrast)))
+    headline, *details = words.answer_sentences(contrast)
     return filled(
         "contrast.html",
-        column=contrast.design.column.name,
-        answer=answer(contrast),
-        effect=effect(contrast),
+        name=contrast.name,
+        headline=headline,
+        details=[*details, *words.advice(contrast)],
+        effect=words.effect(contrast),
         warnings=contrast.warnings,
-        blocks=_blocks(contrast),
-        sheets=[(TITLES[level], sheet(contrast, level, LEADING)) for level in levels],
-        methods=_methods(contrast),
-        references=[METHODS["permuted residuals"], METHODS["corrected p"]],
-        notes=contrast.design.notes,
+        notes=contrast.notes,
+        figures=pictures,
+        tables=tables,
+        methods=words.methods(contrast),
+        references=[METHODS[key] for key in words.references(contrast)],
+        content=packed(tables, list(items.values()), interactive),
     )

@@ -1,95 +1,26 @@
-"""Pictures of how the groups lie: among each other, across layers, and against what is known."""
+"""Pictures of the groups against the user's columns, and across layers."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from netclust_dist.columns import Column
 from netclust_dist.errors import InputError
-from netclust_dist.models.sbm.covariates import Column, as_column
 from netclust_dist.networks import Array
-from netclust_dist.partitions import Contingency
-from netclust_dist.posterior.draws import draws_of
-from netclust_dist.posterior.similarity import similarity
-from netclust_dist.posterior.stability import SURE
+from netclust_dist.posterior.association import Association
 from netclust_dist.report.canvas import COLOURS, grid, label, network_ticks, whole_ticks
-from netclust_dist.report.layout import by_distances
-from netclust_dist.report.trees import MARKERS, Trees
-from netclust_dist.run import Run, chains_of, labels_of, takes_run
+from netclust_dist.report.levels import ranked_columns
+from netclust_dist.report.trees import Trees, modules_of
+from netclust_dist.run import Run, labels_of, takes_run
 from netclust_dist.store.chains import spread
 
-MOST_DOTS = 600
-MOST_NAMES = 24
 MOST_LAYERS = 12
 MOST_COLUMNS = 6
 MOST_GROUPS = 24
 MOST_LEVELS = 16
-
-
-def _name_in_margins(axes: Any, names: Array, places: Array) -> None:
-    """In two columns, with a line to each dot. Beside the dots, names would cover each other."""
-    low = places[:, 0].min()
-    high = places[:, 0].max()
-    margin = 0.75 * max(high - low, 1e-3)
-    axes.set_xlim(low - margin, high + margin)
-    halves = np.array_split(np.argsort(places[:, 0], kind="stable"), 2)
-    for half, across, align in zip(halves, (0.26, 0.74), ("right", "left"), strict=True):
-        upwards = half[np.argsort(places[half, 1], kind="stable")]
-        for row, dot in enumerate(upwards):
-            line = {"arrowstyle": "-", "color": "0.8", "lw": 0.6, "relpos": (align == "right", 0.5)}
-            axes.annotate(
-                label(names[dot], 26),
-                places[dot],
-                (across, (row + 0.5) / len(upwards)),
-                textcoords="axes fraction",
-                ha=align,
-                va="center",
-                size=8,
-                arrowprops=line,
-                zorder=0,
-            )
-
-
-@takes_run
-def network_map(run: Run, *, ax: Any = None) -> Figure:
-    """The networks, placed so that those are close which the draws put together.
-
-    Examples:
-        >>> figure = nc.plots.network_map(run)
-    """
-    if run.networks is None or len(run.networks) < 3:
-        raise InputError("A map needs a model that clusters networks, and three of them.")
-    shown = spread(len(run.networks), MOST_DOTS)
-    table = run.networks.iloc[shown]
-    rng = np.random.default_rng(0)
-    sample = draws_of(chains_of(run), "cluster", run.model, run.input).sample(1000)
-    cluster = table["cluster"].to_numpy()
-    apart = 1.0 - 0.85 * similarity([sample], shown, shown)
-    np.fill_diagonal(apart, 0)  # Networks that are always together still get room.
-    angles = 2 * np.pi * cluster / (cluster.max() + 1)
-    start = np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.1, (len(shown), 2))
-    places = by_distances(apart, start)
-    figure, (axes,) = grid(1, 1, 4.6, 8.0, ax=ax)
-    for c in np.unique(cluster).tolist():
-        members = cluster == c
-        colour = COLOURS[c % 10]
-        marker = MARKERS[(c + c // 10) % 10]
-        faces = np.where(table["confidence"].to_numpy()[members] < SURE, "white", colour)
-        axes.scatter(*places[members].T, 45, faces, marker=marker, edgecolors=colour, label=str(c))
-    if len(shown) <= MOST_NAMES:
-        _name_in_margins(axes, table["network"].to_numpy(), places)
-    if cluster.max() < 30:
-        axes.legend(
-            title="cluster",
-            frameon=False,
-            ncols=1 + cluster.max() // 15,
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            fontsize=8,
-        )
-    axes.set_axis_off()
-    return figure
+MOST_POINTS = 3000
 
 
 @takes_run
@@ -144,38 +75,37 @@ def layer_flows(run: Run, *, ax: Any = None) -> Figure:
     return figure
 
 
-def _telling(column: Column, groups: Array) -> float:
-    """The share of its variance between the groups, or its NMI with them."""
-    known = ~np.isnan(column.values)
-    values = column.values[known]
-    group = np.unique(groups[known], return_inverse=True)[1]
-    if column.levels is not None:
-        return Contingency(values, group).nmi
-    return float((np.bincount(group, values) / np.bincount(group))[group].var() / values.var())
+class KnownColumn(NamedTuple):
+    """One of the user's columns, beside the level of groups that it goes with most."""
+
+    column: Column
+    level: str
+    groups: Array
+    association: Association
 
 
-def known_columns(run: Run) -> list[tuple[str, Array, Column]]:
-    """What the user's tables say, beside the groups that it may line up with. The closest first."""
+def known_columns(run: Run) -> list[KnownColumn]:
+    """The user's columns, with the one first that goes most with the groups, beyond chance."""
     cluster, community = labels_of(run)
-    found = []
-    tables = [("cluster", cluster, run.input.attributes)]
+    levels = [("cluster", cluster, run.input.attributes)]
     if run.model.scope == "all" or len(run.input) == 1:
-        tables.append(("community", community, run.input.covariates))
-    for kind, groups, texts in tables:
-        for name, text in texts.items() if groups is not None else ():
-            try:
-                column = as_column(name, text)
-            except InputError:  # Numbers, with a stray word.
-                continue
-            distinct = len(np.unique(column.values[~np.isnan(column.values)]))
-            if distinct > 1 and (column.levels is None or distinct <= len(text) / 2):
-                found.append((kind, np.asarray(groups), column))
-    return sorted(found, key=lambda item: -_telling(item[2], item[1]))
+        levels.append(("community", community, run.input.covariates))
+        levels.append(("module", modules_of(run), run.input.covariates))
+    found = [
+        KnownColumn(column, level, groups, association)
+        for level, groups, texts in levels
+        if groups is not None and np.ptp(groups)
+        for column, association in ranked_columns(texts, groups)
+    ]
+    best: dict[tuple[str, bool], KnownColumn] = {}
+    for known in sorted(found, key=lambda known: -known.association.value):
+        best.setdefault((known.column.name, known.level == "cluster"), known)
+    return list(best.values())
 
 
 def _cross_table(axes: Any, groups: Array, column: Column) -> None:
     assert column.levels is not None
-    known = ~np.isnan(column.values) & (groups < MOST_GROUPS)
+    known = column.known & (groups < MOST_GROUPS)
     counts = np.zeros((len(column.levels), min(groups.max() + 1, MOST_GROUPS)), int)
     np.add.at(counts, (column.values[known].astype(int), groups[known]), 1)
     rows = np.argsort(-counts.sum(axis=1), kind="stable")[:MOST_LEVELS]
@@ -190,27 +120,32 @@ def _cross_table(axes: Any, groups: Array, column: Column) -> None:
 
 @takes_run
 def known_labels(run: Run, *, ax: Any = None) -> Figure:
-    """How the groups line up with each column of `network_table` or `nodes`.
+    """How the groups line up with each column of `network_table` or `nodes`, the closest first.
+
+    A title gives the adjusted mutual information (AMI) of categories, or the adjusted R² of
+    numbers. Both are near 0 for an unrelated column, however many groups and categories there are.
 
     Examples:
         >>> figure = nc.plots.known_labels(run)
     """
     if not (columns := known_columns(run)[:MOST_COLUMNS]):
-        raise InputError("The run has no such columns. Fit it with --network-table or --nodes.")
-    figure, panels = grid(len(columns), 2, 3.0, 9.0 if len(columns) > 1 else 6.5, ax=ax)
-    for axes, (kind, groups, column) in zip(panels, columns, strict=True):
+        raise InputError(
+            "This needs two groups or more, and a column that varies, from --network-table or "
+            "--nodes."
+        )
+    figure, panels = grid(len(columns), 2, 3.0, 9.0 if len(columns) > 1 else 6.5, ax)
+    for axes, (column, level, groups, association) in zip(panels, columns, strict=True):
         if column.levels is None:
             shown = np.flatnonzero(groups < MOST_GROUPS)
-            shown = shown[spread(len(shown), 3000)]
+            shown = shown[spread(len(shown), MOST_POINTS)]
             jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(shown))
             axes.plot(
                 groups[shown] + jitter, column.values[shown], ".", color=COLOURS[0], alpha=0.5
             )
         else:
             _cross_table(axes, groups, column)
-        measure = "R²" if column.levels is None else "NMI"
-        axes.set(
-            title=f"{label(column.name)}: {measure} {_telling(column, groups):.2f}", xlabel=kind
-        )
+        title = f"{label(column.name)}: {association.measure} {association.value:z.2f}"
+        axes.set_title(title, size=10)
+        axes.set_xlabel(level + f" (the {MOST_GROUPS} largest)" * int(groups.max() >= MOST_GROUPS))
         whole_ticks(axes.xaxis)
     return figure

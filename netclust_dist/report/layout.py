@@ -1,4 +1,4 @@
-"""Where to draw a network's nodes, or the networks. The same input gives the same places."""
+"""Where to draw a network's nodes. The same input gives the same places."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from netclust_dist.networks import Array
 
 STEPS = 80
 GRAVITY = 3.0  # It keeps isolated nodes and small components in the picture.
+GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))  # Points so far apart on a spiral fill a disc evenly.
 
 
 def _repulsion(places: Array) -> Array:
@@ -39,16 +40,25 @@ def by_force(edges: Array, strengths: Array, angles: Array) -> Array:
         np.add.at(force, other, -pull)
         force -= GRAVITY * (places - places.mean()) * 0.3
         places += force * np.minimum(step / (np.abs(force) + 1e-12), 1)
+    return _lying(places)
+
+
+def _lying(places: Array) -> Array:
+    """Complex places as rows of x and y, turned so that their longest axis is level."""
+    places = places - places.mean()
+    places = places * np.exp(-0.5j * np.angle((places**2).sum()))
     return np.column_stack([places.real, places.imag])
 
 
-def by_distances(wanted: Array, places: Array) -> Array:
-    """Metric scaling from these places, by Guttman's transform (SMACOF)."""
-    for _ in range(STEPS):
-        apart = np.hypot(*(axis[:, None] - axis for axis in places.T))
-        stretch = wanted / np.maximum(apart, 1e-9)
-        places = (stretch.sum(axis=1)[:, None] * places - stretch @ places) / len(places)
-    return places
+def in_discs(rank: Array) -> Array:
+    """Each community as a disc, and the discs on a ring. It takes no search."""
+    _, disc, sizes = np.unique(rank, return_inverse=True, return_counts=True)
+    widths = np.sqrt(sizes) + 1
+    angles = 2 * np.pi * (widths.cumsum() - widths / 2) / widths.sum()
+    radius = max(widths.sum() / 2.4, 1.2 * widths.max())
+    turn = np.argsort(np.argsort(disc, kind="stable")) - (sizes.cumsum() - sizes)[disc]
+    within = np.sqrt(turn + 0.5) * np.exp(1j * GOLDEN_ANGLE * turn)
+    return _lying(radius * np.exp(1j * angles[disc]) + within)
 
 
 def in_two_rows(edges: Array, side: Array, rank: Array) -> Array:

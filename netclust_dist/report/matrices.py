@@ -12,7 +12,8 @@ from netclust_dist.networks import Array
 from netclust_dist.posterior.draws import draws_of
 from netclust_dist.posterior.similarity import similarity as together
 from netclust_dist.report.canvas import grid, label, squares
-from netclust_dist.report.drawing import network_title, typical_networks
+from netclust_dist.report.drawing import network_title
+from netclust_dist.report.scenes import typical_networks
 from netclust_dist.report.trees import Trees, scope_name
 from netclust_dist.run import Run, chains_of, node_scopes, takes_run
 from netclust_dist.store.chains import spread

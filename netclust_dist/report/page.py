@@ -1,94 +1,138 @@
-"""report.html: the answer first, then whether to trust it."""
+"""report.html: the answer and how far to trust it, then its details, and the diagnostics last."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from netclust_dist.errors import InputError
-from netclust_dist.posterior.stability import REPEATS
-from netclust_dist.report import methods, plots, words
-from netclust_dist.report.canvas import default_style, png
-from netclust_dist.report.templates import filled, picture
+from netclust_dist.report import methods, plots, views, words
+from netclust_dist.report.captions import CAPTIONS
+from netclust_dist.report.content import Cells, Dots, Items, Table, packed
+from netclust_dist.report.descriptions import descriptions
+from netclust_dist.report.drawing import drawn
+from netclust_dist.report.groups import known_columns
+from netclust_dist.report.items import kept_nodes, network_items, node_items
+from netclust_dist.report.scenes import Drawings
+from netclust_dist.report.templates import Picture, filled, still
 from netclust_dist.run import Run
 
-Plot = Callable[[Run], Any]
-# A plot that does not apply to a run says so, and is left out.
-FIRST: dict[Plot, str] = {
-    plots.node_histories: "Each node's community, network by network. White: absent.",
-    plots.changes: "The clusters along time, where they change, and how many nodes move.",
-    plots.network: "Nodes by community. Hollow ones are in doubt.",
-    plots.mode_differences: "Where a cluster has more (blue) or less (orange) than the rest.",
+MOST_ROWS = 5000  # of a table other than the nodes and the networks
+LEVELS = {"cluster": "clusters", "module": "modules", "community": "communities"}
+# The plots of each section. One that does not apply to a run is left out.
+OVER_TIME = ("changes", "community_sizes")
+ANSWER = ("known_labels", "cluster_tree", "mode_differences", "layer_flows", "layer_shares")
+BLOCKS = (
+    "adjacency", "edge_probabilities", "edge_weights", "community_tree", "mode_graphs",
+    "dendrogram",
+)  # fmt: skip
+FILES = {
+    "homes": "Each node's home",
+    "changes": "Changes, network by network",
+    "cluster_profiles": "What each cluster is like",
+    "module_profiles": "What each module is like",
+    "community_profiles": "What each community is like",
+    "markers": "What marks each group",
 }
-ANSWER: dict[Plot, str] = {
-    plots.known_labels: "How the groups line up with your own columns.",
-    plots.network_map: "Networks that the draws put together are close. Hollow: in doubt.",
-    plots.dendrogram: "The order of the merges. The dashed line is where they stop.",
-    plots.mode_graphs: "The graph that each of the largest clusters copies.",
-    plots.layer_flows: "How nodes move between communities from layer to layer.",
-    plots.layer_shares: "How each layer divides among the communities.",
-    plots.community_tree: "The communities' tree. The higher a merge, the more its sides differ.",
-    plots.adjacency: "Edges, with the nodes sorted by community, in the order of the tree.",
-    plots.edge_probabilities: "How dense each block is. Grey ones have no pairs.",
-    plots.edge_weights: "The typical weight of an edge in each block.",
-}
-SIMILARITY = "Dark blocks with pale surroundings mean that the draws agree on which {} go together."
-CHECKS = "The data (dots, or crosses if outside) against 95% of the networks drawn from the fit."
-COUNTS = "The number of groups. Draws often have a few tiny ones that the estimate leaves out."
 
 
-def _image(run: Run, plot: Plot) -> bytes | None:
+def _picture(run: Run, name: str, plot: Callable[[], Any] | None = None) -> Picture | None:
+    return still(name, *CAPTIONS[name], plot or partial(getattr(plots, name), run))
+
+
+def _pictures(run: Run, *names: str) -> list[Picture]:
+    return [picture for name in names if (picture := _picture(run, name))]
+
+
+def _leading(
+    run: Run, drawings: Drawings | None
+) -> tuple[list[Picture], list[Items], dict[str, Dots | Cells]]:
+    """The interactive pictures, with the one for the first screen first, and what they show."""
+    said = descriptions(run)
+    pictures = _pictures(run, "node_histories", "network_map")
+    names = [picture.name for picture in pictures]
+    items = []
+    found: dict[str, Dots | Cells] = {}
+    if len(run.input) > 1 or drawings is None:
+        items.append(network_items(run, said))
+    if "network_map" in names:
+        found["network_map"] = views.network_map(run)
+    if drawings is None:
+        return pictures, items, found
+    kept = kept_nodes(drawings)
+    items.append(node_items(drawings, kept, said))
+    if "node_histories" in names and len(kept) == len(run.input.nodes):
+        found["node_histories"] = views.histories(drawings)
+    # The still drawing comes first, so that its networks are laid out by force.
+    typical = _picture(
+        run, "network" if len(run.input) == 1 else "networks", partial(drawn, drawings)
+    )
+    assert typical is not None
+    found["network"] = views.drawing(drawings, kept)
+    if len(run.input) > 1:
+        pictures.append(Picture("network", *CAPTIONS["network"], None))
+    return [*pictures, typical], items, found
+
+
+def _stored(run: Run, name: str, title: str, by: str | None = None) -> Table | None:
     try:
-        with default_style():
-            return png(plot(run))
+        frame = run.table(name)
     except InputError:
         return None
+    if by is not None:
+        frame = frame.sort_values(by, ascending=False, kind="stable")
+    return Table.of_frame(title, name, frame, MOST_ROWS) if len(frame) else None
 
 
-def _pictures(run: Run) -> dict[str, list[dict[str, str]]]:
-    """By section of the page."""
-    sections: dict[str, dict[Plot, str]] = {
-        "first": FIRST,
-        "answer": ANSWER,
-        "fit": {plots.fit_checks: CHECKS},
-        "trust": _doubts(run),
+def _further_tables(run: Run) -> list[Table]:
+    sheets = {
+        "groups": ("The groups and their surest members", words.groups(run, MOST_ROWS, 6)),
+        "undecided": ("Undecided", words.undecided(run, MOST_ROWS)),
+        "relevance": ("Which covariates matter", words.relevance(run, MOST_ROWS)),
     }
-    every = [plot for captions in sections.values() for plot in captions]
-    images = {plot: _image(run, plot) for plot in every}
-    return {
-        name: [
-            picture(caption, image) for plot, caption in captions.items() if (image := images[plot])
-        ]
-        for name, captions in sections.items()
-    }
-
-
-def _doubts(run: Run) -> dict[Plot, str]:
-    of = "nodes" if run.networks is None else "networks"
-    found: dict[Plot, str] = (
-        {plots.similarity: SIMILARITY.format(of)} if len(getattr(run, of)) > 1 else {}
-    )
-    if run.model.greedy:
-        return found
-    return found | {
-        plots.traces: "If the chains agree, these lines overlap.",
-        plots.group_counts: COUNTS,
-    }
+    tables = [Table.of_sheet(title, name, own) for name, (title, own) in sheets.items() if own]
+    return tables + [own for name, title in FILES.items() if (own := _stored(run, name, title))]
 
 
 def render(run: Run) -> str:
-    summary = run.summary
+    drawings = None if run.nodes is None else Drawings(run)
+    leading, items, interactive = _leading(run, drawings)
+    tables = [own.table for own in items] + _further_tables(run)
+    moves = _stored(run, "moves", "The moves, with the surest first", by="probability")
+    lifetimes = _stored(run, "lifetimes", "When each community appears and ends")
+    timed_tables = [table for table in (moves, lifetimes) if table]
+    misfit = run.summary.get("misfit", [])
+    has_chains = not run.model.greedy and not run.summary.get("cut")
+    convergence = Table.of_sheet(
+        "Convergence", "convergence", words.convergence(run.summary["diagnostics"])
+    )
     return filled(
         "page.html",
         model=run.model,
-        summary=summary,
+        summary=run.summary,
         read=repr(run.input),
         headline=words.headline(run),
-        repeats=(summary.get("stability") or 0) >= REPEATS,
+        trust=words.trust(run),
+        warnings=[text for text in run.summary["warnings"] if text not in misfit],
+        misfit=misfit,
         figures=words.figures(run),
-        groups=words.groups(run, 12, 6),
-        undecided=words.undecided(run, 10),
-        relevance=words.relevance(run, 10),
-        convergence=words.convergence(summary["diagnostics"]),
-        **_pictures(run),
+        leading=leading,
+        levels=[
+            (plural, own.noun, colouring)
+            for level, plural in LEVELS.items()
+            for own in items
+            for colouring in own.colourings
+            if colouring.name == level and any(group.description for group in colouring.groups)
+        ],
+        over_time=_pictures(run, *OVER_TIME),
+        timed_tables=timed_tables,
+        answer=_pictures(run, *ANSWER),
+        column_notes=[note for known in known_columns(run) for note in known.column.notes],
+        blocks=_pictures(run, *BLOCKS),
+        tables=tables,
+        convergence=convergence if has_chains else None,
+        doubts=_pictures(run, "similarity", *(("traces", "group_counts") if has_chains else ())),
+        fit=_pictures(run, "fit_checks"),
         methods=methods.methods(run),
         command=methods.command(run),
+        content=packed([*tables, convergence, *timed_tables], items, interactive),
     )

@@ -13,8 +13,9 @@ from netclust_dist.report.charts import (
     traces,
 )
 from netclust_dist.report.drawing import network
-from netclust_dist.report.groups import known_labels, layer_flows, network_map
-from netclust_dist.report.histories import changes, node_histories
+from netclust_dist.report.groups import known_labels, layer_flows
+from netclust_dist.report.histories import changes, community_sizes, node_histories
+from netclust_dist.report.maps import cluster_tree, network_map
 from netclust_dist.report.matrices import (
     adjacency,
     edge_probabilities,
@@ -26,8 +27,8 @@ from netclust_dist.report.matrices import (
 from netclust_dist.report.trees import community_tree
 
 __all__ = [
-    "adjacency", "changes", "community_tree", "covariates", "dendrogram", "edge_probabilities",
-    "edge_weights", "fit_checks", "group_counts", "known_labels", "layer_flows", "layer_shares",
-    "mode_differences", "mode_graphs", "network", "network_map", "node_histories", "similarity",
-    "traces",
+    "adjacency", "changes", "cluster_tree", "community_sizes", "community_tree", "covariates",
+    "dendrogram", "edge_probabilities", "edge_weights", "fit_checks", "group_counts",
+    "known_labels", "layer_flows", "layer_shares", "mode_differences", "mode_graphs", "network",
+    "network_map", "node_histories", "similarity", "traces",
 ]  # fmt: skip

@@ -3,30 +3,33 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
 from netclust_dist.errors import InputError
 from netclust_dist.networks import Array
+from netclust_dist.posterior.levels.tree import groups_of_tree
 from netclust_dist.report.canvas import COLOURS, grid, label
+from netclust_dist.report.colours import MARKERS as MARKERS
+from netclust_dist.report.colours import colour_of, marker_of, shade_of
 from netclust_dist.run import Run, node_scopes, takes_run
 
-MARKERS = "os^Dvph<>XPd"
 MOST_LEAVES = 60
 MOST_TREES = 4
+BRANCHES = 8  # So many of the colours stay apart in all their shades.
 
 
 class Tree(NamedTuple):
-    """Of one scope's communities."""
+    """Of one scope's communities. All but the linkage are by community."""
 
     linkage: Array
-    rank: Array  # by community: its place among the leaves
+    rank: Array  # its place among the leaves
     colours: Array
-    markers: list[str]  # They say what the colours do, for print and for those who cannot see them.
+    markers: list[str]
+    module: Array | None  # that of most of its nodes
 
 
-def _leaves(linkage: Array, node: int) -> list[int]:
+def leaves(linkage: Array, node: int) -> list[int]:
+    """Those under a node of a SciPy linkage, from left to right."""
     n = len(linkage) + 1
     waiting = [node]
     found = []
@@ -38,21 +41,44 @@ def _leaves(linkage: Array, node: int) -> list[int]:
     return found
 
 
-def _tree(linkage: Array, k: int) -> Tree:
-    """A few communities get a colour each. Many get shades of blue or orange, by the top split."""
-    is_tree = len(linkage) == k - 1 and (linkage[:, :2].T - np.arange(k - 1) < k).all()
-    if not is_tree:  # The results of an earlier release have none.
-        return Tree(linkage, np.arange(k), to_rgba_array(np.resize(COLOURS, k)), ["o"] * k)
-    rank = np.argsort(_leaves(linkage, 2 * k - 2))
-    if k <= len(COLOURS):
-        return Tree(linkage, rank, to_rgba_array(COLOURS[:k]), list(MARKERS[:k]))
-    colours = np.zeros((k, 4))
-    markers = np.empty(k, object)
-    for root, shades, marker in zip(linkage[-1, :2], ("Blues", "Oranges"), "os", strict=True):
-        branch = _leaves(linkage, int(root))
-        colours[branch] = colormaps[shades](np.resize([0.9, 0.55, 0.75, 0.45, 0.65], len(branch)))
-        markers[branch] = marker
-    return Tree(linkage, rank, colours, list(markers))
+def _tree(linkage: Array, k: int, module: Array | None) -> Tree:
+    """A few communities get a colour each. Many get shades of one colour for each family.
+
+    The families are the modules, or else the tree's main branches.
+    """
+    rank = np.arange(k)
+    family = np.arange(k)
+    # The results of an earlier release have no tree.
+    if len(linkage) == k - 1 and (linkage[:, :2].T - np.arange(k - 1) < k).all():
+        rank = np.argsort(leaves(linkage, 2 * k - 2))
+        if k > len(COLOURS):
+            family = groups_of_tree(linkage, BRANCHES)
+    if module is not None:
+        family = module
+    colours = np.array([colour_of(x) for x in range(k)])
+    for number in np.unique(family) if k > len(COLOURS) else ():
+        members = np.flatnonzero(family == number)
+        colours[members] = [shade_of(colour_of(number), i) for i in range(len(members))]
+    return Tree(linkage, rank, colours, [marker_of(number) for number in family], module)
+
+
+def modules_of(run: Run) -> Array | None:
+    """By node: its module, or −1 if its network has none. None if no network has any."""
+    if run.nodes is None or "module" not in run.nodes:
+        return None
+    module = run.nodes["module"].replace("", np.nan).to_numpy(float, na_value=np.nan)
+    return None if np.isnan(module).all() else np.nan_to_num(module, nan=-1).astype(int)
+
+
+def commonest(groups: Array, values: Array) -> Array:
+    """For each of the groups 0, 1, …: the commonest of its items' values, which are integers."""
+    low = values.min()
+    span = values.max() - low + 1
+    keys, counts = np.unique(groups.astype(np.int64) * span + values - low, return_counts=True)
+    keys = keys[np.argsort(counts, kind="stable")]
+    found = np.zeros(groups.max() + 1, int)
+    found[keys // span] = keys % span + low  # The last to be written is the commonest.
+    return found
 
 
 class Trees:
@@ -61,22 +87,31 @@ class Trees:
     def __init__(self, run: Run) -> None:
         if run.nodes is None:
             raise InputError(f"{run.model.name} does not cluster nodes.")
-        self.scopes, self.community = node_scopes(run), run.nodes["community"].to_numpy()
+        self.scopes = node_scopes(run)
+        self.community = run.nodes["community"].to_numpy()
         self.counts = np.zeros(self.scopes.max() + 1, int)
         np.maximum.at(self.counts, self.scopes, self.community + 1)
+        self.firsts = self.counts.cumsum() - self.counts
+        # By node: the number of its community among those of all scopes, end to end.
+        self.codes = self.firsts[self.scopes] + self.community
+        module = modules_of(run)
+        self._modules = None if module is None else commonest(self.codes, module)
         self._rows = np.zeros((0, 4))
         if "community_tree.csv" in run.summary["files"]:
             self._rows = run.table("community_tree").iloc[:, -4:].to_numpy(float)
 
     def __getitem__(self, scope: Any) -> Tree:
-        start = (self.counts[:scope] - 1).sum()
+        first = self.firsts[scope]
         k = int(self.counts[scope])
-        return _tree(self._rows[start : start + k - 1], k)
+        module = None if self._modules is None else self._modules[first : first + k]
+        if module is not None and (module < 0).any():
+            module = None
+        merges = self._rows[first - scope : first - scope + k - 1]
+        return _tree(merges, k, module)
 
     def ranks(self) -> Array:
         """By node: its community's place in its tree."""
-        ranks = np.concatenate([self[scope].rank for scope in range(len(self.counts))])
-        return ranks[(self.counts.cumsum() - self.counts)[self.scopes] + self.community]
+        return np.concatenate([self[scope].rank for scope in range(len(self.counts))])[self.codes]
 
 
 def scope_name(run: Run, scope: int) -> str:

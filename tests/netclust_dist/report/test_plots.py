@@ -2,11 +2,20 @@ import io
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
+import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from scipy.cluster.hierarchy import leaves_list
+from sklearn.metrics import adjusted_mutual_info_score
 
 import netclust_dist as nc
+from netclust_dist.io.raw import texts
+from netclust_dist.report.colours import colour_of, marker_of
+from netclust_dist.report.scenes import Drawings
+from tests.samples import QUICK, sample
 
 
 def test_plot_draws_itself_for_a_notebook(fitted):
@@ -56,3 +65,81 @@ def test_backend_in_the_environment_is_kept_if_it_exists_and_else_ignored(backen
         [sys.executable, "-c", code], env=os.environ | {"MPLBACKEND": backend}, text=True
     )
     assert said.split() == [backend, str(kept)]
+
+
+def test_checks_of_the_fit_are_titled_by_their_statistics(fitted):
+    titles = [axes.get_title() for axes in nc.plots.fit_checks(fitted()).axes]
+    assert titles == ["spread of degrees", "transitivity", "assortativity", "largest component"]
+
+
+def test_plots_are_figures_and_say_when_they_do_not_apply(fitted):
+    assert isinstance(nc.plots.adjacency(fitted(), ["1"]), Figure)
+    with pytest.raises(nc.InputError, match='no table "linkage"'):
+        nc.plots.dendrogram(fitted())
+
+
+def test_drawing_is_seeded_and_of_communities_where_nodes_are_too_many(fitted, monkeypatch):
+    def dots():
+        (axes,) = nc.plots.network(fitted("dpsbm")).axes
+        return [place for own in axes.collections[1:] for place in own.get_offsets().tolist()]
+
+    assert dots() == dots() and len(dots()) == 60
+    monkeypatch.setattr("netclust_dist.report.scenes.MOST_NODES", 50)
+    assert len(dots()) == 3
+
+
+def with_columns(run, **changes):
+    own = nc.open_run(run)
+    own.input = replace(run.input, **changes)
+    return own
+
+
+def test_users_columns_are_ranked_by_what_they_tell_beyond_chance(fitted):
+    run = fitted("dpsbm")
+    rng = np.random.default_rng(0)
+    community = run.nodes["community"].to_numpy()
+    noisy = np.where(rng.random(60) < 0.55, community, rng.integers(3, size=60))
+    columns = {"many": rng.permutation(60) // 2, "related": noisy}
+    columns = {name: texts([f"c{x}" for x in values]) for name, values in columns.items()}
+    titles = [
+        a.get_title() for a in nc.plots.known_labels(with_columns(run, covariates=columns)).axes
+    ]
+    related, many = (adjusted_mutual_info_score(columns[n], community) for n in ("related", "many"))
+    assert titles == [f"related: AMI {related:z.2f}", f"many: AMI {many:z.2f}"]
+
+
+def test_map_has_the_places_of_its_table_also_for_a_run_without_one(fitted):
+    run = fitted("icl")
+    earlier = nc.open_run(run)
+    earlier.summary["files"].remove("network_map.csv")
+    for own in run, earlier:
+        (axes,) = nc.plots.network_map.__wrapped__(own).axes
+        drawn = np.vstack([dots.get_offsets() for dots in axes.collections])
+        order = np.argsort(run.networks["cluster"], kind="stable")
+        assert np.allclose(drawn, run.table("network_map")[["x", "y"]].to_numpy()[order])
+
+
+def test_tree_has_each_networks_name_and_column_at_its_leaf(fitted):
+    run = fitted("icl")
+    is_odd = np.arange(len(run.input)) % 2
+    run = with_columns(run, attributes={"kind": texts(np.array(["even", "odd"])[is_odd])})
+    (axes,) = nc.plots.cluster_tree(run).axes
+    order = leaves_list(run.table("cluster_tree").to_numpy(float))
+    assert [name.get_text() for name in axes.get_yticklabels()] == list(run.input.names[order])
+    for image, groups in zip(axes.images, (run.networks["cluster"], is_odd), strict=True):
+        colours = [to_hex(pixel) for pixel in image.get_array()[:, 0]]
+        assert colours == [colour_of(groups[network]) for network in order]
+
+
+def test_drawing_gives_each_module_its_own_shape(fitted):
+    run = fitted("dpsbm")
+    markers = np.array(Drawings(run).trees[0].markers)[run.nodes["community"]]
+    assert markers.tolist() == [marker_of(module) for module in run.nodes["module"]]
+
+
+def test_changes_show_each_shift_but_the_first_networks(tmp_path):
+    run = nc.fit(sample("msbm").networks, nc.MSBM(ordered=True), tmp_path, **QUICK)
+    table = run.table("changes")[1:]
+    inside, above = (line.get_xydata() for line in nc.plots.changes(run).axes[3].lines)
+    assert dict(np.vstack([inside, above]).tolist()) == table["density_shift"].to_dict()
+    assert above[:, 0].tolist() == table.query("density_shift > shift_high").index.tolist()

@@ -1,0 +1,184 @@
+"""Pictures of how far apart the networks are: their map and their tree."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+from netclust_dist.errors import InputError
+from netclust_dist.networks import Array
+from netclust_dist.posterior.levels.tree import map_table, network_points, tree_table
+from netclust_dist.report.canvas import grid, label, legend_beside
+from netclust_dist.report.colours import Colouring, by_column
+from netclust_dist.report.drawing import draw_dots, legend_entry
+from netclust_dist.report.levels import by_cluster, ranked_columns
+from netclust_dist.report.trees import leaves
+from netclust_dist.run import Run, takes_run
+from netclust_dist.store.chains import spread
+
+MOST_DOTS = 5000
+MOST_NAMES = 24
+MOST_LISTED = 30  # clusters in a legend
+MOST_NAMED_LEAVES = 50
+MOST_MERGES = 400
+MOST_STRIPS = 4  # of the user's columns
+MOST_LEVELS = 12  # in the legend of a strip
+STRIP_WIDTH = 0.05  # as a share of the tree's depth
+
+
+def _distance_table(run: Run, name: str) -> Any:
+    if run.networks is None or len(run.networks) < 3:
+        raise InputError("This needs a model that clusters networks, and three networks or more.")
+    if f"{name}.csv" in run.summary["files"]:
+        return run.table(name)
+    # The results of an earlier release lack both tables.
+    from pandas import DataFrame
+
+    points = network_points(run.input, same_nodes=run.model.same_nodes, scale=run.model.weights)
+    if name == "network_map":
+        return DataFrame(map_table(points, run.input))
+    return DataFrame(tree_table(points, run.networks["cluster"].to_numpy()))
+
+
+def map_places(run: Run) -> tuple[Array, Array]:
+    """The networks that the map shows, and their places."""
+    places = _distance_table(run, "network_map")[["x", "y"]].to_numpy(float)
+    shown = spread(len(places), MOST_DOTS)
+    return shown, places[shown]
+
+
+def _name_in_margins(axes: Any, names: Array, places: Array) -> None:
+    """In two columns, with a line to each dot. Beside the dots, names would cover each other."""
+    low = places[:, 0].min()
+    high = places[:, 0].max()
+    margin = 0.75 * max(high - low, 1e-3)
+    axes.set_xlim(low - margin, high + margin)
+    halves = np.array_split(np.argsort(places[:, 0], kind="stable"), 2)
+    for half, across, align in zip(halves, (0.26, 0.74), ("right", "left"), strict=True):
+        upwards = half[np.argsort(places[half, 1], kind="stable")]
+        for row, dot in enumerate(upwards):
+            line = {"arrowstyle": "-", "color": "0.8", "lw": 0.6, "relpos": (align == "right", 0.5)}
+            axes.annotate(
+                label(names[dot], 26),
+                places[dot],
+                (across, (row + 0.5) / len(upwards)),
+                textcoords="axes fraction",
+                ha=align,
+                va="center",
+                size=8,
+                arrowprops=line,
+                zorder=0,
+            )
+
+
+@takes_run
+def network_map(run: Run, *, ax: Any = None) -> Figure:
+    """The networks at the places of network_map.csv: the closer two are, the more they are alike.
+
+    Examples:
+        >>> figure = nc.plots.network_map(run)
+    """
+    shown, places = map_places(run)
+    _, codes, groups, doubtful, *_ = by_cluster(run)
+    assert doubtful is not None
+    figure, (axes,) = grid(1, 1, 4.6, 8.0, ax)
+    area = np.clip(8000 / len(shown), 12, 45)
+    for c, group in enumerate(groups):
+        own = codes[shown] == c
+        draw_dots(axes, places[own], area, group.colour, group.marker, doubtful[shown][own])
+    if len(shown) <= MOST_NAMES:
+        _name_in_margins(axes, run.input.names, places)
+    if len(groups) <= MOST_LISTED:
+        entries = [legend_entry(group.label, group.colour, group.marker) for group in groups]
+        legend_beside(axes, handles=entries, title="cluster", ncols=1 + len(groups) // 16)
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    return figure
+
+
+def _branches(linkage: Array, rank: Array) -> list[list[tuple[float, float]]]:
+    """The highest merges, each as a bracket from one child to the other."""
+    middles = rank.astype(float).tolist()
+    heights = [0.0] * len(rank) + linkage[:, 2].tolist()
+    brackets = []
+    for merge, (one, other) in enumerate(linkage[:, :2].astype(int).tolist()):
+        height = heights[len(rank) + merge]
+        middles.append((middles[one] + middles[other]) / 2)
+        brackets.append([
+            (heights[one], middles[one]), (height, middles[one]),
+            (height, middles[other]), (heights[other], middles[other]),
+        ])  # fmt: skip
+    return brackets[-MOST_MERGES:]
+
+
+def _number_clusters(axes: Any, clusters: Array, x: float) -> None:
+    """On each stretch of leaves that is long enough for a number."""
+    starts = np.flatnonzero(np.diff(clusters, prepend=-1))
+    for start, length in zip(starts, np.diff(starts, append=len(clusters)), strict=True):
+        if length >= len(clusters) / MOST_NAMED_LEAVES:
+            middle = start + (length - 1) / 2
+            axes.text(x, middle, clusters[start], ha="center", va="center", size=8, color="white")
+
+
+def _strip_legend(axes: Any, colouring: Colouring, across: float) -> None:
+    groups = colouring.groups[:MOST_LEVELS]
+    entries = [legend_entry(label(group.label, 16), group.colour, "s") for group in groups]
+    legend = Legend(
+        axes,
+        entries,
+        [entry.get_label() for entry in entries],
+        title=label(colouring.name, 16) + " (some)" * (len(groups) < len(colouring.groups)),
+        title_fontsize=9,
+        fontsize=8,
+        frameon=False,
+        alignment="left",
+        ncols=1 + (len(groups) > 6),
+        loc="lower left",
+        bbox_to_anchor=(across, 1),
+    )
+    axes.add_artist(legend).set_clip_on(False)
+
+
+@takes_run
+def cluster_tree(run: Run, *, ax: Any = None) -> Figure:
+    """The networks merged pair by pair, with their clusters and your columns beside the leaves.
+
+    Examples:
+        >>> figure = nc.plots.cluster_tree(run)
+    """
+    linkage = _distance_table(run, "cluster_tree").to_numpy(float)
+    n = len(linkage) + 1
+    order = np.array(leaves(linkage, 2 * n - 2))
+    clusters = by_cluster(run)
+    columns = ranked_columns(run.input.attributes, clusters.codes)[:MOST_STRIPS]
+    strips = [clusters, *(by_column(column) for column, _ in columns)]
+    is_named = n <= MOST_NAMED_LEAVES
+    figure, (axes,) = grid(1, 1, 1.6 + 1.2 * bool(columns) + (0.15 * n if is_named else 3.6), ax=ax)
+    branches = _branches(linkage, np.argsort(order))
+    axes.add_collection(LineCollection(branches, colors="0.3", linewidths=0.9))
+    depth = linkage[:, 2].max() or 1.0
+    width = STRIP_WIDTH * depth
+    for place, strip in enumerate(strips):
+        start = -(place + 0.2) * width
+        image = to_rgba_array(strip.colours[order])[:, None]
+        extent = (start, start - 0.85 * width, n - 0.5, -0.5)
+        axes.imshow(image, aspect="auto", extent=extent, interpolation="nearest")
+        name = label(strip.name, 14)
+        axes.text(
+            start - 0.45 * width, n - 0.5, f"{name} ", size=8, rotation=90, ha="center", va="top"
+        )
+        if strip is clusters:
+            _number_clusters(axes, strip.codes[order], start - 0.43 * width)
+        else:
+            _strip_legend(axes, strip, (place - 1) / max(len(columns), 3))
+    axes.set(xlim=(1.02 * depth, -(len(strips) + 0.1) * width), ylim=(n - 0.5, -0.5))
+    axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= 1.02 * depth])
+    axes.set_xlabel("share of the networks' spread that is lost by merging")
+    axes.spines[["left", "bottom"]].set_visible(False)
+    names = [label(name, 28) for name in run.input.names[order]] if is_named else []
+    axes.set_yticks(range(len(names)), names, size=8)
+    axes.tick_params(axis="y", length=0, labelleft=False, labelright=True)
+    return figure
