@@ -44,7 +44,9 @@ def estimator_for(
     most = model.most_groups(variable)
     if manifest.cut:
         most = manifest.cut.get(PLURALS[variable])
-    estimator = Estimator(draws, scopes, loss, manifest.plan.seed, most, folds=not manifest.loss_given)
+    estimator = Estimator(
+        draws, scopes, loss, manifest.plan.seed, most, folds=not manifest.loss_given
+    )
     return replace(estimator, side=networks.side) if variable == "community" else estimator
 
 

@@ -106,7 +106,9 @@ def test_clusters_are_those_of_the_tree_and_score_and_contrast_take_them(fitted,
 def test_two_kinds_of_node_never_share_a_community():
     group = np.arange(60) // 20
     chances = np.where(group[:, None] == group, 0.6, 0.03)
-    web = nc.read_networks((np.random.default_rng(0).random((60, 60)) < chances) * 1, bipartite=True)
+    web = nc.read_networks(
+        (np.random.default_rng(0).random((60, 60)) < chances) * 1, bipartite=True
+    )
     run = nc.fit(web, nc.DPSBM(), **SHORT)
     assert Contingency(np.tile(group, 2), run.nodes["module"].to_numpy()).ari == 1
     for level, count in (({"modules": True}, 3), ({"communities": 2}, 2)):

@@ -80,7 +80,9 @@ def test_confidences_and_expected_loss_are_means_over_the_draws(doubtful):
     kept = np.mean([best_match(labels, draw) for draw in draws])
     assert doubtful.nodes["confidence"].sum() == pytest.approx(kept)
     information = mutual_info_score
-    nats = [information(labels, labels) + information(z, z) - 2 * information(labels, z) for z in draws]
+    nats = [
+        information(labels, labels) + information(z, z) - 2 * information(labels, z) for z in draws
+    ]
     assert doubtful.summary["expected_loss"] == pytest.approx(np.mean(nats) / np.log(2))
 
 
@@ -103,7 +105,9 @@ def test_odds_and_sure_labels_follow_from_the_matched_draws(doubtful):
         times = np.bincount(column[column != labels[node]] + 1, minlength=1)
         assert others.share[node] == times.max() / len(column)
     undecided = doubtful.table("undecided")
-    for row, node in zip(undecided.itertuples(), np.flatnonzero((matched == labels).mean(0) < 0.6), strict=True):
+    for row, node in zip(
+        undecided.itertuples(), np.flatnonzero((matched == labels).mean(0) < 0.6), strict=True
+    ):
         assert row.first_probability == pytest.approx((matched[:, node] == row.first).mean())
         assert row.first_probability >= max(row.second_probability, others.share[node]) - 1e-9
 

@@ -30,7 +30,9 @@ def test_cluster_is_described_by_its_means_and_what_sets_it_apart():
     said = descriptions(run)["cluster"][0, cluster]
     degree = np.mean([2 * graph.size() / 30 for graph in graphs[8:]])
     transitivity = np.mean([nx.transitivity(graph) for graph in graphs[8:]])
-    assert f"30 nodes, a mean degree of {degree:.3g} and a transitivity of {transitivity:.2f}" in said
+    assert (
+        f"30 nodes, a mean degree of {degree:.3g} and a transitivity of {transitivity:.2f}" in said
+    )
     assert 'marked by a higher "age" (a mean of 32, against 24), a higher mean degree' in said
     assert int(run.table("cluster_profiles")["typical_network"][cluster]) >= 8
 
@@ -40,4 +42,6 @@ def test_every_group_has_a_description(fitted, model):
     run = fitted(model)
     plurals = {"cluster": "clusters", "community": "communities", "module": "modules"}
     found = {plurals[level]: len(said) for level, said in descriptions(run).items()}
-    assert found == {name: n for name, n in run.summary["counts"].items() if name in plurals.values()}
+    assert found == {
+        name: n for name, n in run.summary["counts"].items() if name in plurals.values()
+    }

@@ -18,8 +18,12 @@ def test_paragraph_has_the_runs_own_numbers_and_cites_each_reference(fitted, mod
     if model == "icl":
         assert f"the best of {chains} greedy restarts" in paragraph
         return
-    assert f"{chains} chains" in paragraph and f"10 sweeps of warm-up and {draws} draws" in paragraph
-    assert paragraph.count(f"refined the best on up to {chains * draws}.") == len(run.model.variables)
+    assert (
+        f"{chains} chains" in paragraph and f"10 sweeps of warm-up and {draws} draws" in paragraph
+    )
+    assert paragraph.count(f"refined the best on up to {chains * draws}.") == len(
+        run.model.variables
+    )
     assert all(f"{ari:.2f} for the" in paragraph for ari in run.summary["stabilities"].values())
     if "modularity" in run.summary:
         assert f"Their modularity was {run.summary['modularity']:.2f}." in paragraph

@@ -105,7 +105,9 @@ def test_merges_to_a_count_are_those_of_plain_greedy_merges(kind, by_pairs):
 
     labels = community
     while allowed := list(filter(is_allowed, candidates(labels))):
-        labels = max(allowed, key=lambda z: plain_likelihood(matrix, z, pairs if by_pairs else None))
+        labels = max(
+            allowed, key=lambda z: plain_likelihood(matrix, z, pairs if by_pairs else None)
+        )
     sums = sums_of(networks, community)
     blocks = given_degrees(sums)
     if by_pairs:

@@ -18,7 +18,9 @@ def as_linkage(table):
 
 
 def sum_of_squares(points, labels):
-    return sum(((points[labels == k] - points[labels == k].mean(0)) ** 2).sum() for k in set(labels))
+    return sum(
+        ((points[labels == k] - points[labels == k].mean(0)) ** 2).sum() for k in set(labels)
+    )
 
 
 @settings(max_examples=25)
