@@ -17,6 +17,7 @@ MOST_LISTED = 12  # groups, in the description of a column
 # The words by which a column's name says that its whole numbers are labels, or are amounts.
 LABELS = r"sites?|scanner|batch|cent(er|re)|cohort|group|dx|diagnosis|family|race|ethnicity|id|code"
 AMOUNTS = r"age|years|months|weeks|days"
+IDS = r"id|key|index|network|node|sub|subject|participant|patient|sample|scan"
 OTHER_BLANKS = frozenset(["na", "n/a", "n.a.", "nan", "null", "#null!", ".", "?"])
 SURE_MISSING_CODE = r"-99+"
 LIKELY_MISSING_CODE = r"-1|-?9+|-?88+|-?77+|-?99+[78]"
@@ -213,13 +214,20 @@ def read_column(
     return column
 
 
+def _only_names(column: Column) -> bool:
+    """Whether a column does no more than tell its items apart, by words or by numbers."""
+    distinct = np.unique(column.values[column.known])
+    if len(distinct) <= len(column.values) / 2:
+        return False
+    return column.levels is not None or (_name_has(column.name, IDS) and not (distinct % 1).any())
+
+
 def informative_columns(texts: Mapping[str, Array]) -> list[Column]:
     """The columns that can describe groups: not constant, not mere names, and readable."""
     columns = []
     for name, text in texts.items():
         with suppress(InputError):
             column = read_column(name, text)
-            distinct = len(np.unique(column.values[column.known]))
-            if distinct > 1 and (column.levels is None or distinct <= len(text) / 2):
+            if len(np.unique(column.values[column.known])) > 1 and not _only_names(column):
                 columns.append(column)
     return columns

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class ContrastTable(DataFrame):  # type: ignore[misc]
+class ContrastTable(DataFrame):
     """A contrast's table, with its words and its picture. Any part of it is a plain DataFrame."""
 
     _metadata = ["_contrast"]  # noqa: RUF012  It is how pandas lets a subclass keep an attribute.

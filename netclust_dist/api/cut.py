@@ -64,7 +64,7 @@ def _to_modules(run: Run, cutter: Cutter) -> Cut:
     if not run.model.has_modules:
         raise InputError(f"{run.model.name} has no modules. Give {other}.")
     modules = find_modules(cutter.chains, run.input, node_scopes(run), cutter.gather)
-    if not modules.count:
+    if not modules.n_modules:
         raise InputError(
             "This run has no modules to speak of: its communities reach a modularity of only "
             f"{max(modules.modularity.max(), 0):.2f}. Give {other}."

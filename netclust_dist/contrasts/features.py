@@ -138,7 +138,7 @@ def _of_whole_networks(
 
 
 def _gap_notes(networks: Networks, pairs: Pairs, is_comparable: Array | None) -> tuple[str, ...]:
-    has_gaps = ~pairs.has_node.all(axis=1)
+    has_gaps = pairs.has_node.sum(axis=1) < pairs.has_node.shape[1]
     has_gaps[pairs.values.indices[np.isnan(pairs.values.data)]] = True
     notes = [
         f"Nodes or pairs are missing in {counted(int(has_gaps.sum()), 'network')}: "

@@ -106,7 +106,7 @@ def _complete(study: Study, columns: list[Column], elsewhere: Array) -> tuple[Ar
 def _how_taken(study: Study, column: Column, kind: Kind) -> str:
     source = ", from the networks' names" if column.name in study.from_names else ""
     note = f"Took {column.description()}{source}."
-    levels = [] if column.levels is None else column.levels
+    levels = () if column.levels is None else column.levels
     if kind is None and len(levels) > 2 and all(level.lstrip("-").isdecimal() for level in levels):
         return f"{note} For a slope, name it in --numeric."
     return note

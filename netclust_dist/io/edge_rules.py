@@ -28,7 +28,8 @@ def _lend_nodes(raw: Raw) -> Raw:
     everyone = texts(names)
     within_limit(raw.where, len(empty) * len(everyone), "nodes")
     nodes = np.tile(everyone, len(empty))
-    note = f"{listed(raw.names[j] for j in empty.tolist())}: empty, so kept with all nodes and no edges."
+    which = listed(raw.names[j] for j in empty.tolist())
+    note = f"{which}: empty, so kept with all nodes and no edges."
     return replace(
         raw,
         owner=np.concatenate([raw.owner, np.repeat(empty, len(everyone))]),

@@ -83,6 +83,11 @@ class Declaration(Options):
         return ("cluster",) * self.clusters_networks + ("community",) * (self.scope is not None)
 
     @property
+    def corrects_degrees(self) -> bool:
+        """Whether the nodes of one community may differ in degree."""
+        return False
+
+    @property
     def has_order(self) -> bool:
         """Whether the networks follow one another, and so are not exchangeable."""
         return False

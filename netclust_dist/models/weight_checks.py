@@ -27,7 +27,7 @@ def _pair(networks: Networks, edge: int) -> str:
 def wild_weights(
     networks: Networks, scale: str, block: Array | None, scales: tuple[str, ...]
 ) -> list[str]:
-    """`block` is by edge. Large values that make up most of a block are its signal, and not wild."""
+    """`block` is by edge. Large values that make up most of a block are its signal, not wild."""
     assert networks.weights is not None
     values = Standardised.of(networks.weights, scale).values
     distances = np.abs(values - np.median(values))

@@ -52,7 +52,7 @@ def counts(manifest: Manifest, points: Points, modules: Modules | None) -> dict[
     for variable, point in points.items():
         groups = Groups.of(point.labelling.labels, point.estimator.scopes)
         found[PLURALS[variable]] = int(groups.counts.sum())
-    return found if modules is None else found | {"modules": modules.count}
+    return found if modules is None else found | {"modules": modules.n_modules}
 
 
 def losses(points: Points, draws: int) -> dict[str, Any]:

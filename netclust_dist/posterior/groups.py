@@ -54,7 +54,7 @@ def describe_groups(
     levels = {"community": points.get("community")}
     if modules is not None:
         found.figures["modularity"] = float(modules.modularity.mean())
-        levels["module"] = modules.point if modules.count else None
+        levels["module"] = modules.point if modules.n_modules else None
     for level, point in levels.items():
         if point is None:
             continue

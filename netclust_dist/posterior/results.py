@@ -39,6 +39,7 @@ from netclust_dist.rng import CHECKING, stream
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import STRIPES
 from netclust_dist.store.derived import kept_estimate
+from netclust_dist.store.layout import Plan
 
 
 class Results(NamedTuple):
@@ -69,7 +70,7 @@ def analyse(
     if model.has_modules:
         modules = find_modules(chains, networks, points["community"].estimator.scopes, gather)
         tables["nodes"] |= module_columns(modules)
-        levels |= {"module": modules.point} if modules.count else {}
+        levels |= {"module": modules.point} if modules.n_modules else {}
 
     findings = model.describe(data, networks, estimate, chains)
     groups = describe_groups(model, networks, points, modules)
@@ -82,7 +83,7 @@ def analyse(
         findings.figures.pop("icl", None)
     else:
         misfit = model.misfit(data, networks, estimate, findings)
-        checks = _fit_checks(predictive)
+        checks = _fit_checks(predictive, manifest.plan)
     tables |= checks.tables
 
     # Misfit comes first, since chains that disagree are often only its symptom.
@@ -157,8 +158,7 @@ def _point_estimates(
     return points
 
 
-def _fit_checks(predictive: Predictive) -> Findings:
-    plan = predictive.chains.store.manifest.plan
+def _fit_checks(predictive: Predictive, plan: Plan) -> Findings:
     checks = check_fit(predictive, plan.chains * plan.sweeps, stream(plan.seed, CHECKING))
     return Findings({"fit_check": checks.sentence}, checks.tables)
 

@@ -51,7 +51,7 @@ class _Paragraph:
         yield f"Model: {model.title} {self.cite(model.name)}, fitted with netclust-dist {version}."
         if model.has_order:
             yield "The networks were modelled as a sequence."
-        if self.settings.get("degree_corrected"):
+        if model.corrects_degrees:
             yield f"Blocks were degree-corrected {self.cite('degree correction')}."
         if model.weights:
             yield f"Weights were modelled as normal on the {model.weights} scale."

@@ -84,7 +84,8 @@ def from_tuples(where: str, edges: Sequence[Sequence[Any]]) -> Table:
                 f"{where}, row {number}: an edge must be (source, target) or (source, target, "
                 "weight). For more columns, give a DataFrame that names them."
             )
-        source, target, third = (*edge, {})[:3]
+        source, target = edge[:2]
+        third = edge[2] if len(edge) == 3 else {}
         attributes = third if isinstance(third, Mapping) else {"weight": third}
         rows.append({**attributes, "source": source, "target": target})
     keys = dict.fromkeys([*ENDS, *(key for row in rows for key in row)])

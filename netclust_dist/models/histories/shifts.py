@@ -58,5 +58,5 @@ def shifts(networks: Networks, community: Array) -> Columns:
             pair_keys(labels[0][ends[~np.isin(own, np.append(other, hidden))]], n, directed)
             for ends, own, other in zip(edges, keys, keys[::-1], strict=True)
         )
-        rows[j] = _shift(earlier, later, int(np.isin(*keys).sum()), rng)
+        rows[j] = _shift(earlier, later, int(np.isin(keys[0], keys[1]).sum()), rng)
     return dict(zip(COLUMNS, rows.T, strict=True))

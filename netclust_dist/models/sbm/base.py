@@ -83,6 +83,10 @@ class BlockModel(Model[BlockData]):
         if self.degree_concentration and not self.degree_corrected:
             raise InputError("--degree-concentration is a prior of --degree-corrected. Add that.")
 
+    @property
+    def corrects_degrees(self) -> bool:
+        return self.degree_corrected
+
     def leaves_open(self, name: str) -> bool:
         return self.learn_priors or (name == "edge_prior" and self.degree_corrected)
 

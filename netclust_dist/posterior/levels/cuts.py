@@ -122,7 +122,7 @@ class Cutter:
         stayed. So a plain fit of such networks is merged by its own counts of pairs.
         """
         have_copies = self.model.same_nodes and len(self.networks) > 1
-        return "plain" if have_copies and not self.model.predicts_rates else "degree-corrected"
+        return "plain" if have_copies and not self.model.corrects_degrees else "degree-corrected"
 
     def to_communities(self, count: int) -> Cut:
         draws = self._draws(_to_communities, (self._layout, count, self.likelihood == "plain"))

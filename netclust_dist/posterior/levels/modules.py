@@ -28,7 +28,7 @@ class Modules(NamedTuple):
         return (self.modularity >= LEAST_MODULARITY)[self.point.estimator.scopes]
 
     @property
-    def count(self) -> int:
+    def n_modules(self) -> int:
         groups = Groups.of(self.point.labelling.labels, self.point.estimator.scopes)
         return int(groups.counts[self.modularity >= LEAST_MODULARITY].sum())
 

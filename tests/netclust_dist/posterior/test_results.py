@@ -19,8 +19,8 @@ from tests.samples import QUICK, SCENARIOS, stubborn
 CHECKED = {
     "model", "complete", "settings", "counts", "expected_loss", "expected_losses", "losses",
     "searches", "stability", "stabilities", "sure_labels_hold", "undecided", "stopped", "verdict",
-    "tree", "modularity", "diagnostics", "warnings", "misfit", "notes", "versions", "files", "times",
-    "fit_check", "bic", "waic", "icl", "icl_by_restart", "consecutive_nmi", "parts",
+    "tree", "modularity", "diagnostics", "warnings", "misfit", "notes", "versions", "files",
+    "times", "fit_check", "bic", "waic", "icl", "icl_by_restart", "consecutive_nmi", "parts",
     "numeric_covariates", "categorical_covariates",
 }  # fmt: skip
 
