@@ -113,7 +113,9 @@ def png(figure: Figure) -> bytes:
 def svg(figure: Figure) -> bytes:
     """Layers of very many marks become pixels, which keeps the file small."""
     for axes in figure.axes:
-        marks = sum(max(len(own.get_paths()), len(own.get_offsets())) for own in axes.collections)
+        marks = sum(
+            max(len(own.get_paths()), np.size(own.get_offsets()) // 2) for own in axes.collections
+        )
         if marks > MOST_VECTOR_MARKS / len(figure.axes):
             for collection in axes.collections:
                 collection.set_rasterized(True)

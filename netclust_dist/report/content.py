@@ -150,7 +150,7 @@ def _scene(scene: Scene, name: str, note: str) -> dict[str, Any]:
     places = np.rint(places * GRID / (places.max() or 1)).astype(int)
     radii = np.sqrt(scene.areas * scene.dot_area) / 2 * PIXELS_A_POINT
     steps = np.ceil(scene.strengths * STRENGTHS).astype(int)
-    widths = np.arange(STRENGTHS + 1) / STRENGTHS * scene.line_width * PIXELS_A_POINT
+    step_width = scene.line_width * PIXELS_A_POINT / STRENGTHS
     colours = np.array(EDGE) if scene.edge_colours is None else scene.edge_colours
     return {
         "name": name,
@@ -162,9 +162,9 @@ def _scene(scene: Scene, name: str, note: str) -> dict[str, Any]:
         "radii": radii.round(1),
         "opacity": round(scene.line_opacity, 3),
         "lines": [
-            {"width": round(widths[step], 2), "colour": colour, "ends": ends.ravel()}
+            {"width": round(step * step_width, 2), "colour": colour, "ends": ends.ravel()}
             for colour in np.unique(colours).tolist()
-            for step in np.unique(steps)
+            for step in np.unique(steps).tolist()
             if len(ends := scene.edges[(steps == step) & (colours == colour)])
         ],
     }

@@ -125,11 +125,11 @@ def _number_clusters(axes: Any, clusters: Array, x: float) -> None:
 
 def _strip_legend(axes: Any, colouring: Colouring, across: float) -> None:
     groups = colouring.groups[:MOST_LEVELS]
-    entries = [legend_entry(label(group.label, 16), group.colour, "s") for group in groups]
+    names = [label(group.label, 16) for group in groups]
     legend = Legend(
         axes,
-        entries,
-        [entry.get_label() for entry in entries],
+        [legend_entry("", group.colour, "s") for group in groups],
+        names,
         title=label(colouring.name, 16) + " (some)" * (len(groups) < len(colouring.groups)),
         title_fontsize=9,
         fontsize=8,

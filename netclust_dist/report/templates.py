@@ -55,7 +55,7 @@ def _script() -> str:
     return re.sub(r"(?m)^import [^;]*;\n", "", joined)
 
 
-def filled(name: str, **values: Any) -> str:
+def filled(template: str, **values: Any) -> str:
     templates = Environment(
         loader=FileSystemLoader(WEB), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
@@ -63,4 +63,4 @@ def filled(name: str, **values: Any) -> str:
     script = _script()
     # The page's security policy lets only the script with this hash run.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    return templates.get_template(name).render(script=Markup(script), digest=digest, **values)
+    return templates.get_template(template).render(script=Markup(script), digest=digest, **values)

@@ -9,7 +9,6 @@ from netclust_dist.errors import InputError
 from netclust_dist.networks import Array
 from netclust_dist.posterior.levels.tree import groups_of_tree
 from netclust_dist.report.canvas import COLOURS, grid, label
-from netclust_dist.report.colours import MARKERS as MARKERS
 from netclust_dist.report.colours import colour_of, marker_of, shade_of
 from netclust_dist.run import Run, node_scopes, takes_run
 
@@ -59,7 +58,7 @@ def _tree(linkage: Array, k: int, module: Array | None) -> Tree:
     for number in np.unique(family) if k > len(COLOURS) else ():
         members = np.flatnonzero(family == number)
         colours[members] = [shade_of(colour_of(number), i) for i in range(len(members))]
-    return Tree(linkage, rank, colours, [marker_of(number) for number in family], module)
+    return Tree(linkage, rank, colours, list(map(marker_of, family.tolist())), module)
 
 
 def modules_of(run: Run) -> Array | None:

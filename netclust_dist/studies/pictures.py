@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from netclust_dist.report.canvas import COLOURS, grid, label, png
-from netclust_dist.report.trees import MARKERS
+from netclust_dist.report.colours import MARKERS
 
 MOST_PANELS = 24
 
