@@ -1,110 +1,119 @@
-"""`contrast`: its false findings, its power beside bctpy, and its cost. Needs the `peers` extra."""
+"""`contrast`: its false findings, its power, its time and its memory."""
 
-from contextlib import redirect_stdout, suppress
-from io import StringIO
+import tracemalloc
 
-import bct
 import numpy as np
 import pandas as pd
 
 import netclust_dist as nc
 from benchmarks.measure import main, netclust, scratch, show
-from netclust_dist.contrasts.design import make_design
-from netclust_dist.contrasts.levels import contrast_table, levels_of
-from netclust_dist.io.raw import texts
+from netclust_dist.contrasts.levels import ORDER
 from netclust_dist.io.truth import read_truth
+from tests.netclust_dist.contrasts.studies import contrast_of, symmetric
 from tests.reference import DATA
 
 LEVEL = 0.05
-NULLS = 200
+NULLS = 400
+SCANS = 40  # in a null study,
+REGIONS = 15  # with so many regions each
 SUBSAMPLES = 20
-THEIR_PERMUTATIONS = 60  # Each takes them a tenth of a second.
-THEIR_THRESHOLD = 3.0
 SHORT = {"chains": 2, "warmup": 50, "draws": 100, "population": 1, "seed": 1, "engine": "inline"}
 
 
-def _findings(networks, cluster, home, about, adjust=(), within=None):
-    """By level: whether it has one."""
-    columns = {name: texts(column) for name, column in about.items()}
-    design = make_design(columns, networks.names, "group", adjust, within)
-    levels = levels_of(networks, cluster, home, same_nodes=True)
-    table = contrast_table(levels, design, 500, 1, lambda calls: [call() for call in calls])
-    return pd.DataFrame(table).groupby("level", sort=False)["p"].min() <= LEVEL
+def _has_finding(found):
+    """By level."""
+    least = found.table.groupby("level")["p"].min()
+    return (least.reindex(ORDER) <= LEVEL).to_numpy()
 
 
 def _scans(drive, nodes, rng):
     """Whose edges follow `drive`, a number for each network."""
-    logits = (
-        rng.normal(-1, 0.5, (nodes, nodes))
-        + rng.normal(0, 0.5, (nodes, nodes)) * drive[:, None, None]
-    )
-    upper = np.triu(rng.logistic(size=logits.shape) < logits, 1)
-    return upper | upper.transpose(0, 2, 1)
+    usual = rng.normal(-1, 0.5, (nodes, nodes))
+    logits = usual + rng.normal(0, 0.5, (nodes, nodes)) * drive[:, None, None]
+    return symmetric(rng.logistic(size=logits.shape) < logits)
 
 
-def _null(kind, rng):
-    """The networks follow age, or their person, and never the group."""
-    age = rng.normal(size=40)
-    person = np.arange(40) // 2
-    about, drive, options = {
-        "a confounder": (
-            {"group": age + rng.normal(size=40) > 0, "age": age},
-            age,
-            {"adjust": ["age"]},
-        ),
-        "unequal groups": ({"group": np.arange(40) < 6}, age, {}),
-        "repeats, within": (
-            {"group": np.arange(40) % 2, "id": person},
-            age[person],
-            {"within": "id"},
-        ),
-        "repeats, between": ({"group": person % 2, "id": person}, age[person], {"within": "id"}),
-    }[kind]
-    cluster = (drive + rng.normal(size=40) > 0) * 1
-    return _findings(
-        nc.read_networks(_scans(drive, 15, rng)), cluster, np.arange(15) % 3, about, **options
-    )
+def _null(rng, drive, about, by="group", names=None, gaps=(), **options):
+    """The networks follow `drive`, and never what is tested. Those of `gaps` lack two regions."""
+    scans = _scans(drive, REGIONS, rng).astype(float)
+    for network in gaps:
+        scans[network, :2] = scans[network, :, :2] = np.nan
+    networks = scans if names is None else dict(zip(names, scans, strict=True))
+    cluster = (drive + rng.normal(size=SCANS) > 0) * 1
+    homes = np.arange(REGIONS) % 3
+    read = nc.read_networks(networks)
+    return _has_finding(contrast_of(read, about, by, cluster=cluster, homes=homes, **options))
+
+
+def _confounder(rng):
+    age = rng.normal(size=SCANS)
+    about = {"group": age + rng.normal(size=SCANS) > 0, "age": age}
+    return _null(rng, age, about, adjust=("age",))
+
+
+def _unequal_groups(rng):
+    return _null(rng, rng.normal(size=SCANS), {"group": np.arange(SCANS) < 6})
+
+
+def _coded_sites(rng):
+    """The middle site differs, and has most of the patients. A slope cannot allow for that."""
+    site = np.arange(SCANS) % 3 + 1
+    about = {"group": rng.random(SCANS) < np.where(site == 2, 0.8, 0.3), "site": site}
+    return _null(rng, 2.0 * (site == 2), about, adjust=("site",))
+
+
+def _repeated_runs(rng):
+    """Two runs of each person, whose table has a row for each person."""
+    people = np.arange(SCANS // 2)
+    names = [f"sub-{person + 1:02}_run-{run}" for person in people for run in (1, 2)]
+    about = {"participant_id": people + 1, "group": people % 2}
+    return _null(rng, np.repeat(rng.normal(size=len(people)), 2), about, names=names)
+
+
+def _sessions(rng, by, session_effect):
+    person, session = np.divmod(np.arange(SCANS), 2)
+    drive = rng.normal(size=SCANS)[person] + person % 2 + session_effect * session
+    about = {"person": [f"p{k}" for k in person], "group": person % 2, "session": session}
+    return _null(rng, drive, about, by, within="person")
+
+
+def _missing_regions(rng):
+    """Half of one group lacks them, and none of the other."""
+    about = {"group": np.arange(SCANS) < SCANS // 2}
+    return _null(rng, rng.normal(size=SCANS), about, gaps=range(SCANS // 4))
 
 
 def nulls():
+    studies = {
+        "a confounder": _confounder,
+        "unequal groups": _unequal_groups,
+        "coded sites": _coded_sites,
+        "repeated runs": _repeated_runs,
+        "sessions within people": lambda rng: _sessions(rng, "session", 0),
+        "an interaction, beside both main effects": lambda rng: _sessions(rng, "group:session", 1),
+        "missing regions": _missing_regions,
+    }
     rng = np.random.default_rng(1)
-    show("share with a false finding", "overall", "cluster", "block", "node", "pair")
-    for kind in ("a confounder", "unequal groups", "repeats, within", "repeats, between"):
-        show(kind, *np.mean([_null(kind, rng) for _ in range(NULLS)], axis=0))
-
-
-def _theirs(networks, is_first, seed):
-    names, place = np.unique(networks.nodes, return_inverse=True)
-    matrices = np.zeros((len(names), len(names), len(networks)))
-    for source, target in (networks.edges.T, networks.edges.T[::-1]):
-        matrices[place[source], place[target], networks.owner[source]] = 1
-    groups = matrices[..., is_first], matrices[..., ~is_first]
-    with redirect_stdout(StringIO()), suppress(bct.BCTParamError):  # that no pair passes
-        return (
-            bct.nbs_bct(*groups, THEIR_THRESHOLD, THEIR_PERMUTATIONS, seed=seed)[0].min() <= LEVEL
-        )
-    return False
-
-
-def _power(size):
-    whole = nc.read_networks(DATA / "hcp_visuospatial")
-    group = read_truth(DATA / "hcp_visuospatial", whole).cluster
-    rng = np.random.default_rng(size)
-    rows = []
-    for seed in range(SUBSAMPLES):
-        chosen = np.sort(rng.choice(len(whole), size, replace=False))
-        networks = whole.select(chosen)
-        run = nc.fit(networks, nc.MSBM(communities=8), scratch(), report=False, **SHORT)
-        home = run.table("homes")["community"].to_numpy()
-        ours = _findings(networks, None, home, {"group": group[chosen]})
-        rows.append([*ours, _theirs(networks, group[chosen] == group[0], seed)])
-    show(f"{size} scans", *np.mean(rows, axis=0))
+    show("share with a false finding", *ORDER)
+    for name, study in studies.items():
+        show(name, *np.mean([study(rng) for _ in range(NULLS)], axis=0))
 
 
 def power():
-    show("share with a finding", "overall", "block", "node", "pair", "theirs")
+    whole = nc.read_networks(DATA / "hcp_visuospatial")
+    group = read_truth(DATA / "hcp_visuospatial", whole).cluster
+    show("share with a finding", *ORDER)
     for size in (60, 120):
-        _power(size)
+        rng = np.random.default_rng(size)
+        rows = []
+        for _ in range(SUBSAMPLES):
+            chosen = np.sort(rng.choice(len(whole), size, replace=False))
+            networks = whole.select(chosen)
+            run = nc.fit(networks, nc.MSBM(communities=8), report=False, **SHORT)
+            about = pd.DataFrame({"network": networks.names, "group": group[chosen]})
+            found = nc.contrast(run, "group", network_table=about, permutations=500)
+            rows.append(found.groupby("level")["p"].min().reindex(ORDER) <= LEVEL)
+        show(f"{size} scans", *np.mean(rows, axis=0))
 
 
 def cost():
@@ -114,10 +123,24 @@ def cost():
     )
     networks = nc.read_networks(_scans(about["age"].to_numpy(), 200, rng), network_table=about)
     model = nc.CER(pairwise=True, clusters=2)
-    nc.fit(networks, model, run := scratch(), **SHORT | {"chains": 1, "warmup": 1, "draws": 4})
+    tiny = SHORT | {"chains": 1, "warmup": 1, "draws": 4}
+    nc.fit(networks, model, run := scratch(), report=False, **tiny)
     asked = "--by", "group", "--adjust", "age", "-o", scratch()
     show("1,000 scans of 200 regions", netclust("contrast", run, *asked))
 
 
+def memory():
+    """The peak as pairs, and then permutations, grow. It sets the bytes in contrasts/memory.py."""
+    rng = np.random.default_rng(1)
+    show("40 scans", "MB")
+    for regions, permutations in (300, 100), (600, 100), (300, 20_000), (300, 40_000):
+        scans = _scans(rng.normal(size=SCANS), regions, rng)
+        tracemalloc.start()
+        contrast_of(scans, {"group": np.arange(SCANS) % 2}, "group", permutations=permutations)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        show(f"{regions} regions, {permutations:,} permutations", peak / 1e6)
+
+
 if __name__ == "__main__":
-    main(nulls, power, cost)
+    main(nulls, power, cost, memory)

@@ -42,7 +42,7 @@ def _of_categories(groups: Array, column: Column) -> Iterator[Marker]:
     p = hypergeom.sf(counts[rows, levels] - 1, n, totals[levels], sizes[rows, 0])
     for group, level, log_p in zip(rows, levels, np.log(np.maximum(p, 1e-300)), strict=True):
         shares = inside[group, level], outside[group, level]
-        yield Marker(group, column.name, column.levels[level], *shares, log_p)
+        yield Marker(int(group), column.name, column.levels[level], *shares, log_p)
 
 
 def _of_numbers(groups: Array, column: Column) -> Iterator[Marker]:
@@ -62,7 +62,9 @@ def _of_numbers(groups: Array, column: Column) -> Iterator[Marker]:
         inside = sums[group] / sizes[group]
         outside = (sums.sum() - sums[group]) / (n - sizes[group])
         if (inside - outside) * z > 0:  # Otherwise an outlier would make the means mislead.
-            yield Marker(group, column.name, "", inside, outside, np.log(2) + norm.logsf(abs(z)))
+            yield Marker(
+                int(group), column.name, "", inside, outside, np.log(2) + norm.logsf(abs(z))
+            )
 
 
 def markers(groups: Array, columns: Sequence[Column]) -> list[Marker]:
