@@ -21,5 +21,5 @@ nav:
   - index.md
   - tutorial.md
   - Models: [options.md, nsbm.md, icl.md, cer.md, msbm.md, hsbm.md, bcdc.md, dpsbm.md]
-  - Using it: [input.md, runs.md, estimates.md, predicting.md, contrast.md, ray.md, studies.md, reference.md]
+  - Using it: [input.md, runs.md, report.md, estimates.md, levels.md, predicting.md, contrast.md, ray.md, studies.md, reference.md]
   - About: [results.md, references.md, code.md, kernels.md]

@@ -4,15 +4,18 @@ import numpy as np
 
 import netclust_dist as nc
 from benchmarks.measure import main, scratch, show, social_samples, timed
+from netclust_dist.engine.tasks import in_turn
+from netclust_dist.io.truth import read_truth
 from netclust_dist.partitions import Contingency
+from netclust_dist.posterior.confidence import VERY_SURE
 from netclust_dist.posterior.point_estimate import estimator_for
 from netclust_dist.run import chains_of, labels_of
-from netclust_dist.studies.scenarios import make_scenario
-from netclust_dist.studies.simulating import simulated
 from tests.reference import DATA
 
 SEEDS = (101, 102)
-CHAINS = 8
+CHAINS = 20
+SHORT = {"chains": 4, "warmup": 60, "draws": 75, "population": 1}
+SHORT |= {"engine": "inline", "report": False, "similarity_limit": 0}
 
 
 def _inputs():
@@ -48,34 +51,82 @@ def until_stable():
     _two_seeds(until_stable=True)
 
 
-def _other_inputs():
-    """None of those that score `stability`."""
-    for name in ("dolphins", "primary_school", "weddell"):
-        yield name, nc.read_networks(DATA / name), nc.DPSBM()
-    for seed in (1, 2):
-        faint = make_scenario("hubs", {"nodes": 400, "groups": 6, "degree": 8, "mixing": 0.3})
-        yield "hubs", simulated(faint, seed).networks, nc.DPSBM()
-        small = make_scenario("directed", {"networks": 30, "sizes": (10, 20)})
-        yield "directed", simulated(small, seed).networks, nc.NSBM()
+def _real_inputs():
+    corrected = nc.DPSBM(degree_corrected=True)
+    for name in ("polblogs", "email_eu_core", "football", "primary_school"):
+        yield name, nc.read_networks(DATA / name), corrected
+    yield "weddell", nc.read_networks(DATA / "weddell"), nc.BCDC()
+    yield "lawyers", nc.read_networks(DATA / "lawyers"), nc.HSBM()
+    yield "films", nc.read_networks(DATA / "films"), nc.NSBM()
+    yield "social", next(social_samples()), nc.NSBM()
+    yield "hnu1", nc.read_networks(DATA / "hnu1"), nc.CER()
+    yield "hospital_hourly", nc.read_networks(DATA / "hospital_hourly"), nc.MSBM(ordered=True)
+
+
+def _answering_level(run):
+    figures = run.summary["stabilities"]
+    return next(level for level in figures if figures[level] == run.summary["stability"])
+
+
+def _held(table, level, other):
+    """The share of another run's draws in which this table's very sure labels hold."""
+    labels = table[level].to_numpy()
+    confidence = other.assess(in_turn, labels)[0]
+    return confidence[table["confidence"] >= VERY_SURE].mean()
+
+
+def _nmi(name, run, level, labels):
+    truth = read_truth(DATA / name, run.input)
+    known = truth.community if level == "community" else truth.cluster
+    if known is None:
+        return np.nan
+    return Contingency(known[known != ""], labels[known != ""]).nmi
+
+
+def trust():
+    """What two short runs say of another seed, beside what that seed gives; and folding's cost."""
+    show("", "stability", "ARI", "should hold", "held", "nmi", "unfolded")
+    for name, networks, model in _real_inputs():
+        runs = [nc.fit(networks, model, seed=seed, **SHORT) for seed in SEEDS]
+        level = _answering_level(runs[0])
+        tables = [run.nodes if level == "community" else run.networks for run in runs]
+        clusters = [labels_of(run)[0] if level == "community" else None for run in runs]
+        estimators = [
+            estimator_for(chains_of(run), networks, cluster)
+            for run, cluster in zip(runs, clusters, strict=True)
+        ]
+        rows = [
+            [
+                run.summary["stabilities"][level],
+                Contingency(*(found[level] for found in tables)).ari,
+                run.summary["sure_labels_hold"][level],
+                _held(table, level, other),
+                _nmi(name, run, level, table[level].to_numpy()),
+                _nmi(name, run, level, estimator.estimate(in_turn)),
+            ]
+            for run, table, estimator, other in zip(
+                runs, tables, estimators, estimators[::-1], strict=True
+            )
+        ]
+        show(f"{name}, {level}", *np.mean(rows, axis=0))
 
 
 def shrinkage():
     """By what factor twice the chains cut (1 − ARI) / ARI: the constant of `stability`."""
-    show("ARI between estimates from", "2 chains", "4 chains")
-    odds = np.zeros(2)
-    for name, networks, model in _other_inputs():
-        lengths = {"chains": CHAINS, "warmup": 250, "draws": 100, "similarity_limit": 0}
-        run = nc.fit(networks, model, scratch(), seed=7, engine="inline", report=False, **lengths)
+    show("ARI between estimates from", "2 chains", "4 chains", "the factor")
+    for name, networks, model in _real_inputs():
+        run = nc.fit(networks, model, seed=7, **SHORT | {"chains": CHAINS})
         estimator = estimator_for(chains_of(run), run.input)
-        rng, aris = np.random.default_rng(1), []
+        rng = np.random.default_rng(1)
+        aris = []
         for order in (rng.permutation(CHAINS).tolist() for _ in range(10)):
             pairs = ((order[:n], order[-n:]) for n in (2, 4))
             estimates = ([estimator.only(half).quickly() for half in pair] for pair in pairs)
             aris.append([Contingency(*pair).ari for pair in estimates])
-        show(name, *(means := np.mean(aris, axis=0)))
-        odds += (1 - means) / means
-    show("the factor", odds[1] / odds[0])
+        means = np.mean(aris, axis=0)
+        odds = (1 - means) / means
+        show(name, *means, odds[1] / odds[0] if odds[0] else "")
 
 
 if __name__ == "__main__":
-    main(default, until_stable, shrinkage)
+    main(default, until_stable, trust, shrinkage)

@@ -160,7 +160,7 @@ def cut(
     with launched(options) as started:
         cutter = _cutter(run, chains, started.gather)
         draws, estimate = _merged(run, cutter, level)
-        with new_run(folder, overwrite) as claim:
+        with new_run(folder, overwrite, is_resumable=False) as claim:
             store = store_cut(claim, chains, run.input, _record(cutter, level), draws, estimate)
             log.info(f"Merged {counted(len(draws) * store.manifest.plan.draws, 'draw')}.")
             results = summarise(StoredChains.of(store), run.input, started, claim)

@@ -111,7 +111,7 @@ def manifest_for(
 
 
 @contextmanager
-def new_run(folder: Folder, overwrite: bool) -> Iterator[Claim]:
+def new_run(folder: Folder, overwrite: bool, *, is_resumable: bool = True) -> Iterator[Claim]:
     root = folder.read(f"{TRACE}/{ROOT}")
     entries = set(folder.list(deep=False))
     is_run = root is not None and b'"format_version"' in root and b'"plan"' in root
@@ -120,7 +120,7 @@ def new_run(folder: Folder, overwrite: bool) -> Iterator[Claim]:
         root is None and entries == {WORK, TRACE} and not folder.list(f"{TRACE}/checkpoints")
     )
     ours = [*results_in(folder), REPORT, SUMMARY, f"{TRACE}/checkpoints", f"{TRACE}/{ROOT}", TRACE]
-    hint = f"To finish or extend it, run `netclust resume {folder}`. "
+    hint = f"To finish or extend it, run `netclust resume {folder}`. " if is_resumable else ""
     with taken(folder, ours if is_run or stillborn else [], overwrite or stillborn, hint) as claim:
         try:
             yield claim
