@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 import netclust_dist as nc
-from benchmarks.measure import main, netclust, scratch, show, simulate
+from benchmarks.measure import main, netclust, scratch, show, simulate, timed
 from netclust_dist.models.prediction import Pairs
 from netclust_dist.studies import hidden_edges
 from netclust_dist.studies.scenarios import SCENARIOS, make_scenario
@@ -85,15 +85,15 @@ def hidden():
 
 
 def families():
+    show("of 10 simulations, the true model is", "first", "or tied")
     for name, (options, candidates) in FAMILIES.items():
-        right = 0
+        first = tied = 0
         for seed in range(10):
             networks = simulated(make_scenario(name, options), seed).networks
-            nc.compare(
-                networks, out := scratch(), candidates=candidates, seed=seed, engine="inline"
-            )
-            right += candidates[0] in json.loads((out / "summary.json").read_text())["tied"]
-        show(f"{name}: the true model is first or tied", f"{right} of 10")
+            ranked = nc.compare(networks, candidates=candidates, seed=seed, engine="inline")
+            first += candidates[0] == ranked["candidate"][0]
+            tied += candidates[0] in ranked.attrs["tied"]
+        show(name, first, tied)
 
 
 def false_alarms():
@@ -121,5 +121,17 @@ def cost():
     show("1,000 links among 100,000 nodes", netclust("predict", run, "--links", 1000))
 
 
+def links():
+    """Ten times the networks should take at most ten times as long."""
+    social = nc.read_networks(DATA / "social")
+    shorter = SHORT | {"chains": 1, "warmup": 5, "draws": 100, "similarity_limit": 0}
+    for count in (200, 2000):
+        chosen = np.random.default_rng(1).choice(len(social), count, replace=False)
+        run = nc.fit(social.select(np.sort(chosen)), nc.DPSBM(), seed=1, report=False, **shorter)
+        show(
+            f"20,000 links in {count:,} networks, seconds", timed(nc.predict, run, links=20_000)[0]
+        )
+
+
 if __name__ == "__main__":
-    main(hidden, families, false_alarms, cost)
+    main(hidden, families, false_alarms, cost, links)

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from netclust_dist.api.contrast import contrast
     from netclust_dist.api.cut import cut
     from netclust_dist.api.estimate import estimate
+    from netclust_dist.api.estimator import NetworkClustering
+    from netclust_dist.api.features import features
     from netclust_dist.api.fit import fit
     from netclust_dist.api.predict import predict
     from netclust_dist.api.read_networks import read_networks
@@ -33,14 +35,16 @@ if TYPE_CHECKING:
     from netclust_dist.run import Run, open_run
 
 __all__ = [
-    "BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM", "InputError", "Networks", "Run",
-    "RunError", "compare", "contrast", "cut", "estimate", "fit", "open_run", "plots", "predict",
-    "read_networks", "resume", "score", "simulate", "status", "study", "summarize",
+    "BCDC", "CER", "DPSBM", "HSBM", "ICL", "MSBM", "NSBM", "InputError", "NetworkClustering",
+    "Networks", "Run", "RunError", "compare", "contrast", "cut", "estimate", "features", "fit",
+    "open_run", "plots", "predict", "read_networks", "resume", "score", "simulate", "status",
+    "study", "summarize",
 ]  # fmt: skip
 
 # Each is loaded on first use: a worker needs few of them, and `netclust --help` none. Any other
 # name is a function, in the module of its own name in `api`.
 _HOMES = {
+    "NetworkClustering": "api.estimator",
     "Networks": "networks",
     "Run": "run",
     "open_run": "run",

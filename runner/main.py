@@ -18,6 +18,7 @@ COMMANDS = {
     "cut": "Merge a run down to fewer communities or clusters.",
     "score": "Compare a run with known labels.",
     "predict": "Predict edges, or the clusters of new networks.",
+    "features": "Give each network a row of numbers, for a classifier.",
     "compare": "Rank models by how they predict hidden edges.",
     "contrast": "Test whether, and where, groups of networks differ.",
     "export": "Write the labelled networks as GraphML.",

@@ -18,8 +18,12 @@ if TYPE_CHECKING:
 
 
 def _cluster_columns(placements: list[Placement]) -> Columns:
-    *known, new = np.transpose([placement.probabilities for placement in placements])
-    return {f"cluster_{c}": column for c, column in enumerate(known)} | {"cluster_new": new}
+    """A new cluster has no column. Its probability is near 0 for all of the run's networks, so
+    standardising it would give a new network a value that dwarfs all its others."""
+    from scipy.special import softmax
+
+    probabilities = softmax([placement.log_weights[:-1] for placement in placements], axis=1)
+    return {f"cluster_{c}": column for c, column in enumerate(probabilities.T)}
 
 
 def _block_columns(run: Run, networks: Networks) -> Columns:
@@ -59,8 +63,8 @@ def features(run: Run, networks: Any = None) -> "DataFrame":
         A table with the column `network`, and then these:
 
         - `log_nodes`, `log_mean_degree`, `transitivity`, `degree_variation` and `assortativity`.
-        - If the model clusters networks: `cluster_0`, `cluster_1`, … and `cluster_new`, the
-          probability of each cluster, as `predict` gives it.
+        - If the model clusters networks: `cluster_0`, `cluster_1`, …, the probability of each of
+          the run's clusters, given that the network is in one of them.
         - For `MSBM`: `block_X_Y`, the density between the nodes whose homes are the communities X
           and Y, or their mean weight if weights are modelled; and `share_X`, the share of this
           network's nodes that are in community X.
@@ -68,7 +72,7 @@ def features(run: Run, networks: Any = None) -> "DataFrame":
     Examples:
         >>> table = nc.features(run).set_index("network")
         >>> list(table.columns[4:])
-        ['assortativity', 'cluster_0', 'cluster_1', 'cluster_new']
+        ['assortativity', 'cluster_0', 'cluster_1']
         >>> len(nc.features(run, [nx.karate_club_graph()]))
         1
     """

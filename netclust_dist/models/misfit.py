@@ -25,6 +25,17 @@ def explained_share(values: Array, groups: Array) -> float:
     return float(1 - within / (n - k) / (total / (n - 1)))
 
 
+def follows_strength(networks: Networks, share: float) -> list[str]:
+    """For clusters that explain this share of the variance of density, under one --threshold."""
+    if (networks.rules or {}).get("threshold") is None:
+        return []
+    return [
+        f"The clusters mostly follow the networks' density ({share:.0%} of its variance). Under "
+        "one threshold, that may only be how strong their weights are overall. To compare their "
+        "structure, give all networks the same --density in its place."
+    ]
+
+
 def uncounted_repeats(networks: Networks) -> list[str]:
     if (share := (networks.rules or {}).get("repeats", 0)) < MANY_REPEATS:
         return []

@@ -4,7 +4,7 @@ import numpy as np
 
 from kernels.jit import Array
 from netclust_dist.models.hyperpriors import powers_of_two
-from netclust_dist.models.misfit import FOLLOWS_DENSITY, explained_share
+from netclust_dist.models.misfit import FOLLOWS_DENSITY, explained_share, follows_strength
 from netclust_dist.models.mode_graphs.pairwise import PairwiseGraphs
 from netclust_dist.networks import Networks
 from netclust_dist.partitions import members_of
@@ -49,7 +49,7 @@ def uneven_noise(
         return []
     as_one = _log_marginal_as_one(graphs)
     tighter = log_prior + _gain_over_one(graphs, cluster, powers_of_two(0, 10, 2))
-    if (gain := as_one + max(tighter, 0) - log_prior - log_likelihood) < DECISIVE:
+    if as_one + max(tighter, 0) < log_prior + log_likelihood + DECISIVE:
         return []
     cause = "Some pairs vary far more than others, which this model explains by adding clusters."
     if tighter < SIGN:
@@ -58,8 +58,8 @@ def uneven_noise(
             "--pairwise."
         ]
     return [
-        f"Another noise model fits these clusters {gain:,.0f} nats better. {cause} Fit with "
-        "--pairwise, which may find fewer."
+        f"Another noise model fits these clusters far better. {cause} Fit with --pairwise, which "
+        "may find fewer."
     ]
 
 
@@ -68,6 +68,8 @@ def follows_density(graphs: PairwiseGraphs, networks: Networks, cluster: Array) 
     edges = np.diff(networks.edge_starts)
     if (share := explained_share(np.log1p(edges), cluster)) < FOLLOWS_DENSITY:
         return []
+    if warnings := follows_strength(networks, share):
+        return warnings
     modes = [graphs.present[members].mean(axis=0) > 0.5 for members in members_of(cluster)]
     modes.sort(key=np.count_nonzero)
     within = sum((mode & modes[-1]).sum() for mode in modes[:-1])

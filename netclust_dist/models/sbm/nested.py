@@ -1,7 +1,5 @@
 """The block models whose networks fall into clusters: placing new networks in those."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.random import Generator
 
@@ -10,7 +8,6 @@ from netclust_dist.models.prediction import Placement
 from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.placing import place_in_clusters
-from netclust_dist.models.weights import on_scale
 from netclust_dist.networks import Networks, concatenated
 
 
@@ -23,9 +20,6 @@ class NestedBlockModel(BlockModel, ClustersNetworks[BlockData]):
         chains: Chains,
         new: Networks,
     ) -> list[Placement]:
-        new = self._settle_missing(
-            on_scale(new, self.weights) if self.weights else replace(new, weights=None)
-        )
         known = estimate | data.hyperpriors.medians(chains.sample)
         placements = []
         for network in range(len(new)):

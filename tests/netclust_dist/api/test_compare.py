@@ -113,7 +113,7 @@ def test_density_that_would_choose_other_edges_is_refused_until_the_nodes_are_de
     pairs = pd.DataFrame(nx.complete_graph(16).edges, columns=["source", "target"])
     table = pd.concat(pairs.assign(network=k, weight=rng.random(120)) for k in "abc")
     table = table[(table["network"] != "a") | (table["source"] != 0)]
-    with pytest.raises(nc.InputError, match="--nodes"):
+    with pytest.raises(nc.InputError, match="with `nodes`"):
         nc.compare(nc.read_networks(table, density=0.3), candidates="cer", **SHORT)
     declared = nc.read_networks(table, density=0.3, nodes=pd.DataFrame({"node": range(16)}))
     assert len(nc.compare(declared, candidates="cer", **SHORT)) == 1

@@ -18,8 +18,6 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
 
 import netclust_dist as nc
-from netclust_dist.api.estimator import NetworkClustering
-from netclust_dist.api.features import features
 
 KIND = np.arange(12) % 2
 GRAPHS = [
@@ -30,7 +28,7 @@ STACK = np.array([nx.to_numpy_array(graph) for graph in GRAPHS])
 
 
 def short(model=None, **more):
-    return NetworkClustering(model, seed=1, chains=2, warmup=10, draws=10, **more)
+    return nc.NetworkClustering(model, seed=1, chains=2, warmup=10, draws=10, **more)
 
 
 def classifier(clustering):
@@ -60,7 +58,47 @@ def clustering():
     ],
 )
 def test_checks_of_scikit_learn_that_fit_no_table_of_numbers(check):
-    getattr(estimator_checks, check)("NetworkClustering", NetworkClustering())
+    getattr(estimator_checks, check)("NetworkClustering", nc.NetworkClustering())
+
+
+class OnRows(nc.NetworkClustering):
+    """scikit-learn's other checks give rows of numbers. Here each row seeds a graph."""
+
+    @staticmethod
+    def graphs(rows):
+        seeds = [int(abs(row[0]) * 100) for row in np.asarray(rows)]
+        return [nx.gnp_random_graph(8, 0.2 + 0.6 * (seed % 2), seed=seed) for seed in seeds]
+
+    def fit(self, X, y=None):
+        return super().fit(self.graphs(X), y)
+
+    def predict(self, X):
+        return super().predict(self.graphs(X))
+
+    def transform(self, X):
+        return super().transform(self.graphs(X))
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        "check_dict_unchanged",
+        "check_dont_overwrite_parameters",
+        "check_estimators_fit_returns_self",
+        "check_estimators_overwrite_params",
+        "check_estimators_pickle",
+        "check_fit_check_is_fitted",
+        "check_fit_idempotent",
+        "check_fit_score_takes_y",
+        "check_methods_sample_order_invariance",
+        "check_methods_subset_invariance",
+        "check_pipeline_consistency",
+        "check_set_output_transform",
+    ],
+)
+def test_checks_of_scikit_learn_that_fit(check):
+    clustering = OnRows(nc.CER(), seed=1, chains=1, warmup=5, draws=5)
+    getattr(estimator_checks, check)("NetworkClustering", clustering)
 
 
 def test_fit_ignores_the_labels_and_repeats_with_its_seed(clustering):
@@ -80,7 +118,7 @@ def test_predictions_are_the_labels_and_minus_one_for_a_new_kind(clustering):
 
 
 def test_rows_are_the_features_in_any_container_and_order(clustering):
-    expected = features(clustering.run_).drop(columns="network")
+    expected = nc.features(clustering.run_).drop(columns="network")
     assert clustering.get_feature_names_out().tolist() == list(expected)
     assert np.allclose(clustering.transform(STACK[[4, 1]]), expected.iloc[[4, 1]])
     as_frame = pickle.loads(pickle.dumps(clustering)).set_output(transform="pandas")

@@ -7,9 +7,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.preprocessing import StandardScaler
 
 import netclust_dist as nc
-from netclust_dist.api.features import features
 from netclust_dist.descriptors import NAMES, descriptors
 from tests.samples import QUICK, netclust, sample
 
@@ -24,16 +24,23 @@ def numbers(table):
 def test_row_is_the_same_for_an_old_network_a_new_one_and_one_alone(fitted, model):
     run = fitted(model)
     networks = sample(model).networks
-    own = features(run)
+    own = nc.features(run)
     assert own["network"].tolist() == networks.names.tolist()
     assert np.isfinite(numbers(own)).all()
     for chosen in ([3], [5, 3, 0]):
-        assert np.allclose(numbers(features(run, networks.select(chosen))), numbers(own)[chosen])
+        assert np.allclose(numbers(nc.features(run, networks.select(chosen))), numbers(own)[chosen])
     probabilities = own.filter(like="cluster_").to_numpy()
     assert np.allclose(probabilities.sum(axis=1), 1)
     assert probabilities.argmax(axis=1).tolist() == run.networks["cluster"].tolist()
-    assert np.allclose(nc.predict(run, networks)["probability"], probabilities.max(axis=1))
+    assert (nc.predict(run, networks)["probability"] <= probabilities.max(axis=1) + 1e-9).all()
     assert np.allclose(own[list(NAMES)], pd.DataFrame(descriptors(networks)))
+
+
+def test_cluster_columns_of_a_network_unlike_any_lie_in_the_range_of_the_runs(fitted):
+    own, strange = (
+        nc.features(fitted(), new).filter(like="cluster_") for new in (None, nx.complete_graph(40))
+    )
+    assert np.abs(StandardScaler().fit(own).transform(strange)).max() < 3
 
 
 def test_other_networks_weights_do_not_move_a_networks_row():
@@ -43,7 +50,7 @@ def test_other_networks_weights_do_not_move_a_networks_row():
     run = nc.fit(weighted, nc.NSBM(weights="rank", degree_corrected=True), **SHORT)
     pair = weighted.select([0, 1])
     heavy = replace(pair, weights=pair.weights + 50 * pair.owner[pair.edges[:, 0]])
-    alone, beside = (numbers(features(run, new))[0] for new in (pair.select([0]), heavy))
+    alone, beside = (numbers(nc.features(run, new))[0] for new in (pair.select([0]), heavy))
     assert alone.tolist() == beside.tolist()
 
 
@@ -59,7 +66,7 @@ def groups():
 def test_blocks_are_the_densities_between_homes_and_shares_count_who_has_moved(groups):
     run, _, (a, b, c) = groups
     graph = nx.random_partition_graph([16, 4, 10], 0.9, 0.05, seed=1)
-    row = features(run, [graph]).iloc[0]
+    row = nc.features(run, [graph]).iloc[0]
     between = nx.cut_size(graph, range(10), range(10, 20)) / 100
     assert row[f"block_{min(a, b)}_{max(a, b)}"] == pytest.approx(between)
     assert row[f"block_{c}_{c}"] == pytest.approx(nx.density(graph.subgraph(range(20, 30))))
@@ -71,21 +78,21 @@ def test_network_that_lacks_a_community_and_has_a_stranger_gets_a_whole_row(grou
     run, graphs, (_, _, c) = groups
     part = nx.Graph(graphs[0].subgraph(range(20)))
     part.add_edges_from(("stranger", node) for node in range(8))
-    table = features(run, [part])
-    assert list(table) == list(own := features(run))
+    table = nc.features(run, [part])
+    assert list(table) == list(own := nc.features(run))
     assert table[f"block_{c}_{c}"][0] == pytest.approx(own[f"block_{c}_{c}"].mean())
     assert table[f"share_{c}"][0] < 0.02
 
 
 def test_network_without_edges_gets_finite_numbers(fitted):
-    assert np.isfinite(numbers(features(fitted(), [nx.empty_graph(5), nx.path_graph(2)]))).all()
+    assert np.isfinite(numbers(nc.features(fitted(), [nx.empty_graph(5), nx.path_graph(2)]))).all()
 
 
 def test_model_without_clusters_gives_the_descriptors(fitted):
-    assert list(features(fitted("dpsbm"))) == ["network", *NAMES]
+    assert list(nc.features(fitted("dpsbm"))) == ["network", *NAMES]
 
 
 def test_command_prints_the_same_rows_for_the_run_and_for_its_input(fitted, edges):
     own, again = (netclust("features", fitted().__fspath__(), *more) for more in ([], [edges]))
     assert own.code == 0 and own.out == again.out
-    assert np.allclose(numbers(pd.read_csv(StringIO(own.out))), numbers(features(fitted())))
+    assert np.allclose(numbers(pd.read_csv(StringIO(own.out))), numbers(nc.features(fitted())))

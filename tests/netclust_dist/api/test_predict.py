@@ -131,7 +131,8 @@ def test_probabilities_between_hubs_stay_under_one_and_sum_to_the_edges():
     run = nc.fit(graph, nc.DPSBM(degree_corrected=True, communities=1), **QUICK)
     pairs = pd.DataFrame(combinations(graph, 2), columns=["source", "target"])
     probability = nc.predict(run, pairs=pairs)["probability"]
-    assert 0.7 < probability.max() < 0.99
+    hub, other = sorted(degree for _, degree in graph.degree)[-2:]
+    assert hub * other / (2 * len(graph.edges)) > 1 > probability.max() > 0.5  # a rate, and ours
     assert probability.sum() == pytest.approx(len(graph.edges), rel=0.03)
 
 

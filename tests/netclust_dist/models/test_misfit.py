@@ -1,9 +1,12 @@
 """Each warning of misfit: an input that provokes it, and the advised fit, which must do better."""
 
+import re
+
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import skew, zscore
 from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import kneighbors_graph
 
@@ -42,6 +45,11 @@ def assert_helps(advice, warned, advised, truth):
     assert accuracy(advised, truth) > max(0.8, accuracy(warned, truth) + 0.15)
 
 
+def adjusted_r_squared(values, groups):
+    residuals = values - pd.Series(values).groupby(groups).transform("mean")
+    return 1 - residuals.var(ddof=len(set(groups))) / values.var(ddof=1)
+
+
 def weighted(scale):
     return nc.DPSBM(weights=scale, degree_corrected=True)
 
@@ -78,9 +86,7 @@ def test_true_blocks_are_taken_neither_for_slices_of_degree_nor_for_patches(grap
 def test_explained_share_is_the_adjusted_r_squared_where_chance_cannot_give_it(rng):
     groups = np.arange(30) % 3
     values = groups + rng.normal(size=30) / 2
-    residuals = values - pd.Series(values).groupby(groups).transform("mean")
-    expected = 1 - residuals.var(ddof=3) / values.var(ddof=1)
-    assert explained_share(values, groups) == pytest.approx(expected)
+    assert explained_share(values, groups) == pytest.approx(adjusted_r_squared(values, groups))
     assert explained_share(rng.normal(size=30), groups) == 0
 
 
@@ -131,6 +137,14 @@ def test_ranks_find_the_groups_behind_weights_that_are_not_normal(fault, rng):
     assert_helps("--weights rank", warned, fit(table, weighted("rank")), THIRDS)
 
 
+def test_skewness_is_that_of_the_weights_standardised_in_each_block(rng):
+    table = PAIRS.assign(weight=9 * IS_WITHIN + rng.lognormal(size=len(PAIRS)).clip(0, 9))
+    run = fit(table, nc.DPSBM(weights="linear", degree_corrected=True, communities=3))
+    assert accuracy(run, THIRDS) == 1
+    blocks = table["weight"].groupby([THIRDS[table["source"]], THIRDS[table["target"]]])
+    assert f"skewed within blocks ({skew(blocks.transform(zscore)):.1f})" in misfit(run)
+
+
 def test_degree_correction_joins_the_slices_of_a_long_tail():
     options = {"nodes": 300, "groups": 2, "mixing": 0.2, "degree": 20}
     networks, _, truth = simulated(make_scenario("hubs", options), 1)
@@ -144,6 +158,10 @@ def test_learned_priors_find_each_clique_of_a_ring():
     assert f"in place of {warned.nodes['community'].nunique()}," in misfit(warned)
     advised = nc.fit(ring, nc.DPSBM(learn_priors=True), **SHORT | {"population": 4})
     assert_helps("--learn-priors", warned, advised, np.arange(150) // 5)
+    found = int(re.search(r"search finds (\d+)", misfit(warned))[1])
+    assert warned.nodes["community"].nunique() < found <= advised.nodes["community"].nunique()
+    broad = fit(ring, nc.DPSBM(communities=3))
+    assert broad.nodes["community"].nunique() <= 3 and misfit(broad) == ""
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -192,7 +210,7 @@ def test_clusters_that_follow_size_give_way_to_the_kinds():
         for seed, (n, k) in enumerate(zip(sizes.tolist(), kind, strict=True))
     ]
     warned = fit(graphs, nc.NSBM())
-    share = explained_share(np.log(sizes), warned.networks["cluster"].to_numpy())
+    share = adjusted_r_squared(np.log(sizes), warned.networks["cluster"])
     assert f"size ({share:.0%} of its variance)" in misfit(warned)
     assert_helps("--clusters", warned, fit(graphs, nc.NSBM(clusters=2)), kind)
     large = np.flatnonzero(sizes == 80)
@@ -200,14 +218,24 @@ def test_clusters_that_follow_size_give_way_to_the_kinds():
 
 
 @pytest.mark.parametrize(
-    ("model", "advised"), [(nc.NSBM(), nc.NSBM()), (nc.CER(), nc.CER(pairwise=True))]
+    ("model", "advised", "stronger", "is_binary"),
+    [
+        (nc.NSBM(), nc.NSBM(), 0.7, False),
+        (nc.NSBM(), nc.NSBM(), 0.4, True),
+        (nc.CER(), nc.CER(pairwise=True), 0.4, False),
+        (nc.CER(), nc.CER(pairwise=True), 0.7, True),
+    ],
 )
-def test_one_density_for_all_joins_clusters_that_differ_only_in_strength(model, advised, rng):
+def test_one_density_for_all_joins_clusters_that_differ_only_in_strength(
+    model, advised, stronger, is_binary, rng
+):
     common = 1.5 * (THIRDS[:, None] == THIRDS) + rng.normal(size=(60, 60))
-    shift = (np.arange(12) % 2)[:, None, None] * 0.7
+    shift = (np.arange(12) % 2)[:, None, None] * stronger
     scans = symmetric(common + rng.normal(size=(12, 60, 60)) / 3 + shift)
-    warned = fit(scans, model, threshold=1.2)
-    assert "follow the networks' density" in misfit(warned)
+    warned = fit(scans > 1.2, model) if is_binary else fit(scans, model, threshold=1.2)
+    edges = (scans > 1.2).sum(axis=(1, 2)) / 2
+    share = adjusted_r_squared(np.log(edges), warned.networks["cluster"])
+    assert f"density ({share:.0%} of its variance)" in misfit(warned)
     assert_helps("--density", warned, fit(scans, advised, density=0.25), np.zeros(12))
 
 
@@ -228,7 +256,7 @@ def test_pairwise_noise_makes_one_cluster_of_copies_that_miss_edges(rng):
 def test_pairwise_noise_finds_two_clusters_where_mode_graphs_find_many(rng):
     copies = lossy_copies(rng, rng.random((2, 60, 60)) < 0.1)
     warned = fit(copies, nc.CER())
-    assert "nats better" in misfit(warned)
+    assert "Another noise model" in misfit(warned)
     assert_helps("--pairwise", warned, fit(copies, nc.CER(pairwise=True)), np.arange(24) // 12)
 
 

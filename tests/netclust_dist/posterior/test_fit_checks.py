@@ -4,6 +4,7 @@ import re
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import netclust_dist as nc
@@ -65,6 +66,20 @@ def test_range_is_that_of_the_networks_that_were_drawn(monkeypatch):
     assert f"4 statistics, {checks(run)['outside'].sum()} lay outside" in run.summary["fit_check"]
 
 
+def test_sentence_names_the_statistics_that_lie_on_one_side_in_most_networks():
+    graphs = [nx.watts_strogatz_graph(40, 6, 0.1, seed=seed) for seed in range(5)]
+    run = nc.fit(graphs, nc.NSBM(communities=1), **SHORT)
+    table = checks(run)
+    sides = pd.DataFrame(
+        {"more": table["observed"] > table["high"], "less": table["observed"] < table["low"]}
+    )
+    shares = sides.groupby(table["statistic"]).mean().stack()
+    assert set(shares.index[shares > 0.5]) == {("degree_spread", "less"), ("transitivity", "more")}
+    said = "Most of the checked networks have less spread of degrees and more transitivity than"
+    assert run.summary["fit_check"].startswith("All 5 networks were checked")
+    assert said in run.summary["fit_check"]
+
+
 def test_degree_correction_mends_the_spread_of_degrees_as_advised():
     graph = nx.barabasi_albert_graph(200, 3, seed=1)
     plain, corrected = (
@@ -82,7 +97,7 @@ def test_degree_correction_mends_the_spread_of_degrees_as_advised():
 def test_pairwise_noise_mends_the_statistics_of_scans_as_advised():
     rng = np.random.default_rng(1)
     group = np.arange(40) // 10
-    scans = np.triu(rng.random((20, 40, 40)) < np.where(group[:, None] == group, 0.6, 0.02), 1)
+    scans = np.triu(rng.random((20, 40, 40)) < np.where(group[:, None] == group, 0.5, 0.01), 1)
     scans = scans | scans.transpose(0, 2, 1)
     modes, pairwise = (nc.fit(scans, nc.CER(pairwise=flag), **SHORT) for flag in (False, True))
     assert "--pairwise may help" in modes.summary["fit_check"]

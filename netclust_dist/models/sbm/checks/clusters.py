@@ -3,7 +3,12 @@
 import numpy as np
 
 from kernels.jit import Array
-from netclust_dist.models.misfit import FOLLOWS_DENSITY, FOLLOWS_SIZE, explained_share
+from netclust_dist.models.misfit import (
+    FOLLOWS_DENSITY,
+    FOLLOWS_SIZE,
+    explained_share,
+    follows_strength,
+)
 from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.networks import Networks
 
@@ -44,6 +49,8 @@ def follows_size_or_density(
     densities = (np.diff(networks.edge_starts) + 0.5) / (networks.pair_counts + 1)
     if (share := explained_share(np.log(densities), cluster)) < FOLLOWS_DENSITY:
         return []
+    if warnings := follows_strength(networks, share):
+        return warnings
     structures = np.array([_structure(estimate, c) for c in range(cluster.max() + 1)])
     distances = np.abs(structures[:, None] - structures).max(axis=2)
     strengths = np.abs(structures).max(axis=1)
