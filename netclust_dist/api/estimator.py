@@ -36,7 +36,7 @@ def _require_one_network_each(samples: Any, networks: Networks) -> None:
         )
 
 
-class NetworkClustering(TransformerMixin, ClusterMixin, BaseEstimator):  # type: ignore[misc]
+class NetworkClustering(TransformerMixin, ClusterMixin, BaseEstimator):
     """Cluster networks, and turn each one into a row of numbers, as a scikit-learn estimator.
 
     A sample is one network. `X` is a list of graphs, matrices or tables of edges, or an array of

@@ -40,8 +40,8 @@ def _require_one_question(
 def read_pairs(run: Run, source: Any, **options: Any) -> Pairs:
     """A table of pairs of the run's nodes. `options` are those of `Reading`."""
     networks = run.input
-    encoding = recorded_options(networks).get("encoding")
-    reading = Reading(directed=networks.directed, **{"encoding": encoding} | options)
+    options.setdefault("encoding", recorded_options(networks).get("encoding"))
+    reading = Reading(directed=networks.directed, **options)
     is_padded = run.model.scope is None  # A mode graph is on all networks' nodes.
     network, ends = pairs_by_network(source, networks, reading, any_node=is_padded)
     if (loops := ends[ends[:, 0] == ends[:, 1], 0]).size:
