@@ -4,8 +4,7 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 import netclust_dist as nc
-from benchmarks.measure import main, netclust, scratch, show, simulate, timed
-from netclust_dist.report.page import render
+from benchmarks.measure import main, netclust, scratch, show, simulate
 from tests.reference import DATA
 
 SHORT = "--chains", 2, "--warmup", 20, "--draws", 20
@@ -27,9 +26,7 @@ def nodes():
     costs = []
     for n in (10**5, 10**6):
         source = simulate("planted", "--nodes", n)
-        run, cost = _fit(f"dpsbm, {n:,} nodes", "dpsbm", source, "--degree-corrected", *SHORT)
-        seconds, page = timed(render, nc.open_run(run))
-        show("its report: seconds, MB", seconds, len(page) / 10**6)
+        _, cost = _fit(f"dpsbm, {n:,} nodes", "dpsbm", source, "--degree-corrected", *SHORT)
         costs.append(cost)
     show("ten times the nodes: time, memory", *(costs[1] / costs[0]))
 

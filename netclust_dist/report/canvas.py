@@ -103,6 +103,12 @@ def network_ticks(axes: Any, names: Any) -> None:
     axes.set_xticks(places, [label(names[place], 18) for place in places], size=8, **slanted)
 
 
+def mark_outliers(axes: Any, x: Any, y: Any, is_outside: Any) -> None:
+    """A value is a dot, or a cross if it is outside the range that the fit expects."""
+    axes.plot(x[~is_outside], y[~is_outside], "o", color=COLOURS[0], markersize=5)
+    axes.plot(x[is_outside], y[is_outside], "x", color=COLOURS[4], markersize=6, mew=1.6)
+
+
 def png(figure: Figure) -> bytes:
     out = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):  # of names in scripts that the font lacks

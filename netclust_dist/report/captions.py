@@ -1,18 +1,18 @@
 """The title and the caption of each figure in a run's page."""
 
+from netclust_dist.posterior.confidence import SURE
+
+HOLLOW = f"A hollow mark has a confidence under {SURE}."
 CAPTIONS = {
-    "network": ("The nodes and their groups", "Hollow nodes are in doubt."),
-    "networks": (
-        "Some networks, side by side",
-        "Nodes are marked by community, and hollow ones are in doubt.",
-    ),
+    "network": ("The nodes and their groups", HOLLOW),
+    "networks": ("Some networks, side by side", f"Nodes are marked by community. {HOLLOW}"),
     "node_histories": (
         "Each node's history",
         "A row follows one node, network by network. Where it is white, the node is absent.",
     ),
     "network_map": (
         "A map of the networks",
-        "The closer two networks are, the more they are alike. Hollow ones are in doubt.",
+        f"Networks that are alike lie close together. {HOLLOW}",
     ),
     "changes": (
         "Where things change",
@@ -21,8 +21,8 @@ CAPTIONS = {
         "fit expects (grey, 95%), there is a cross.",
     ),
     "community_sizes": (
-        "When each community appears and ends",
-        "The more nodes a community has in a network, the thicker its band is.",
+        "The communities over time",
+        "A band is as thick as the community is large.",
     ),
     "known_labels": (
         "The groups against your own columns",
@@ -31,7 +31,8 @@ CAPTIONS = {
     ),
     "cluster_tree": (
         "The tree of the networks",
-        "The further left a merge is, the more its two sides differ.",
+        "From the right, networks are merged within the groups that the fit found, and then those "
+        "groups are merged. The most alike come first.",
     ),
     "mode_differences": (
         "How the clusters differ",
@@ -47,7 +48,7 @@ CAPTIONS = {
     "edge_weights": ("Weights", "The typical weight of an edge in each block."),
     "community_tree": (
         "The tree of the communities",
-        "The higher a merge is, the more its two sides differ.",
+        "From the bottom, the two that are most alike are merged first.",
     ),
     "mode_graphs": ("Mode graphs", "The graph that each of the largest clusters copies."),
     "dendrogram": ("The order of the merges", "The dashed line is where the merges stop."),

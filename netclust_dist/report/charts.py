@@ -9,7 +9,15 @@ from netclust_dist.errors import InputError
 from netclust_dist.models.sbm.covariates import read_column
 from netclust_dist.posterior.diagnostics import COUNTS, WORDS
 from netclust_dist.posterior.fit_checks import WORDS as CHECKED
-from netclust_dist.report.canvas import COLOURS, grid, label, legend_beside, whole_ticks
+from netclust_dist.report.canvas import (
+    COLOURS,
+    grid,
+    label,
+    legend_beside,
+    mark_outliers,
+    whole_ticks,
+)
+from netclust_dist.report.trees import Trees
 from netclust_dist.run import Run, chains_of, takes_run
 from netclust_dist.store.chains import spread
 
@@ -43,7 +51,7 @@ def traces(run: Run, *, ax: Any = None) -> Figure:
             )
         axes.set_ylabel(_quantity(name))
         axes.ticklabel_format(useOffset=False, style="plain")
-    whole_ticks(*(axes.yaxis for axes in panels[1:]))
+    whole_ticks(panels[-1].xaxis, *(axes.yaxis for axes in panels[1:]))
     panels[-1].set_xlabel("draw")
     legend_beside(panels[0], ncols=1 + len(chains.started) // 7)
     return figure
@@ -116,11 +124,12 @@ def layer_shares(run: Run, *, ax: Any = None) -> Figure:
     rows = spread(len(names), MOST_ROWS)
     most = len(COLOURS)
     figure, (axes,) = grid(1, 1, max(1.0 + 0.25 * len(rows), 2.8), ax=ax)
-    parts = [(str(x), shares[rows, x], COLOURS[x]) for x in range(min(shares.shape[1], most))]
+    colours = Trees(run)[0].colours
+    parts = [(str(x), shares[rows, x], colours[x]) for x in range(min(len(colours), most))]
     parts += [("others", shares[rows, most:].sum(axis=1), "0.85")] * (shares.shape[1] > most)
     left = np.zeros(len(rows))
     for name, widths, colour in parts:
-        axes.barh(range(len(rows)), widths, left=left, color=colour, label=name)
+        axes.barh(range(len(rows)), widths, left=left, color=colour, ec="white", label=name)
         left = left + widths
     axes.set_yticks(range(len(rows)), [label(name) for name in names[rows]])
     axes.set(xlabel="share of the layer's nodes", xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5))
@@ -179,10 +188,11 @@ def fit_checks(run: Run, *, ax: Any = None) -> Figure:
         rows = part["network"].map(row_of).to_numpy(int)
         inside = part["observed"].between(part["low"], part["high"]).to_numpy()
         axes.hlines(rows, part["low"], part["high"], "0.75", linewidth=6)
-        for kept, marker, colour in ((inside, "o", COLOURS[0]), (~inside, "X", COLOURS[4])):
-            axes.plot(part["observed"][kept], rows[kept], marker, color=colour, markersize=5)
+        mark_outliers(axes, part["observed"], rows, ~inside)
         axes.set_title(CHECKED[statistic], size=10)
         axes.locator_params("x", nbins=3)
     panels[0].set_yticks(range(len(row_of)), [label(name, 20) for name in row_of], size=8)
     panels[0].set_ylim(len(row_of) - 0.5, -0.5)
+    if len(row_of) < len(names):
+        panels[0].set_ylabel(f"{len(row_of)} of the {len(names):,} that were checked")
     return figure

@@ -157,6 +157,7 @@ def _scene(scene: Scene, name: str, note: str) -> dict[str, Any]:
         "note": note,
         "items": scene.items,
         "dots": scene.dots,
+        "named": scene.named,
         "x": places[:, 0],
         "y": places[:, 1].max() - places[:, 1],
         "radii": radii.round(1),

@@ -12,8 +12,8 @@ from netclust_dist.contrasts.result import LEVEL, Contrast
 from netclust_dist.report import contrast_views as views
 from netclust_dist.report.canvas import grid, label, legend_beside
 from netclust_dist.report.colours import Colouring
-from netclust_dist.report.content import Cells, Dots, packed
-from netclust_dist.report.drawing import draw_dots, draw_edges, legend_entry
+from netclust_dist.report.content import Cells, Dots, Items, packed
+from netclust_dist.report.drawing import draw_scene, legend_entries
 from netclust_dist.report.references import METHODS
 from netclust_dist.report.scenes import Scene
 from netclust_dist.report.templates import filled, still
@@ -28,10 +28,11 @@ CAPTIONS = {
         "statistic is. A line joins each pair that differs.",
     ),
     "block": ("The blocks", "Each cell holds the pairs between two home communities."),
-    "pair": ("The pairs", "Each cell is a pair of nodes."),
+    "pair": ("The pairs", "Each cell is a pair of nodes. It is white if no network joins them."),
     "effects": (
         "The leading effects",
-        f"A line is a 95% interval. A coloured mark has a corrected p of at most {LEVEL}.",
+        f"A coloured mark has a corrected p of at most {LEVEL}. A line is a 95% interval, which is "
+        "not corrected.",
     ),
 }
 
@@ -65,19 +66,16 @@ def picture(contrast: Contrast, ax: Any = None) -> Figure:
 
 def _legend(axes: Any, colouring: Colouring, marker: str | None = None) -> None:
     groups = [colouring.groups[code] for code in np.unique(colouring.codes)]
-    entries = [legend_entry(own.label, own.colour, marker or own.marker) for own in groups]
-    legend_beside(axes, handles=entries)
+    legend_beside(axes, handles=legend_entries(groups, marker))
 
 
-def _drawing(scene: Scene, colouring: Colouring) -> Figure:
+def _drawing(scene: Scene, nodes: Items) -> Figure:
     figure, (axes,) = grid(1, 1, 4.8, 8.0)
-    draw_edges(axes, scene)
-    for code, group in enumerate(colouring.groups):
-        own = np.flatnonzero(colouring.codes[scene.items] == code)
-        areas = scene.areas[own] * scene.dot_area
-        draw_dots(axes, scene.places[own], areas, group.colour, group.marker, np.zeros(1, bool))
-    _legend(axes, colouring)
-    axes.set_axis_off()
+    draw_scene(axes, scene, nodes.colourings[0])
+    for dot in scene.named:
+        name = label(nodes.table.columns["node"][dot], 20)
+        axes.annotate(name, scene.places[dot], (7, -3), textcoords="offset points", size=8)
+    _legend(axes, nodes.colourings[0])
     return figure
 
 
@@ -115,7 +113,7 @@ def render(contrast: Contrast) -> str:
             is_whole = len(scene.items) == len(contrast.ends[level])
             note = "" if is_whole else f"Only the {len(scene.items):,} leading nodes are drawn."
             interactive[level] = Dots(level, [scene], notes=[note])
-            plots[level] = partial(_drawing, scene, own.colourings[0])
+            plots[level] = partial(_drawing, scene, own)
         else:
             interactive[level] = cells = views.level_cells(contrast, level)
             plots[level] = partial(_matrix, cells, own.colourings[0])

@@ -23,6 +23,7 @@ from netclust_dist.report.scenes import MOST_EDGES, MOST_NODES, Scene, common_pl
 
 MOST_ROWS = 50_000  # of one level, at about 50 bytes each
 MOST_ACROSS = 300  # nodes along a side of the matrix of pairs
+MOST_NAMED = 15  # of the nodes that differ, in their drawing
 P_BOUNDS = (0.001, 0.01, LEVEL, 0.2)
 NOT_FOUND = Group("not found", "no difference found", MISSING)
 NOT_TESTED = Group("not tested", "not tested", "#eef0f2", "s")
@@ -114,7 +115,9 @@ def node_scene(contrast: Contrast) -> Scene:
     shown = np.flatnonzero(is_shown)[:MOST_EDGES]
     colours = by_finding(contrast, pairs).colours[shown]
     items = np.arange(len(nodes))
-    return Scene(items, places, areas, ends[shown], np.ones(len(shown)), edge_colours=colours)
+    found = np.flatnonzero(contrast.rows("node")["p"].head(MOST_NAMED) <= LEVEL)
+    scene = Scene(items, places, areas, ends[shown], np.ones(len(shown)))
+    return scene._replace(edge_colours=colours, named=tuple(found.tolist()))
 
 
 def level_cells(contrast: Contrast, level: str) -> Cells:

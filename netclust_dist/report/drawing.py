@@ -1,5 +1,6 @@
 """Still drawings of networks, with their communities."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from netclust_dist.networks import Array
-from netclust_dist.posterior.confidence import SURE
 from netclust_dist.report.canvas import COLOURS, grid, label, legend_beside, squares
-from netclust_dist.report.colours import EDGE, colour_of, marker_of
+from netclust_dist.report.colours import EDGE, Colouring, Group, colour_of, marker_of
+from netclust_dist.report.levels import by_community
 from netclust_dist.report.scenes import Drawings, Scene, typical_networks
 from netclust_dist.report.trees import Tree, commonest
 from netclust_dist.run import Run, takes_run
@@ -25,7 +25,8 @@ def network_title(run: Run, j: int) -> str:
     return home + label(run.input.names[j], 22) if len(run.input) > 1 else ""
 
 
-def draw_edges(axes: Any, scene: Scene) -> None:
+def draw_scene(axes: Any, scene: Scene, colouring: Colouring, scale: float = 1.0) -> None:
+    """Dots that are in doubt are hollow. `scale` multiplies their areas."""
     lines = LineCollection(
         list(scene.places[scene.edges]),
         colors=EDGE if scene.edge_colours is None else scene.edge_colours,
@@ -33,63 +34,61 @@ def draw_edges(axes: Any, scene: Scene) -> None:
         linewidths=scene.strengths * scene.line_width,
     )
     axes.add_collection(lines)
-
-
-def draw_dots(
-    axes: Any, places: Array, areas: Any, colour: str, marker: str, doubtful: Array
-) -> None:
-    """Those in doubt are hollow."""
-    axes.scatter(
-        *places.T,
-        areas,
-        np.where(doubtful, "white", colour),
-        marker=marker,
-        edgecolors=np.where(doubtful, colour, "white"),
-        linewidths=np.where(doubtful, 0.9, 0.3),
-        zorder=2,
-    )
-
-
-def legend_entry(text: str, colour: str, marker: str) -> Line2D:
-    return Line2D([], [], linestyle="", marker=marker, color=colour, label=text)
-
-
-def _draw(
-    axes: Any, scene: Scene, community: Array, doubtful: Array, tree: Tree, scale: float
-) -> None:
-    """`community` and `doubtful` are by node."""
+    codes = colouring.codes[scene.items]
+    doubtful = np.zeros(len(codes), bool)
+    if colouring.doubtful is not None:
+        doubtful = colouring.doubtful[scene.items]
     if scene.dots is not None:
-        community = commonest(scene.dots, community)
+        codes = commonest(scene.dots, codes)
         doubtful = commonest(scene.dots, doubtful.astype(int)) == 1
-    draw_edges(axes, scene)
-    for x in np.unique(community).tolist():
-        own = community == x
-        areas = scene.areas[own] * scene.dot_area * scale
-        draw_dots(axes, scene.places[own], areas, tree.colours[x], tree.markers[x], doubtful[own])
-        if scene.dots is not None and len(scene.places) <= MOST_NUMBERED:
-            colour = "black" if doubtful[own][0] else "white"
-            axes.text(*scene.places[own][0], x, ha="center", va="center", size=8, color=colour)
-    axes.set_axis_off()
+    for code in np.unique(codes):
+        group = colouring.groups[code]
+        own = codes == code
+        is_hollow = doubtful[own]
+        axes.scatter(
+            *scene.places[own].T,
+            scene.areas[own] * scene.dot_area * scale,
+            np.where(is_hollow, "white", group.colour),
+            marker=group.marker,
+            edgecolors=np.where(is_hollow, group.colour, "white"),
+            linewidths=np.where(is_hollow, 0.9, 0.3),
+            zorder=2,
+        )
+        if scene.dots is not None and len(codes) <= MOST_NUMBERED:
+            style = {"color": "black" if is_hollow[0] else "white", "size": 8}
+            axes.text(*scene.places[own][0], group.label, ha="center", va="center", **style)
+    axes.set(xticks=[], yticks=[], frame_on=False)
+
+
+def write_note(axes: Any, note: str) -> None:
+    axes.set_xlabel(note, size=8, color="0.35")
+
+
+def legend_entries(groups: Iterable[Group], marker: str | None = None) -> list[Line2D]:
+    return [
+        Line2D([], [], ls="", marker=marker or own.marker, color=own.colour, label=own.label)
+        for own in groups
+    ]
 
 
 def _legend(axes: Any, tree: Tree) -> None:
     """Of the communities if each has its own colour, and of the modules if there are any."""
     is_few = len(tree.rank) <= len(COLOURS)
-    entries = [
-        legend_entry(f"community {x}", tree.colours[x], tree.markers[x])
+    groups = [
+        Group(f"community {x}", "", tree.colours[x], tree.markers[x])
         for x in range(len(tree.rank) if is_few else 0)
     ]
     for module in () if tree.module is None else np.unique(tree.module)[: len(COLOURS)]:
         colour = "0.6" if is_few else colour_of(module)
-        entries.append(legend_entry(f"module {module}", colour, marker_of(module)))
-    if entries:
-        legend_beside(axes, handles=entries)
+        groups.append(Group(f"module {module}", "", colour, marker_of(module)))
+    if groups:
+        legend_beside(axes, handles=legend_entries(groups))
 
 
 def drawn(drawings: Drawings, networks: list[str] | None = None, ax: Any = None) -> Figure:
     run = drawings.run
     trees = drawings.trees
-    doubtful = run.table("nodes")["confidence"].to_numpy() < SURE
+    colouring = by_community(run, trees, {})
     chosen = typical_networks(run, networks, MOST_PANELS)
     is_single = len(chosen) == 1
     if is_single:
@@ -100,13 +99,13 @@ def drawn(drawings: Drawings, networks: list[str] | None = None, ax: Any = None)
         figure, panels = grid(len(chosen), 2, 1.7, ax=ax)
     for axes, j in zip(panels, chosen.tolist(), strict=True):
         scene = drawings.scene(j)
-        nodes = scene.items
-        tree = trees[trees.scopes[nodes[0]]]
-        _draw(axes, scene, trees.community[nodes], doubtful[nodes], tree, 1 if is_single else 0.45)
-        remark = "" if scene.dots is None else " (a dot for each community)"
-        axes.set_title(network_title(run, j) + remark, size=10)
+        draw_scene(axes, scene, colouring, 1 if is_single else 0.45)
+        axes.set_title(network_title(run, j), size=10)
         if is_single:
-            _legend(axes, tree)
+            write_note(axes, scene.note)
+            _legend(axes, trees[trees.scopes[scene.items[0]]])
+        elif scene.dots is not None:
+            write_note(axes, "Each dot is a community.")
     return figure
 
 

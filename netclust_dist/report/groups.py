@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from netclust_dist.columns import Column
+from netclust_dist.columns import Column, informative_columns
 from netclust_dist.errors import InputError
 from netclust_dist.networks import Array
-from netclust_dist.posterior.association import Association
-from netclust_dist.report.canvas import COLOURS, grid, label, network_ticks, whole_ticks
-from netclust_dist.report.levels import ranked_columns
-from netclust_dist.report.trees import Trees, modules_of
+from netclust_dist.posterior.association import Association, association
+from netclust_dist.report.canvas import COLOURS, grid, label, network_ticks
+from netclust_dist.report.trees import Trees, commonest, modules_of, shared_numbers
 from netclust_dist.run import Run, labels_of, takes_run
 from netclust_dist.store.chains import spread
 
@@ -71,6 +70,8 @@ def layer_flows(run: Run, *, ax: Any = None) -> Figure:
             )
     network_ticks(axes, whole.names[shown])
     axes.set(yticks=[], ylabel="nodes, by community")
+    if len(shown) < len(whole):
+        axes.set_xlabel(f"{len(shown)} of the {len(whole):,} networks")
     axes.invert_yaxis()
     return figure
 
@@ -84,23 +85,35 @@ class KnownColumn(NamedTuple):
     association: Association
 
 
-def known_columns(run: Run) -> list[KnownColumn]:
+def _known(column: Column, level: str, groups: Array, copies: Array | None) -> KnownColumn:
+    """A node's copies are not independent, and would pass for more than chance.
+
+    So those that have one value count once, in their commonest group.
+    """
+    if copies is not None:
+        value = np.unique(column.values, return_inverse=True)[1]
+        keys = copies * len(value) + value
+        _, first, unit = np.unique(keys, return_index=True, return_inverse=True)
+        column = column._replace(values=column.values[first])
+        level = f"commonest {level}"
+        groups = commonest(unit, groups)
+    return KnownColumn(column, level, groups, association(groups, column))
+
+
+def _known_columns(run: Run) -> list[KnownColumn]:
     """The user's columns, with the one first that goes most with the groups, beyond chance."""
     cluster, community = labels_of(run)
-    levels = [("cluster", cluster, run.input.attributes)]
+    parts: list[tuple[Any, ...]] = [(run.input.attributes, {"cluster": cluster}, None)]
     if run.model.scope == "all" or len(run.input) == 1:
-        levels.append(("community", community, run.input.covariates))
-        levels.append(("module", modules_of(run), run.input.covariates))
-    found = [
-        KnownColumn(column, level, groups, association)
-        for level, groups, texts in levels
-        if groups is not None and np.ptp(groups)
-        for column, association in ranked_columns(texts, groups)
-    ]
-    best: dict[tuple[str, bool], KnownColumn] = {}
-    for known in sorted(found, key=lambda known: -known.association.value):
-        best.setdefault((known.column.name, known.level == "cluster"), known)
-    return list(best.values())
+        of_nodes = {"community": community, "module": modules_of(run)}
+        parts.append((run.input.covariates, of_nodes, shared_numbers(run)))
+    found = []
+    for texts, levels, copies in parts:
+        varying = {name: own for name, own in levels.items() if own is not None and np.ptp(own)}
+        for column in informative_columns(texts) if varying else ():
+            each = (_known(column, *level, copies) for level in varying.items())
+            found.append(max(each, key=lambda known: known.association.value))
+    return sorted(found, key=lambda known: -known.association.value)
 
 
 def _cross_table(axes: Any, groups: Array, column: Column) -> None:
@@ -112,10 +125,13 @@ def _cross_table(axes: Any, groups: Array, column: Column) -> None:
     rows = rows[np.argsort(counts[rows].argmax(axis=1), kind="stable")]
     shares = counts[rows] / np.maximum(counts.sum(axis=0), 1)
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
-    for (i, j), n in np.ndenumerate(counts[rows]):
+    size = 10 if max(shares.shape) <= 8 else 7
+    for i, j in np.argwhere(counts[rows]):
         colour = "white" if shares[i, j] > 0.6 else "black"
-        axes.text(j, i, n or "", ha="center", va="center", size=7, color=colour)
-    axes.set_yticks(range(len(rows)), [label(level, 16) for level in column.levels[rows]], size=8)
+        axes.text(j, i, counts[rows[i], j], ha="center", va="center", size=size, color=colour)
+    axes.set_yticks(range(len(rows)), [label(level, 20) for level in column.levels[rows]], size=8)
+    if len(rows) < len(column.levels):
+        axes.set_ylabel(f"the {len(rows)} commonest of {len(column.levels):,}")
 
 
 @takes_run
@@ -124,17 +140,18 @@ def known_labels(run: Run, *, ax: Any = None) -> Figure:
 
     A title gives the adjusted mutual information (AMI) of categories, or the adjusted R² of
     numbers. Both are near 0 for an unrelated column, however many groups and categories there are.
+    A node that is in several networks counts once, in its commonest group.
 
     Examples:
         >>> figure = nc.plots.known_labels(run)
     """
-    if not (columns := known_columns(run)[:MOST_COLUMNS]):
+    if not (columns := _known_columns(run)[:MOST_COLUMNS]):
         raise InputError(
             "This needs two groups or more, and a column that varies, from --network-table or "
             "--nodes."
         )
     figure, panels = grid(len(columns), 2, 3.0, 9.0 if len(columns) > 1 else 6.5, ax)
-    for axes, (column, level, groups, association) in zip(panels, columns, strict=True):
+    for axes, (column, level, groups, (measure, value)) in zip(panels, columns, strict=True):
         if column.levels is None:
             shown = np.flatnonzero(groups < MOST_GROUPS)
             shown = shown[spread(len(shown), MOST_POINTS)]
@@ -144,8 +161,8 @@ def known_labels(run: Run, *, ax: Any = None) -> Figure:
             )
         else:
             _cross_table(axes, groups, column)
-        title = f"{label(column.name)}: {association.measure} {association.value:z.2f}"
-        axes.set_title(title, size=10)
+        axes.set_title(f"{label(column.name)}: {measure} {value:z.2f}", size=10)
         axes.set_xlabel(level + f" (the {MOST_GROUPS} largest)" * int(groups.max() >= MOST_GROUPS))
-        whole_ticks(axes.xaxis)
+        numbers = range(min(groups.max() + 1, MOST_GROUPS))
+        axes.set_xticks(numbers, numbers, size=9 if len(numbers) <= 12 else 7)
     return figure

@@ -8,7 +8,14 @@ from matplotlib.figure import Figure
 
 from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Array
-from netclust_dist.report.canvas import COLOURS, grid, label, network_ticks, whole_ticks
+from netclust_dist.report.canvas import (
+    COLOURS,
+    grid,
+    label,
+    mark_outliers,
+    network_ticks,
+    whole_ticks,
+)
 from netclust_dist.report.colours import colour_of
 from netclust_dist.report.trees import Trees
 from netclust_dist.run import Run, takes_run
@@ -80,11 +87,9 @@ def community_sizes(run: Run, *, ax: Any = None) -> Figure:
 
 
 def _shifts(axes: Any, table: Any) -> None:
-    """A shift that is larger than the fit expects is a cross."""
     axes.vlines(table.index, table["shift_low"], table["shift_high"], "0.75", linewidth=5)
-    is_above = table["density_shift"] > table["shift_high"]
-    for rows, marker, colour in (~is_above, "o", COLOURS[0]), (is_above, "X", COLOURS[4]):
-        axes.plot(table["density_shift"][rows], marker, color=colour, markersize=5)
+    shifts = table["density_shift"]
+    mark_outliers(axes, table.index, shifts, shifts > table["shift_high"])
     axes.set_ylabel("shift of densities")
     axes.set_ylim(bottom=0)
 

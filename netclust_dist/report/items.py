@@ -32,7 +32,7 @@ def _add_user_columns(
     table: Table, texts: dict[str, Array], groups: Array, kept: Array
 ) -> list[Colouring]:
     """Adds as many as there is room for, and returns the colourings by those that tell anything."""
-    telling = {column.name: column for column, _ in levels.ranked_columns(texts, groups)}
+    telling = {column.name: column for column in levels.ranked_columns(texts, groups)}
     names = list(dict.fromkeys([*telling, *texts]))
     most = MOST_USER_CELLS // len(kept)
     if len(names) > most:

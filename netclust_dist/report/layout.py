@@ -5,7 +5,7 @@ import numpy as np
 from netclust_dist.networks import Array
 
 STEPS = 80
-GRAVITY = 3.0  # It keeps isolated nodes and small components in the picture.
+GRAVITY = 0.9  # It keeps isolated nodes and small components in the picture.
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))  # Points so far apart on a spiral fill a disc evenly.
 
 
@@ -33,12 +33,14 @@ def by_force(edges: Array, strengths: Array, angles: Array) -> Array:
     degrees = np.bincount(edges.ravel(), strengths.repeat(2), n)
     # Hubs would pull a dense network into a knot.
     strengths = strengths / np.sqrt(np.maximum(degrees[one] * degrees[other], 1e-12)) * 4
+    # Or else the isolated nodes would form a wide ring, with all the others small in its middle.
+    gravity = np.where(degrees > 0, GRAVITY, 2 * GRAVITY)
     for step in np.geomspace(0.3, 0.004, STEPS):
         force = _repulsion(places) * room**2
         pull = (along := places[other] - places[one]) * np.abs(along) * strengths / np.sqrt(room)
         np.add.at(force, one, pull)
         np.add.at(force, other, -pull)
-        force -= GRAVITY * (places - places.mean()) * 0.3
+        force -= gravity * (places - places.mean())
         places += force * np.minimum(step / (np.abs(force) + 1e-12), 1)
     return _lying(places)
 

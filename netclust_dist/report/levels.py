@@ -4,7 +4,7 @@ import numpy as np
 
 from netclust_dist.columns import Column, informative_columns
 from netclust_dist.networks import Array
-from netclust_dist.posterior.association import Association, association
+from netclust_dist.posterior.association import association
 from netclust_dist.posterior.confidence import SURE
 from netclust_dist.report.colours import Colouring, Group, colour_of, marker_of
 from netclust_dist.report.trees import Trees, modules_of
@@ -27,12 +27,12 @@ def _group(
     return Group(str(key[1]), _title(run, level, *key), *look, said.get(level, {}).get(key, ""))
 
 
-def by_cluster(run: Run, said: Descriptions | None = None) -> Colouring:
+def by_cluster(run: Run, said: Descriptions) -> Colouring:
     """Of the networks."""
     table = run.table("networks")
     cluster = table["cluster"].to_numpy()
     groups = [
-        _group(run, "cluster", (0, c), (colour_of(c), marker_of(c)), said or {})
+        _group(run, "cluster", (0, c), (colour_of(c), marker_of(c)), said)
         for c in range(cluster.max() + 1)
     ]
     doubtful = table["confidence"].to_numpy() < SURE
@@ -47,7 +47,8 @@ def by_community(run: Run, trees: Trees, said: Descriptions) -> Colouring:
         for x, look in enumerate(zip(tree.colours.tolist(), tree.markers, strict=True)):
             groups.append(_group(run, "community", (scope, x), look, said))
     doubtful = run.table("nodes")["confidence"].to_numpy() < SURE
-    return Colouring("community", trees.codes, groups, doubtful, measure="confidence")
+    note = "" if modules_of(run) is None else "A community has the shape of its module."
+    return Colouring("community", trees.codes, groups, doubtful, note, "confidence")
 
 
 def by_module(run: Run, trees: Trees, said: Descriptions) -> Colouring | None:
@@ -68,7 +69,6 @@ def by_module(run: Run, trees: Trees, said: Descriptions) -> Colouring | None:
     return Colouring("module", codes, groups, doubtful, measure="module_confidence")
 
 
-def ranked_columns(texts: dict[str, Array], groups: Array) -> list[tuple[Column, Association]]:
+def ranked_columns(texts: dict[str, Array], groups: Array) -> list[Column]:
     """The user's columns, with the one that goes most with the groups first."""
-    found = [(column, association(groups, column)) for column in informative_columns(texts)]
-    return sorted(found, key=lambda pair: -pair[1].value)
+    return sorted(informative_columns(texts), key=lambda own: -association(groups, own).value)

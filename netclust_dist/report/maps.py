@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
 from netclust_dist.errors import InputError
-from netclust_dist.networks import Array
+from netclust_dist.networks import NO_PAIRS, Array
 from netclust_dist.posterior.levels.tree import map_table, network_points, tree_table
-from netclust_dist.report.canvas import grid, label, legend_beside
+from netclust_dist.report.canvas import grid, label
 from netclust_dist.report.colours import Colouring, by_column
-from netclust_dist.report.drawing import draw_dots, legend_entry
+from netclust_dist.report.drawing import draw_scene, legend_entries, write_note
 from netclust_dist.report.levels import by_cluster, ranked_columns
+from netclust_dist.report.scenes import Scene
 from netclust_dist.report.trees import leaves
 from netclust_dist.run import Run, takes_run
 from netclust_dist.store.chains import spread
@@ -43,26 +44,50 @@ def _distance_table(run: Run, name: str) -> Any:
     return DataFrame(tree_table(points, run.networks["cluster"].to_numpy()))
 
 
-def map_places(run: Run) -> tuple[Array, Array]:
-    """The networks that the map shows, and their places."""
+def map_scene(run: Run) -> tuple[Scene, str]:
+    """The map, and a note of what it leaves out."""
     places = _distance_table(run, "network_map")[["x", "y"]].to_numpy(float)
     shown = spread(len(places), MOST_DOTS)
-    return shown, places[shown]
+    said = []
+    if tree := run.summary.get("tree"):
+        said.append(
+            f"The map shows {tree['map_share']:.0%} of the variance of the networks' "
+            f"{tree['distance']}."
+        )
+    if len(shown) < len(places):
+        said.append(f"Of {len(places):,} networks, {len(shown):,} are shown.")
+    return Scene(shown, places[shown], np.ones(len(shown)), NO_PAIRS, np.zeros(0)), " ".join(said)
+
+
+def _legend_above(axes: Any, entries: list[Any], title: str, across: float, columns: int) -> None:
+    """One of any number, which `axes.legend` would replace."""
+    legend = Legend(
+        axes,
+        entries,
+        [entry.get_label() for entry in entries],
+        title=title,
+        title_fontsize=9,
+        fontsize=8,
+        frameon=False,
+        alignment="left",
+        handletextpad=0.1,
+        columnspacing=0.6,
+        ncols=columns,
+        loc="lower left",
+        bbox_to_anchor=(across, 1),
+    )
+    axes.add_artist(legend).set_clip_on(False)
 
 
 def _name_in_margins(axes: Any, names: Array, places: Array) -> None:
     """In two columns, with a line to each dot. Beside the dots, names would cover each other."""
-    low = places[:, 0].min()
-    high = places[:, 0].max()
-    margin = 0.75 * max(high - low, 1e-3)
-    axes.set_xlim(low - margin, high + margin)
     halves = np.array_split(np.argsort(places[:, 0], kind="stable"), 2)
-    for half, across, align in zip(halves, (0.26, 0.74), ("right", "left"), strict=True):
+    for half, across, align in zip(halves, (-0.02, 1.02), ("right", "left"), strict=True):
         upwards = half[np.argsort(places[half, 1], kind="stable")]
         for row, dot in enumerate(upwards):
             line = {"arrowstyle": "-", "color": "0.8", "lw": 0.6, "relpos": (align == "right", 0.5)}
             axes.annotate(
-                label(names[dot], 26),
+                label(names[dot], 30),
                 places[dot],
                 (across, (row + 0.5) / len(upwards)),
                 textcoords="axes fraction",
@@ -81,21 +106,17 @@ def network_map(run: Run, *, ax: Any = None) -> Figure:
     Examples:
         >>> figure = nc.plots.network_map(run)
     """
-    shown, places = map_places(run)
-    _, codes, groups, doubtful, *_ = by_cluster(run)
-    assert doubtful is not None
+    scene, note = map_scene(run)
+    clusters = by_cluster(run, {})
     figure, (axes,) = grid(1, 1, 4.6, 8.0, ax)
-    area = np.clip(8000 / len(shown), 12, 45)
-    for c, group in enumerate(groups):
-        own = codes[shown] == c
-        draw_dots(axes, places[own], area, group.colour, group.marker, doubtful[shown][own])
-    if len(shown) <= MOST_NAMES:
-        _name_in_margins(axes, run.input.names, places)
-    if len(groups) <= MOST_LISTED:
-        entries = [legend_entry(group.label, group.colour, group.marker) for group in groups]
-        legend_beside(axes, handles=entries, title="cluster", ncols=1 + len(groups) // 16)
-    axes.set_aspect("equal")
-    axes.set_axis_off()
+    draw_scene(axes, scene, clusters)
+    write_note(axes, note)
+    if len(scene.items) <= MOST_NAMES:
+        _name_in_margins(axes, run.input.names, scene.places)
+    if len(clusters.groups) <= MOST_LISTED:
+        entries = legend_entries(clusters.groups)
+        _legend_above(axes, entries, "cluster", across=0, columns=10)
+    axes.set_aspect("equal", "datalim")
     return figure
 
 
@@ -124,22 +145,9 @@ def _number_clusters(axes: Any, clusters: Array, x: float) -> None:
 
 
 def _strip_legend(axes: Any, colouring: Colouring, across: float) -> None:
-    groups = colouring.groups[:MOST_LEVELS]
-    names = [label(group.label, 16) for group in groups]
-    legend = Legend(
-        axes,
-        [legend_entry("", group.colour, "s") for group in groups],
-        names,
-        title=label(colouring.name, 16) + " (some)" * (len(groups) < len(colouring.groups)),
-        title_fontsize=9,
-        fontsize=8,
-        frameon=False,
-        alignment="left",
-        ncols=1 + (len(groups) > 6),
-        loc="lower left",
-        bbox_to_anchor=(across, 1),
-    )
-    axes.add_artist(legend).set_clip_on(False)
+    groups = [own._replace(label=label(own.label, 20)) for own in colouring.groups[:MOST_LEVELS]]
+    title = label(colouring.name, 20) + " (some)" * (len(groups) < len(colouring.groups))
+    _legend_above(axes, legend_entries(groups, "s"), title, across, 1 + (len(groups) > 6))
 
 
 @takes_run
@@ -152,9 +160,9 @@ def cluster_tree(run: Run, *, ax: Any = None) -> Figure:
     linkage = _distance_table(run, "cluster_tree").to_numpy(float)
     n = len(linkage) + 1
     order = np.array(leaves(linkage, 2 * n - 2))
-    clusters = by_cluster(run)
+    clusters = by_cluster(run, {})
     columns = ranked_columns(run.input.attributes, clusters.codes)[:MOST_STRIPS]
-    strips = [clusters, *(by_column(column) for column, _ in columns)]
+    strips = [clusters, *map(by_column, columns)]
     is_named = n <= MOST_NAMED_LEAVES
     figure, (axes,) = grid(1, 1, 1.6 + 1.2 * bool(columns) + (0.15 * n if is_named else 3.6), ax=ax)
     branches = _branches(linkage, np.argsort(order))
@@ -176,7 +184,7 @@ def cluster_tree(run: Run, *, ax: Any = None) -> Figure:
             _strip_legend(axes, strip, (place - 1) / max(len(columns), 3))
     axes.set(xlim=(1.02 * depth, -(len(strips) + 0.1) * width), ylim=(n - 0.5, -0.5))
     axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= 1.02 * depth])
-    axes.set_xlabel("share of the networks' spread that is lost by merging")
+    axes.set_xlabel("share of the networks' variance that the merges so far have lost")
     axes.spines[["left", "bottom"]].set_visible(False)
     names = [label(name, 28) for name in run.input.names[order]] if is_named else []
     axes.set_yticks(range(len(names)), names, size=8)

@@ -134,7 +134,7 @@ def _blocks(run: Run, table: Any, value: str, norm: Any, legend: str, ax: Any) -
             text = f"{cell:.2f}".replace("nan", "")
             colour = "white" if norm(cell) > 0.6 else "black"
             axes.text(y, x, text, ha="center", va="center", color=colour, size=8)
-        ticks = spread(k, 24 // min(len(parts), 3))
+        ticks = spread(k, 36 // min(len(parts), 3))
         for set_ticks in (axes.set_xticks, axes.set_yticks):
             set_ticks(ticks, np.argsort(rank)[ticks], size=7)
         axes.set_title(f"cluster {name}" if key == "cluster" else scope_name(run, scope), size=10)

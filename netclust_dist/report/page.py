@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from netclust_dist.columns import informative_columns
 from netclust_dist.errors import InputError
+from netclust_dist.posterior.verdict import R_HAT
 from netclust_dist.report import methods, plots, views, words
 from netclust_dist.report.captions import CAPTIONS
 from netclust_dist.report.content import Cells, Dots, Items, Table, packed
 from netclust_dist.report.descriptions import descriptions
 from netclust_dist.report.drawing import drawn
-from netclust_dist.report.groups import known_columns
 from netclust_dist.report.items import kept_nodes, network_items, node_items
 from netclust_dist.report.scenes import Drawings
 from netclust_dist.report.templates import Picture, filled, still
@@ -20,7 +21,7 @@ MOST_ROWS = 5000  # of a table other than the nodes and the networks
 LEVELS = {"cluster": "clusters", "module": "modules", "community": "communities"}
 # The plots of each section. One that does not apply to a run is left out.
 OVER_TIME = ("changes", "community_sizes")
-ANSWER = ("known_labels", "cluster_tree", "mode_differences", "layer_flows", "layer_shares")
+ANSWER = ("known_labels", "cluster_tree", "mode_differences", "layer_shares")
 BLOCKS = (
     "adjacency", "edge_probabilities", "edge_weights", "community_tree", "mode_graphs",
     "dendrogram",
@@ -70,7 +71,10 @@ def _leading(
     found["network"] = views.drawing(drawings, kept)
     if len(run.input) > 1:
         pictures.append(Picture("network", *CAPTIONS["network"], None))
-    return [*pictures, typical], items, found
+    pictures.append(typical)
+    if run.summary["counts"].get("clusters") == 1:  # Then the communities are the answer.
+        pictures.sort(key=lambda picture: picture.name == "network_map")
+    return pictures, items, found
 
 
 def _stored(run: Run, name: str, title: str, by: str | None = None) -> Table | None:
@@ -102,15 +106,18 @@ def render(run: Run) -> str:
     timed_tables = [table for table in (moves, lifetimes) if table]
     misfit = run.summary.get("misfit", [])
     has_chains = not run.model.greedy and not run.summary.get("cut")
+    has_histories = "homes.csv" in run.summary["files"]  # They show all that the flows would.
     convergence = Table.of_sheet(
         "Convergence", "convergence", words.convergence(run.summary["diagnostics"])
     )
+    headline, _, over_time_said = words.headline(run).partition(". ")
     return filled(
         "page.html",
         model=run.model,
         summary=run.summary,
         read=repr(run.input),
-        headline=words.headline(run),
+        headline=headline,
+        over_time_said=over_time_said,
         trust=words.trust(run),
         warnings=[text for text in run.summary["warnings"] if text not in misfit],
         misfit=misfit,
@@ -125,11 +132,17 @@ def render(run: Run) -> str:
         ],
         over_time=_pictures(run, *OVER_TIME),
         timed_tables=timed_tables,
-        answer=_pictures(run, *ANSWER),
-        column_notes=[note for known in known_columns(run) for note in known.column.notes],
+        answer=_pictures(run, *ANSWER, *(() if has_histories else ("layer_flows",))),
+        column_notes=[
+            note
+            for texts in (run.input.attributes, run.input.covariates)
+            for column in informative_columns(texts)
+            for note in column.notes
+        ],
         blocks=_pictures(run, *BLOCKS),
         tables=tables,
         convergence=convergence if has_chains else None,
+        r_hat=R_HAT,
         doubts=_pictures(run, "similarity", *(("traces", "group_counts") if has_chains else ())),
         fit=_pictures(run, "fit_checks"),
         methods=methods.methods(run),

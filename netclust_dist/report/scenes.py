@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netclust_dist.errors import InputError
-from netclust_dist.models.shared_nodes import SAME_NODES, SharedNodes, overlap
 from netclust_dist.networks import Array, Networks, pair_keys, pairs_of
 from netclust_dist.report.layout import by_force, in_discs, in_two_rows
-from netclust_dist.report.trees import Trees, commonest
+from netclust_dist.report.trees import Trees, commonest, shared_numbers
 from netclust_dist.run import Run
 from netclust_dist.store.chains import spread
 
@@ -29,6 +28,7 @@ class Scene(NamedTuple):
     all_edges: int = 0  # how many there were, before some were left out
     is_rough: bool = False  # whether the places ignore the edges
     edge_colours: Array | None = None
+    named: tuple[int, ...] = ()  # the dots that are named, however many others there are
 
     def thinned(self, most: int) -> "Scene":
         """With the strongest edges only; or, of equal ones, some from everywhere."""
@@ -45,6 +45,19 @@ class Scene(NamedTuple):
         )
 
     @property
+    def note(self) -> str:
+        """What the drawing leaves out."""
+        said = []
+        if self.dots is not None:
+            said.append("There are too many nodes to draw, so each dot is a community.")
+        elif self.is_rough:
+            said.append("Nodes are placed by their community, and not by their edges.")
+        if self.all_edges:
+            which = "the heaviest " if np.ptp(self.strengths) else ""
+            said.append(f"Of {self.all_edges:,} edges, {which}{len(self.edges):,} are drawn.")
+        return " ".join(said)
+
+    @property
     def dot_area(self) -> float:
         """Of a usual dot, in square points. The more dots there are, the smaller each is."""
         return float(np.clip(5000 / len(self.places), 12, 60))
@@ -58,7 +71,8 @@ class Scene(NamedTuple):
         """Of an edge of strength 1, in points."""
         if self.dots is not None:
             return 5.0
-        return 1.5 if len(self.edges) and np.ptp(self.strengths) else 0.7
+        is_weighted = len(self.edges) and np.ptp(self.strengths)
+        return 1.5 if is_weighted or self.edge_colours is not None else 0.7
 
 
 def typical_networks(run: Run, names: list[str] | None, most: int) -> Array:
@@ -126,18 +140,9 @@ class Drawings:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.trees = Trees(run)
+        self.shared_numbers = shared_numbers(run)
         self._ranks = self.trees.ranks()
         self._scenes: dict[int, Scene] = {}
-
-    @cached_property
-    def shared_numbers(self) -> Array | None:
-        """By node: a number that its copies in all networks have, if the networks share nodes."""
-        whole = self.run.input
-        if len(whole) == 1 or self.run.model.scope != "all":
-            return None
-        if not self.run.model.same_nodes and overlap(whole) < SAME_NODES:
-            return None
-        return SharedNodes(whole).numbers(whole)
 
     @cached_property
     def common_places(self) -> Array | None:

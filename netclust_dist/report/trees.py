@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from netclust_dist.errors import InputError
+from netclust_dist.models.shared_nodes import SAME_NODES, SharedNodes, overlap
 from netclust_dist.networks import Array
 from netclust_dist.posterior.levels.tree import groups_of_tree
 from netclust_dist.report.canvas import COLOURS, grid, label
@@ -69,12 +70,22 @@ def modules_of(run: Run) -> Array | None:
     return None if np.isnan(module).all() else np.nan_to_num(module, nan=-1).astype(int)
 
 
+def shared_numbers(run: Run) -> Array | None:
+    """By node: a number that its copies in all networks have, if the networks share nodes."""
+    whole = run.input
+    if len(whole) == 1 or run.model.scope != "all":
+        return None
+    if not run.model.same_nodes and overlap(whole) < SAME_NODES:
+        return None
+    return SharedNodes(whole).numbers(whole)
+
+
 def commonest(groups: Array, values: Array) -> Array:
-    """For each of the groups 0, 1, …: the commonest of its items' values, which are integers."""
+    """For each of the groups 0, 1, …: the commonest of its items' integers; in a tie, the least."""
     low = values.min()
     span = values.max() - low + 1
     keys, counts = np.unique(groups.astype(np.int64) * span + values - low, return_counts=True)
-    keys = keys[np.argsort(counts, kind="stable")]
+    keys = keys[np.lexsort((-keys, counts))]
     found = np.zeros(groups.max() + 1, int)
     found[keys // span] = keys % span + low  # The last to be written is the commonest.
     return found

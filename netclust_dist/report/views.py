@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from netclust_dist.networks import NO_PAIRS, Array
+from netclust_dist.networks import Array
 from netclust_dist.report.content import Cells, Dots
 from netclust_dist.report.histories import history_rows
-from netclust_dist.report.maps import map_places
+from netclust_dist.report.maps import map_scene
 from netclust_dist.report.scenes import MOST_NODES, Drawings, Scene, typical_networks
-from netclust_dist.report.trees import modules_of
 from netclust_dist.run import Run
 
 MOST_SCENES = 2500
@@ -16,18 +15,6 @@ MOST_EDGES = 500_000  # in all scenes together, at about 4 bytes each
 # page's layouts is that of one network of the largest size, which takes under a second.
 OVERHEAD = 200**2
 LAYOUT_BUDGET = MOST_NODES**2 + OVERHEAD
-
-
-def _note(scene: Scene) -> str:
-    said = []
-    if scene.dots is not None:
-        said.append("There are too many nodes to draw, so each dot is a community.")
-    elif scene.is_rough:
-        said.append("Nodes are placed by their community, and not by their edges.")
-    if scene.all_edges:
-        which = ", the heaviest" if np.ptp(scene.strengths) else ""
-        said.append(f"Of {scene.all_edges:,} edges, {len(scene.edges):,} are drawn{which}.")
-    return " ".join(said)
 
 
 def _among(scene: Scene, row_of: Array) -> Scene:
@@ -59,26 +46,19 @@ def drawing(drawings: Drawings, kept: Array) -> Dots:
     ]
     most = _edges_for_each(np.array([len(scene.edges) for scene in scenes]))
     scenes = [_among(scene.thinned(most), row_of) for scene in scenes]
-    notes = [_note(scene) for scene in scenes]
+    notes = [scene.note for scene in scenes]
     if len(chosen) < len(whole):
         left_out = f"The page can draw {len(chosen):,} of the {len(whole):,} networks."
         notes = [f"{note} {left_out}" for note in notes]
-    if modules_of(run) is not None:
-        notes = [f"Each module has its own shape. {note}" for note in notes]
+    if whole.directed:
+        notes = [f"Directions are not drawn. {note}" for note in notes]
     first = int(np.searchsorted(chosen, typical_networks(run, None, 1)[0]))
     return Dots("node", scenes, whole.names[chosen].tolist(), notes, first)
 
 
 def network_map(run: Run) -> Dots:
-    shown, places = map_places(run)
-    scene = Scene(shown, places, np.ones(len(shown)), NO_PAIRS, np.zeros(0))
-    said = []
-    if tree := run.summary.get("tree"):
-        spread = f"the spread of the networks' {tree['distance']}"
-        said.append(f"The map shows {tree['map_share']:.0%} of {spread}.")
-    if len(shown) < len(run.input):
-        said.append(f"Of {len(run.input):,} networks, {len(shown):,} are shown.")
-    return Dots("network", [scene], notes=[" ".join(said)], is_to_scale=True)
+    scene, note = map_scene(run)
+    return Dots("network", [scene], notes=[note], is_to_scale=True)
 
 
 def histories(drawings: Drawings) -> Cells:

@@ -1,10 +1,8 @@
 // A picture of a matrix whose cells are items: the nodes' histories, or a contrast's pairs.
 
 import { chooseItem, lookOf } from "./content.js";
-import { INK, range, shortened, svg } from "./elements.js";
+import { INK, LETTER, LINE, range, shortened, svg } from "./elements.js";
 
-const LETTER = 6.2; // pixels, for the width of a name
-const LINE = 12; // pixels, for the height of a name
 const WIDEST_CELL = 44; // Zooming stops for an axis when its cells have this many pixels.
 
 function longest(names, most) {
@@ -31,11 +29,14 @@ export class CellsPicture {
   fit(fullWidth, mostHeight) {
     const { row_names, column_names, is_square } = this.view;
     this.letters = [longest(column_names, 16), longest(row_names, fullWidth < 500 ? 9 : 18)];
-    const left = 14 + LETTER * Math.max(this.letters[1], 0.5 * this.letters[0]);
+    let left = 14 + LETTER * Math.max(this.letters[1], 0.5 * this.letters[0]);
     const below = 20 + 0.7 * LETTER * this.letters[0];
     let width = fullWidth - left - 10;
     let height = Math.min(mostHeight - below, this.counts[1] * WIDEST_CELL);
-    if (is_square) width = height = Math.min(width, height);
+    if (is_square) {
+      width = height = Math.min(width, height);
+      left = Math.max(left, (fullWidth - width) / 2);
+    }
     this.cell = [width / this.counts[0], height / this.counts[1]];
     const mostZoom = this.cell.map((size) => Math.max(1, WIDEST_CELL / size));
     return { left, top: 10, width, height, fullHeight: height + below + 10, mostZoom };

@@ -1,9 +1,9 @@
 // A picture of dots and lines: a drawing of a network, or the map of the networks.
 
 import { choice, chooseGroup, chooseItem, lookOf, marker } from "./content.js";
-import { counted, INK, range, shortened, svg } from "./elements.js";
+import { counted, INK, LETTER, LINE, range, shortened, svg } from "./elements.js";
 
-const PADDING = 22;
+const PADDING = 12; // pixels, beyond the largest dot
 const MOST_STRETCH = 1.6; // by which a drawing is widened to fill its box
 const REACH = 14; // pixels from a dot, within which the pointer is on it
 const MOST_RINGS = 4;
@@ -15,6 +15,12 @@ function commonest(values) {
   const counts = new Map();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].reduce((best, own) => (own[1] > best[1] ? own : best), [-1, 0])[0];
+}
+
+/** A box has its left side at x, and its middle at y. */
+function overlap(one, other) {
+  const isLevel = Math.abs(one.y - other.y) < (one.height + other.height) / 2;
+  return isLevel && one.x < other.x + other.width && other.x < one.x + one.width;
 }
 
 export class DotsPicture {
@@ -36,10 +42,11 @@ export class DotsPicture {
   /** Fits the picture to a width, and returns the box that zooms. */
   fit(width, mostHeight) {
     const [across, down] = this.extent;
-    const room = [width - 2 * PADDING, mostHeight - 2 * PADDING];
+    const padding = PADDING + 1.5 * Math.max(...this.scene.radii);
+    const room = [width - 2 * padding, mostHeight - 2 * padding];
     const scale = Math.min(room[0] / across, room[1] / down);
     this.scales = [Math.min(room[0] / across, scale * this.stretch), scale];
-    const height = Math.max(240, Math.round(down * scale) + 2 * PADDING);
+    const height = Math.max(240, Math.round(down * scale + 2 * padding));
     this.origin = [(width - across * this.scales[0]) / 2, (height - down * scale) / 2];
     this.dotScale = Math.min(1.15, Math.sqrt(width / 700));
     return { left: 0, top: 0, width, height, fullHeight: height, mostZoom: [60, 60] };
@@ -123,20 +130,26 @@ export class DotsPicture {
     return svg("g", { class: "lines", fill: "none", "stroke-opacity": opacity }, paths);
   }
 
-  /** Each name goes beside its dot, unless it would cover one that came before. */
-  labels(dots, points, zoom) {
-    const taken = [];
-    return dots.flatMap((dot) => {
-      const text = shortened(this.name(dot), 26);
-      const width = 6.2 * text.length;
-      const gap = this.radius(dot, zoom) * 1.3 + 5;
+  /** A name goes right or left of its dot, where it covers nothing. A ringed dot always has one. */
+  labels(dots, ringed, inView, points, zoom) {
+    const radius = (dot) => this.radius(dot, zoom);
+    const taken = inView.map((dot) => {
+      const [x, y] = points[dot];
+      return { x: x - radius(dot), y, width: 2 * radius(dot), height: 2 * radius(dot) };
+    });
+    return [...new Set([...ringed, ...dots])].flatMap((dot) => {
+      const text = shortened(this.name(dot), 32);
+      const width = LETTER * text.length;
+      const gap = radius(dot) * 1.3 + 5;
       const [middle, y] = points[dot];
-      const x = middle + gap + width < zoom.box.width ? middle + gap : middle - gap - width;
-      const covers = (box) =>
-        Math.abs(box.y - y) < 13 && x < box.x + box.width && box.x < x + width;
-      if (taken.some(covers)) return [];
-      taken.push({ x, y, width });
-      const anchor = x > middle ? { x } : { x: x + width, "text-anchor": "end" };
+      const sides = [middle + gap, middle - gap - width]
+        .filter((x) => x > 0 && x + width < zoom.box.width)
+        .map((x) => ({ x, y, width, height: LINE }));
+      const free = sides.find((side) => !taken.some((other) => overlap(side, other)));
+      const box = ringed.includes(dot) ? sides[0] : free;
+      if (!box) return [];
+      taken.push(box);
+      const anchor = box.x > middle ? { x: box.x } : { x: box.x + width, "text-anchor": "end" };
       const halo = { stroke: "white", "stroke-width": 3, "paint-order": "stroke" };
       return svg("text", { ...anchor, y: y + 4, fill: INK, ...halo }, text);
     });
@@ -161,8 +174,9 @@ export class DotsPicture {
     const opacity = this.scene.opacity * (chosen.size ? 0.4 : 1);
     const touchesRing = (one, other) => ringed.includes(one) || ringed.includes(other);
     const others = inView.filter((dot) => !chosen.has(dot));
-    const named =
-      inView.length > MOST_NAMED ? [] : inView.filter((dot) => !isDimming || chosen.has(dot));
+    const named = inView
+      .filter((dot) => inView.length <= MOST_NAMED || this.scene.named.includes(dot))
+      .filter((dot) => !isDimming || chosen.has(dot));
     return [
       hasLines && this.lines(points, () => true, opacity),
       ringed.length > 0 && this.lines(points, touchesRing, 0.8),
@@ -173,7 +187,7 @@ export class DotsPicture {
         { class: "rings" },
         ringed.map((dot) => this.outline(dot, zoom)),
       ),
-      svg("g", { class: "names" }, this.labels([...new Set([...ringed, ...named])], points, zoom)),
+      svg("g", { class: "names" }, this.labels(named, ringed, inView, points, zoom)),
     ];
   }
 }

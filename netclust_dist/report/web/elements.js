@@ -2,6 +2,8 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 export const INK = "#1c2430";
+export const LETTER = 6.2; // pixels, for the width of a name in a picture
+export const LINE = 12; // pixels, for its height
 
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {

@@ -3,7 +3,7 @@
 import { CellsPicture } from "./cells.js";
 import { choice, choose, chooseGroup, itemsOf, marker, onChoice, swatch } from "./content.js";
 import { DotsPicture } from "./dots.js";
-import { button, html, INK, isolated, shortened, svg } from "./elements.js";
+import { button, html, INK, isolated, LETTER, shortened, svg } from "./elements.js";
 import { savingButtons } from "./saving.js";
 import { Stage, ZOOM_STEP } from "./stage.js";
 
@@ -50,7 +50,7 @@ export class InteractiveFigure {
         savingButtons(figure.dataset.name, () => this.source()),
       ),
     );
-    figure.querySelector(".still")?.remove();
+    figure.querySelector("img")?.remove();
     figure.hidden = false;
     figure.append(
       tools,
@@ -142,9 +142,11 @@ export class InteractiveFigure {
       .slice(0, MOST_IN_LEGEND)
       .map((code) => colouring.groups[code]);
     let [x, y] = [10, stage.height + 18];
-    for (const entry of colouring ? [{ label: colouring.name }, ...groups] : []) {
+    const network = this.sceneMenu.length > 1 && this.sceneMenu.value;
+    const titles = [network, colouring?.name].filter(Boolean).map((label) => ({ label }));
+    for (const entry of [...titles, ...groups]) {
       const text = shortened(entry.label, 30);
-      const width = 30 + 6.2 * text.length;
+      const width = 30 + LETTER * text.length;
       if (x + width > stage.width) [x, y] = [10, y + 18];
       if (entry.colour) legend.append(marker(this.look(entry), x + 5, y - 4, 5));
       legend.append(svg("text", { x: x + 14, y, fill: INK }, text));

@@ -5,6 +5,7 @@ import {
   choose,
   chooseGroup,
   chooseItem,
+  content,
   itemsOf,
   lookOf,
   onChoice,
@@ -145,9 +146,10 @@ function groupCard({ items, colouring, code, rows }) {
   ];
 }
 
-/** Before anything is chosen, the card offers the groups of the coarsest level. */
+/** Before anything is chosen, the card offers the coarsest groups of the first picture. */
 function idleCard() {
-  const items = [...itemsOf.values()].find((own) => own.colourings.length);
+  const view = content.views[document.querySelector("figure")?.dataset.name];
+  const items = itemsOf.get(view?.noun);
   const advice = html(
     "p",
     { class: "quiet" },

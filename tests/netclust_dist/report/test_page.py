@@ -38,6 +38,13 @@ def test_page_of_a_cut_has_its_groups_and_no_traces(fitted, tmp_path):
     page = render(nc.cut(fitted("dpsbm"), tmp_path / "cut", communities=2))
     assert "Community 1 has" in page and "Community 2 has" not in page
     assert 'data-name="traces"' not in page
+    assert page.index("How was it made?") < page.index("<figure")
+
+
+@pytest.mark.slow
+def test_page_of_one_cluster_opens_with_its_communities(fitted, tmp_path):
+    page = render(nc.cut(fitted("nsbm"), tmp_path / "cut", clusters=1))
+    assert page.index('data-name="network"') < page.index('data-name="network_map"')
 
 
 @pytest.mark.slow

@@ -38,7 +38,9 @@ def test_saved_figure_keeps_its_text_as_text(fitted):
         ("edge_probabilities", "dpsbm"),
         ("community_tree", "dpsbm"),
         ("network_map", "nsbm"),
+        ("cluster_tree", "nsbm"),
         ("layer_shares", "hsbm"),
+        ("layer_flows", "hsbm"),
         ("node_histories", "msbm"),
     ],
 )
@@ -108,13 +110,33 @@ def test_users_columns_are_ranked_by_what_they_tell_beyond_chance(fitted):
     assert titles == [f"related: AMI {related:z.2f}", f"many: AMI {many:z.2f}"]
 
 
+def test_node_that_is_in_several_networks_counts_once_against_a_column(fitted):
+    run = fitted("msbm")
+    kind = {name: f"k{i % 7}" for i, name in enumerate(run.nodes["node"].unique())}
+    run = with_columns(run, covariates={"kind": texts(run.nodes["node"].map(kind))}, attributes={})
+    (axes,) = nc.plots.known_labels(run).axes
+    level = axes.get_xlabel().removeprefix("commonest ")
+    commonest = run.nodes.groupby("node")[level].agg(lambda groups: groups.mode()[0])
+    expected = adjusted_mutual_info_score(commonest.index.map(kind), commonest)
+    assert axes.get_title() == f"kind: AMI {expected:z.2f}"
+    assert sum(int(cell.get_text()) for cell in axes.texts) == len(kind)
+
+
+def test_drawing_says_how_many_edges_it_left_out(fitted, monkeypatch):
+    run = fitted("dpsbm")
+    monkeypatch.setattr("netclust_dist.report.scenes.MOST_EDGES", 50)
+    (axes,) = nc.plots.network(run).axes
+    assert len(axes.collections[0].get_segments()) == 50
+    assert axes.get_xlabel() == f"Of {len(run.input.edges)} edges, 50 are drawn."
+
+
 def test_map_has_the_places_of_its_table_also_for_a_run_without_one(fitted):
     run = fitted("icl")
     earlier = nc.open_run(run)
     earlier.summary["files"].remove("network_map.csv")
     for own in run, earlier:
         (axes,) = nc.plots.network_map.__wrapped__(own).axes
-        drawn = np.vstack([dots.get_offsets() for dots in axes.collections])
+        drawn = np.vstack([dots.get_offsets() for dots in axes.collections[1:]])
         order = np.argsort(run.networks["cluster"], kind="stable")
         assert np.allclose(drawn, run.table("network_map")[["x", "y"]].to_numpy()[order])
 

@@ -226,6 +226,9 @@ def test_node_over_time_has_its_history(tmp_path, opened):
     networks = replace(networks, nodes=texts([f"pupil {name}." for name in networks.nodes]))
     run = nc.fit(networks, nc.MSBM(ordered=True), tmp_path / "run", **QUICK)
     page = opened(render(run))
+    assert page.text_content("h1").startswith(f"{run.summary['counts']['clusters']} cluster")
+    assert " move" in page.text_content("h1 + p")
+    assert page.text_content(".card li").endswith("nodes")
     name = run.table("moves")["node"][0]
     rows = run.nodes[run.nodes["node"] == name]
     page.fill("#finder > input", name)
@@ -273,6 +276,11 @@ def test_contrast_finds_its_nodes_pairs_and_blocks(opened):
         assert len(set(fills(page, level, "effect"))) > len(set(fills(page, level, "finding")))
         effects = sorted_and_saved(page, level, "effect")["effect"]
         assert effects.tolist() == pytest.approx(sorted(rows["effect"], reverse=True))
+    page.keyboard.press("Escape")
+    differing = table.query("level == 'node' and p <= 0.05")["feature"]
+    named = figure(page, "node").locator(".names text").all_text_contents()
+    assert set() < set(differing) <= set(named)
     pair = table["feature"][table["level"] == "pair"].iloc[0]
-    find(page, pair)
+    page.fill("#finder > input", pair)
+    page.locator(".results li > button").filter(has_text="pair ·").first.click()
     assert figure(page, "node").locator(".rings > *").count() == 2
