@@ -24,7 +24,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """The long files first, so that none is left to run alone at the end."""
-    long = ["test_exact", "test_model_options", "test_failures", "test_engine", "test_report"]
+    long = ["test_exact", "test_model_options", "test_failures", "test_embedded", "test_web"]
     items.sort(key=lambda item: [*long, item.path.stem].index(item.path.stem))
 
 

@@ -156,19 +156,10 @@ def read_input(read: Callable[[str], bytes | None], facts: dict[str, Any]) -> Ne
 
 
 def open_tree(read: Callable[[str], bytes | None]) -> Any:
-    """With the names of networks and nodes as coordinates, by which to select."""
     import xarray
+
+    from netclust_dist.store.names import with_names
 
     store: Any = MemoryStore(_Files(read), read_only=True)
     tree = xarray.open_datatree(store, engine="zarr", consolidated=True, zarr_format=3)
-    given = tree[INPUT]
-    networks = given["network_name"].to_numpy().astype(object)
-    nodes = given["node_name"].to_numpy().astype(object)
-    names = {"network": networks, "other_network": networks, "node": nodes, "other_node": nodes}
-    owners = np.repeat(networks, given["network_size"].to_numpy())
-    for group in tree.children.values():
-        named = group.to_dataset().assign_coords({d: names[d] for d in names if d in group.dims})
-        if "node" in group.dims:
-            named = named.assign_coords(node_network=("node", owners)).set_xindex("node_network")
-        group.dataset = named
-    return tree
+    return with_names(tree, tree[INPUT])

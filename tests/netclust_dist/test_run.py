@@ -72,6 +72,8 @@ def test_trace_selects_by_the_names_of_networks_and_nodes(fitted):
     draws = run.trace.posterior
     network, node = run.nodes.iloc[47][["network", "node"]]
     assert draws.cluster.sel(network=network).equals(draws.cluster.isel(network=1))
+    for places in (1, [0, 2], slice(2)):
+        assert draws.cluster.sel(network=places).equals(draws.cluster.isel(network=places))
     one = draws.community.sel(node_network=network).sel(node=node)
     assert (one.to_numpy() == draws.community[:, :, 47].to_numpy()).all()
     assert draws.community.sel(node=node).sizes["node"] == len(run.input)

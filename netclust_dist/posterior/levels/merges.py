@@ -98,7 +98,7 @@ def to_count(blocks: Blocks, count: int, side: Array) -> Array:
     sums = np.array(blocks)
     kept = np.arange(len(side))
     names = kept.copy()  # of the communities that are left
-    outer_losses = np.array([_losses_of(sums, x) for x in names])
+    outer_losses = np.array([_losses_of(sums, x) for x in range(len(side))])
     while (is_crowded := (np.bincount(side) > count)[side]).any():
         may_merge = np.triu((side[:, None] == side) & is_crowded, 1)
         losses = np.where(may_merge, outer_losses + _inner_losses(sums), np.inf)

@@ -13,7 +13,7 @@ import netclust_dist as nc
 from netclust_dist.partitions import Contingency
 from netclust_dist.report import methods, words
 from tests.reference import ROOT
-from tests.samples import QUICK, netclust, sampled_files, two_camps
+from tests.samples import QUICK, netclust, sample, sampled_files, two_camps
 
 CAMP = np.arange(100) // 50
 SHORT = QUICK | {"population": 1}
@@ -147,3 +147,23 @@ def test_run_of_an_earlier_format_is_cut_and_gains_the_new_figures(version, tmp_
     assert nc.cut(stored, **{level: 1}).summary["counts"][level] == 1
     summary = nc.summarize(stored, engine="inline").summary
     assert {*stored.model.variables} <= {*summary["stabilities"]} & {*summary["sure_labels_hold"]}
+
+
+def test_run_that_was_started_from_another_is_cut_and_says_both(camps):
+    later = nc.fit(camps.input, camps.model, start=camps, **QUICK)
+    cut = nc.cut(later, communities=2)
+    assert cut.summary["counts"]["communities"] == 2
+    assert "merged down" in words.origin(cut) and "share its history" in words.origin(cut)
+
+
+def test_cut_of_capped_clusters_keeps_all_their_communities():
+    run = nc.fit(sample("nsbm").networks, nc.NSBM(communities=2), **QUICK)
+    cut = nc.cut(run, clusters=1)
+    assert run.summary["counts"]["clusters"] > 1
+    assert cut.nodes["community"].nunique() == run.summary["counts"]["communities"]
+
+
+def test_folder_of_a_cut_is_refused_without_advice_to_resume_it(camps, tmp_path):
+    nc.cut(camps, tmp_path, modules=True)
+    with pytest.raises(nc.InputError, match=r"exists\. To replace it"):
+        nc.cut(camps, tmp_path, modules=True)

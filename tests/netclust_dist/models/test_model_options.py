@@ -75,7 +75,7 @@ def test_clusters_that_differ_only_in_their_weights_are_found(tmp_path, reports)
 def test_no_community_has_both_kinds_of_node(model, tmp_path):
     truth = scenario("two_mode", networks=4, nodes=45, communities=(2,))
     run = nc.fit(truth.networks, model, tmp_path, **QUICK)
-    assert list(run.nodes)[-1] == "side" and nc.plots.network(run).axes
+    assert list(run.nodes)[4] == "side" and nc.plots.network(run).axes
     assert (run.nodes.groupby(["network", "community"])["side"].nunique() == 1).all()
     assert compare(truth, *labels_of(run))["nodes_per_network"]["nmi"] > 0.9
 
@@ -111,7 +111,7 @@ def test_what_cannot_be_combined_is_refused_in_one_line(words, message, edges, t
 def test_negative_weights_are_edges_on_the_linear_scale_and_refused_on_the_log():
     networks = nc.read_networks(np.array([[1, 0.5, -0.2], [0.5, 1, 0.1], [-0.2, 0.1, 1]]))
     assert nc.DPSBM(weights="linear").accept(networks).weights.tolist() == [0.5, -0.2, 0.1]
-    with pytest.raises(nc.InputError, match=r"has -0\.2.*--weights linear"):
+    with pytest.raises(nc.InputError, match=r"has -0\.2.*weights=.linear"):
         nc.DPSBM(weights="log").accept(networks)
 
 
@@ -152,7 +152,7 @@ def test_predict_says_when_the_run_did_not_record_its_rules(scans, tmp_path, cap
     run = nc.fit(nc.read_networks(scans, density=0.3), nc.CER(), tmp_path, **QUICK)
     run.input = replace(run.input, rules=None)  # as in format 1
     nc.predict(run, scans)
-    assert "did not record its --threshold or --density" in caplog.text
+    assert "did not record its `threshold` or `density`" in caplog.text
 
 
 def test_prior_graph_and_coordinates_reach_the_model():

@@ -107,7 +107,7 @@ def test_bcdc_says_how_it_took_each_column_and_refuses_names():
     assert nc.BCDC(numeric="coin").check(coin)[0] == 'Taken as numbers: "coin".'
     with pytest.raises(nc.InputError, match='"id" only names the nodes'):
         nc.BCDC().check(networks)
-    with pytest.raises(nc.InputError, match="--network NAME"):
+    with pytest.raises(nc.InputError, match="network=NAME"):
         nc.BCDC().check(sample().networks)
 
 

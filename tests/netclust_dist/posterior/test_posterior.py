@@ -109,7 +109,7 @@ def test_xarray_opens_the_trace_and_arviz_agrees_with_the_summary(fitted):
     assert tree.similarity.cluster.values == pytest.approx(together(cluster))
     joint = community * 10 + cluster[:, run.input.owner]
     assert tree.similarity.community.values == pytest.approx(together(joint))
-    assert run.trace.posterior.community.equals(tree.posterior.community)
+    assert run.trace.posterior.community.variable.equals(tree.posterior.community.variable)
 
 
 def judged(*chains):

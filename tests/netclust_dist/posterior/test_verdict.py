@@ -37,6 +37,29 @@ def test_effective_draws_are_counted_and_more_draws_raise_them():
     assert not advises(more_draws(run, 1000), "worth about")
 
 
+@pytest.mark.parametrize(("chains", "words"), [(1, "has not settled"), (4, "They move slowly")])
+def test_chains_that_are_only_short_settle_with_more_draws(chains, words):
+    lengths = {"chains": chains, "draws": 12, "segment": 500}
+    seeds = (
+        nc.fit(nx.karate_club_graph(), nc.DPSBM(), **SHORT | lengths | {"seed": seed})
+        for seed in range(10)
+    )
+    run = next(run for run in seeds if advises(run, words))
+    assert not advises(more_draws(run, 2000), "R-hat")
+
+
+def test_collection_and_its_cut_become_more_stable_with_the_advised_chains():
+    graphs = [nx.Graph(stubborn().edges.tolist()), nx.path_graph(3)]
+    run = nc.fit(graphs, nc.DPSBM(), **SHORT | {"warmup": 100, "draws": 100, "segment": 200})
+    cut = nc.cut(run, communities=3)
+    assert advises(run, "More chains weigh the modes more evenly (resume --chains)")
+    assert advises(cut, "Add chains to the fit")
+    before = run.summary["stability"]
+    run = nc.resume(run, chains=16, engine="inline")
+    assert run.summary["stability"] > before
+    assert nc.cut(run, communities=3).summary["stability"] > cut.summary["stability"]
+
+
 def test_chains_in_different_modes_come_closer_with_the_advised_population():
     def span(run):
         return np.ptp(run.summary["diagnostics"]["log_joint"]["chain_means"])

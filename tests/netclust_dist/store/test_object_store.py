@@ -54,7 +54,7 @@ def test_status_reads_each_checkpoint_once_and_no_chunk(s3):
     assert status(RUN).state == "complete"
     assert list(reads(proxy.requests, "/checkpoints/").values()) == [1] * 10
     assert not reads(proxy.requests, "/c/")
-    assert len(proxy.requests) < 10 + 2 + 13  # the manifest, twice, and the listings
+    assert len(proxy.requests) < 10 + 3 + 13  # the manifest twice, a study's file, and listings
 
 
 def test_chunk_whose_listed_checksum_differs_is_found_and_redone(s3):

@@ -52,5 +52,5 @@ def test_candidate_is_read_as_it_is_written():
     model = nc.MSBM(ordered=True, edge_prior=(0.5, 2), weights="rank")
     assert parse(described(model)) == model
     for wrong in ("", "dpsbm --clusters 2", "dpsbm --communities", "dpsbm --communities many"):
-        with pytest.raises(nc.InputError, match="--candidate"):
+        with pytest.raises(nc.InputError, match="candidates"):
             parse(wrong)
