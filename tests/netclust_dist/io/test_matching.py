@@ -105,7 +105,7 @@ def test_habits_of_studies(names, columns, rows):
     ("names", "columns", "message"),
     [
         (["1_2", "2_1"], {"id": [1, 2]}, 'two ways.*"1_2" has the row "1".*"1_2" has the row "2"'),
-        (["a", "b"], {"id": ["a", "b"], "name": ["b", "a"]}, "two ways.*--network-key"),
+        (["a", "b"], {"id": ["a", "b"], "name": ["b", "a"]}, "two ways.*network_key"),
         (["sub-A_run-1", "sub-B_run-2"], {"id": [1, 2]}, 'has "1", "2", and no.*"sub-A_run-1"'),
         (["run-1", "run-2"], {"participant_id": [1, 2]}, "no part"),
         (["sub-01", "sub-02"], {"id": ["ctl-01", "ctl-02"]}, "no part"),
@@ -123,7 +123,7 @@ def test_table_that_leaves_doubt_is_refused(names, columns, message):
 def test_keys_settle_what_was_refused():
     assert rows_of("ab", ["name"], id="ab", name="ba") == [1, 0]
     names = ["sub-1_ses-1", "sub-1_ses-2"]
-    with pytest.raises(NoMatchError, match="--network-key"):
+    with pytest.raises(NoMatchError, match="network_key"):
         rows_of(names, id=[1, 1], occasion=[2, 1])
     assert rows_of(names, ["id", "occasion"], id=[1, 1], occasion=[2, 1]) == [1, 0]
     assert rows_of(["1_2", "2_1"], id=[1, 2], network=["2_1", "1_2"]) == [1, 0]
@@ -139,6 +139,6 @@ def test_networks_without_names_go_by_position():
     assert of_stack(network=[2, 0]) == [1, -1, 0]
     with pytest.raises(NoMatchError, match="2 rows for 3 networks"):
         of_stack(subject=[1, 2])
-    with pytest.raises(NoMatchError, match="--network-key"):
+    with pytest.raises(NoMatchError, match="network_key"):
         of_stack(subject=[3, 1, 2])
     assert of_stack(["subject"], subject=[3, 1, 2]) == [1, 2, 0]
