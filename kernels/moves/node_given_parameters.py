@@ -27,6 +27,8 @@ from kernels.sbm.state import State
 from kernels.special import log_gamma
 from kernels.vectorised import draw_from_padded_logs
 
+LARGE = 200  # nodes in a cluster, from which such a sweep mixes nearly as well as a collapsed one
+
 
 @jit
 def _set_terms(state: State, parameters: Parameters, network: int, x: int) -> None:

@@ -20,7 +20,7 @@ from kernels.sbm.cluster_counts import (
 )
 from kernels.sbm.density import log_evidence
 from kernels.sbm.state import State
-from kernels.search.communities import sweep_and_score, try_merges
+from kernels.search.communities import settle, sweep_and_score, try_merges
 from kernels.search.networks import Trials, reassign_networks
 from kernels.search.placement import (
     best_matching,
@@ -36,12 +36,20 @@ SWEEPS = 4  # before a split or merge is judged: too few reject good ones
 
 
 @jit
-def _score_cluster(state: State, cluster: int, sweeps: int, rng: Generator) -> float:
+def _score_cluster(state: State, cluster: int, rng: Generator) -> float:
+    return sweep_and_score(state, networks_in(state, cluster, cluster), 1, greedy=False, rng=rng)
+
+
+@jit
+def _mend_and_score(
+    state: State, trials: Trials, cluster: int, sweeps: int, rng: Generator
+) -> float:
+    """For a cluster that has just been split off or merged."""
     networks = networks_in(state, cluster, cluster)
-    if sweeps > 1:
-        sweep_and_score(state, networks, sweeps - 2, greedy=False, rng=rng)
-        try_merges(state, networks, greedy=False, rng=rng)
-    return sweep_and_score(state, networks, min(sweeps, 2), greedy=False, rng=rng)
+    settle(state, trials.parameters, networks, sweeps - 2, rng)
+    try_merges(state, networks, greedy=False, rng=rng)
+    settle(state, trials.parameters, networks, 1, rng)
+    return _score_cluster(state, cluster, rng)
 
 
 @jit
@@ -58,72 +66,65 @@ def _restore(state: State, networks: Array, clusters: Array, labels: Array) -> N
 
 
 @jit
-def _join(state: State, source: int, target: int, mapping: Array, rng: Generator) -> float:
+def _join(state: State, trials: Trials, source: int, target: int, rng: Generator) -> float:
     """Merge two clusters, and return the score of the result."""
-    best_matching(state, source, target, 24, mapping, rng)
+    best_matching(state, source, target, 24, trials.mapping, rng)
     for network in networks_in(state, source, source):
-        move_renamed(state, network, target, mapping)
-    return _score_cluster(state, target, 2 * SWEEPS, rng)
+        move_renamed(state, network, target, trials.mapping)
+    return _mend_and_score(state, trials, target, 2 * SWEEPS, rng)
 
 
 @jit
 def _try_merge(
-    state: State,
-    source: int,
-    target: int,
-    clusters: Array,
-    labels: Array,
-    mapping: Array,
-    rng: Generator,
+    state: State, trials: Trials, source: int, target: int, clusters: Array, rng: Generator
 ) -> bool:
-    apart = _score_cluster(state, source, 1, rng) + _score_cluster(state, target, 1, rng)
+    apart = _score_cluster(state, source, rng) + _score_cluster(state, target, rng)
     apart -= log_prior_gain_if_merged(state.prior.clusters, state.blocks.n_members, source, target)
-    _remember(state, networks_in(state, source, target), clusters, labels)
-    gained = _join(state, source, target, mapping, rng) > apart
+    _remember(state, networks_in(state, source, target), clusters, trials.present)
+    gained = _join(state, trials, source, target, rng) > apart
     if not gained:
-        _restore(state, networks_in(state, target, target), clusters, labels)
+        _restore(state, networks_in(state, target, target), clusters, trials.present)
     return gained
 
 
 @jit
-def _try_split(state: State, cluster: int, clusters: Array, labels: Array, rng: Generator) -> bool:
-    together = _score_cluster(state, cluster, 1, rng)
+def _try_split(state: State, trials: Trials, cluster: int, clusters: Array, rng: Generator) -> bool:
+    together = _score_cluster(state, cluster, rng)
     networks = networks_in(state, cluster, cluster)
     other = vacant_cluster(state.blocks)
-    _remember(state, networks, clusters, labels)
+    _remember(state, networks, clusters, trials.present)
     shuffle(networks, rng)
     allocate_networks(state, networks, cluster, other, DRAW, rng)
     together += log_prior_gain_if_merged(
         state.prior.clusters, state.blocks.n_members, cluster, other
     )
-    gained = (
-        _score_cluster(state, cluster, SWEEPS, rng) + _score_cluster(state, other, SWEEPS, rng)
-        > together
-    )
-    if not gained:
-        _restore(state, networks_in(state, cluster, other), clusters, labels)
-    return gained
+    apart = _mend_and_score(state, trials, cluster, SWEEPS, rng)
+    apart += _mend_and_score(state, trials, other, SWEEPS, rng)
+    if apart <= together:
+        _restore(state, networks_in(state, cluster, other), clusters, trials.present)
+    return apart > together
 
 
 @jit
-def _merge_down(state: State, gains: Array, mapping: Array, rng: Generator) -> None:
+def _merge_down(state: State, trials: Trials, rng: Generator) -> None:
     """Join the two clusters that lose least, until the prior allows their number."""
     n_members = state.blocks.n_members
     prior = state.prior.clusters
+    gains = trials.gains
     while 0 < prior.most < count_groups(n_members, 0, 1)[0]:
         source = 0
         target = 0
         best = -inf
         for cluster in range(len(gains)):
             if n_members[cluster]:
-                screen_clusters(state, cluster, cluster, gains, mapping, rng)
+                screen_clusters(state, cluster, cluster, gains, trials.mapping, rng)
                 other = argmax(gains, len(gains))
                 gain = gains[other] - log_evidence(state, cluster)
                 if gain > best:
                     source = cluster
                     target = other
                     best = gain
-        _join(state, source, target, mapping, rng)
+        _join(state, trials, source, target, rng)
 
 
 @jit
@@ -131,20 +132,18 @@ def _regroup(state: State, trials: Trials, clusters: Array, rng: Generator) -> i
     """Try to merge each cluster with its likeliest partners, then to split it. Counts successes."""
     n_members = state.blocks.n_members
     changes = 0
-    labels = trials.present
-    mapping = trials.mapping
     gains = trials.gains
     for cluster in range(len(gains)):
         if n_members[cluster] < 2:  # A lone network is `reassign_networks`' business.
             continue
-        screen_clusters(state, cluster, cluster, gains, mapping, rng)
+        screen_clusters(state, cluster, cluster, gains, trials.mapping, rng)
         for _ in range(2):
             other = pop_best(gains)
             # A smaller partner has its own turn.
             if other != NO_CLUSTER and 0 < n_members[cluster] <= n_members[other]:
-                changes += _try_merge(state, cluster, other, clusters, labels, mapping, rng)
+                changes += _try_merge(state, trials, cluster, other, clusters, rng)
         if n_members[cluster] > 3 and not is_full(state.prior.clusters, n_members, 0):
-            changes += _try_split(state, cluster, clusters, labels, rng)
+            changes += _try_split(state, trials, cluster, clusters, rng)
     return changes
 
 
@@ -154,7 +153,7 @@ def search_clusters(state: State, trials: Trials, order: Array, rng: Generator) 
 
     Before that, clusters are merged in any case while they are more than the prior allows.
     """
-    _merge_down(state, trials.gains, trials.mapping, rng)
+    _merge_down(state, trials, rng)
     changes = reassign_networks(state, trials, order, rng)
     if trials.regroups:
         changes += _regroup(state, trials, np.empty_like(state.blocks.cluster), rng)

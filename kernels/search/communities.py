@@ -14,18 +14,21 @@ from numpy.random import Generator
 from kernels.jit import Array, jit, kernel, u
 from kernels.moves.hyperparameter_walk import update_hyperparameters
 from kernels.moves.node_gibbs import update_nodes
+from kernels.moves.node_given_parameters import LARGE, sweep_given_parameters
 from kernels.moves.sequential_allocation import allocate_sequentially, restricted_scan
-from kernels.partition_priors import is_full
+from kernels.partition_priors import count_groups, is_full
 from kernels.sbm.cluster_counts import cluster_slots, list_members, listed_members, nodes_in
 from kernels.sbm.density import log_degrees, log_evidence, log_gain_if_merged
 from kernels.sbm.graph import Graph, side_of
 from kernels.sbm.node_counts import move_node, move_nodes, vacant_beside
+from kernels.sbm.parameters import Parameters
 from kernels.sbm.state import State
 from kernels.split_merge import BEST, DRAW
 from kernels.variates import below, shuffle
 
 POWER_STEPS = 20  # for a rough vector: only its signs are used
 SCANS = 8  # over which a score is averaged, against its noise
+CLEAR_GAIN = 3.0  # nats, by which a round must raise the score to count as a gain
 
 
 @jit
@@ -42,6 +45,19 @@ def sweep_and_score(
     for network in networks:
         score += log_degrees(state, network)
     return score if greedy else score - log_q
+
+
+@jit
+def settle(
+    state: State, parameters: Parameters, networks: Array, sweeps: int, rng: Generator
+) -> None:
+    """Sweeps of a whole cluster whose score is not wanted. Those of a large one are given η."""
+    nodes = count_groups(state.blocks.sizes[state.blocks.cluster[networks[0]]], 0, 1)[1]
+    if nodes < LARGE:
+        sweep_and_score(state, networks, sweeps, greedy=False, rng=rng)
+        return
+    for _ in range(2 * sweeps):  # Such a sweep costs a fifth as much or less, and moves less far.
+        sweep_given_parameters(state, parameters, networks, rng)
 
 
 @jit
@@ -155,24 +171,52 @@ def try_merges(state: State, networks: Array, greedy: bool, rng: Generator) -> i
 
 
 @jit
-def improve(state: State, networks: Array, greedy: bool, vectors: Array, rng: Generator) -> bool:
-    """One round of splits, sweeps and merges. Returns whether the score clearly rose."""
+def try_splits(state: State, networks: Array, greedy: bool, vectors: Array, rng: Generator) -> int:
+    """Offer each community a split. Returns how many split."""
     cluster = state.blocks.cluster[networks[0]]
-    splits = 0
-    before = sweep_and_score(state, networks, 1, greedy, rng)
     sizes = state.blocks.sizes[cluster]
+    splits = 0
     for x in range(state.blocks.width[cluster]):
         if sizes[x] > 1 and not is_full(state.prior.communities, sizes, side_of(state.graph, x)):
             splits += try_split(state, networks, x, greedy, vectors, rng)
-    sweep_and_score(state, networks, 2, greedy, rng)
-    merges = try_merges(state, networks, greedy, rng)
-    after = sweep_and_score(state, networks, 1, greedy, rng)
-    return splits + merges > 0 and after > before + 3.0
+    return splits
+
+
+@jit
+def _improve(
+    state: State,
+    parameters: Parameters,
+    networks: Array,
+    rounds: int,
+    patience: int,
+    greedy: bool,
+    vectors: Array,
+    rng: Generator,
+) -> int:
+    """Rounds of splits, sweeps and merges. Returns in how many the score clearly rose."""
+    gainful = 0
+    idle = 0
+    score = sweep_and_score(state, networks, 1, greedy, rng)
+    for _ in range(rounds):
+        before = score
+        changes = try_splits(state, networks, greedy, vectors, rng)
+        if greedy:
+            sweep_and_score(state, networks, 2, greedy, rng)
+        else:
+            settle(state, parameters, networks, 2, rng)
+        changes += try_merges(state, networks, greedy, rng)
+        score = sweep_and_score(state, networks, 1, greedy, rng)
+        idle = 0 if changes and score > before + CLEAR_GAIN else idle + 1
+        gainful += idle == 0
+        if idle == patience:
+            break
+    return gainful
 
 
 @kernel
 def search_communities(
     state: State,
+    parameters: Parameters,
     rounds: int,
     patience: int,
     sweeps: int,
@@ -187,14 +231,10 @@ def search_communities(
     list_members(state)
     for cluster in range(cluster_slots(state.blocks)):
         networks = listed_members(state, cluster)
-        idle = 0
         if len(networks) == 0:
             continue
-        for _ in range(rounds):
-            idle = 0 if improve(state, networks, greedy, vectors, rng) else idle + 1
-            gainful += idle == 0
-            if idle == patience:
-                break
+        if rounds:
+            gainful += _improve(state, parameters, networks, rounds, patience, greedy, vectors, rng)
         for left in range(sweeps, 0, -1):
             score = sweep_and_score(state, networks, 1, greedy, rng)
             scores[cluster] += score / min(sweeps, SCANS) if left <= SCANS else 0.0

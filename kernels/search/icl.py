@@ -33,7 +33,7 @@ from kernels.sbm.likelihood import read
 from kernels.sbm.links import node_log_likelihood
 from kernels.sbm.node_counts import assign, withdraw
 from kernels.sbm.state import State
-from kernels.search.communities import improve, sweep_and_score, try_merges
+from kernels.search.communities import sweep_and_score, try_merges, try_splits
 from kernels.search.graphon import align
 from kernels.search.placement import best_matching
 from kernels.trace import Trace
@@ -118,7 +118,11 @@ def _merge(
     try_merges(state, networks, greedy=True, rng=rng)
     # The whole cluster is refined each time it has grown by half, which keeps the total linear.
     if int(log(len(networks)) / log(1.5)) > int(log(before) / log(1.5)):
-        improve(state, networks, greedy=True, vectors=vectors, rng=rng)
+        sweep_and_score(state, networks, 1, greedy=True, rng=rng)
+        try_splits(state, networks, greedy=True, vectors=vectors, rng=rng)
+        sweep_and_score(state, networks, 2, greedy=True, rng=rng)
+        try_merges(state, networks, greedy=True, rng=rng)
+        sweep_and_score(state, networks, 1, greedy=True, rng=rng)
 
 
 @jit

@@ -34,7 +34,6 @@ from netclust_dist.models.hyperpriors import (
 )
 from netclust_dist.models.mode_graphs import binary, checks, pairwise, weighted
 from netclust_dist.models.mode_graphs.chain import Graphs, MixtureChain
-from netclust_dist.models.mode_graphs.checks import members_of
 from netclust_dist.models.mode_graphs.fit import ModeFit, PairIndex
 from netclust_dist.models.mode_graphs.pairwise import PairwiseGraphs
 from netclust_dist.models.prediction import Fit, Placement, distinct_draws
@@ -44,6 +43,7 @@ from netclust_dist.models.weight_checks import wild_weights
 from netclust_dist.models.weights import on_scale
 from netclust_dist.networks import Networks
 from netclust_dist.options import flag, option
+from netclust_dist.partitions import members_of
 
 PREDICTION_DRAWS = 100
 CHECKED_DRAWS = 9

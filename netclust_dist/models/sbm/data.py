@@ -11,6 +11,7 @@ from numpy.random import Generator
 from kernels.hyperparameters import DEGREES, LIKELIHOOD
 from kernels.jit import Array
 from kernels.move_kinds import COMMUNITY_MOVES, NESTED_MOVES
+from kernels.moves.node_given_parameters import LARGE
 from kernels.samplers import jump
 from kernels.sbm.cluster_counts import NO_CLUSTER, fill_state
 from kernels.sbm.covariates import Covariates
@@ -31,8 +32,7 @@ HEADROOM = 8  # free slots of each kind at the start of a kernel
 SIMILAR = 5  # nodes. Smaller communities come and go quickly enough in ordinary sweeps.
 # The schedule's shares trade a sweep's cost against how far it moves. `benchmarks.sweeps mixing`
 # measures the outcome, in effective draws a second.
-LARGE = 200  # nodes in a cluster, from which most of its sweeps are given η
-COLLAPSED = 1 / 32, 1 / 16  # the share of the others: from 1,000 nodes on, and up to 500
+COLLAPSED = 1 / 32, 1 / 16  # of a LARGE cluster's sweeps: from 1,000 nodes on, and up to 500
 REALLOCATED = 200  # nodes that splits and merges go through in a sweep,
 REALLOCATED_SHARE = 0.15, 2.0  # but at least and at most this share of all
 # Under a cap, pairs are divided anew with this share of that effort: in a small input, and in a

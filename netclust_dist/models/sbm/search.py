@@ -63,7 +63,14 @@ class StartSearch:
         def step(state: State, _: Slots) -> int:
             scores.fill(0)
             return search_communities(
-                state, rounds, patience, sweeps, self.greedy, scores, self.rng
+                state,
+                make_parameters(state),
+                rounds,
+                patience,
+                sweeps,
+                self.greedy,
+                scores,
+                self.rng,
             )
 
         gainful, found = self.data.run(step, labels, self.rng, Slots(communities=31))
@@ -256,7 +263,7 @@ class StartSearch:
                 state, alone, may_change_cluster=may_change_cluster, regroups=True, tries=tries
             )
             changes = search_clusters(state, trials, self.rng.permutation(networks), self.rng)
-            search_communities(state, 10, 1, 0, False, np.zeros(0), self.rng)
+            search_communities(state, trials.parameters, 10, 1, 0, False, np.zeros(0), self.rng)
             return changes
 
         least = Slots(63, int(max(labels["community"].max(), alone.max())) + 15)

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.jit import Array
+from kernels.moves.node_given_parameters import LARGE
 from kernels.samplers import jump
 from kernels.sbm.parameters import make_parameters
 from kernels.sbm.state import State
 from netclust_dist.models.base import Checkpoint
-from netclust_dist.models.sbm.data import LARGE, BlockData, Slots
+from netclust_dist.models.sbm.data import BlockData, Slots
 
 COLLAPSED = jump.Schedule(nodes=True)  # Only these sweeps can open and close a community.
 WATCHED_SWEEPS = 1, 12  # at least and at most,

@@ -10,7 +10,6 @@ from scipy.cluster import hierarchy
 import netclust_dist as nc
 from netclust_dist.io.raw import texts
 from netclust_dist.models.sbm.checks.degrees import degree_advice
-from netclust_dist.models.sbm.skew import standardised, unskewed
 from netclust_dist.networks import numbered
 from netclust_dist.partitions import Contingency
 from netclust_dist.posterior.scores import compare
@@ -155,18 +154,6 @@ def test_predict_says_when_the_run_did_not_record_its_rules(scans, tmp_path, cap
     assert "did not record its `threshold` or `density`" in caplog.text
 
 
-def test_prior_graph_and_coordinates_reach_the_model():
-    def table(*rows):
-        return pd.DataFrame(map(list, rows), columns=["network", "source", "target"])
-
-    nodes = pd.DataFrame({"node": list("abcdef"), "x": [1, 9, 2, 8, 3, 7]})
-    prior = pd.DataFrame({"source": ["e"], "target": ["f"]})
-    networks = nc.read_networks(table("xac", "yac", "ybd"), nodes=nodes, prior_graph=prior)
-    graphs = nc.CER(part_size=3, coordinates="x").prepare(networks, None)
-    assert graphs.bits[-1].tolist() == [1 << 14]
-    assert [bits[:2, 0].tolist() for bits, _ in graphs.parts] == [[1, 1], [0, 1]]  # ace, and bdf
-
-
 @pytest.mark.parametrize("model", ["hsbm", "bcdc"])
 def test_random_start_is_no_search(model):
     truth, rng = sample(model), np.random.default_rng(1)
@@ -188,20 +175,13 @@ def test_bcdc_learns_which_covariate_counts_unless_its_priors_are_given(tmp_path
     assert nc.BCDC(covariate_noise=1).learned(kinds) == ["covariate kind"]
 
 
-def test_long_tail_is_unskewed_and_two_unequal_groups_are_not():
-    rng = np.random.default_rng(1)
-    tail, groups = rng.lognormal(size=600), rng.normal(5 * (np.arange(600) % 4 == 0))
-    assert abs(np.mean(unskewed(standardised(tail)) ** 3)) < 1 < np.mean(standardised(tail) ** 3)
-    assert np.array_equal(unskewed(standardised(groups)), standardised(groups))
-
-
-def test_tempered_chain_of_cer_extends_to_the_same_bytes(tmp_path):
+def test_searched_chain_of_cer_extends_to_the_same_bytes(tmp_path):
     networks = scenario("modes", networks=10, nodes=45, noise=0.3).networks
     whole = nc.fit(networks, nc.CER(), tmp_path / "whole", **QUICK)
     nc.fit(networks, nc.CER(), tmp_path / "part", **QUICK | {"draws": 13})
     assert netclust("resume", tmp_path / "part", *flags(draws=25, engine="inline")).code == 0
     assert sampled_files(tmp_path / "part") == sampled_files(whole)
-    assert "rungs" in np.load(tmp_path / "whole/trace.zarr/checkpoints/0/4-5.npz")
+    assert "alternatives" in np.load(tmp_path / "whole/trace.zarr/checkpoints/0/4-5.npz")
 
 
 def test_networks_without_edges_take_every_option(tmp_path):

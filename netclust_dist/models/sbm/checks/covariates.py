@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from kernels.jit import Array
+from netclust_dist.columns import Column
 from netclust_dist.errors import listed
 from netclust_dist.models.misfit import CHANCE
-from netclust_dist.models.sbm.covariates import Column
 from netclust_dist.networks import Networks
 from netclust_dist.partitions import Contingency, entropy
 
