@@ -128,9 +128,8 @@ def links():
     for count in (200, 2000):
         chosen = np.random.default_rng(1).choice(len(social), count, replace=False)
         run = nc.fit(social.select(np.sort(chosen)), nc.DPSBM(), seed=1, report=False, **shorter)
-        show(
-            f"20,000 links in {count:,} networks, seconds", timed(nc.predict, run, links=20_000)[0]
-        )
+        seconds, _ = timed(nc.predict, run, links=20_000)
+        show(f"20,000 links in {count:,} networks, seconds", seconds)
 
 
 if __name__ == "__main__":

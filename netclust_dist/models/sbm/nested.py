@@ -7,7 +7,7 @@ from netclust_dist.models.base import Chains, Checkpoint, ClustersNetworks
 from netclust_dist.models.prediction import Placement
 from netclust_dist.models.sbm.base import BlockModel
 from netclust_dist.models.sbm.data import BlockData
-from netclust_dist.models.sbm.placing import place_in_clusters
+from netclust_dist.models.sbm.placing import place_in_clusters, refitted
 from netclust_dist.networks import Networks, concatenated
 
 
@@ -21,6 +21,8 @@ class NestedBlockModel(BlockModel, ClustersNetworks[BlockData]):
         new: Networks,
     ) -> list[Placement]:
         known = estimate | data.hyperpriors.medians(chains.sample)
+        if not data.shares_names:  # Shared communities must keep the estimate's numbers.
+            known = refitted(data, known, np.random.default_rng(0))
         placements = []
         for network in range(len(new)):
             one = new.select([network])

@@ -19,6 +19,20 @@ from netclust_dist.networks import NO_PAIRS, Networks
 
 TRIES = 6  # fits of the new network from random labels, in each cluster
 SPARE_COMMUNITIES = 15  # slots, for communities that those fits open
+SWEEPS = 20  # that refit the estimate's communities,
+ROUNDS = 3  # and then rounds of splits and merges
+
+
+def refitted(data: BlockData, estimate: Checkpoint, rng: Generator) -> Checkpoint:
+    """The estimate's clusters, with communities that fit them.
+
+    An estimate pools chains that may match the networks' communities in different ways. Its own
+    blocks can then fit so badly that even the run's networks would rather start a new cluster.
+    """
+    search = StartSearch(data, rng)
+    community = data.slots_of(estimate["community"], estimate["cluster"][data.graph.owner])
+    swept = search.score(estimate | {"community": community}, SWEEPS).labels
+    return estimate | {"community": search.improve(swept, rounds=ROUNDS)["community"]}
 
 
 def _own_communities(joined: BlockData, new: Networks, rng: Generator) -> Array:

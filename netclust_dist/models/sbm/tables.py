@@ -43,7 +43,7 @@ class BlockEstimate:
         blocks = data.state(self._labels).blocks
         self.clusters = []
         for c, used in enumerate(row[row >= 0] for row in slot_of):
-            x, y = np.meshgrid(used, used, indexing="ij")
+            x, y = used[:, None], used
             x, y = (x, y) if data.graph.directions == 2 else (np.minimum(x, y), np.maximum(x, y))
             possible = (x + y) % data.graph.sides == data.graph.sides - 1
             self.clusters.append(

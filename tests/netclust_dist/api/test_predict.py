@@ -82,6 +82,12 @@ def test_copies_of_the_networks_are_placed_where_those_are(fitted, model):
     assert placed["cluster"].tolist() == run.networks["cluster"].astype(str).tolist()
 
 
+def test_networks_are_placed_though_the_estimates_communities_fit_badly(fitted):
+    coarse = nc.cut(fitted(), communities=1)
+    placed = nc.predict(coarse, sample().networks)
+    assert placed["cluster"].tolist() == coarse.networks["cluster"].astype(str).tolist()
+
+
 def test_network_unlike_any_is_placed_in_a_new_cluster(fitted):
     assert nc.predict(fitted(), nx.complete_graph(40))["cluster"].tolist() == ["new"]
 
