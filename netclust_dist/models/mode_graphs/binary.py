@@ -16,6 +16,7 @@ from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Networks
 
 MOST_CELLS = 2**33  # networks × pairs
+FINER = 16  # than the quadrature's points, which alone would make an interval 5% too wide
 
 
 def pack(present: Array) -> Array:
@@ -52,7 +53,7 @@ class ModeGraph:
         self.histogram = np.bincount(counts, minlength=graphs + 1)
         self.log_marginal, points = integrate(noise, self.histogram, graphs)
         order = np.argsort(noise.t[:points])
-        logit = noise.t[order]
+        self._logit = logit = noise.t[order]
         logs = noise.logs[order]
         self._alpha = 1 / (1 + np.exp(-logit))
         self._weights = np.exp(logs - np.logaddexp.reduce(logs))
@@ -61,9 +62,21 @@ class ModeGraph:
 
     def noise_level(self) -> tuple[float, float, float]:
         """Its posterior mean and 95% interval."""
-        below = self._weights.cumsum() - self._weights / 2
-        lower, upper = np.interp([0.025, 0.975], below, self._alpha)
+        ends = np.append(self._logit, 0.0)
+        logit = np.linspace(ends[:-1], ends[1:], FINER, endpoint=False, axis=1).ravel()
+        logs = self._log_density(logit)
+        density = np.exp(logs - logs.max())
+        below = np.append(0, np.cumsum(np.diff(logit) * (density[:-1] + density[1:])))
+        lower, upper = np.interp([0.025, 0.975], below / below[-1], 1 / (1 + np.exp(-logit)))
         return float(self._weights @ self._alpha), float(lower), float(upper)
+
+    def _log_density(self, logit: Array) -> Array:
+        """Of the noise level's logit, but for a constant."""
+        counts = np.flatnonzero(self.histogram)[:, None]
+        by_count = np.logaddexp(counts * logit, (self.graphs - counts) * logit)
+        trials = self.noise.a + self.noise.b + self.graphs * len(self.counts)
+        rest = self.noise.a * logit - trials * np.logaddexp(0, logit)
+        return rest + self.histogram[self.histogram > 0] @ by_count
 
     def mode_probability(self) -> Array:
         """By count: that the mode graph has such a pair."""
