@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from netclust_dist.columns import Column, informative_columns
+from netclust_dist.columns import Column
 from netclust_dist.errors import InputError
 from netclust_dist.networks import Array
 from netclust_dist.posterior.association import Association, association
 from netclust_dist.report.canvas import COLOURS, grid, label, network_ticks
+from netclust_dist.report.levels import UserColumns
 from netclust_dist.report.trees import Trees, commonest, modules_of, shared_numbers
 from netclust_dist.run import Run, labels_of, takes_run
 from netclust_dist.store.chains import spread
@@ -100,17 +101,17 @@ def _known(column: Column, level: str, groups: Array, copies: Array | None) -> K
     return KnownColumn(column, level, groups, association(groups, column))
 
 
-def _known_columns(run: Run) -> list[KnownColumn]:
+def _known_columns(run: Run, columns: UserColumns) -> list[KnownColumn]:
     """The user's columns, with the one first that goes most with the groups, beyond chance."""
     cluster, community = labels_of(run)
-    parts: list[tuple[Any, ...]] = [(run.input.attributes, {"cluster": cluster}, None)]
+    parts: list[tuple[Any, ...]] = [(columns.of_networks, {"cluster": cluster}, None)]
     if run.model.scope == "all" or len(run.input) == 1:
         of_nodes = {"community": community, "module": modules_of(run)}
-        parts.append((run.input.covariates, of_nodes, shared_numbers(run)))
+        parts.append((columns.of_nodes, of_nodes, shared_numbers(run)))
     found = []
-    for texts, levels, copies in parts:
+    for own_columns, levels, copies in parts:
         varying = {name: own for name, own in levels.items() if own is not None and np.ptp(own)}
-        for column in informative_columns(texts) if varying else ():
+        for column in own_columns if varying else ():
             each = (_known(column, *level, copies) for level in varying.items())
             found.append(max(each, key=lambda known: known.association.value))
     return sorted(found, key=lambda known: -known.association.value)
@@ -134,6 +135,29 @@ def _cross_table(axes: Any, groups: Array, column: Column) -> None:
         axes.set_ylabel(f"the {len(rows)} commonest of {len(column.levels):,}")
 
 
+def against_columns(run: Run, columns: UserColumns, ax: Any = None) -> Figure:
+    if not (known := _known_columns(run, columns)[:MOST_COLUMNS]):
+        raise InputError(
+            "This needs two groups or more, and a column that varies, from --network-table or "
+            "--nodes."
+        )
+    figure, panels = grid(len(known), 2, 3.0, 9.0 if len(known) > 1 else 6.5, ax)
+    for axes, (column, level, groups, (measure, value)) in zip(panels, known, strict=True):
+        if column.levels is None:
+            shown = np.flatnonzero(groups < MOST_GROUPS)
+            shown = shown[spread(len(shown), MOST_POINTS)]
+            jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(shown))
+            x = groups[shown] + jitter
+            axes.scatter(x, column.values[shown], 12, COLOURS[0], alpha=0.5, linewidths=0)
+        else:
+            _cross_table(axes, groups, column)
+        axes.set_title(f"{label(column.name)}: {measure} {value:z.2f}", size=10)
+        axes.set_xlabel(level + f" (the {MOST_GROUPS} largest)" * int(groups.max() >= MOST_GROUPS))
+        numbers = range(min(groups.max() + 1, MOST_GROUPS))
+        axes.set_xticks(numbers, numbers, size=9 if len(numbers) <= 12 else 7)
+    return figure
+
+
 @takes_run
 def known_labels(run: Run, *, ax: Any = None) -> Figure:
     """How the groups line up with each column of `network_table` or `nodes`, the closest first.
@@ -145,24 +169,4 @@ def known_labels(run: Run, *, ax: Any = None) -> Figure:
     Examples:
         >>> figure = nc.plots.known_labels(run)
     """
-    if not (columns := _known_columns(run)[:MOST_COLUMNS]):
-        raise InputError(
-            "This needs two groups or more, and a column that varies, from --network-table or "
-            "--nodes."
-        )
-    figure, panels = grid(len(columns), 2, 3.0, 9.0 if len(columns) > 1 else 6.5, ax)
-    for axes, (column, level, groups, (measure, value)) in zip(panels, columns, strict=True):
-        if column.levels is None:
-            shown = np.flatnonzero(groups < MOST_GROUPS)
-            shown = shown[spread(len(shown), MOST_POINTS)]
-            jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(shown))
-            axes.plot(
-                groups[shown] + jitter, column.values[shown], ".", color=COLOURS[0], alpha=0.5
-            )
-        else:
-            _cross_table(axes, groups, column)
-        axes.set_title(f"{label(column.name)}: {measure} {value:z.2f}", size=10)
-        axes.set_xlabel(level + f" (the {MOST_GROUPS} largest)" * int(groups.max() >= MOST_GROUPS))
-        numbers = range(min(groups.max() + 1, MOST_GROUPS))
-        axes.set_xticks(numbers, numbers, size=9 if len(numbers) <= 12 else 7)
-    return figure
+    return against_columns(run, UserColumns.of(run), ax)

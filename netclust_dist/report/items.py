@@ -2,18 +2,25 @@
 
 import numpy as np
 
-from netclust_dist.networks import Array
+from netclust_dist.columns import Column
+from netclust_dist.errors import counted, listed
+from netclust_dist.networks import Array, Networks
 from netclust_dist.posterior.point_estimate import runners_up
-from netclust_dist.report import levels
+from netclust_dist.report import levels, scenes
 from netclust_dist.report.colours import Colouring, Group, by_column, by_confidence
 from netclust_dist.report.content import Items, Reference, Table
 from netclust_dist.report.scenes import Drawings
 from netclust_dist.run import Run, chains_of, labels_of
 
-# These keep a page under about 10 MB, which most mail servers take.
+# These keep a page under 10 MB, which most mail servers take. A letter costs about 0.7 bytes.
 MOST_NODES = 150_000
-MOST_LETTERS = 5_000_000  # in the nodes' names
-MOST_USER_CELLS = 400_000
+MOST_NAME_LETTERS = 5_000_000
+MOST_NODE_LETTERS = 8_000_000  # in their names and the user's columns together
+MOST_NETWORK_LETTERS = 1_500_000  # in the user's columns
+
+
+def _letters(texts: Array) -> int:
+    return sum(map(len, texts))
 
 
 def _runners_up(run: Run, variable: str) -> dict[str, Array]:
@@ -29,25 +36,32 @@ def _runners_up(run: Run, variable: str) -> dict[str, Array]:
 
 
 def _add_user_columns(
-    table: Table, texts: dict[str, Array], groups: Array, kept: Array
+    table: Table, texts: dict[str, Array], ranked: list[Column], kept: Array, room: int
 ) -> list[Colouring]:
-    """Adds as many as there is room for, and returns the colourings by those that tell anything."""
-    telling = {column.name: column for column in levels.ranked_columns(texts, groups)}
-    names = list(dict.fromkeys([*telling, *texts]))
-    most = MOST_USER_CELLS // len(kept)
-    if len(names) > most:
-        table.note += f" Of your {len(names):,} columns, the page has room for {most:,}."
+    """Adds those that fit in `room` letters, and returns the colourings by those that vary."""
+    telling = {column.name: column for column in ranked}
     colourings = []
-    for name in names[:most]:
+    left_out = []
+    for name in dict.fromkeys([*telling, *texts]):
+        column = telling.get(name)
+        is_numeric = column is not None and column.levels is None
+        # Numbers are sent as text and as values, and each cell has a code for its colour.
+        cost = (1 + is_numeric) * _letters(texts[name][kept]) + 2 * len(kept)
+        if cost > room:
+            left_out.append(name)
+            continue
+        room -= cost
         header = name
         while header in table.columns:
             header += " (yours)"
         table.columns[header] = texts[name][kept]
-        if (column := telling.get(name)) is None:
+        if column is None:
             continue
         colourings.append(_of_rows(by_column(column._replace(name=header)), kept))
-        if column.levels is None:
+        if is_numeric:
             table.numbers[header] = column.values[kept]
+    if left_out:
+        table.note += f" The page has no room for these columns of yours: {listed(left_out)}."
     return colourings
 
 
@@ -57,7 +71,7 @@ def _of_rows(colouring: Colouring, rows: Array) -> Colouring:
     return colouring._replace(codes=colouring.codes[rows], doubtful=doubtful)
 
 
-def network_items(run: Run, said: levels.Descriptions) -> Items:
+def network_items(run: Run, said: levels.Descriptions, user_columns: list[Column]) -> Items:
     whole = run.input
     every = np.arange(len(whole))
     table = Table("Networks", "networks", {"network": whole.names})
@@ -70,17 +84,31 @@ def network_items(run: Run, said: levels.Descriptions) -> Items:
         colourings = [levels.by_cluster(run, said), by_confidence(table.columns["confidence"])]
         order = np.argsort(-table.columns["confidence"], kind="stable")
     table.columns |= {"nodes": whole.sizes, "edges": np.diff(whole.edge_starts)}
-    colourings += _add_user_columns(table, whole.attributes, groups, every)
+    ranked = levels.ranked(user_columns, groups)
+    colourings += _add_user_columns(table, whole.attributes, ranked, every, MOST_NETWORK_LETTERS)
     return Items("network", table, colourings, order, ("cluster", "confidence"))
 
 
+def _are_small(whole: Networks) -> bool:
+    """Whether a page that lacks room for all nodes keeps whole networks, which it can draw."""
+    return len(whole) > 1 and whole.sizes.max() <= scenes.MOST_NODES
+
+
 def kept_nodes(drawings: Drawings) -> Array:
-    """All nodes; or, if they are too many, the same share of each community, by degree."""
+    """All nodes, if there is room for them.
+
+    Or else those of the most typical networks, or each community's of the highest degree.
+    """
     whole = drawings.run.input
     n = len(whole.nodes)
-    share = min(MOST_NODES / n, MOST_LETTERS / max(sum(map(len, whole.nodes)), 1))
+    share = min(MOST_NODES / n, MOST_NAME_LETTERS / max(_letters(whole.nodes), 1))
     if share >= 1:
         return np.arange(n)
+    if _are_small(whole):
+        chosen = np.arange(len(whole))
+        while len(chosen) > 1 and (excess := whole.sizes[chosen].sum() / (share * n)) > 1:
+            chosen = scenes.typical_networks(drawings.run, None, max(int(len(chosen) / excess), 1))
+        return np.flatnonzero(np.isin(whole.owner, chosen))
     codes = drawings.trees.codes
     order = np.lexsort((-np.bincount(whole.edges.ravel(), minlength=n), codes))
     sizes = np.bincount(codes)
@@ -88,7 +116,9 @@ def kept_nodes(drawings: Drawings) -> Array:
     return np.sort(order[places < share * sizes[codes[order]]])
 
 
-def node_items(drawings: Drawings, kept: Array, said: levels.Descriptions) -> Items:
+def node_items(
+    drawings: Drawings, kept: Array, said: levels.Descriptions, user_columns: list[Column]
+) -> Items:
     run = drawings.run
     whole = run.input
     frame = run.table("nodes")
@@ -110,12 +140,17 @@ def node_items(drawings: Drawings, kept: Array, said: levels.Descriptions) -> It
     columns["degree"] = degrees
     table = Table("Nodes", "nodes", {name: values[kept] for name, values in columns.items()})
     if len(kept) < len(frame):
+        which = "of highest degree in each community"
+        if _are_small(whole):
+            which = f"of {counted(len(np.unique(whole.owner[kept])), 'typical network')}"
         table.note = (
-            f"The page holds {len(kept):,} of the {len(frame):,} nodes: those of highest degree in "
-            "each community. Its searches, lists and counts are of these. nodes.csv has them all."
+            f"The page holds {len(kept):,} of the {len(frame):,} nodes: those {which}. Its "
+            "searches, lists and counts are of these. nodes.csv has them all."
         )
     colourings = [_of_rows(colouring, kept) for colouring in colourings]
-    colourings += _add_user_columns(table, whole.covariates, community.codes, kept)
+    room = MOST_NODE_LETTERS - _letters(whole.nodes[kept])
+    ranked = levels.ranked(user_columns, community.codes)
+    colourings += _add_user_columns(table, whole.covariates, ranked, kept, room)
     return Items(
         "node",
         table,

@@ -1,5 +1,7 @@
 """A run's clusters, communities and modules as colourings, and the user's columns beside them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from netclust_dist.columns import Column, informative_columns
@@ -69,6 +71,17 @@ def by_module(run: Run, trees: Trees, said: Descriptions) -> Colouring | None:
     return Colouring("module", codes, groups, doubtful, measure="module_confidence")
 
 
-def ranked_columns(texts: dict[str, Array], groups: Array) -> list[Column]:
-    """The user's columns, with the one that goes most with the groups first."""
-    return sorted(informative_columns(texts), key=lambda own: -association(groups, own).value)
+class UserColumns(NamedTuple):
+    """Those that can describe groups. Reading long ones takes seconds, so a page does it once."""
+
+    of_networks: list[Column]
+    of_nodes: list[Column]
+
+    @classmethod
+    def of(cls, run: Run) -> "UserColumns":
+        return cls(*map(informative_columns, (run.input.attributes, run.input.covariates)))
+
+
+def ranked(columns: list[Column], groups: Array) -> list[Column]:
+    """With the one that goes most with the groups first."""
+    return sorted(columns, key=lambda column: -association(groups, column).value)

@@ -8,13 +8,14 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
+from netclust_dist.columns import informative_columns
 from netclust_dist.errors import InputError
 from netclust_dist.networks import NO_PAIRS, Array
 from netclust_dist.posterior.levels.tree import map_table, network_points, tree_table
 from netclust_dist.report.canvas import grid, label
 from netclust_dist.report.colours import Colouring, by_column
 from netclust_dist.report.drawing import draw_scene, legend_entries, write_note
-from netclust_dist.report.levels import by_cluster, ranked_columns
+from netclust_dist.report.levels import by_cluster, ranked
 from netclust_dist.report.scenes import Scene
 from netclust_dist.report.trees import leaves
 from netclust_dist.run import Run, takes_run
@@ -161,7 +162,7 @@ def cluster_tree(run: Run, *, ax: Any = None) -> Figure:
     n = len(linkage) + 1
     order = np.array(leaves(linkage, 2 * n - 2))
     clusters = by_cluster(run, {})
-    columns = ranked_columns(run.input.attributes, clusters.codes)[:MOST_STRIPS]
+    columns = ranked(informative_columns(run.input.attributes), clusters.codes)[:MOST_STRIPS]
     strips = [clusters, *map(by_column, columns)]
     is_named = n <= MOST_NAMED_LEAVES
     figure, (axes,) = grid(1, 1, 1.6 + 1.2 * bool(columns) + (0.15 * n if is_named else 3.6), ax=ax)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from netclust_dist.columns import informative_columns
 from netclust_dist.errors import InputError
 from netclust_dist.posterior.verdict import R_HAT
 from netclust_dist.report import methods, plots, views, words
@@ -12,7 +11,9 @@ from netclust_dist.report.captions import CAPTIONS
 from netclust_dist.report.content import Cells, Dots, Items, Table, packed
 from netclust_dist.report.descriptions import descriptions
 from netclust_dist.report.drawing import drawn
+from netclust_dist.report.groups import against_columns
 from netclust_dist.report.items import kept_nodes, network_items, node_items
+from netclust_dist.report.levels import UserColumns
 from netclust_dist.report.scenes import Drawings
 from netclust_dist.report.templates import Picture, filled, still
 from netclust_dist.run import Run
@@ -21,7 +22,7 @@ MOST_ROWS = 5000  # of a table other than the nodes and the networks
 LEVELS = {"cluster": "clusters", "module": "modules", "community": "communities"}
 # The plots of each section. One that does not apply to a run is left out.
 OVER_TIME = ("changes", "community_sizes")
-ANSWER = ("known_labels", "cluster_tree", "mode_differences", "layer_shares")
+ANSWER = ("cluster_tree", "mode_differences", "layer_shares")
 BLOCKS = (
     "adjacency", "edge_probabilities", "edge_weights", "community_tree", "mode_graphs",
     "dendrogram",
@@ -45,7 +46,7 @@ def _pictures(run: Run, *names: str) -> list[Picture]:
 
 
 def _leading(
-    run: Run, drawings: Drawings | None
+    run: Run, drawings: Drawings | None, columns: UserColumns
 ) -> tuple[list[Picture], list[Items], dict[str, Dots | Cells]]:
     """The interactive pictures, with the one for the first screen first, and what they show."""
     said = descriptions(run)
@@ -54,15 +55,15 @@ def _leading(
     items = []
     found: dict[str, Dots | Cells] = {}
     if len(run.input) > 1 or drawings is None:
-        items.append(network_items(run, said))
+        items.append(network_items(run, said, columns.of_networks))
     if "network_map" in names:
         found["network_map"] = views.network_map(run)
     if drawings is None:
         return pictures, items, found
     kept = kept_nodes(drawings)
-    items.append(node_items(drawings, kept, said))
-    if "node_histories" in names and len(kept) == len(run.input.nodes):
-        found["node_histories"] = views.histories(drawings)
+    items.append(node_items(drawings, kept, said, columns.of_nodes))
+    if "node_histories" in names and (histories := views.histories(drawings, kept)):
+        found["node_histories"] = histories
     # The still drawing comes first, so that its networks are laid out by force.
     typical = _picture(
         run, "network" if len(run.input) == 1 else "networks", partial(drawn, drawings)
@@ -99,14 +100,19 @@ def _further_tables(run: Run) -> list[Table]:
 
 def render(run: Run) -> str:
     drawings = None if run.nodes is None else Drawings(run)
-    leading, items, interactive = _leading(run, drawings)
+    columns = UserColumns.of(run)
+    leading, items, interactive = _leading(run, drawings, columns)
     tables = [own.table for own in items] + _further_tables(run)
     moves = _stored(run, "moves", "The moves, with the surest first", by="probability")
     lifetimes = _stored(run, "lifetimes", "When each community appears and ends")
     timed_tables = [table for table in (moves, lifetimes) if table]
     misfit = run.summary.get("misfit", [])
     has_chains = not run.model.greedy and not run.summary.get("cut")
-    has_histories = "homes.csv" in run.summary["files"]  # They show all that the flows would.
+    answer = _pictures(run, *ANSWER)
+    if "homes.csv" not in run.summary["files"]:  # Histories show all that the flows would.
+        answer += _pictures(run, "layer_flows")
+    if known := _picture(run, "known_labels", partial(against_columns, run, columns)):
+        answer.insert(0, known)
     convergence = Table.of_sheet(
         "Convergence", "convergence", words.convergence(run.summary["diagnostics"])
     )
@@ -132,13 +138,8 @@ def render(run: Run) -> str:
         ],
         over_time=_pictures(run, *OVER_TIME),
         timed_tables=timed_tables,
-        answer=_pictures(run, *ANSWER, *(() if has_histories else ("layer_flows",))),
-        column_notes=[
-            note
-            for texts in (run.input.attributes, run.input.covariates)
-            for column in informative_columns(texts)
-            for note in column.notes
-        ],
+        answer=answer,
+        column_notes=[note for part in columns for column in part for note in column.notes],
         blocks=_pictures(run, *BLOCKS),
         tables=tables,
         convergence=convergence if has_chains else None,

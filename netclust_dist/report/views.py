@@ -37,11 +37,14 @@ def drawing(drawings: Drawings, kept: Array) -> Dots:
     whole = run.input
     row_of = np.full(len(whole.nodes), -1)
     row_of[kept] = np.arange(len(kept))
-    chosen = np.sort(typical_networks(run, None, MOST_SCENES))
+    held = np.bincount(whole.owner[kept], minlength=len(whole))
+    chosen = np.flatnonzero(held)
+    if len(chosen) > MOST_SCENES:
+        chosen = np.intersect1d(chosen, typical_networks(run, None, MOST_SCENES))
     costs = np.minimum(whole.sizes[chosen], MOST_NODES) ** 2 + OVERHEAD
     with_force = set(typical_networks(run, None, int(LAYOUT_BUDGET / costs.mean())).tolist())
     scenes = [
-        drawings.scene(j, roughly=j not in with_force, by_community=len(kept) < len(row_of))
+        drawings.scene(j, roughly=j not in with_force, by_community=held[j] < whole.sizes[j])
         for j in chosen.tolist()
     ]
     most = _edges_for_each(np.array([len(scene.edges) for scene in scenes]))
@@ -52,7 +55,7 @@ def drawing(drawings: Drawings, kept: Array) -> Dots:
         notes = [f"{note} {left_out}" for note in notes]
     if whole.directed:
         notes = [f"Directions are not drawn. {note}" for note in notes]
-    first = int(np.searchsorted(chosen, typical_networks(run, None, 1)[0]))
+    first = int(np.argmax(chosen == typical_networks(run, None, 1)[0]))
     return Dots("node", scenes, whole.names[chosen].tolist(), notes, first)
 
 
@@ -61,7 +64,14 @@ def network_map(run: Run) -> Dots:
     return Dots("network", [scene], notes=[note], is_to_scale=True)
 
 
-def histories(drawings: Drawings) -> Cells:
+def histories(drawings: Drawings, kept: Array) -> Cells | None:
+    """None if the page holds only parts of networks, since a gap would then seem an absence."""
     whole = drawings.run.input
+    shown, columns = np.unique(whole.owner[kept], return_inverse=True)
+    if whole.sizes[shown].sum() > len(kept):
+        return None
     row, names = history_rows(drawings.run)
-    return Cells("node", np.arange(len(row)), row, whole.owner, names, whole.names)
+    note = f"Of {len(whole):,} networks, {len(shown):,} are shown." * (len(shown) < len(whole))
+    return Cells(
+        "node", np.arange(len(kept)), row[kept], columns, names, whole.names[shown], note=note
+    )

@@ -259,6 +259,29 @@ def test_past_its_size_the_page_draws_communities_and_says_what_it_left_out(
     assert point_and_click(page, "network")[0] == card(page)["name"] == f"community {community}"
 
 
+def test_past_its_size_a_collection_keeps_whole_networks(fitted, opened, monkeypatch):
+    run = fitted("msbm")
+    size = int(run.input.sizes.max())
+    monkeypatch.setattr("netclust_dist.report.items.MOST_NODES", 2 * size)
+    page = opened(render(run))
+    assert "those of 2 typical networks" in page.text_content("main")
+    assert "2 are shown" in figure(page, "node_histories").text_content()
+    assert len(fills(page, "network", "confidence")) == size
+    find(page, run.input.nodes[size - 1])
+    point_and_click(page, "node_histories")
+    said = card(page)
+    row = run.nodes.set_index(["network", "node"]).loc[said["network"], said["name"]]
+    assert (said["name"], int(said["community"])) == (run.input.nodes[size - 1], row["community"])
+
+
+def test_page_names_the_columns_that_it_has_no_room_for(single, opened, monkeypatch):
+    monkeypatch.setattr("netclust_dist.report.items.MOST_NODE_LETTERS", 1000)
+    page = opened(render(single[0]))
+    assert 'no room for these columns of yours: "mass", "community".' in page.text_content("main")
+    find(page, "gene 11")
+    assert card(page)["<b>kind"] == "odd" and "mass" not in card(page)
+
+
 def test_contrast_finds_its_nodes_pairs_and_blocks(opened):
     scans = weighted_scans(16, nodes=8)
     scans[8:, :3, :3] += 3 - 3 * np.eye(3)
