@@ -19,7 +19,7 @@ LABELS = r"sites?|scanner|batch|cent(er|re)|cohort|group|dx|diagnosis|family|rac
 AMOUNTS = r"age|years|months|weeks|days"
 IDS = r"id|key|index|network|node|sub|subject|participant|patient|sample|scan"
 OTHER_BLANKS = frozenset(["na", "n/a", "n.a.", "nan", "null", "#null!", ".", "?"])
-SURE_MISSING_CODE = r"-99+"
+SURE_MISSING_CODE = r"-99+[78]?"
 LIKELY_MISSING_CODE = r"-1|-?9+|-?88+|-?77+|-?99+[78]"
 WITH_COMMA = r"[+−-]?\d*,\d+([eE][+-]?\d+)?"
 WITH_THOUSANDS = r"[+-]?[1-9]\d{0,2},\d{3}"
@@ -67,16 +67,35 @@ def _decimal_commas(name: str, cells: Array) -> list[str]:
     return found
 
 
-def _missing_code(numbers: Array, pattern: str) -> float | None:
-    """The least or the greatest number, if it has this form and lies apart from all the others."""
+def _thousands_points(name: str, cells: Array) -> list[str]:
+    """A note, if numbers such as 1.004 stand beside whole ones such as 993, and no others."""
+    pointed = [cell for cell in cells if "." in cell]
+    if not pointed or not all(re.fullmatch(WITH_THOUSANDS, c.replace(".", ",")) for c in pointed):
+        return []
+    whole = [cell for cell in cells if cell.isdecimal()]
+    if not whole or max(map(int, whole)) < 10 * max(map(float, pointed)):
+        return []
+    return [
+        f"In the column {quoted(name)}, {quoted(pointed[0])} stands beside {quoted(whole[-1])}, "
+        "and was read with a decimal point. If the point marks thousands, remove it."
+    ]
+
+
+def _missing_codes(numbers: Array, pattern: str) -> list[float]:
+    """The numbers of this form that lie apart from all those of other forms."""
     distinct = np.unique(numbers[np.isfinite(numbers)])
-    if len(distinct) < 3:
-        return None
-    for code, others in (distinct[0], distinct[1:]), (distinct[-1], distinct[:-1]):
-        is_apart = np.abs(others - code).min() > np.ptp(others) or code < 0 <= others[0]
-        if is_apart and re.fullmatch(pattern, f"{code:.10g}"):
-            return float(code)
-    return None
+    has_form = np.array([bool(re.fullmatch(pattern, f"{x:.10g}")) for x in distinct], bool)
+    if len(others := distinct[~has_form]) < 2:
+        return []
+    codes = distinct[has_form]
+    distance = np.maximum(others[0] - codes, codes - others[-1])
+    return codes[(distance > np.ptp(others)) | ((codes < 0) & (others[0] >= 0))].tolist()
+
+
+def _taken_as_missing(name: str, code: str, count: int) -> str:
+    return (
+        f"In the column {quoted(name)}, {code} was taken as missing, in {counted(count, 'cell')}."
+    )
 
 
 def _name_has(name: str, words: str) -> bool:
@@ -95,20 +114,17 @@ def _are_codes(name: str, values: Array) -> bool:
 
 def _doubts(name: str, values: Array) -> list[str]:
     """About a column that is taken as numbers."""
-    distinct = np.unique(values)
-    if (code := _missing_code(distinct, LIKELY_MISSING_CODE)) is not None:
-        return [
-            f"In the column {quoted(name)}, {code:g} lies apart from the other numbers, and was "
-            "taken as a number. If it means a missing value, leave those cells empty."
-        ]
-    return []
+    return [
+        f"In the column {quoted(name)}, {code:g} lies apart from the other numbers, and was "
+        "taken as a number. If it means a missing value, leave those cells empty."
+        for code in _missing_codes(values, LIKELY_MISSING_CODE)
+    ]
 
 
 def _from_numbers(name: str, values: Array, kind: Kind, as_written: bool) -> Column:
     notes = []
-    if not as_written and (code := _missing_code(values, SURE_MISSING_CODE)) is not None:
-        cells = counted(int((values == code).sum()), "cell")
-        notes.append(f"In the column {quoted(name)}, {code:g} was taken as missing, in {cells}.")
+    for code in [] if as_written else _missing_codes(values, SURE_MISSING_CODE):
+        notes.append(_taken_as_missing(name, f"{code:g}", int((values == code).sum())))
         values = np.where(values == code, np.nan, values)
     known = ~np.isnan(values)
     distinct, codes = np.unique(values[known], return_inverse=True)
@@ -136,6 +152,14 @@ def plain_label(cell: str) -> str:
 
 def _from_labels(name: str, cells: Array, place: Array, as_written: bool) -> Column:
     """`cells` are the distinct texts in order, and `place` has each item's index there, or −1."""
+    sizes = np.bincount(place[place >= 0], minlength=len(cells))
+    codes = [i for i, cell in enumerate(cells) if re.fullmatch(SURE_MISSING_CODE, cell)]
+    if codes and not as_written:
+        kept = np.delete(np.arange(len(cells)), codes)
+        among_kept = np.where(np.isin(place, kept), np.searchsorted(kept, place), -1)
+        column = _from_labels(name, cells[kept], among_kept, as_written)
+        missing = (_taken_as_missing(name, cells[i], int(sizes[i])) for i in codes)
+        return column._replace(notes=(*missing, *column.notes))
     known = place >= 0
     spellings: dict[str, list[int]] = {}
     for index, cell in enumerate(cells):
@@ -144,7 +168,6 @@ def _from_labels(name: str, cells: Array, place: Array, as_written: bool) -> Col
     # Where case is all that tells the labels apart, as in the genotypes AA, Aa and aa, it counts.
     is_merged = not as_written and len(spellings) > 1
     chosen = np.arange(len(cells))
-    sizes = np.bincount(place[known], minlength=len(cells))
     for indices in alike if is_merged else ():
         chosen[indices] = indices[sizes[indices].argmax()]
     notes = []
@@ -208,10 +231,11 @@ def read_column(
             "Fix it, leave it empty, or name the column in --categorical."
         )
     column = _from_numbers(name, values, kind, as_written)
-    if commas:
-        note = f"In the column {quoted(name)}, {quoted(commas[0])} was read with a decimal comma."
-        return column._replace(notes=(note, *column.notes))
-    return column
+    notes = _thousands_points(name, cells) + [
+        f"In the column {quoted(name)}, {quoted(cell)} was read with a decimal comma."
+        for cell in commas[:1]
+    ]
+    return column._replace(notes=(*notes, *column.notes))
 
 
 def _only_names(column: Column) -> bool:

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from netclust_dist.calendar_names import MONTHS, PART_OF_A_YEAR, calendar_positions
 from netclust_dist.errors import InputError, quoted
 from netclust_dist.networks import Array, Networks
 
@@ -19,17 +20,12 @@ DAY = 86_400  # seconds
 BATCH = 2**20  # cells that are taken apart at once, which bounds the memory
 NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 DIGITS_OF_A_DATE = r"^((19|20)\d{4}|(1[4-9]|20)\d{6}|(19|20)\d{6}(\d\d){1,3})$"
-MONTH_NAMES = (
-    "january", "february", "march", "april", "may", "june", "july", "august", "september",
-    "october", "november", "december",
-)  # fmt: skip
-MONTHS = {name[:n]: j for j, name in enumerate(MONTH_NAMES, 1) for n in (3, 4, len(name))}
 TIME_WORDS = (
     r"(?i)(.*[\W_])?(t|tp|time|timepoint|step|timestep|hour|day|week|wk|month|quarter|year|season"
     r"|period|phase|wave|round|epoch|frame|snapshot|slice|window|visit|ses|session)[\W_]*"
 )
 SUBJECT = r"(?i)(sub|subj|subject|participant|id)[\W_]*$"  # sub-2001 is no year
-PART_OF_A_YEAR = r"(?i)[\W_]*([qwmh]|week|month)[\W_]*"
+CYCLES = {"month": (12,), "hour": (23, 24), "week": (52, 53)}  # the numbers at which they end
 
 _CLOCK = (
     r"(?P<hour>\d\d?)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:\.\d+)?))?)? ?(?P<half>[ap]m)?"
@@ -44,6 +40,7 @@ SPELLINGS = (
     rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)(?:[t _]?{_CLOCK})?",
     rf"{_YEAR}(?:[-/_](?P<month>\d\d?))?",
     rf"{_YEAR}(?P<month>\d\d)",
+    rf"(?P<month>\d\d?)[-/]{_YEAR}",
     rf"{_WEEKDAY}(?:(?P<day>\d\d?)[ -])?(?P<month_name>[a-z]+)[ _-]?{_YEAR}{_AT}",
     rf"{_WEEKDAY}(?P<month_name>[a-z]+) (?P<day>\d\d?),? {_YEAR}{_AT}",
 )
@@ -201,6 +198,7 @@ def are_years(numbers: Array) -> bool:
 class NameOrder(NamedTuple):
     order: Array  # the names' places, the earliest first
     kind: Literal["times", "numbers", "counts"]  # such as week 3 or 2021, as 3, or as net3
+    may_restart: bool = False  # as the weeks do at a new year
 
 
 def _read_names(names: Sequence[str] | Array) -> Times | None:
@@ -213,15 +211,28 @@ def _count_time(words: list[str], numbers: Array) -> bool:
     """Whether the numbers that follow these words in the names are years, or count time."""
     varying = np.flatnonzero((numbers != numbers[0]).any(axis=0))
     if are_years(numbers[:, 0]) and not re.search(SUBJECT, words[0]):
-        return 0 in varying or bool(re.fullmatch(PART_OF_A_YEAR, words[1]))
+        return 0 in varying or bool(re.fullmatch(rf"(?i)[\W_]*{PART_OF_A_YEAR}", words[1]))
     return all(re.fullmatch(TIME_WORDS, words[j]) for j in varying)
+
+
+def _may_restart(label: str, numbers: Array) -> bool:
+    """Whether they reach the end of a cycle that the label names, or fall as 51, 52, 1, 2 do."""
+    highest = numbers.max()
+    if any(word in label.casefold() and highest in ends for word, ends in CYCLES.items()):
+        return True
+    return bool(highest >= 12 and np.diff(np.sort(numbers)).max(initial=0) > highest / 2)
 
 
 def order_of_names(names: Sequence[str] | Array) -> NameOrder | None:
     """The order of names that are numbers or dates, or that differ only in their numbers."""
-    if times := _read_names(names):
-        are_times = times.are_dates or are_years(times.values)
-        return NameOrder(times.values.argsort(kind="stable"), "times" if are_times else "numbers")
+    times = _read_names(names)
+    if not (times and times.are_dates) and (found := calendar_positions(names)):
+        return NameOrder(found.values.argsort(kind="stable"), "times", found.restart)
+    if times:
+        order = times.values.argsort(kind="stable")
+        if times.are_dates or are_years(times.values):
+            return NameOrder(order, "times")
+        return NameOrder(order, "numbers", _may_restart("", times.values))
     parts = [re.split(r"([0-9]+)", name) for name in names]
     words = parts[0][::2]
     if len(words) < 2 or any(of_name[::2] != words for of_name in parts):
@@ -231,7 +242,8 @@ def order_of_names(names: Sequence[str] | Array) -> NameOrder | None:
         return NameOrder(inner.values.argsort(kind="stable"), "times")
     numbers = np.array([of_name[1::2] for of_name in parts], float)
     order = np.lexsort(numbers.T[::-1])
-    return NameOrder(order, "times" if _count_time(words, numbers) else "counts")
+    may_restart = numbers.shape[1] == 1 and _may_restart(words[0], numbers[:, 0])
+    return NameOrder(order, "times" if _count_time(words, numbers) else "counts", may_restart)
 
 
 def follow_in_time(networks: Networks) -> bool:

@@ -111,6 +111,8 @@ def _too_few(by: Term, units: Units) -> InputError:
 
 
 def _uncounted_repeats(study: Study, variables: Variables, units: Units) -> list[str]:
+    if study.namesakes and variables.within is None:
+        return [study.namesakes]
     if units.averaged_by or units.within or not (person := study.repeated_person(variables.kept)):
         return []
     return [

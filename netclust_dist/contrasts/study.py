@@ -8,7 +8,7 @@ import numpy as np
 
 from netclust_dist.columns import Column, Kind, read_column
 from netclust_dist.errors import InputError, listed, quoted
-from netclust_dist.io.matching_names import PERSON, kind_of_column, labelled_parts
+from netclust_dist.io.matching_names import OCCASIONS, PERSON, kind_of_column, labelled_parts
 from netclust_dist.io.network_tables import NOT_USED, read_network_table
 from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import texts
@@ -27,6 +27,7 @@ class Study:
     texts: dict[str, Array] = field(default_factory=dict)
     has_row: dict[str, Array] = field(default_factory=dict)  # for the columns of a table with ids
     ids: Column | None = None  # by which a table was matched, if networks share them
+    namesakes: str | None = None  # a warning, if one id was taken for several people
     from_names: set[str] = field(default_factory=set)  # columns that are parts of the names
     unchecked: set[str] = field(default_factory=set)  # columns that an earlier version matched
     notes: list[str] = field(default_factory=list)  # on how the tables were matched
@@ -39,8 +40,23 @@ class Study:
         has_row = attributes[keys[0]] != "" if keys else np.ones(len(self.names), bool)
         self.has_row |= dict.fromkeys(attributes, has_row)
         if keys:
-            ids = read_column(keys[0], attributes[keys[0]], "categorical", as_written=True)
-            self.ids = ids._replace(notes=()) if _repeats(ids.values) else self.ids
+            self._identify(keys)
+
+    def _identify(self, keys: list[str]) -> None:
+        """One person may have several sessions, but each site or group may count from 1."""
+        number, *further = keys
+        series = [key for key in further if kind_of_column(key) not in OCCASIONS]
+        columns = [self.texts[key] for key in (number, *series)]
+        people = texts(" ".join(cells).strip() for cells in zip(*columns, strict=True))
+        ids = read_column(",".join([number, *series]), people, "categorical", as_written=True)
+        if _repeats(ids.values):
+            self.ids = ids._replace(notes=())
+        if len(set(people)) > len(set(columns[0])):
+            self.namesakes = (
+                f"Networks with the same {quoted(number)} that differ in {listed(series)} were "
+                "taken to be of different people. If they are of one person, give --within "
+                f"{quoted(number)}."
+            )
 
     def find(self, name: str, option: str) -> str:
         """The column's own name, which may be in another case."""

@@ -86,7 +86,11 @@ def units_of(factors: list[Column], ids: Column | None, within: Column | None) -
     tested = combinations_of(*(factor.values for factor in factors))
     if ids is not None and _varies(tested, _codes(ids)).any():
         strata = combinations_of(*(_codes(column) for column in (ids, within) if column))
-        return _within(by, tested, ids, strata, ids)
+        units = _within(by, tested, ids, strata, ids)
+        if within is not None:
+            return units
+        advice = f"If one {quoted(ids.name)} is not one person, give --independent."
+        return units._replace(notes=(*units.notes, advice))
     if within is None:
         if ids is not None:
             return _between(ids, is_asked=False)

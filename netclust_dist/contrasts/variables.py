@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netclust_dist.columns import Column, Kind, plain_label
+from netclust_dist.columns import MOST_CODES, Column, Kind, plain_label
 from netclust_dist.contrasts.options import ContrastOptions
 from netclust_dist.contrasts.study import Study
 from netclust_dist.errors import InputError, counted, listed, quoted
 from netclust_dist.networks import Array
 
 Term = list[Column]  # one column, or several that interact
+FEW_IN_A_GROUP = 5  # networks, on average
 
 
 class Variables(NamedTuple):
@@ -112,6 +113,19 @@ def _how_taken(study: Study, column: Column, kind: Kind) -> str:
     return note
 
 
+def _many_categories(column: Column, kind: Kind) -> list[str]:
+    """Dates, and numbers with units, are words, so nearly each is a category of its own."""
+    count = 0 if kind or column.levels is None else len(column.levels)
+    if count <= max(MOST_CODES, len(column.values) / FEW_IN_A_GROUP):
+        return []
+    return [
+        f"The column {quoted(column.name)} has {count:,} categories for "
+        f"{counted(len(column.values), 'network')}, and each gets a mean of its own. For a slope, "
+        "write it as numbers, such as days since the first date. If categories are meant, name it "
+        "in --categorical."
+    ]
+
+
 def variables_of(
     study: Study, asked: ContrastOptions, descriptors: Mapping[str, Array]
 ) -> Variables:
@@ -134,4 +148,6 @@ def variables_of(
     fitted = {column.name: column for term in (by, *adjusters) for column in term}
     notes += [_how_taken(study, column, kinds.get(name)) for name, column in fitted.items()]
     warnings = list(dict.fromkeys(note for column in named for note in column.notes))
+    for name, column in fitted.items():
+        warnings += _many_categories(column, kinds.get(name))
     return Variables(kept, by, adjusters, within[0] if within else None, notes, warnings)

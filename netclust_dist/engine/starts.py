@@ -9,9 +9,10 @@ import numpy as np
 from netclust_dist.engine.planning import manifest_for
 from netclust_dist.engine.settings import Settings
 from netclust_dist.errors import InputError, counted, listed
+from netclust_dist.io.options import same_length
 from netclust_dist.models.base import Checkpoint, Model
 from netclust_dist.models.continuation import NEW, Correspondence, comparable, keep_numbers_within
-from netclust_dist.networks import Array, Networks
+from netclust_dist.networks import Array, Networks, pair_keys
 from netclust_dist.options import as_flags, flag
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.layout import Manifest
@@ -25,6 +26,7 @@ class Start(NamedTuple):
 
     manifest: Manifest  # the new run's
     parts: dict[str, Checkpoint]
+    changes: str  # a sentence on old networks whose edges differ, if any do
 
     @property
     def note(self) -> str:
@@ -32,8 +34,8 @@ class Start(NamedTuple):
         return (
             f"Starting from {facts['of']}, which has {counted(facts['old_networks'], 'network')} "
             f"of these. New are {counted(facts['new_networks'], 'network')} and, in the others, "
-            f"{counted(facts['new_nodes'], 'node')}."
-        )
+            f"{counted(facts['new_nodes'], 'node')}. {self.changes}"
+        ).strip()
 
 
 def _require_continuable(store: Store, model: Model[Any], settings: Settings) -> None:
@@ -74,14 +76,46 @@ def _correspondence(store: Store, networks: Networks) -> tuple[Networks, Corresp
                 f"--start: the networks of {store.folder} are {'' if was else 'not '}{name}, and "
                 f"these are{' not' if was else ''}. Read both alike, with or without --{name}."
             )
+    old_window, window = ((each.rules or {}).get("window") for each in (earlier, networks))
+    if old_window and window and not same_length(old_window, window):
+        raise InputError(
+            f"--start: {store.folder} has windows of another length, so its networks are not "
+            f"these. Give --window {old_window}, or leave --start out."
+        )
     found = Correspondence.of(earlier, networks)
     if (found.networks == NEW).all():
+        cure = "Give the old networks too"
+        if old_window and window:
+            cure = (
+                "Windows are counted from a log's first day, so let the log begin on the day on "
+                "which one of the old windows does"
+            )
         raise InputError(
             f"--start: {store.folder} has no network in common with this input, by the names of "
             f"networks and nodes. It has {listed(earlier.names, 3)}, and the input has "
-            f"{listed(networks.names, 3)}. Give the old networks too, or leave --start out."
+            f"{listed(networks.names, 3)}. {cure}, or leave --start out."
         )
     return earlier, found
+
+
+def _changes(earlier: Networks, networks: Networks, found: Correspondence) -> str:
+    """A name may have passed to another network, as when a stack has lost its first matrix."""
+    ends = found.nodes[networks.edges]
+    old_keys, keys = (
+        pair_keys(pairs, len(earlier.nodes), earlier.directed) for pairs in (earlier.edges, ends)
+    )
+    is_new = (ends == NEW).any(axis=1) | ~np.isin(keys, old_keys)
+    differs = np.diff(networks.edge_starts) != np.diff(earlier.edge_starts)[found.networks]
+    differs[networks.owner[networks.edges[is_new, 0]]] = True
+    if not len(changed := networks.names[differs & (found.networks != NEW)]):
+        return ""
+    said = f"The edges have changed in {counted(len(changed), 'old network')}: {listed(changed)}."
+    if networks.has_network_names or len(networks) == 1:
+        return said
+    return (
+        f"{said} The networks have no names, so they were matched by position. If they have "
+        "changed places, give each a name, such as its date."
+    )
 
 
 def plan_start(
@@ -121,7 +155,8 @@ def plan_start(
         "new_nodes": int((found.nodes[is_old[networks.owner]] == NEW).sum()),
         "checksum": checksum,
     }
-    return Start(replace(manifest, plan=replace(manifest.plan, generations=0), start=facts), parts)
+    manifest = replace(manifest, plan=replace(manifest.plan, generations=0), start=facts)
+    return Start(manifest, parts, _changes(earlier, networks, found))
 
 
 def with_earlier_numbers(store: Store, variable: str, labels: Array, scopes: Array) -> Array:

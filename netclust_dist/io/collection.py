@@ -42,6 +42,7 @@ def read_collection(
     if shared is not None:
         _require_one_size(sources.raws)
     raw = _joined(sources)
+    partial = {"partial_windows": raw.partial} if raw.partial else {}
     if nodes is None and (nodes := sources.node_table):
         sources.notes.append(f"Took the nodes from {nodes}.")
     if nodes is not None:
@@ -53,7 +54,7 @@ def read_collection(
     notes = list(dict.fromkeys([*sources.notes, *networks.notes]))
     if len(notes) > MOST_NOTES:  # Those on files come first, and may be one for each.
         notes[4:-6] = [f"And {len(notes) - 10:,} more notes on single files."]
-    rules = (networks.rules or {}) | {"declared_nodes": nodes is not None}
+    rules = (networks.rules or {}) | {"declared_nodes": nodes is not None} | partial
     networks = replace(networks, notes=tuple(notes), rules=rules)
     if network_table is not None:
         networks = _described(networks, network_table, options, is_optional=False)

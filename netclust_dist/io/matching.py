@@ -13,6 +13,7 @@ from netclust_dist.io.matching_names import (
     joined,
     kind_of_column,
     parts_of,
+    series_of,
     words_of,
 )
 from netclust_dist.io.matching_rules import Names, Rule
@@ -133,7 +134,7 @@ def _further_rule(
         for rule in names.rules(column, cells)
         if rule.part.kind != PERSON
         and rule.of_networks != key.of_networks
-        and rule.matched >= len(rule.of_networks) / 2
+        and (rule.matched >= len(rule.of_networks) / 2 or (is_occasion and rule.is_named))
         and not rule.is_off_by_one
         and (rule.is_named or is_occasion or asked)
     ]
@@ -153,8 +154,8 @@ def _with_further_columns(
     rules = [key]
     others = sorted(table, key=lambda column: kind_of_column(column) is None)
     for column in asked or [column for column in others if column != key.column]:
-        if not asked and _is_one_to_one(rules):
-            break
+        if not asked and kind_of_column(column) not in names.kinds and _is_one_to_one(rules):
+            continue
         if rule := _further_rule(names, key, column, table[column], asked=bool(asked)):
             rules += [rule] * (bool(asked) or _rows_by([*rules, rule]) != _rows_by(rules))
         elif asked:
@@ -190,8 +191,11 @@ def _key_rules(names: Names, columns: Sequence[str], table: Cells) -> list[Rule]
     return [rule for rule in rules if strength(rule) == best]
 
 
-def _example(rules: Sequence[Rule], table: Cells, name: str, row: int) -> str:
+def _example(
+    rules: Sequence[Rule], table: Cells, name: str, row: int, places: Sequence[str] = ()
+) -> str:
     cells = listed(table[rule.column][row] for rule in rules)
+    cells += f" ({places[row]})" if places else ""
     return f"{quoted(name)} has " + (f"the row {cells}" if row >= 0 else "no row")
 
 
@@ -219,7 +223,28 @@ def _refuse_guesses(names: Names, rules: list[Rule], rows: list[int], table: Cel
         )
 
 
-def _by_columns(names: Names, keys: list[Rule], table: Cells, further: Sequence[str]) -> Match:
+def _refuse_namesakes(names: Names, key: Rule, rows: list[int], table: Cells) -> None:
+    """Where groups or sites may each count their people from 1, and yet share the rows."""
+    if key.part.kind not in (None, PERSON):
+        return
+    first: dict[int, tuple[str, list[str]]] = {}
+    for name, number, row in zip(names.whole, key.of_networks, rows, strict=True):
+        if row < 0 or not number.isdecimal():
+            continue
+        series = series_of(name, number)
+        other, other_series = first.setdefault(row, (name, series))
+        if series != other_series:
+            raise NoMatchError(
+                f"{listed([other, name])} would both match the row "
+                f"{quoted(table[key.column][row])}, and they may be two people. Give each network "
+                "a row, with a column for the word in which they differ. If they are one person, "
+                'call that column "session".'
+            )
+
+
+def _by_columns(
+    names: Names, keys: list[Rule], table: Cells, further: Sequence[str], places: Sequence[str]
+) -> Match:
     whole = names.whole
     distinct: dict[tuple[str, str], Rule] = {}
     for key in keys:
@@ -249,11 +274,13 @@ def _by_columns(names: Names, keys: list[Rule], table: Cells, further: Sequence[
                 cure = RENAME if one.column == other.column else "choose with --network-key"
                 raise NoMatchError(
                     f"it can be matched in two ways. By {one.part.title.lower()} and the column "
-                    f"{quoted(one.column)}, {_example(rules, table, name, row)}. By "
+                    f"{quoted(one.column)}, {_example(rules, table, name, row, places)}. By "
                     f"{other.part.title.lower()} and the column {quoted(other.column)}, "
-                    f"{_example(other_rules, table, name, other_row)}. To settle it, {cure}."
+                    f"{_example(other_rules, table, name, other_row, places)}. To settle it, "
+                    f"{cure}."
                 )
     _refuse_guesses(names, rules, rows, table)
+    _refuse_namesakes(names, rules[0], rows, table)
     last = max(network for network, row in enumerate(rows) if row >= 0)
     how = ". ".join(rule.sentence(table[rule.column]) for rule in rules)
     example = _example(rules, table, whole[last], rows[last])
@@ -261,11 +288,17 @@ def _by_columns(names: Names, keys: list[Rule], table: Cells, further: Sequence[
 
 
 def match(
-    names: Sequence[str], table: Cells, keys: Sequence[str] = (), *, are_named: bool = True
+    names: Sequence[str],
+    table: Cells,
+    keys: Sequence[str] = (),
+    *,
+    are_named: bool = True,
+    places: Sequence[str] = (),
 ) -> Match:
     """Find each network's row, in the columns `keys` or else in those that fit.
 
-    Raises `NoMatchError` if no rule fits, or if two do and differ.
+    Raises `NoMatchError` if no rule fits, or if two do and differ. `places` say where each
+    row stands, as in "line 7".
     """
     if not are_named:
         return _by_place(len(names), table, keys)
@@ -277,7 +310,7 @@ def match(
     parts = Names([Part("Each name", list(names), "")] if is_exact else parts_of(names))
     for columns in column_sets:
         if rules := _key_rules(parts, columns, table):
-            return _by_columns(parts, rules, table, keys[1:])
+            return _by_columns(parts, rules, table, keys[1:], places)
     raise NoMatchError(
         f"its column {quoted(tried[0])} has {listed(dict.fromkeys(table[tried[0]]), 3)}, and no "
         f"part of the names {listed(names, 3)} matches those. Spell them alike, name another "

@@ -25,6 +25,9 @@ LABELS = {
     "echo": "echo",
 }
 KINDS = {label: kind for kind, labels in LABELS.items() for label in labels.split()}
+OCCASIONS = LABELS.keys() - {PERSON, "site"}  # in which the networks of one person may differ
+OCCASION_WORDS = r"pre|post|before|after|base(line)?|bl|fu|follow(up)?|up|(re)?test|t|v|day|week"
+GROUP_WORDS = r"controls?|ctrl|ctl|hc|healthy|patients?|pat|cases?"
 EXTENSION = r"(?i)\.(csv|tsv|txt|mat|np[yz]|mtx|xlsx|graphml|gml|gexf|net|edges|json)(\.gz)?$"
 MOST_WORDS = 20  # of a name, which bounds the number of its parts
 LONGEST_ID = 4  # words, unless it begins or ends the name
@@ -74,12 +77,30 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name.casefold())
 
 
+def _after_label(label: str) -> re.Pattern[str]:
+    return re.compile(rf"(?i)(?<![^\W\d_]){label}(?:[\W_]+([^\W_]+)|(\d+))")
+
+
+def series_of(name: str, number: str) -> list[str]:
+    """The words of a name that may say among whom its id counts, as control does in control_07.
+
+    They are those before the id, unless they name an occasion, and any that names a group.
+    """
+    labels = "|".join(label for label, kind in KINDS.items() if kind in OCCASIONS)
+    rest = _after_label(f"(?:{labels})").sub(" ", name.casefold())
+    before, *after = re.split(rf"(?<!\d)0*{number}(?!\d)", rest, maxsplit=1)
+    before = re.sub(r"\d{4}-?\d\d-?\d\d", " ", before) if after else ""
+    before = re.sub(rf"(?<![^\W\d_])({OCCASION_WORDS})(?![^\W\d_])[\W_]?\d*", " ", before)
+    groups = [word for word in words_of("".join(after)) if re.fullmatch(GROUP_WORDS, word)]
+    return [atom for atom in atoms_of(before) if KINDS.get(atom) != PERSON] + groups
+
+
 def labelled_parts(names: Sequence[str]) -> list[Part]:
     """Such as the 07 of sub-07 or of subject07, for each known label that most names have."""
     parts = []
     letters = set(re.findall(r"[^\W\d_]+", " ".join(names).casefold()))
     for label in filter(letters.__contains__, KINDS):
-        pattern = re.compile(rf"(?i)(?<![^\W\d_]){label}(?:[\W_]+([^\W_]+)|(\d+))")
+        pattern = _after_label(label)
         texts = [found[1] or found[2] if (found := pattern.search(name)) else "" for name in names]
         if sum(map(bool, texts)) > len(names) / 2:
             parts.append(Part(f"The {quoted(label)} part of each name", texts, label))

@@ -31,8 +31,8 @@ def _header_row(table: Table) -> int:
     return 0 if table.named else int(is_wide.argmax())
 
 
-def _columns(table: Table) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
-    """Each column as it is written, and with any decimal commas made points."""
+def _columns(table: Table) -> tuple[dict[str, list[str]], dict[str, list[str]], Array]:
+    """Each column as it is written, and with decimal commas made points; and the rows' lines."""
     if len(table) < 2:
         raise InputError(f"{table.where} is empty. It needs a header, and a row for each network.")
     body, header, *_ = lay_out(table, _header_row(table), ["node"], Reading())
@@ -47,7 +47,7 @@ def _columns(table: Table) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
             written[name] = values[name] = mask(body.columns([j])).tolist()
             with suppress(InputError):  # It is refused only if it is used.
                 values[name] = body.column_text(j, name).tolist()
-    return written, values
+    return written, values, body.lines
 
 
 def _key_columns(wanted: str | None, columns: Cells, where: str) -> list[str]:
@@ -84,7 +84,7 @@ def read_network_table(
     table = read_table(
         source, Reading(encoding=options.encoding, decimal=options.decimal), "networks"
     )
-    written, values = _columns(table)
+    written, values, lines = _columns(table)
     keys = _key_columns(options.network_key, written, table.where)
     rows = list(zip(*written.values(), strict=True))
     kept = list(range(len(rows)))
@@ -94,8 +94,15 @@ def read_network_table(
         name: ["" if column[i] in MISSING else column[i] for i in kept]
         for name, column in written.items()
     }
+    places = [f"{table.unit} {line}" for line in lines[kept]]
     try:
-        found = match(networks.names.tolist(), cells, keys, are_named=networks.has_network_names)
+        found = match(
+            networks.names.tolist(),
+            cells,
+            keys,
+            are_named=networks.has_network_names,
+            places=places,
+        )
     except NoMatchError as error:
         if is_optional and not keys:
             return NetworkTable({}, [], [f"{table.where} {NOT_USED} {as_written(error)}"])

@@ -3,7 +3,7 @@
 import codecs
 import re
 from dataclasses import dataclass
-from math import inf
+from math import inf, isclose
 from numbers import Real
 from typing import Any
 
@@ -51,6 +51,15 @@ def window_length(text: str) -> tuple[float, str | None]:
     if found[2] in MONTHS and float(found[1]) % 1:
         raise InputError(f"--window must be whole months or years, not {quoted(text)}.")
     return float(found[1]), found[2]
+
+
+def same_length(one: str, other: str) -> bool:
+    """Whether two windows are as long, as 1w and 7d are. A bare number may be in any unit."""
+    (length, unit), (other_length, other_unit) = window_length(one), window_length(other)
+    for units in (SECONDS, MONTHS):
+        if unit in units and other_unit in units:
+            return isclose(length * units[unit], other_length * units[other_unit])
+    return length == other_length if unit == other_unit else None in (unit, other_unit)
 
 
 def _column(of: str) -> Any:

@@ -37,6 +37,7 @@ class Raw:
     unused_numbers: list[str] = field(default_factory=list)  # columns that could be the weights
     times: Times | None = None  # by pair, for --window: a column of starts, and perhaps of ends
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)  # text by network's name
+    partial: list[str] = field(default_factory=list)  # windows that a log covers only in part
 
     def with_rows(self, rows: Array) -> "Raw":
         """With these of its pairs, which may repeat, and without their times."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netclust_dist.errors import InputError, counted, listed
+from netclust_dist.errors import InputError, counted, listed, quoted
 from netclust_dist.io.options import MONTHS, SECONDS, TIME_UNITS, Reading, window_length
 from netclust_dist.io.raw import Raw, join, split
 from netclust_dist.networks import Array
@@ -16,6 +16,9 @@ UNIX_TIMES = 1e8, 1e11
 # What lasting edges may add to a log. At these bounds, reading takes about 2 GB.
 MOST_COPIES = 2 * 10**7
 MOST_WINDOWS = 10**5
+# A window at either end is partial under this share of its length, and of the usual rows.
+MOSTLY = 0.8
+FAR_OFF = 100  # windows after the last start, if they are most of all
 ROUNDING = 1e-9  # of a window. In floating point, 0.3 is less than three times 0.1.
 
 
@@ -33,15 +36,17 @@ class Grid(NamedTuple):
             times = months + 0.5 * (times > DAY * first_days(months))
         return (times - self.origin) / self.length
 
+    def starts(self, numbers: Array) -> Array:
+        """In the unit of the times."""
+        starts = self.origin + numbers * self.length
+        return DAY * first_days(starts.astype(np.int64)) if self.unit in ("M", "Y") else starts
+
     def names(self, numbers: Array) -> list[str]:
         """Each window is named by its start."""
-        starts = self.origin + numbers * self.length
+        starts = self.starts(numbers)
         if self.unit is None:
             return [f"{start:.15g}" for start in starts]
-        if self.unit in ("M", "Y"):
-            moments = starts.astype(np.int64).astype("datetime64[M]")
-        else:
-            moments = np.rint(starts * 1000).astype(np.int64).astype("datetime64[ms]")
+        moments = np.rint(starts * 1000).astype(np.int64).astype("datetime64[ms]")
         return np.datetime_as_string(moments, self.unit).tolist()  # type: ignore[call-overload]
 
 
@@ -88,6 +93,11 @@ def _on_grid(log: Raw, times: Times, options: Reading) -> tuple[Grid, Array]:
         if times.have_zones:
             log.notes.append(f"{log.where}: its times have zones, so the windows are cut in UTC.")
         unit = unit or _unit_for_dates(log, times, length)
+        if length * SECONDS.get(unit, DAY) < DAY and np.ptp(values) and not (values % DAY).any():
+            raise InputError(
+                f"{log.where} has dates without a time of day, so --window must be at least 1d. If "
+                "another column has the time, put both into one."
+            )
         return _grid_of_dates(values.min(), length, unit), values
     if unit is None or (unit == "y" and not options.time_unit and are_years(values)):
         return Grid(0.0 if unit is None else values.min(), length), values
@@ -100,6 +110,18 @@ def _on_grid(log: Raw, times: Times, options: Reading) -> tuple[Grid, Array]:
     if unit in MONTHS or (options.time_unit and seconds.min() >= UNIX_TIMES[0]):
         return _grid_of_dates(seconds.min(), length, unit), seconds
     return Grid(0.0, length * SECONDS[unit] * per_second), values
+
+
+def _note_overlap(log: Raw, times: Array, sizes: list[int]) -> None:
+    """Exports that overlap list the same contacts. `sizes` has the rows of each input."""
+    order = np.lexsort((*log.pairs.T, times))
+    is_repeat = (np.diff(times[order]) == 0) & ~np.diff(log.pairs[order], axis=0).any(axis=1)
+    part = np.repeat(np.arange(len(sizes)), sizes)[order]
+    if count := int((is_repeat & (np.diff(part) != 0)).sum()):
+        log.notes.append(
+            f"In {counted(count, 'case')}, two inputs list the same pair at the same time, and "
+            "both rows count. If the inputs overlap, remove those rows from one."
+        )
 
 
 def _as_one_log(raws: list[Raw]) -> tuple[Raw, Times]:
@@ -119,7 +141,9 @@ def _as_one_log(raws: list[Raw]) -> tuple[Raw, Times]:
     first: dict[tuple[str, int], int] = {}
     keys = enumerate(zip(log.nodes, sides, strict=True))
     log.pairs = np.array([first.setdefault(key, i) for i, key in keys], np.int32)[log.pairs]
-    return log, times[0]._replace(values=np.concatenate([part.values for part in times]))
+    values = np.concatenate([part.values for part in times])
+    _note_overlap(log, values[:, 0], [len(raw.pairs) for raw in raws])
+    return log, times[0]._replace(values=values)
 
 
 def _spread(log: Raw, first: Array, last: Array) -> tuple[Array, Array]:
@@ -138,6 +162,41 @@ def _spread(log: Raw, first: Array, last: Array) -> tuple[Array, Array]:
     return rows, (first - (counts.cumsum() - counts))[rows] + np.arange(len(rows))
 
 
+def _note_far_end(log: Raw, grid: Grid, first: Array, last: Array) -> None:
+    beyond = last.max() - first.max()
+    if beyond > max(FAR_OFF, np.ptp(first)):
+        latest = int(last.argmax())
+        log.notes.append(
+            f"The edge between {listed(log.nodes[log.pairs[latest]])} lasts until "
+            f"{grid.names(last[[latest]])[0]}, {beyond:,.0f} windows after the last edge starts. "
+            "If it has not ended, leave its end empty."
+        )
+
+
+def _partial_windows(log: Raw, grid: Grid, times: Array, numbers: Array, rows: Array) -> list[str]:
+    """The first or the last window, if the log covers only a part of it and it has fewer `rows`."""
+    distinct = np.unique(times)
+    if len(distinct) < 2:
+        return []
+    step = np.diff(distinct).min()  # A date stands for its whole day.
+    partial = []
+    for which, place in (("first", 0), ("last", -1)):
+        start, end = grid.starts(numbers[place] + np.arange(2))
+        covered = max(min(end, distinct[-1] + step) - max(start, distinct[0]), step)
+        if covered >= MOSTLY * (end - start) or rows[place] >= MOSTLY * np.median(rows):
+            continue
+        share = f"{covered / (end - start):.0%}"
+        if grid.unit and end - start > DAY:
+            share = f"{round(covered / DAY, 1):g} of the {(end - start) / DAY:g} days"
+        partial += grid.names(numbers[[place]])
+        log.notes.append(
+            f"The log covers only {share} of its {which} window, {quoted(partial[-1])}, so that "
+            "network has fewer edges. Before you compare it with the others, complete it or "
+            "remove its rows."
+        )
+    return partial
+
+
 def cut_into_windows(raws: list[Raw], options: Reading) -> Raw:
     """A network for each window that has an edge, in order of time, on the nodes of its edges.
 
@@ -150,12 +209,14 @@ def cut_into_windows(raws: list[Raw], options: Reading) -> Raw:
     window = np.floor(grid.positions(values[:, 0]) + ROUNDING)
     if options.end_column:
         last = np.maximum(np.ceil(grid.positions(values[:, 1]) - ROUNDING) - 1, window)
+        _note_far_end(log, grid, window, last)
         if n_open := int(is_open.sum()):
             last[is_open[:, 1]] = last.max()
             log.notes.append(f"{counted(n_open, 'edge')} without an end stayed to the last window.")
         rows, window = _spread(log, window, last)
         log = log.with_rows(rows)
-    numbers = np.unique(window)
+    numbers, sizes = np.unique(window, return_counts=True)
+    log = replace(log, partial=_partial_windows(log, grid, values, numbers, sizes))
     if empty := int(numbers[-1] - numbers[0]) + 1 - len(numbers):
         log.notes.append(f"Left out {counted(empty, 'window')} without an edge.")
     return split(log, np.searchsorted(numbers, window), grid.names(numbers))

@@ -54,7 +54,7 @@ class MSBM(SampledBlockModel, NestedBlockModel):
     )
     order_by: str | None = option(
         None,
-        "Order them by this column of --network-table, or of the edge table: numbers or dates.",
+        "Order them by this column of numbers or dates, or with `input` keep them as they come.",
         metavar="COLUMN",
     )
     switching: float | None = option(

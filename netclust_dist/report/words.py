@@ -56,8 +56,8 @@ def _over_time(facts: dict[str, Any]) -> list[str]:
     shift = facts["largest_shift"]
     if shift and shift["shift"] > CLEAR_SHIFT * shift["expected"]:
         said.append(
-            f"The densities of the blocks shift most at {quoted(shift['network'])}: by "
-            f"{shift['shift']:.2f}, where the fit expects {shift['expected']:.2f}"
+            "The densities of the blocks shift furthest beyond what the fit expects at "
+            f"{quoted(shift['network'])}: by {shift['shift']:.2f}, against {shift['expected']:.2f}"
         )
     return said
 

@@ -17,7 +17,7 @@ from netclust_dist.io.raw import IN_DOUBT, Raw, one_network, require_distinct, t
 from netclust_dist.io.tables.cells import from_columns
 from netclust_dist.io.tables.frames import each_as_text
 from netclust_dist.io.tables.headers import lay_out
-from netclust_dist.io.tables.time_columns import edge_times
+from netclust_dist.io.tables.time_columns import edge_times, with_clock
 from netclust_dist.networks import MISSING, Array
 from netclust_dist.options import flag
 from netclust_dist.times import Times
@@ -68,7 +68,7 @@ def _times(graph: AttributedGraph, keys: list[str], options: Reading) -> Times |
     filler = "-", each_as_text(["-"] * len(graph.edges))  # An empty row would be left out.
     table = replace(from_columns(graph.where, [*columns, filler]), unit="edge", notes=graph.notes)
     roles = ["time", "end"] if options.end_column else ["time"]
-    layout = lay_out(table, 0, roles, options)
+    layout = with_clock(lay_out(table, 0, roles, options))
     return edge_times(layout, options) if "time" in layout.roles else None
 
 

@@ -11,7 +11,7 @@ from netclust_dist.io.options import Reading
 from netclust_dist.io.raw import Raw, split, texts, with_sides
 from netclust_dist.io.tables.cells import NUMBER, SAMPLE, TEXT, Table, encode, matches
 from netclust_dist.io.tables.headers import ENDS, Layout, plain
-from netclust_dist.io.tables.time_columns import edge_times
+from netclust_dist.io.tables.time_columns import edge_times, with_clock
 from netclust_dist.networks import Array
 
 TIMES = r"t|time|timestamp|date|year"
@@ -134,6 +134,7 @@ def _note_unused_columns(layout: Layout, options: Reading) -> None:
 
 def read(layout: Layout, name: str, options: Reading) -> list[Raw]:
     """`name` is the network's if no column gives one."""
+    layout = with_clock(layout)
     body = layout.body
     roles = layout.roles
     rows: slice | Array = slice(None)  # each pair's row of the table

@@ -17,6 +17,7 @@ TEXT = pa.large_string()
 NUMBER = r"^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?$"
 _GROUPED = r"^[+-]?[1-9]\d{0,2},\d{3}$"
 _BATCH = 2**18
+_WITH_POINTS = r"^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$"  # between its thousands
 SAMPLE = 5000  # rows, by which a table's columns are judged
 
 
@@ -100,8 +101,9 @@ class Table:
         """A column's cells. If most are numbers, their decimal commas become points."""
         text = self.columns([column])
         cells = mask(text).copy()
-        rows = np.flatnonzero(matches(text, NUMBER))
-        if len(rows) <= len(cells) / 2 or not pc.any(pc.match_substring(text, ",")).as_py():
+        rows = np.flatnonzero(matches(text, NUMBER) | matches(text, _WITH_POINTS))
+        has_marks = matches(text, ",").any() or self._points_mark_thousands(text)
+        if len(rows) <= len(cells) / 2 or not has_marks:
             return cells
 
         def refuse(i: int, problem: str) -> InputError:
@@ -110,6 +112,14 @@ class Table:
         numbers = self.numbers(text.take(rows), refuse)
         cells[rows] = [repr(float(number)).removesuffix(".0") for number in numbers]
         return cells
+
+    def _points_mark_thousands(self, text: Text) -> bool:
+        """As in 1.004 beside 993, or in a table whose other numbers have decimal commas."""
+        if self.decimal != "comma" or not len(pointed := text.filter(matches(text, r"\d\.\d"))):
+            return False
+        return bool(matches(pointed, _WITH_POINTS).all()) and bool(
+            matches(text, r"^[1-9]\d\d$").any() or matches(self.cells, r"^-?\d+,\d+$").any()
+        )
 
     def numbers(self, text: Text, refuse: Callable[[int, str], InputError]) -> Array:
         """`refuse` makes the error, from a cell's place in `text` and what is wrong with it."""
@@ -120,11 +130,18 @@ class Table:
                 raise refuse(i, f"{quoted(text[i].as_py())} {problem}")
 
         plain = text
+        if self._points_mark_thousands(text):
+            plain = pc.replace_substring(text, ".", "")
+            example = quoted(text.filter(matches(text, _WITH_POINTS))[0].as_py())
+            self.notes.append(
+                f"{self.where}: the point of {example} was taken to mark thousands. If it marks "
+                "decimals, write it as a comma."
+            )
         commas = mask(pc.match_substring(text, ","))
         if commas.any() and self.decimal == "point":
             plain = pc.replace_substring_regex(text, r",(\d{3})\b", r"\1")
         elif commas.any():
-            plain = pc.replace_substring_regex(text, r"\.(\d{3}),", r"\1,")
+            plain = pc.replace_substring_regex(plain, r"\.(\d{3}),", r"\1,")
             points = mask(pc.match_substring(plain, "."))
             require(~points, "has a point, where others have a comma, which --decimal settles")
             if self.decimal is None and matches(text, _GROUPED).sum() == commas.sum():

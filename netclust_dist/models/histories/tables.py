@@ -54,9 +54,14 @@ def _move_figures(moved: Columns, networks: Networks) -> dict[str, Any]:
     }
 
 
-def _shift_figures(changed: Columns) -> dict[str, Any]:
-    """The largest shift is the one that lies furthest above its range. None if none lies above."""
+def _shift_figures(changed: Columns, networks: Networks) -> dict[str, Any]:
+    """The largest shift is the one that lies furthest above its range. None if none lies above.
+
+    A step into or out of a window that the log covers only in part does not count.
+    """
     excess = changed["density_shift"] - changed["shift_high"]
+    is_partial = np.isin(networks.names, (networks.rules or {}).get("partial_windows", []))
+    excess[1:][is_partial[1:] | is_partial[:-1]] = 0
     row = int(excess.argmax())
     largest = {
         "network": changed["network"][row],
@@ -75,6 +80,6 @@ def over_time(data: HistoryData, networks: Networks, community: Array, chains: C
     moved = moves(data, networks, community, probability)
     changed = _changes(networks, chains, probability) | shifts(networks, community)
     return Findings(
-        figures={"over_time": _move_figures(moved, networks) | _shift_figures(changed)},
+        figures={"over_time": _move_figures(moved, networks) | _shift_figures(changed, networks)},
         tables={"changes": changed, "moves": moved, "lifetimes": lifetimes(networks, community)},
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import netclust_dist as nc
@@ -91,3 +92,26 @@ def test_run_that_does_not_suit_is_refused_by_name(model, changes, cause, fitted
     with pytest.raises(nc.InputError, match=f"{fitted().__fspath__()}.*{cause}"):
         nc.fit(networks, model, tmp_path / "new", start=fitted())
     assert not (tmp_path / "new").exists()
+
+
+def test_log_that_is_cut_in_other_places_is_refused_with_that_cause():
+    days = pd.date_range("2021-01-04", periods=21)
+    log = pd.DataFrame([(day, *pair) for day in days for pair in ("ab", "bc")], columns=list("tij"))
+    model = nc.MSBM(ordered=True)
+    earlier = nc.fit(nc.read_networks(log, window="1w"), model, **QUICK, population=1)
+    with pytest.raises(nc.InputError, match=r'another length.*window="1w"'):
+        nc.fit(nc.read_networks(log, window="2w"), model, start=earlier)
+    with pytest.raises(nc.InputError, match="counted from a log's first day"):
+        nc.fit(nc.read_networks(log[16:], window="1w"), model, start=earlier)
+    later = nc.fit(nc.read_networks(log[14:], window="7d"), model, **QUICK, start=earlier)
+    assert later.networks["network"].tolist() == ["2021-01-11", "2021-01-18"]
+
+
+def test_stack_whose_places_have_moved_gets_a_note(caplog):
+    caplog.set_level("INFO", "netclust_dist")
+    stack = [nx.to_numpy_array(nx.gnm_random_graph(12, 25, seed)) for seed in range(4)]
+    earlier = nc.fit(stack[:3], nc.MSBM(), **QUICK, population=1)
+    nc.fit(stack, nc.MSBM(), **QUICK, start=earlier)
+    assert "edges have changed" not in caplog.text
+    nc.fit(stack[1:], nc.MSBM(), **QUICK, start=earlier)
+    assert "changed in 3 old networks" in caplog.text and "by position" in caplog.text

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import netclust_dist as nc
 from netclust_dist.io.matching import NoMatchError, match
 
 NAMES = [
@@ -13,12 +14,19 @@ NAMES = [
     "visit_{visit}_subject_{id}",
     "run{run}_Subject{id:03}",
     "sub{id:02}ses{visit}",
-    "site{visit}_{id:05}",
+    "visit{visit}_{id:05}",
     "{id:07}rest",
     "conn_{id}",
     "s{id:03}",
 ]
-UNLABELLED = ["{id:02}_{run}", "{visit}-{id}", "s{id}_t{visit}", "{run}_{id:03}_{visit}", "{id}"]
+UNLABELLED = [
+    "{id:02}_{run}",
+    "{visit}-{id}",
+    "s{id}_t{visit}",
+    "{run}_{id:03}_{visit}",
+    "{id}",
+    "site{visit}_{id:05}",
+]
 IDS = ["{}", "{:03}", "sub-{:02}", "sub-{}", "SUB_{:04}", "{}.0", "{},00", "Subject {}"]
 studies = st.lists(
     st.tuples(st.integers(1, 14), st.integers(1, 3), st.integers(1, 3)), min_size=4, max_size=30
@@ -85,6 +93,14 @@ def test_usual_spellings_are_matched(template, spelling):
             {"id": [1, 1, 2, 2], "order": [1, 2, 1, 2], "visit": [2, 1, 2, 1]},
             [1, 0, 3, 2],
         ),
+        (["pre/sub-1", "post/sub-1", "pre/sub-2"], {"id": [2, 1]}, [1, 1, 0]),
+        (["107_REST_LR", "107_WM_RL", "108_WM_LR"], {"id": [108, 107]}, [1, 1, 0]),
+        (
+            [f"sub-{id}_ses-{session}" for id in (1, 2) for session in ("pre", "post", "fu")],
+            {"id": [2, 1], "session": ["pre", "pre"]},
+            [1, -1, -1, 0, -1, -1],
+        ),
+        (["sub-1_ses-pre", "sub-2_ses-post"], {"id": [1, 2], "session": ["pre", "pre"]}, [0, -1]),
         (
             ["7_pre", "7_post", "8_pre", "8_post"],
             {"id": [7, 8, 7], "when": ["Post", "Post", "Pre"]},
@@ -111,6 +127,9 @@ def test_habits_of_studies(names, columns, rows):
         (["sub-01", "sub-02"], {"id": ["ctl-01", "ctl-02"]}, "no part"),
         (["sub-1", "sub-2", "sub-3"], {"id": [0, 1, 2]}, "neighbour's row"),
         (["HC_1", "HC_2", "PT_1", "PT_2"], {"id": [1, 2, 3, 4]}, '"HC_1", "PT_1" would all match'),
+        (["control_01", "control_02", "patient_01", "patient_02"], {"id": [1, 2]}, "two people"),
+        (["01_hc", "02_hc", "01_patient"], {"id": [1, 2]}, "two people"),
+        (["site1/sub-1", "site1/sub-2", "site2/sub-1"], {"id": [1, 2]}, "two people"),
         (["sub-1", "sub-2"], {"id": [1, 1, 2], "age": [9, 10, 9]}, '2 rows match.*"sub-1"'),
         (["sub-1_ses-1", "sub-1_ses-2"], {"id": [1, 1], "session": [0, 1]}, "2 rows match"),
     ],
@@ -142,3 +161,10 @@ def test_networks_without_names_go_by_position():
     with pytest.raises(NoMatchError, match="network_key"):
         of_stack(subject=[3, 1, 2])
     assert of_stack(["subject"], subject=[3, 1, 2]) == [1, 2, 0]
+
+
+def test_two_ways_to_match_are_shown_by_their_lines(tmp_path):
+    (tmp_path / "about.csv").write_text("id,name\na,b\nb,a\n")
+    networks = {name: [("x", "y")] for name in "ab"}
+    with pytest.raises(nc.InputError, match=r'"a" \(line 2\).*"a" \(line 3\)'):
+        nc.read_networks(networks, network_table=tmp_path / "about.csv")

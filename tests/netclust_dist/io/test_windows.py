@@ -118,7 +118,7 @@ def test_column_of_ends_is_named_and_an_edge_without_an_end_stays(read):
 
 @pytest.mark.parametrize(
     ("end", "message"),
-    [("9999-12-31", "longer `window`"), ("2020-01-01", "line 4: .* ends before")],
+    [("2500-12-31", "longer `window`"), ("2020-01-01", "line 4: .* ends before")],
 )
 def test_end_that_is_far_off_or_before_the_start_is_refused(read, end, message):
     with pytest.raises(nc.InputError, match=message):
@@ -143,3 +143,54 @@ def test_files_of_one_log_share_their_windows_and_must_agree_on_zones(tmp_path):
     (tmp_path / "3.csv").write_text("time,source,target\n2021-01-12 09:00Z,a,b\n")
     with pytest.raises(nc.InputError, match="differ in kind"):
         nc.read_networks(tmp_path, window="1w")
+
+
+@pytest.mark.parametrize("never", ["9999-12-31", "99991231", "31.12.9999", "2999-12-31 23:59:59"])
+def test_end_that_stands_for_never_is_no_end(read, never):
+    options = {"window": "1mo", "end_column": "end"}
+    assert weights(read(SPELLS + never, **options)) == weights(read(SPELLS, **options))
+
+
+def test_end_long_after_every_start_is_named(read):
+    notes = read(SPELLS + "2099-12-31", window="1mo", end_column="end").notes
+    assert 'between "a", "c" lasts until 2099-12, 944 windows after' in " ".join(notes)
+
+
+def daily(days):
+    return "date,source,target\n" + "".join(f"{day:%Y-%m-%d},a,b\n" for day in days)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "window", "said"),
+    [
+        ("2021-01-04", "2021-01-25", "1w", '1 of the 7 days of its last window, "2021-01-25"'),
+        ("2021-01-04", "2021-02-07", "2w", '7 of the 14 days of its last window, "2021-02-01"'),
+        ("2021-01-22", "2021-03-31", "1mo", '10 of the 31 days of its first window, "2021-01"'),
+    ],
+)
+def test_window_that_the_log_covers_in_part_is_named(read, first, last, window, said):
+    found = read(daily(pd.date_range(first, last)), window=window)
+    assert said in " ".join(found.notes) and len(found.rules["partial_windows"]) == 1
+
+
+def test_whole_windows_are_not_called_partial(read):
+    working_days = pd.bdate_range("2021-01-04", "2021-01-29")
+    assert "covers" not in " ".join(read(daily(working_days), window="1w").notes)
+
+
+@pytest.mark.parametrize("column", [None, "date", "time"])
+def test_date_and_time_of_day_in_two_columns_are_joined(read, column):
+    log = "source,target,date,time\na,b,2021-01-04,9:30\na,c,2021-01-05,23:59:59\n"
+    found = weights(read(log, window="1h", time_column=column))
+    assert found == {("2021-01-04T09:00", "ab"): 1, ("2021-01-05T23:00", "ac"): 1}
+
+
+def test_window_finer_than_the_dates_is_refused(read):
+    with pytest.raises(nc.InputError, match="without a time of day"):
+        read(daily(pd.date_range("2021-01-04", periods=3)), window="1h")
+
+
+def test_rows_that_two_exports_share_are_counted_in_a_note(tmp_path):
+    for first in (1, 6):
+        (tmp_path / f"{first}.csv").write_text(daily(pd.date_range(f"2021-01-0{first}", periods=8)))
+    assert "In 3 cases, two inputs" in " ".join(nc.read_networks(tmp_path, window="1w").notes)

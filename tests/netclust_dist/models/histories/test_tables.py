@@ -66,3 +66,13 @@ def test_home_is_where_a_node_mostly_is(fitted):
     visits = pd.crosstab(run.nodes["node"], run.nodes["community"])
     assert len(homes) == len(visits)
     assert all(visits.at[node, home] == visits.loc[node].max() for node, home in homes.items())
+
+
+def test_partial_last_window_is_not_the_largest_shift():
+    rng = np.random.default_rng(1)
+    days = pd.date_range("2021-01-04", periods=22).repeat(40)
+    ends = rng.integers(30, size=(2, len(days)))
+    log = pd.DataFrame({"date": days, "source": ends[0], "target": ends[1]})
+    run = nc.fit(nc.read_networks(log, window="1w"), nc.MSBM(ordered=True), **QUICK, population=1)
+    assert run.table("changes")["density_shift"].idxmax() == 3
+    assert (run.summary["over_time"]["largest_shift"] or {}).get("network") != "2021-01-25"
