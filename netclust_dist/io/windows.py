@@ -209,7 +209,7 @@ def cut_into_windows(raws: list[Raw], options: Reading) -> Raw:
     window = np.floor(grid.positions(values[:, 0]) + ROUNDING)
     if options.end_column:
         last = np.maximum(np.ceil(grid.positions(values[:, 1]) - ROUNDING) - 1, window)
-        _note_far_end(log, grid, window, last)
+        _note_far_end(log, grid, window, np.where(is_open[:, 1], window, last))
         if n_open := int(is_open.sum()):
             last[is_open[:, 1]] = last.max()
             log.notes.append(f"{counted(n_open, 'edge')} without an end stayed to the last window.")

@@ -88,9 +88,8 @@ def edge_times(layout: Layout, options: Reading) -> Times:
     times = read_times(text, refuse, digits_may_be_dates=not options.time_unit)
     if times.assumed:
         body.notes.append(f"{body.where}: {times.assumed}.")
-    values = np.full(len(is_given), np.nan)
-    values[is_given] = times.values
-    values = values.reshape(-1, len(columns))
+    values = np.full((len(body), len(columns)), np.nan)
+    values[is_given.reshape(values.shape)] = times.values
     if (is_reversed := values[:, -1] < values[:, 0]).any():
         raise body.error(int(is_reversed.argmax()), "the edge ends before it starts. Fix it.")
     return times._replace(values=values)
