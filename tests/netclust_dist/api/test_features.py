@@ -84,6 +84,17 @@ def test_network_that_lacks_a_community_and_has_a_stranger_gets_a_whole_row(grou
     assert table[f"share_{c}"][0] < 0.02
 
 
+def test_two_mode_run_has_blocks_only_between_its_sides_and_shares_of_both():
+    rng = np.random.default_rng(1)
+    chances = np.where(np.arange(20)[:, None] // 10 == np.arange(12) // 6, 0.9, 0.05)
+    webs = list(rng.random((4, 20, 12)) < chances)
+    run = nc.fit(nc.read_networks(webs, bipartite=True), nc.MSBM(), **SHORT)
+    row = nc.features(run, webs[:1]).iloc[0]
+    densities = webs[0].reshape(2, 10, 2, 6).mean(axis=(1, 3))
+    assert sorted(row.filter(like="block_")) == pytest.approx(sorted(densities.ravel()))
+    assert row.filter(like="share_").tolist() == pytest.approx(np.array([10, 10, 6, 6]) / 32)
+
+
 def test_network_without_edges_gets_finite_numbers(fitted):
     assert np.isfinite(numbers(nc.features(fitted(), [nx.empty_graph(5), nx.path_graph(2)]))).all()
 

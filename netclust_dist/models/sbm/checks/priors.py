@@ -40,7 +40,8 @@ def resolution_limit(learning: BlockData, labels: Checkpoint, rng: Generator) ->
     if has < MORE * had or after < before + DECISIVE:
         return []
     return [
-        f"The fixed priors hide communities: with learned ones, a short search finds {has:,} of "
-        f"over {TINY} nodes in place of {had:,}, and fits far better. For those, give "
-        "--learn-priors. For a few broad communities instead, give --communities K."
+        f"The fixed priors hide communities: with learned ones, a short search finds {has:,} in "
+        f"place of {had:,}, and fits far better. (Communities of one or two nodes are not "
+        "counted.) To find them, give --learn-priors. For a few broad communities instead, give "
+        "--communities K."
     ]
