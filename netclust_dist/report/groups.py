@@ -148,7 +148,8 @@ def against_columns(run: Run, columns: UserColumns, ax: Any = None) -> Figure:
             shown = shown[spread(len(shown), MOST_POINTS)]
             jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(shown))
             x = groups[shown] + jitter
-            axes.scatter(x, column.values[shown], 12, COLOURS[0], alpha=0.5, linewidths=0)
+            area = 30 if len(shown) < 200 else 12
+            axes.scatter(x, column.values[shown], area, COLOURS[0], alpha=0.6, linewidths=0)
         else:
             _cross_table(axes, groups, column)
         axes.set_title(f"{label(column.name)}: {measure} {value:z.2f}", size=10)

@@ -145,6 +145,17 @@ def _number_clusters(axes: Any, clusters: Array, x: float) -> None:
             axes.text(x, middle, clusters[start], ha="center", va="center", size=8, color="white")
 
 
+def _strip(axes: Any, name: str, colours: Array, place: int, width: float) -> None:
+    """A colour for each leaf, at a place among the strips beside the leaves."""
+    start = -(place + 0.2) * width
+    bottom = len(colours) - 0.5
+    extent = (start, start - 0.85 * width, bottom, -0.5)
+    image = to_rgba_array(colours)[:, None]
+    axes.imshow(image, aspect="auto", extent=extent, interpolation="nearest")
+    upright = {"rotation": 90, "ha": "center", "va": "top"}
+    axes.text(start - 0.45 * width, bottom, f"{label(name, 14)} ", size=8, **upright)
+
+
 def _strip_legend(axes: Any, colouring: Colouring, across: float) -> None:
     groups = [own._replace(label=label(own.label, 20)) for own in colouring.groups[:MOST_LEVELS]]
     title = label(colouring.name, 20) + " (some)" * (len(groups) < len(colouring.groups))
@@ -163,27 +174,24 @@ def cluster_tree(run: Run, *, ax: Any = None) -> Figure:
     order = np.array(leaves(linkage, 2 * n - 2))
     clusters = by_cluster(run, {})
     columns = ranked(informative_columns(run.input.attributes), clusters.codes)[:MOST_STRIPS]
-    strips = [clusters, *map(by_column, columns)]
+    if columns:  # A colour then has one meaning. The clusters are told by their numbers.
+        stretches = np.cumsum(np.diff(clusters.codes[order], prepend=-1) != 0)
+        colours = np.array(["#4d4d4d", "#8c8c8c"])[stretches % 2]
+    else:
+        colours = clusters.colours[order]
+    strips = [by_column(column) for column in columns]
     is_named = n <= MOST_NAMED_LEAVES
     figure, (axes,) = grid(1, 1, 1.6 + 1.2 * bool(columns) + (0.15 * n if is_named else 3.6), ax=ax)
     branches = _branches(linkage, np.argsort(order))
     axes.add_collection(LineCollection(branches, colors="0.3", linewidths=0.9))
     depth = linkage[:, 2].max() or 1.0
     width = STRIP_WIDTH * depth
+    _strip(axes, "cluster", colours, 0, width)
+    _number_clusters(axes, clusters.codes[order], -0.63 * width)
     for place, strip in enumerate(strips):
-        start = -(place + 0.2) * width
-        image = to_rgba_array(strip.colours[order])[:, None]
-        extent = (start, start - 0.85 * width, n - 0.5, -0.5)
-        axes.imshow(image, aspect="auto", extent=extent, interpolation="nearest")
-        name = label(strip.name, 14)
-        axes.text(
-            start - 0.45 * width, n - 0.5, f"{name} ", size=8, rotation=90, ha="center", va="top"
-        )
-        if strip is clusters:
-            _number_clusters(axes, strip.codes[order], start - 0.43 * width)
-        else:
-            _strip_legend(axes, strip, (place - 1) / max(len(columns), 3))
-    axes.set(xlim=(1.02 * depth, -(len(strips) + 0.1) * width), ylim=(n - 0.5, -0.5))
+        _strip(axes, strip.name, strip.colours[order], place + 1, width)
+        _strip_legend(axes, strip, place / max(len(strips), 3))
+    axes.set(xlim=(1.02 * depth, -(len(strips) + 1.1) * width), ylim=(n - 0.5, -0.5))
     axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= 1.02 * depth])
     axes.set_xlabel("share of the networks' variance that the merges so far have lost")
     axes.spines[["left", "bottom"]].set_visible(False)

@@ -73,8 +73,10 @@ def _leading(
     if len(run.input) > 1:
         pictures.append(Picture("network", *CAPTIONS["network"], None))
     pictures.append(typical)
-    if run.summary["counts"].get("clusters") == 1:  # Then the communities are the answer.
-        pictures.sort(key=lambda picture: picture.name == "network_map")
+    # A picture of a single group makes a poor first screen.
+    level_of = {"network_map": "clusters"}
+    counts = run.summary["counts"]
+    pictures.sort(key=lambda picture: counts[level_of.get(picture.name, "communities")] == 1)
     return pictures, items, found
 
 

@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -148,9 +149,10 @@ def test_tree_has_each_networks_name_and_column_at_its_leaf(fitted):
     (axes,) = nc.plots.cluster_tree(run).axes
     order = leaves_list(run.table("cluster_tree").to_numpy(float))
     assert [name.get_text() for name in axes.get_yticklabels()] == list(run.input.names[order])
-    for image, groups in zip(axes.images, (run.networks["cluster"], is_odd), strict=True):
-        colours = [to_hex(pixel) for pixel in image.get_array()[:, 0]]
-        assert colours == [colour_of(groups[network]) for network in order]
+    clusters, kinds = ([to_hex(pixel) for pixel in own.get_array()[:, 0]] for own in axes.images)
+    assert kinds == [colour_of(odd) for odd in is_odd[order]]
+    is_border = np.diff(run.networks["cluster"][order]) != 0
+    assert [one != other for one, other in pairwise(clusters)] == is_border.tolist()
 
 
 def test_drawing_gives_each_module_its_own_shape(fitted):
