@@ -3,16 +3,19 @@
 import numpy as np
 import pandas as pd
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import StratifiedKFold, cross_val_score
+from sklearn.model_selection import StratifiedKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import netclust_dist as nc
 from benchmarks.measure import main, show, social_samples, timed
+from netclust_dist.descriptors import descriptors
 from netclust_dist.models.shared_nodes import SharedNodes
 from tests.reference import DATA
 
 FOLDS = StratifiedKFold(5, shuffle=True, random_state=1)
+SHUFFLES = 20
+HEADER = "accuracy in 5 folds", "true", "shuffled", "commonest", "seconds"
 
 
 def _labels(folder, networks):
@@ -20,56 +23,65 @@ def _labels(folder, networks):
     return truth["label"][networks.names].to_numpy()
 
 
-def _matrices(networks, numbers):
+def _matrices(networks, numbers, sizes):
     """Each network's adjacency matrix, in which its nodes have these numbers."""
     matrices = []
-    for network in range(len(networks)):
+    for network, size in enumerate(sizes):
         nodes = numbers[networks.nodes_of([network])]
-        matrix = np.zeros((nodes.max() + 1,) * 2, np.int8)
+        matrix = np.zeros((size, size), np.int8)
         matrix[*nodes[networks.edges_of(network)].T] = 1
         matrices.append(matrix | matrix.T)
     return matrices
 
 
-def _classifier(*first):
-    return make_pipeline(*first, StandardScaler(), LogisticRegression(max_iter=1000))
+def _correct(rows, labels, train, test):
+    classifier = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
+    return (classifier.fit(rows[train], labels[train]).predict(rows[test]) == labels[test]).sum()
 
 
-def _accuracy(name, pipeline, samples, labels):
-    seconds, scores = timed(cross_val_score, pipeline, samples, labels, cv=FOLDS)
-    show(name, scores.mean(), scores.std(ddof=1) / np.sqrt(len(scores)), seconds)
+def _cross_validate(name, rows_given, labels):
+    """`rows_given(train)` has a row for every network, from a fit to the training ones.
+
+    That fit takes no labels, so the shuffled labels can use it too.
+    """
+    folds = list(FOLDS.split(labels, labels))
+    seconds, rows = timed(lambda: [rows_given(train) for train, _ in folds])
+
+    def accuracy(targets):
+        correct = [_correct(own, targets, *fold) for own, fold in zip(rows, folds, strict=True)]
+        return sum(correct) / len(targets)
+
+    rng = np.random.default_rng(1)
+    shuffled = np.mean([accuracy(rng.permutation(labels)) for _ in range(SHUFFLES)])
+    commonest = pd.Series(labels).value_counts(normalize=True).max()
+    show(name, accuracy(labels), shuffled, commonest, seconds)
 
 
-def _header():
-    show("5-fold cross-validation", "accuracy", "its error", "seconds")
-
-
-def _shuffled(labels):
-    return np.random.default_rng(1).permutation(labels)
+def _features(model, matrices):
+    clustering = nc.NetworkClustering(model, seed=1)
+    return lambda train: clustering.fit([matrices[j] for j in train]).transform(matrices)
 
 
 def social():
+    show(*HEADER)
     networks = next(social_samples())
     numbers = np.arange(len(networks.nodes)) - networks.starts[networks.owner]
-    matrices = _matrices(networks, numbers)
+    matrices = _matrices(networks, numbers, networks.sizes)
     labels = _labels("social", networks)
-    pipeline = _classifier(nc.NetworkClustering(nc.NSBM(), seed=1))
-    _header()
-    _accuracy(f"{len(networks)} social networks, nsbm", pipeline, matrices, labels)
-    _accuracy("with shuffled labels", pipeline, matrices, _shuffled(labels))
-    show("the commonest label", pd.Series(labels).value_counts(normalize=True).max())
+    described = pd.DataFrame(descriptors(networks)).to_numpy()
+    _cross_validate("the five descriptors alone", lambda _: described, labels)
+    _cross_validate("nsbm", _features(nc.NSBM(), matrices), labels)
 
 
 def scans():
+    show(*HEADER)
     networks = nc.read_networks(DATA / "hcp_visuospatial", same_nodes=True)
-    stack = np.array(_matrices(networks, SharedNodes(networks).numbers(networks)))
+    numbers = SharedNodes(networks).numbers(networks)
+    stack = np.array(_matrices(networks, numbers, [numbers.max() + 1] * len(networks)))
     pairs = stack[:, *np.triu_indices(stack.shape[1], 1)]
     labels = _labels("hcp_visuospatial", networks)
-    pipeline = _classifier(nc.NetworkClustering(nc.MSBM(communities=8), seed=1))
-    _header()
-    for name, targets in (("", labels), (", shuffled labels", _shuffled(labels))):
-        _accuracy(f"all pairs{name}", _classifier(), pairs, targets)
-        _accuracy(f"msbm --communities 8{name}", pipeline, stack, targets)
+    _cross_validate("all pairs", lambda _: pairs, labels)
+    _cross_validate("msbm --communities 8", _features(nc.MSBM(communities=8), stack), labels)
 
 
 if __name__ == "__main__":

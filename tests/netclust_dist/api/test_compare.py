@@ -25,7 +25,10 @@ def test_simplest_of_the_best_is_chosen_and_the_comparison_resumes(tmp_path):
     table = nc.compare(networks, tmp_path, candidates=MODELS, **SHORT)
     assert table["candidate"].iloc[-1] == MODELS[0]
     assert table["bits"].iloc[0] > 0.5 > abs(table["bits"].iloc[-1])
-    assert json.loads((tmp_path / "summary.json").read_text())["chosen"] == "dpsbm"
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    is_tied = table["bits"].max() - table["bits"] <= 2 * table["standard_error"]
+    assert summary["tied"] == table["candidate"][is_tied].tolist()
+    assert summary["chosen"] == min(summary["tied"], key=lambda words: words.count("--")) == "dpsbm"
     assert nc.compare(networks, tmp_path, candidates=MODELS, **SHORT).equals(table)  # seconds too
     with pytest.raises(nc.InputError, match="overwrite"):
         nc.compare(networks, tmp_path, candidates=MODELS[:2], **SHORT)

@@ -1,12 +1,13 @@
 """Pairs' probabilities, missing links, new networks, and simulated ones."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import squareform
 
 import netclust_dist as nc
 from kernels.summaries.network_statistics import NAMES
@@ -64,6 +65,26 @@ def test_every_model_gives_links_and_networks(fitted, model):
     assert len(drawn) == pytest.approx(4 * len(edges), rel=0.15)
     assert drawn.equals(nc.predict(run, simulate=4 * len(run.input)))
     assert set(run.table("fit_checks")["statistic"]) <= set(NAMES)
+
+
+def test_weight_to_expect_is_the_mean_of_the_pairs_block():
+    group = np.arange(40) // 20
+    weights = np.random.default_rng(1).normal(5 + 4 * (group[:, None] == group))
+    weights = np.triu(weights, 1) + np.triu(weights, 1).T
+    run = nc.fit(weights, nc.DPSBM(weights="linear", degree_corrected=True), **QUICK)
+    found = nc.predict(run, pairs=pd.DataFrame({"source": [0, 0], "target": [1, 39]}))
+    means = weights[:20, :20].sum() / (20 * 19), weights[:20, 20:].mean()
+    assert found["weight"].tolist() == pytest.approx(means, abs=0.05)
+
+
+@pytest.mark.parametrize("pairwise", [False, True])
+def test_densities_of_all_networks_sum_to_one_and_steps_to_the_next_probability(pairwise):
+    every = np.array([squareform(pairs) for pairs in product([0, 1], repeat=6)])
+    run = nc.fit(every[[7, 7, 15, 56, 56, 60]], nc.CER(pairwise=pairwise), **QUICK)
+    assert np.exp(nc.predict(run, every)["log_density"]).sum() == pytest.approx(1, abs=1e-3)
+    counts = nc.predict(run, steps=3).filter(like="in_").to_numpy()
+    assert np.allclose(counts.sum(axis=1), 1)
+    assert np.allclose(counts @ np.arange(4) / 3, nc.predict(run).iloc[:, -1])
 
 
 def test_nominated_links_are_those_that_all_pairs_give(tmp_path, monkeypatch):
