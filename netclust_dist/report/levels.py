@@ -49,7 +49,7 @@ def by_community(run: Run, trees: Trees, said: Descriptions) -> Colouring:
         for x, look in enumerate(zip(tree.colours.tolist(), tree.markers, strict=True)):
             groups.append(_group(run, "community", (scope, x), look, said))
     doubtful = run.table("nodes")["confidence"].to_numpy() < SURE
-    note = "" if modules_of(run) is None else "A community has the shape of its module."
+    note = "" if modules_of(run) is None else "In the drawing, a shape stands for a module."
     return Colouring("community", trees.codes, groups, doubtful, note, "confidence")
 
 
