@@ -1,5 +1,6 @@
 """What the benchmarks share: the unit of time, commands with their memory, and printing."""
 
+import logging
 import subprocess
 import sys
 import tempfile
@@ -103,6 +104,7 @@ def show(what, *values):
 
 def main(*benchmarks):
     """Run those named on the command line, or all."""
+    logging.getLogger("netclust_dist").setLevel(logging.ERROR)  # Short fits warn a lot.
     by_name = {function.__name__: function for function in benchmarks}
     if unknown := set(sys.argv[1:]) - set(by_name):
         sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(by_name)}.")
