@@ -5,6 +5,7 @@ entropy.
 """
 
 from dataclasses import dataclass, replace
+from math import isqrt
 
 import numpy as np
 from numpy.random import Generator
@@ -22,6 +23,7 @@ SWEEPS = 8  # of a round, and of a scoring
 ROUNDS = 12  # of a founder, at most
 GAIN = 5.0  # nats, under which a round is idle
 PATIENCE = 2
+RESTARTS = 2  # The first gains about 1,300 nats on a school's hourly contacts, and a third nothing.
 SEARCHING = 0.5  # the share of the items that a search's sweep reallocates,
 MOST_SEARCHED = 20_000  # but of no more copies than these
 # Of children, the shares that take their partner's clusters alone, and all its labels over a
@@ -36,9 +38,12 @@ class HistoryBreeder:
     data: HistoryData
 
     def _spectral(self, number: int, rng: Generator) -> Checkpoint:
-        """Founders take turns to start with as many communities as are allowed, or with more."""
+        """Too many communities are better than too few, since merges succeed and splits seldom do.
+
+        Under a cap, founders take turns to start with as many as are allowed, or with more.
+        """
         nodes = len(self.data.first_copies)
-        parts = min(PARTS, int(np.sqrt(nodes)) + 1) // (1 + number % 2) + number % 2
+        parts = min(PARTS, 2 * isqrt(nodes))
         if most := self.data.most_communities:
             parts = most + number % 2 * (1 + most // 2)
         home = np.zeros(nodes, np.int64)
@@ -83,14 +88,34 @@ class HistoryBreeder:
         loose = replace(self.data, most_communities=0)
         return self._merged(loose.sample(labels, schedule, 1, SWEEPS, rng)[2], rng)
 
-    def found(self, number: int, rng: Generator) -> Member:
-        best = member = self._scored(self._settled(self._spectral(number, rng), rng), rng)
+    def _climbed(self, labels: Checkpoint, rng: Generator) -> Member:
+        best = member = self._scored(labels, rng)
         idle = 0
         for _ in range(ROUNDS):
             member = self._improved(member.labels, rng)
             idle = 0 if member.score > best.score + GAIN + member.noise else idle + 1
             best = member if member.score > best.score else best
             if idle == PATIENCE:
+                break
+        return best
+
+    def _at_home(self, labels: Checkpoint) -> Checkpoint:
+        """With every copy in its node's commonest community."""
+        home = self.data.commonest(labels["community"])
+        return self.data.with_fewest_switches(labels | {"community": home[self.data.node_of]})
+
+    def found(self, number: int, rng: Generator) -> Member:
+        """One group of nodes can end up with another community in each cluster, and no merge of
+        two communities mends that. So a search with clusters starts again from its homes.
+        """
+        best = self._climbed(self._settled(self._spectral(number, rng), rng), rng)
+        for _ in range(RESTARTS):
+            if not best.labels["cluster"].any():
+                break
+            member = self._climbed(self._merged(self._at_home(best.labels), rng), rng)
+            gain = member.score - best.score
+            best = member if gain > 0 else best
+            if gain < GAIN + member.noise:
                 break
         return best
 
