@@ -56,7 +56,7 @@ def _marks(run: Run, rows: Sequence[Any]) -> str:
     return f" It is marked by {joined(marks)}." if marks else ""
 
 
-def _cluster(row: Any) -> str:
+def _cluster(run: Run, row: Any) -> str:
     name = quoted(row.typical_network)
     who = f"is the network {name}, with"
     if row.networks > 1:
@@ -64,10 +64,10 @@ def _cluster(row: Any) -> str:
             f"has {row.networks:,} networks, of which {name} is the most typical. On average they "
             "have"
         )
-    return (
-        f"Cluster {row.cluster} {who} {_number(row.nodes)} nodes, a mean degree of "
-        f"{_number(row.mean_degree)} and a transitivity of {row.transitivity:.2f}."
-    )
+    measures = [f"{_number(row.nodes)} nodes", f"a mean degree of {_number(row.mean_degree)}"]
+    if run.input.side is None:  # Two kinds of node make no triangles.
+        measures.append(f"a transitivity of {row.transitivity:.2f}")
+    return f"Cluster {row.cluster} {who} {joined(measures)}."
 
 
 def _of_nodes(run: Run, level: str, row: Any) -> str:
@@ -91,7 +91,8 @@ def _of_nodes(run: Run, level: str, row: Any) -> str:
     said = f"{title} has {size}."
     if densities:
         said += f" Edges join {joined(densities)}."
-    return f"{said} Its nodes with the most edges: {row.leading_nodes}."
+    lead = "Its node is" if row.nodes == 1 else "Its nodes with the most edges:"
+    return f"{said} {lead} {row.leading_nodes}."
 
 
 def descriptions(run: Run) -> dict[str, dict[Key, str]]:
@@ -114,6 +115,6 @@ def descriptions(run: Run) -> dict[str, dict[Key, str]]:
         found[level] = {}
         for row in run.table(f"{level}_profiles").head(MOST_GROUPS).itertuples():
             key = int(scope_of(level, row)), int(getattr(row, level))
-            said = _cluster(row) if level == "cluster" else _of_nodes(run, level, row)
+            said = _cluster(run, row) if level == "cluster" else _of_nodes(run, level, row)
             found[level][key] = said + _marks(run, markers.get((level, *key), []))
     return found
