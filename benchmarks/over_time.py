@@ -120,7 +120,7 @@ def airports():
 
 
 def start():
-    """The last three hours are new. Time is the CPU's, until the last draw of a default fit."""
+    """The last three hours are new. Time is the CPU's, until the last draw of two usual chains."""
     networks = nc.read_networks(DATA / "primary_school_hourly")
     truth = read_truth(DATA / "primary_school_hourly", networks).community
     model = nc.MSBM(ordered=True, communities=11)
@@ -131,7 +131,7 @@ def start():
         def progress(_):
             times.append(time.process_time())
 
-        run = nc.fit(networks, model, scratch(), progress=progress, **INLINE, **options)
+        run = nc.fit(networks, model, scratch(), progress=progress, chains=2, **INLINE, **options)
         return run, times[-1] - times[0]
 
     show("--start", "cold s", "share", "cold nmi", "nmi", "homes kept")
