@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Literal, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -23,6 +24,7 @@ SURE_MISSING_CODE = r"-99+[78]?"
 LIKELY_MISSING_CODE = r"-1|-?9+|-?88+|-?77+|-?99+[78]"
 WITH_COMMA = r"[+−-]?\d*,\d+([eE][+-]?\d+)?"
 WITH_THOUSANDS = r"[+-]?[1-9]\d{0,2},\d{3}"
+WITH_SPACES = r"[+-]?[1-9]\d{0,2}([\s']\d{3})+([.,]\d+)?"  # between its thousands
 
 
 class Column(NamedTuple):
@@ -144,10 +146,10 @@ def _from_numbers(name: str, values: Array, kind: Kind, as_written: bool) -> Col
 
 
 def plain_label(cell: str) -> str:
-    """The same for all spellings of one label: in any case, and as 1, 01 or 1.0."""
+    """The same for all spellings of one label: in any case or Unicode form, and as 1, 01 or 1.0."""
     if whole := re.fullmatch(r"0*(\d+)(\.0+)?", cell):
         return whole[1]
-    return " ".join(cell.casefold().split())
+    return " ".join(normalize("NFKC", cell).casefold().rstrip(".").split())
 
 
 def _from_labels(name: str, cells: Array, place: Array, as_written: bool) -> Column:
@@ -217,6 +219,8 @@ def read_column(
     plain = {cell: cell.replace(",", ".") for cell in commas}
     if not as_written:
         plain |= {cell: plain.get(cell, cell).replace("−", "-") for cell in cells if "−" in cell}
+        spaced = (cell for cell in cells if re.fullmatch(WITH_SPACES, cell))
+        plain |= {cell: re.sub(r"[\s']", "", cell).replace(",", ".") for cell in spaced}
     numbers = [_number(plain.get(cell, cell)) for cell in cells]
     values = np.append(numbers, np.nan)[place]
     is_word = (place >= 0) & ~np.isfinite(values)

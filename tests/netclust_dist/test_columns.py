@@ -50,3 +50,17 @@ def test_points_mark_thousands_where_a_table_with_semicolons_shows_it(rows, volu
     found = nc.read_networks({name: [("x", "y")] for name in "ab"}, network_table=table)
     assert found.attributes["volume"].tolist() == volumes
     assert ("mark thousands" in " ".join(found.notes)) == (volumes[0] == "1004")
+
+
+def test_spaces_between_thousands_leave_a_number():
+    assert column("1 587", "993", "1\u202f204,5", "12'000").values.tolist() == [
+        1587,
+        993,
+        1204.5,
+        12000,
+    ]
+
+
+def test_spellings_of_one_label_are_one_group():
+    found = column("âgé", "a\u0302ge\u0301", "Âgé.", "jeune")
+    assert len(found.levels) == 2 and "taken as one group" in found.notes[0]
