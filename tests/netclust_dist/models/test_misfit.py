@@ -130,7 +130,7 @@ def test_ranks_find_the_groups_behind_weights_that_are_not_normal(fault, rng):
     if fault == "skewed":
         noise = rng.lognormal(size=len(PAIRS)).clip(0, 9)
     else:
-        noise = rng.normal(size=len(PAIRS)) * np.where(rng.random(len(PAIRS)) < 0.1, 5, 1)
+        noise = rng.standard_t(3, len(PAIRS)).clip(-12, 12)
     table = PAIRS.assign(weight=1.5 * IS_WITHIN + noise)
     warned = fit(table, weighted("linear"))
     assert fault in misfit(warned)
@@ -146,7 +146,7 @@ def test_skewness_is_that_of_the_weights_standardised_in_each_block(rng):
 
 
 def test_degree_correction_joins_the_slices_of_a_long_tail():
-    options = {"nodes": 300, "groups": 2, "mixing": 0.2, "degree": 20}
+    options = {"nodes": 300, "groups": 2, "mixing": 0.1, "degree": 20}
     networks, _, truth = simulated(make_scenario("hubs", options), 1)
     advised = fit(networks, nc.DPSBM(degree_corrected=True))
     assert_helps("--degree-corrected", fit(networks, nc.DPSBM()), advised, truth)

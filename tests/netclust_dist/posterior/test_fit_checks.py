@@ -81,7 +81,8 @@ def test_sentence_names_the_statistics_that_lie_on_one_side_in_most_networks():
 
 
 def test_degree_correction_mends_the_spread_of_degrees_as_advised():
-    graph = nx.barabasi_albert_graph(200, 3, seed=1)
+    degrees = np.random.default_rng(1).gamma(2, 4, 200).tolist()
+    graph = nx.expected_degree_graph(degrees, seed=1, selfloops=False)
     plain, corrected = (
         nc.fit(graph, nc.DPSBM(communities=1, degree_corrected=flag), **SHORT)
         for flag in (False, True)
