@@ -76,10 +76,10 @@ def _held(table, level, other):
 
 
 def _nmi(name, run, level, labels):
+    if not (DATA / name / f"truth_{'nodes' if level == 'community' else 'networks'}.csv").exists():
+        return np.nan
     truth = read_truth(DATA / name, run.input)
     known = truth.community if level == "community" else truth.cluster
-    if known is None:
-        return np.nan
     return Contingency(known[known != ""], labels[known != ""]).nmi
 
 
