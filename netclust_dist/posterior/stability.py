@@ -8,7 +8,6 @@ import numpy as np
 
 from netclust_dist.networks import Array
 from netclust_dist.partitions import Contingency
-from netclust_dist.posterior.confidence import SURE as SURE
 from netclust_dist.posterior.draws import Gather
 from netclust_dist.posterior.estimates import HALF, LARGE, Estimator
 

@@ -3,10 +3,8 @@
 import numpy as np
 
 from kernels.hyperparameters import COVARIATE, Hyperparameters
-from kernels.jit import Array
 from kernels.sbm.covariates import Covariates
-from netclust_dist.columns import Column as Column
-from netclust_dist.columns import Kind
+from netclust_dist.columns import Column, Kind
 from netclust_dist.columns import read_column as read_text
 from netclust_dist.errors import InputError, listed, quoted
 from netclust_dist.models.hyperpriors import Grid, Hyperpriors, Priors
@@ -23,12 +21,6 @@ def read_column(networks: Networks, name: str, categorical: bool = False) -> Col
         raise InputError(f"No covariate is named {quoted(name)}. The columns from --nodes: {has}.")
     kind: Kind = "categorical" if categorical else None
     return read_text(name, networks.covariates[name], kind, items=networks.nodes, as_written=True)
-
-
-def as_column(
-    name: str, text: Array, nodes: Array | None = None, *, categorical: bool = False
-) -> Column:
-    return read_text(name, text, "categorical" if categorical else None, items=nodes)
 
 
 def two_values_as_category(column: Column) -> Column:
