@@ -9,6 +9,7 @@ import numpy as np
 
 import netclust_dist as nc
 from kernels.cer.alternatives import make_alternatives
+from kernels.cer.tempering import make_ladder
 from kernels.samplers import cer_collapsed, hsbm_collapsed, jump, msbm
 from kernels.sbm.groups import make_groups
 from kernels.trace import Trace, make_trace
@@ -263,8 +264,11 @@ class Case:
                 20, networks=5, nodes=0, moves=2, learned=len(data.hyperpriors.names)
             )
             mixture = self.model.mixture(data, labels | {"part": [0]}, rng)
+            ladder = make_ladder(np.ones(1), np.zeros((1, 5)))
             known = make_alternatives(ALTERNATIVES[: None if move == "alternatives" else 0])
-            cer_collapsed.advance(mixture, known, cer_collapsed.Schedule(**moves), 1, trace, rng)
+            cer_collapsed.advance(
+                mixture, ladder, known, cer_collapsed.Schedule(**moves), 1, trace, rng
+            )
             return trace
         if self.name == "msbm":
             return data.sample(data.tidy(labels), msbm.Schedule(**moves), 20, 2, rng)[0]

@@ -33,7 +33,7 @@ class Mixture(NamedTuple):
     prior: PartitionPrior
     learned: Hyperparameters
     neighbours: Array  # network × rank: the other networks that are most like it
-    power: Array  # one value, to which the likelihood is raised. Only a search lowers it from 1
+    power: Array  # one value, to which the likelihood is raised
     cluster: Array  # of each network, or UNPLACED
     n_members: Array  # by cluster
     marginals: Array  # by cluster; NaN since it last changed

@@ -8,6 +8,7 @@ from kernels.cer.alternatives import Alternatives, choose_among_alternatives, we
 from kernels.cer.local_gibbs import update_network_locally
 from kernels.cer.mixture import UNPLACED, Mixture, move_network, record, reset_caches
 from kernels.cer.moves import redivide_pair, split_or_merge, update_network, walk_hyperparameters
+from kernels.cer.tempering import Ladder, enter_rung, leave_rung, swap_components
 from kernels.jit import Array, jit, kernel
 from kernels.trace import Trace
 from kernels.variates import shuffle
@@ -22,6 +23,7 @@ class Schedule(NamedTuple):
     split_merge: float = 0.0  # how many networks it reallocates, as is the next
     redivide: float = 0.0
     hyperparameters: float = 0.0  # the chance of a step of each
+    tempering: float = 0.0  # the chance that every rung of the ladder makes a sweep too
 
 
 @kernel
@@ -53,18 +55,28 @@ def _sweep(mixture: Mixture, schedule: Schedule, trace: Trace, draw: int, rng: G
 @kernel
 def advance(
     mixture: Mixture,
+    ladder: Ladder,
     alternatives: Alternatives,
     schedule: Schedule,
     thin: int,
     trace: Trace,
     rng: Generator,
 ) -> None:
-    """The alternatives count on fixed priors, so a chain that learns its priors has none."""
+    """Learned priors go with neither tempering nor alternatives, which count on fixed ones."""
     weigh_alternatives(mixture, alternatives)
     for draw in range(len(trace.log_joint)):
         for _ in range(thin):
             _sweep(mixture, schedule, trace, draw, rng)
             if schedule.hyperparameters and rng.random() < schedule.hyperparameters:
                 walk_hyperparameters(mixture, rng)
+            if schedule.tempering and rng.random() < schedule.tempering:
+                leave_rung(mixture, ladder, 0)
+                for rung in range(1, len(ladder.powers)):
+                    enter_rung(mixture, ladder, rung)
+                    _sweep(mixture, schedule, trace, draw, rng)
+                    leave_rung(mixture, ladder, rung)
+                for rung in range(len(ladder.powers) - 2, -1, -1):
+                    swap_components(ladder, mixture.prior, rung, rng)
+                enter_rung(mixture, ladder, 0)
             choose_among_alternatives(mixture, alternatives, rng)
         record(mixture, trace, draw)

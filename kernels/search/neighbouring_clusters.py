@@ -1,4 +1,4 @@
-"""For the start of `cer`: what sets of networks are worth, and would be with one more or fewer."""
+"""For the start of `cer`: what sets of networks would be worth with one more, or one fewer."""
 
 from kernels.cer.mixture import Mixture, count, spare_slot
 from kernels.jit import Array, jit, kernel
@@ -9,16 +9,6 @@ def _count_all(mixture: Mixture, slot: int, members: Array, sign: int) -> None:
     for network in range(len(members)):
         if members[network]:
             count(mixture, slot, network, sign)
-
-
-@kernel
-def set_marginals(mixture: Mixture, members: Array, out: Array) -> None:
-    """out[i]: the log marginal of the set members[i], which is not empty."""
-    spare = spare_slot(mixture)
-    for i in range(len(members)):
-        _count_all(mixture, spare, members[i], 1)
-        out[i] = mixture.likelihood.log_marginal(spare, mixture.n_members[spare])
-        _count_all(mixture, spare, members[i], -1)
 
 
 @kernel

@@ -67,6 +67,15 @@ def test_move_keeps_the_posterior(own, move):
     assert are_small(errors := own.errors_of(move, 0, starts=1500)), errors
 
 
+@pytest.mark.parametrize("options", [(), ("capped",)], ids=["plain", "capped"])
+def test_tempered_chain_draws_from_the_enumerated_posterior(options, monkeypatch):
+    monkeypatch.setattr(
+        "netclust_dist.models.mode_graphs.chain.MELTING", 0.3
+    )  # So six pairs get a ladder.
+    monkeypatch.setattr("netclust_dist.models.mode_graphs.chain.TEMPERING", 1.0)
+    case("cer", options).assert_is_posterior(case("cer", options).chain())
+
+
 @pytest.mark.parametrize("options", [("pairwise",), ("capped",)], ids=str)
 def test_chain_that_sees_one_near_cluster_draws_from_the_enumerated_posterior(options, monkeypatch):
     monkeypatch.setattr("netclust_dist.models.mode_graphs.chain.NEAR_CLUSTERS", 1)

@@ -24,7 +24,7 @@ CASES = [
     for sampler in spec.choices
     for direction in ("undirected", "directed")
 ]
-# Inputs so large that the default sweep is given η, and that a chain of cer has many pairs.
+# Inputs so large that the default sweep is given η, and that a chain of cer is tempered.
 CASES += ["dpsbm collapsed large", "nsbm jump large", "cer collapsed large"]
 
 
@@ -42,7 +42,7 @@ def faint_communities(name, directed):
 
 def large(name):
     rng = np.random.default_rng(1)
-    if name == "cer":
+    if name == "cer":  # Near-copies, which only the rungs and the rivals move between.
         edges = np.argwhere(np.triu(rng.random((45, 45)) < 0.1, 1))
         return numbered([45] * 12, [edges[rng.random(len(edges)) > 0.2] for _ in range(12)])
     count, n = {"dpsbm": (1, 210), "nsbm": (3, 70)}[name]

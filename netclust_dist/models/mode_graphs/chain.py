@@ -8,6 +8,7 @@ from numpy.random import Generator
 from kernels.cer.alternatives import make_alternatives
 from kernels.cer.flips import Flips
 from kernels.cer.mixture import UNPLACED, Mixture, make_mixture, slots_for
+from kernels.cer.tempering import make_ladder
 from kernels.partition_priors import PartitionPrior
 from kernels.samplers import cer_collapsed, cer_urn
 from kernels.trace import Trace, make_trace
@@ -32,10 +33,14 @@ REALLOCATED = 20, 60  # networks that a sweep's splits and merges take: half of 
 # fewer sweeps, and by then the partition all but fixes c.
 WALKED_CELLS = 2**16
 LEAST_WALKING = 1 / 32
-# The search heats the likelihood until it is as loose as that of networks with so many pairs. It
-# was set on 119 scans of 70 regions.
-MELTING = 240
-MOST_SEARCHED = 64 * 10**6  # networks² × pairs, beyond which a search would take over a minute
+RUNGS = 4  # of the ladder
+TEMPERING = 0.25  # the share of sweeps that its hot rungs make too, which doubles their cost
+# The hottest rung is as loose as networks of so many pairs. Hotter ones cross more barriers, and
+# swap less often. It was set on 119 scans of 70 regions, where it gives an R-hat under 1.05.
+MELTING = 360
+# Networks² × pairs. A hot rung keeps no predictive from sweep to sweep, so beyond this the ladder
+# alone would take a default fit over a minute.
+MOST_TEMPERED = 64 * 10**6
 
 
 @dataclass(frozen=True)
@@ -58,13 +63,13 @@ class MixtureChain:
         return priors.partition_prior("cluster_concentration", self.most_clusters)
 
     def _hottest(self, data: Graphs, part: int) -> float | None:
-        """The search's least power of the likelihood, or None if the input needs no search."""
+        """The least power of the ladder, if the chain has one. Barriers grow with the pairs."""
         if self.sampler == "urn" or not isinstance(data, binary.BinaryGraphs):
             return None
         pairs = data.parts[part][1]
         is_fixed = not data.hyperpriors.names
-        is_affordable = data.networks**2 * pairs <= MOST_SEARCHED
-        has_barriers = pairs > 3 * MELTING and data.networks > 2
+        is_affordable = data.networks**2 * pairs <= MOST_TEMPERED
+        has_barriers = pairs > 2 * MELTING and data.networks > 2
         return MELTING / pairs if has_barriers and is_fixed and is_affordable else None
 
     def _walking(self, data: Graphs) -> float:
@@ -82,7 +87,7 @@ class MixtureChain:
             return self._best_of_concentrations(data, unplaced, rng)
         mixture = self.mixture(data, unplaced, rng)
         hottest = self._hottest(data, part)
-        found = search.start(mixture, hottest, rng) if hottest else {}
+        found = search.start(mixture, hottest / 1.5, rng) if hottest else {}
         return unplaced | {"cluster": mixture.cluster} | found
 
     def _best_of_concentrations(
@@ -113,19 +118,24 @@ class MixtureChain:
         mixture = self.mixture(data, checkpoint, rng)
         n = data.networks
         learned = len(data.hyperpriors.names)
+        hottest = self._hottest(data, checkpoint["part"][0])
         trace = make_trace(draws, networks=n, nodes=0, moves=len(self.moves), learned=learned)
         if self.sampler == "urn":
             flips = mixture.likelihood
             assert isinstance(flips, Flips)
             cer_urn.advance(mixture, flips, cer_urn.make_modes(flips), thin, trace, rng)
             return trace, checkpoint | {"cluster": mixture.cluster}
+        rungs = np.tile(search.first_members(mixture.cluster), (RUNGS, 1))
+        ladder = make_ladder(np.geomspace(1, hottest or 1, RUNGS), checkpoint.get("rungs", rungs))
         effort = float(np.clip(n / 2, *REALLOCATED)) if n > 1 else 0.0
         schedule = cer_collapsed.Schedule(
             near_clusters=NEAR_CLUSTERS,
             split_merge=effort,
             redivide=2 * effort,
             hyperparameters=walking,
+            tempering=TEMPERING if hottest else 0.0,
         )
         known = make_alternatives(checkpoint.get("alternatives", np.zeros((0, 2, n), np.int64)))
-        cer_collapsed.advance(mixture, known, schedule, thin, trace, rng)
-        return trace, checkpoint | {"cluster": mixture.cluster} | saved(mixture.learned)
+        cer_collapsed.advance(mixture, ladder, known, schedule, thin, trace, rng)
+        found = {"cluster": mixture.cluster} | ({"rungs": ladder.first_member} if hottest else {})
+        return trace, checkpoint | found | saved(mixture.learned)

@@ -1,9 +1,9 @@
 """A start for `cer`: the best partition, as a set partitioning problem.
 
 The log posterior is a sum over clusters, so a program can choose among any given ones.
-Simulated annealing supplies the first candidates. Column generation adds more: the linear
-relaxation puts a price on each network, and the neighbours of sets that are nearly worth their
-prices are tried. docs/cer.md says what this search gains.
+Hot chains supply the first candidates. Column generation adds more: the linear relaxation puts a
+price on each network, and the neighbours of sets that are nearly worth their prices are tried.
+docs/cer.md says what this gains.
 
 The relaxation is nearly whole, so a partition comes from it by fixing one set at a time. Branch and
 bound would do no better here, and nothing bounds its work. All solves share one budget of steps.
@@ -17,21 +17,23 @@ from numpy.random import Generator
 
 from kernels.cer.alternatives import OUTSIDE, make_alternatives
 from kernels.cer.mixture import Mixture
+from kernels.cer.tempering import make_ladder
 from kernels.jit import Array
 from kernels.move_kinds import MIXTURE_MOVES
 from kernels.partition_priors import log_group_factors
 from kernels.samplers import cer_collapsed
-from kernels.search.neighbouring_clusters import neighbouring_marginals, set_marginals
+from kernels.search.neighbouring_clusters import neighbouring_marginals
 from kernels.trace import make_trace
 from netclust_dist.models.base import Checkpoint
 
 # Together these reach the best known partition of 119 scans of 15 people, at each density tried.
-COOLINGS = 4  # from the hottest power of the likelihood to 1
-POWERS = 10  # in each of those
-SWEEPS = 8  # at each power
+RUNGS = 4
+SWEEPS = 100  # of the hot chains
 ALL_CLUSTERS = 10**9  # An input that is searched is small enough to weigh them all.
-EXPLORING = cer_collapsed.Schedule(near_clusters=ALL_CLUSTERS, split_merge=20.0, redivide=20.0)
-MOST_CLUSTERS = 4000  # If the annealing visits more, the posterior is too loose to need a search.
+EXPLORING = cer_collapsed.Schedule(
+    near_clusters=ALL_CLUSTERS, split_merge=20.0, redivide=20.0, tempering=1.0
+)
+MOST_CLUSTERS = 4000  # If the hot chains visit more, the posterior is too loose to need a search.
 ROUNDS = 30  # of column generation
 BATCH = 600  # sets whose neighbours a round tries,
 MOST_MARGINALS = 72_000  # unless those would be more than so many
@@ -73,33 +75,20 @@ class Candidates:
     def members(self) -> Array:
         return np.frombuffer(b"".join(self.marginals), bool).reshape(len(self.marginals), -1)
 
-    def _add_clusters(self, partitions: Array) -> None:
-        sets = np.vstack([labels == np.unique(labels)[:, None] for labels in partitions])
-        new = {row.tobytes(): row for row in sets if row.tobytes() not in self.marginals}
-        if new:
-            marginals = np.zeros(len(new))
-            set_marginals(self.mixture, np.array(list(new.values())), marginals)
-            self.marginals |= zip(new, marginals, strict=True)
-
     def explore(self, hottest: float, rng: Generator) -> None:
-        """Add the clusters that simulated annealing visits. The mixture ends as it began."""
-        mixture = self.mixture
-        first = mixture.cluster.copy()
-        n = len(first)
+        """Add the clusters that a tempered chain visits."""
+        n = len(self.mixture.cluster)
+        firsts = first_members(self.mixture.cluster)
+        ladder = make_ladder(np.geomspace(1, hottest, RUNGS), np.tile(firsts, (RUNGS, 1)))
         none = make_alternatives(np.zeros((0, 2, n), np.int64))
-        trace = make_trace(SWEEPS, networks=n, nodes=0, moves=len(MIXTURE_MOVES), learned=0)
-        self._add_clusters(first[None])
-        for power in np.tile(np.geomspace(hottest, 1, POWERS), COOLINGS):
-            self._place(mixture.cluster.copy(), power, rng)
-            cer_collapsed.advance(mixture, none, EXPLORING, 1, trace, rng)
-            self._add_clusters(trace.cluster)
+        trace = make_trace(1, networks=n, nodes=0, moves=len(MIXTURE_MOVES), learned=0)
+        for _ in range(SWEEPS):
+            cer_collapsed.advance(self.mixture, ladder, none, EXPLORING, 1, trace, rng)
+            for rung, first in np.argwhere(ladder.first_member == np.arange(n)):
+                key = (ladder.first_member[rung] == first).tobytes()
+                self.marginals[key] = ladder.marginals[rung, first]
             if len(self.marginals) > MOST_CLUSTERS:
-                break
-        self._place(first, 1.0, rng)
-
-    def _place(self, cluster: Array, power: float, rng: Generator) -> None:
-        self.mixture.power[0] = power
-        cer_collapsed.place_networks(self.mixture, cluster, rng)
+                return
 
     def _log_priors(self, sizes: Array) -> Array:
         return self._by_size[np.clip(sizes, 1, len(self._by_size) - 1)]
@@ -217,7 +206,7 @@ def alternatives_among(partitions: list[Array]) -> Array:
 def start(mixture: Mixture, hottest: float, rng: Generator) -> Checkpoint:
     candidates = Candidates(mixture)
     candidates.explore(hottest, rng)
-    # Neither a posterior so sharp that nothing moves needs a search, nor one that is very loose.
+    # Neither a posterior so sharp that no rung moves needs a search, nor one that is very loose.
     visited = (candidates.members.sum(axis=1) > 1).sum()
     if not (mixture.n_members > 1).sum() < visited or len(candidates.marginals) > MOST_CLUSTERS:
         return {"cluster": mixture.cluster}
