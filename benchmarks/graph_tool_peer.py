@@ -7,6 +7,7 @@ import numpy as np
 
 import netclust_dist as nc
 from benchmarks.measure import main, scratch, show, timed, warmed_up
+from kernels.samplers.jump import Schedule
 from netclust_dist.io.truth import read_truth
 from netclust_dist.partitions import Contingency
 from netclust_dist.studies.scenarios import make_scenario
@@ -94,21 +95,28 @@ def sparse():
 
 
 def sweeps():
-    show("ms a sweep, from our plain fit", "ours", "collapsed", "theirs", "ratio")
+    """Only our `gibbs` does the job of theirs: it is collapsed, and visits every node.
+
+    `collapsed` passes over settled nodes but adds splits and merges. `usual` is mostly given η.
+    """
+    show("ms a sweep, from our plain fit", "usual", "collapsed", "gibbs", "theirs", "over each")
     for name in ("polblogs", "email_eu_core"):
         networks, model, rng = nc.read_networks(DATA / name), nc.DPSBM(), np.random.default_rng(1)
         data = model.prepare(networks, rng)
-        state = warmed_up(model, data, 300, rng)
-        schedules = data.schedule, data.schedule._replace(given_eta=0.0)
+        tuned = warmed_up(model, data, 300, rng)
+        untuned = {key: tuned[key] for key in ("cluster", "community")}
+        kinds = [
+            (tuned, data.schedule),
+            (tuned, data.schedule._replace(given_eta=0.0)),
+            (untuned, Schedule(nodes=True)),
+        ]
         rows = []
         for _ in range(5):  # In turn, since a shared machine's speed drifts.
-            ours = [
-                timed(data.advance, state, own, 960, 1, rng, nested=False)[0] / 960
-                for own in schedules
-            ]
-            rows.append([*ours, _theirs(networks, labels=state["community"].tolist())[0]])
+            ours = [timed(data.advance, *kind, 480, 1, rng, nested=False)[0] for kind in kinds]
+            theirs = _theirs(networks, labels=tuned["community"].tolist())[0]
+            rows.append([*np.divide(ours, 480), theirs])
         milliseconds = 1000 * np.median(rows, axis=0)
-        show(name, *milliseconds, milliseconds[-1] / milliseconds[0])
+        show(name, *milliseconds, np.round(milliseconds[-1] / milliseconds[:-1]).tolist())
 
 
 if __name__ == "__main__":
