@@ -56,8 +56,8 @@ def fit(
         warmup: Sweeps before the first draw: 500, or with `until_stable` 250.
         draws: That each chain keeps: 1000; with `until_stable` 400, or 100 if it is not bred.
         thin: Sweeps for each draw: 1, or up to 12 for a small input if no lengths are given.
-        population: The searches that each chain crosses to find its start: 8, or fewer for a large
-            input. 1 is a single search.
+        population: The searches that each chain crosses to find its start: 8, fewer for a large
+            input, and 1 for `NSBM` on a collection. 1 is a single search.
         seed: Drawn and recorded when absent.
         segment: Draws in a segment, the unit of storage. By default it goes by the input's size.
         loss: "vi", "vi-lb" or "binder". By default "vi", unless that contradicts the draws.

@@ -85,7 +85,10 @@ def plan_for(model: Model[Any], networks: Networks, settings: Settings, replicat
     if settings.until_stable or settings.quick:
         length = min(length, max(draws, 100))
     chains *= model.parts(networks)
-    return Plan(chains, warmup, draws, thin, seed, settings.segment or length, replicate, *budget)
+    segment = settings.segment or length
+    return Plan(
+        chains, warmup, draws, thin, seed, segment, replicate, budget.population, budget.steps
+    )
 
 
 def manifest_for(

@@ -58,7 +58,7 @@ def find_start(job: Job, chain: int, claim: Claim, report: Report) -> Generator[
     plan = job.store.manifest.plan
     stored = (yield partial(job.store.generation, chain)) if plan.generations else None
     streams = partial(stream, plan.seed, PAIRING, plan.replicate, chain)
-    budget = Budget(plan.population, plan.generations)
+    budget = Budget(plan.population, plan.generations, job.store.manifest.quick)
     search = job.model.search(chain, budget, stored or {}, streams)
     step = _next_step(search, None)
     lease: Lease | None = None

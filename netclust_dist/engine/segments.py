@@ -113,7 +113,8 @@ def run_segment(
         rows = place.rows or 1
         trace, state = model.advance(job.data, state, rows, sweeps // rows, rng)
         draws = trace._asdict()
-    if plan.warmup and segment in (0, plan.first_kept - 1):
+    # In a quick run, tuning would cost more than it saves.
+    if plan.warmup and segment in (0, plan.first_kept - 1) and not store.manifest.quick:
         state = model.tuned(job.data, state, rng)
     if kept:
         draws, state = _keeping(job, chain, segment, kept, draws, state)

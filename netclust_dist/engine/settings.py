@@ -57,7 +57,7 @@ class Settings(Options):
     population: int | None = option(
         None,
         "The searches that each chain crosses to find its start; 1 is a single search "
-        "(default: 8, or fewer for a large input).",
+        "(default: 8, fewer for a large input, and 1 for nsbm on a collection).",
         at_least=1,
         at_most=1000,
     )

@@ -81,9 +81,13 @@ class Sampling(Declaration, ABC, Generic[Data]):
 
     def search(self, chain: int, budget: Budget, stored: Checkpoint, streams: Streams) -> Search:
         """The steps that lead to a chain's start, from the `stored` state if there is one."""
-        return at_once(partial(self._start, chain))
+        return at_once(partial(self._start, chain, budget))
 
-    def _start(self, chain: int, data: Data, rng: Generator) -> Checkpoint:
+    def _start(self, chain: int, budget: Budget, data: Data, rng: Generator) -> Checkpoint:
+        return (self.quick_start if budget.is_quick else self.start)(data, chain, rng)
+
+    def quick_start(self, data: Data, chain: int, rng: Generator) -> Checkpoint:
+        """A cheaper `start`, for a run that pools many short chains."""
         return self.start(data, chain, rng)
 
     def search_budget(self, networks: Networks, population: int | None) -> Budget:

@@ -194,7 +194,10 @@ class CER(PredictsClusters[Graphs]):
         return self._chain.mixture(data, checkpoint, rng)
 
     def start(self, data: Graphs, chain: int, rng: Generator) -> Checkpoint:
-        return self._chain.start(data, chain, rng)
+        return self._chain.start(data, chain, rng, is_quick=False)
+
+    def quick_start(self, data: Graphs, chain: int, rng: Generator) -> Checkpoint:
+        return self._chain.start(data, chain, rng, is_quick=True)
 
     def advance(
         self, data: Graphs, checkpoint: Checkpoint, draws: int, thin: int, rng: Generator

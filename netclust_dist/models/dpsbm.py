@@ -17,6 +17,8 @@ from netclust_dist.models.sbm.tables import BlockEstimate
 from netclust_dist.models.search import Stage
 from netclust_dist.networks import Networks
 
+QUICK_SPLIT_ROUNDS = 6  # With hundreds of communities, dozens more would each gain a little.
+
 
 @dataclass(frozen=True, kw_only=True)
 class DPSBM(SampledBlockModel):
@@ -40,6 +42,11 @@ class DPSBM(SampledBlockModel):
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         return StartSearch(data, rng).thoroughly_alone()
+
+    def quick_start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
+        if self.communities:  # Under a cap, no one kind of search suits all inputs.
+            return self.start(data, chain, rng)
+        return StartSearch(data, rng).from_many({}, QUICK_SPLIT_ROUNDS)
 
     def most_stages(self, networks: Networks) -> int:
         return HUGE_STAGES if is_huge(len(networks), len(networks.edges)) else 0

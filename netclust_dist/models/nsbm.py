@@ -20,9 +20,9 @@ from netclust_dist.models.sbm.breeder import BlockBreeder
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.sbm.nested import NestedBlockModel
 from netclust_dist.models.sbm.sampled import SampledBlockModel
-from netclust_dist.models.sbm.search import SAMPLE, StartSearch
+from netclust_dist.models.sbm.search import LONG, QUICK, SAMPLE, StartSearch
 from netclust_dist.models.sbm.tables import BlockEstimate
-from netclust_dist.models.search import Stage
+from netclust_dist.models.search import Budget, Stage
 from netclust_dist.networks import Networks
 
 TRUNCATED = {
@@ -85,12 +85,22 @@ class NSBM(SampledBlockModel, NestedBlockModel):
 
     def start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
         if self.sampler == "jump":
-            return StartSearch(data, rng).jointly(may_change_cluster=True)
+            return StartSearch(data, rng, rounds=LONG).jointly(may_change_cluster=True)
         alone = StartSearch(data, rng).quickly_alone()["community"]
         return {
             "cluster": rng.integers(self.max_clusters, size=data.networks),
             "community": np.minimum(alone, self.max_communities - 1),
         }
+
+    def quick_start(self, data: BlockData, chain: int, rng: Generator) -> Checkpoint:
+        if self.sampler != "jump":
+            return self.start(data, chain, rng)
+        return StartSearch(data, rng, rounds=QUICK).jointly(may_change_cluster=True)
+
+    def search_budget(self, networks: Networks, population: int | None) -> Budget:
+        """On real collections, chains that start from populations still differ in their clusters.
+        So by default a collection gets one long search."""
+        return super().search_budget(networks, population or (1 if len(networks) > 1 else None))
 
     def most_stages(self, networks: Networks) -> int:
         is_large = self.usual_population(networks).population == 1
@@ -98,7 +108,7 @@ class NSBM(SampledBlockModel, NestedBlockModel):
 
     def stage(self, number: int, labels: Checkpoint, data: BlockData, rng: Generator) -> Stage:
         if number == 0:
-            return Stage(self.start(data, 0, rng))
+            return Stage(StartSearch(data, rng).jointly(may_change_cluster=True))
         return settling.settle(data, _schedule(data), number, labels, rng)
 
     def breeder(self, data: BlockData) -> BlockBreeder:

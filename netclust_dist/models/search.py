@@ -23,6 +23,7 @@ class Budget(NamedTuple):
 
     population: int = 1  # 1 is a single search
     steps: int = 0  # at most
+    is_quick: bool = False  # whether the run pools so many chains that a rough start will do
 
 
 class Step(NamedTuple):

@@ -80,14 +80,15 @@ class MixtureChain:
         cells = 1 if is_weighted else data.networks * data.shared.pairs
         return float(np.clip(WALKED_CELLS / max(cells, 1), LEAST_WALKING, 1))
 
-    def start(self, data: Graphs, chain: int, rng: Generator) -> Checkpoint:
+    def start(self, data: Graphs, chain: int, rng: Generator, *, is_quick: bool) -> Checkpoint:
+        """A quick chain has no search, and leaves it to its ladder to find a good mode."""
         part = chain % data.n_parts
         unplaced = {"cluster": np.full(data.networks, UNPLACED), "part": np.array([part])}
         if "pair_concentration" in data.hyperpriors.names:
             return self._best_of_concentrations(data, unplaced, rng)
         mixture = self.mixture(data, unplaced, rng)
         hottest = self._hottest(data, part)
-        found = search.start(mixture, hottest / 1.5, rng) if hottest else {}
+        found = search.start(mixture, hottest / 1.5, rng) if hottest and not is_quick else {}
         return unplaced | {"cluster": mixture.cluster} | found
 
     def _best_of_concentrations(

@@ -17,7 +17,7 @@ from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.members import Member
 from netclust_dist.models.sbm.data import BlockData
 from netclust_dist.models.sbm.grafts import Graft, graft_cluster, graft_communities
-from netclust_dist.models.sbm.search import StartSearch
+from netclust_dist.models.sbm.search import BRIEF, USUAL, StartSearch
 from netclust_dist.partitions import Contingency
 
 # A child costs about five collapsed sweeps, of which most children that fail spare two.
@@ -72,7 +72,8 @@ class BlockBreeder:
 
     def found(self, number: int, rng: Generator) -> Member:
         """The first searches in full: brief ones may all misplace the same faint network."""
-        labels = self.search(StartSearch(self.data, rng, brief=number > 0), number)
+        search = StartSearch(self.data, rng, rounds=BRIEF if number else USUAL)
+        labels = self.search(search, number)
         every = np.arange(labels["cluster"].max() + 1)
         return self._scored(self._run(self._unchanged(labels), every, SETTLING, rng)[0], rng)
 

@@ -17,6 +17,9 @@ from netclust_dist.networks import Networks
 # A chain's population. Work is counted as `sweep_cost` is. These hold the search to about three
 # times the cost of the default sweeps, and leave a single search from about 60,000 nodes on.
 GENERATIONS = 8, 72  # what the limit on them is, at least and at most
+# With degree correction a child costs twice as much, and the chains differ even after 72
+# generations. On political blogs, these gain about three quarters of what those do.
+DEGREE_CORRECTED_GENERATIONS = 23
 FOUNDING_WORK = 200_000  # members × cost
 BREEDING_WORK = 2_000_000  # children × cost
 
@@ -49,6 +52,8 @@ class SampledBlockModel(BlockModel):
         cost = self.sweep_cost(networks)
         size = int(min(POPULATION, FOUNDING_WORK // cost))
         generations = int(np.clip(BREEDING_WORK // (cost * max(size, 2)), *GENERATIONS))
+        if self.degree_corrected:
+            generations = min(generations, DEGREE_CORRECTED_GENERATIONS)
         return Budget(size if size > 2 else 1, generations)
 
     def most_stages(self, networks: Networks) -> int:

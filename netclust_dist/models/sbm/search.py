@@ -20,10 +20,9 @@ from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.sbm.data import BlockData, Slots
 from netclust_dist.models.search import Stage
 
-VISITS = 300_000  # of nodes, by which a large input gets as few as 3 rounds in place of 8
-BRIEF_ROUNDS = 3
-THOROUGH_ROUNDS = 3  # once hardly any network moves,
-TRIES = 10  # each with so many fits from random labels
+VISITS = 300_000  # of nodes, in all rounds of offers to networks. So a large input gets fewer,
+FEWEST_ROUNDS = 3  # down to these
+TRIES = 10  # fits from random labels, in a thorough round
 SAMPLE = 250  # networks that settle the clusters of a collection with twice as many, or more
 FIRM = 3  # of those, in a cluster
 HUGE = 500_000  # edges in a network, from which one search of it has to do
@@ -31,8 +30,24 @@ HUGE_STAGES = 16  # of that. Each after the second can double the communities.
 PARTS = 16  # of a spectral start. Splits find any more.
 MOST_DIMENSIONS = 48  # Orthonormalising costs their square.
 POWER_STEPS = 30
+MOST_SPLIT_ROUNDS = 100  # a bound only. Each round can double the communities.
 EXCHANGES = 4  # rounds of splitting past a cap and merging back
 SETTLING = 24  # sweeps before a mode under a cap is scored
+
+
+class Rounds(NamedTuple):
+    """How long a search goes on offering networks other clusters."""
+
+    most: int
+    thorough: int  # that follow once hardly any network moves
+
+
+# On samples of 80 social networks. Pooled chains repeat better for each second after 6 rounds than
+# after 3. After 24, a search is further above one of 8 than a whole population is.
+BRIEF = Rounds(most=3, thorough=0)  # for a founder, which has others to make up for it
+QUICK = Rounds(most=6, thorough=0)
+USUAL = Rounds(most=8, thorough=3)
+LONG = Rounds(most=24, thorough=3)
 
 
 def is_huge(networks: int, edges: int) -> bool:
@@ -52,7 +67,7 @@ class StartSearch:
     data: BlockData
     rng: Generator
     greedy: bool = False
-    brief: bool = False  # for a founder of a population, which has others to make up for it
+    rounds: Rounds = USUAL
 
     def _with_cap(self, **cap: Any) -> "StartSearch":
         return replace(self, data=replace(self.data, **cap))
@@ -76,7 +91,9 @@ class StartSearch:
         gainful, found = self.data.run(step, labels, self.rng, Slots(communities=31))
         return Mode(found, scores, gainful > 0)
 
-    def improve(self, labels: Checkpoint, patience: int = 2, rounds: int = 100) -> Checkpoint:
+    def improve(
+        self, labels: Checkpoint, patience: int = 2, rounds: int = MOST_SPLIT_ROUNDS
+    ) -> Checkpoint:
         """Split and merge each cluster's communities while that gains."""
         return self.data.tidy(
             self._communities(labels, rounds=rounds, patience=patience, sweeps=0).labels
@@ -101,7 +118,9 @@ class StartSearch:
         )[1]
         return self.data.tidy(found)
 
-    def past_the_cap(self, labels: Checkpoint, extra: int, rounds: int = 100) -> Checkpoint:
+    def past_the_cap(
+        self, labels: Checkpoint, extra: int, rounds: int = MOST_SPLIT_ROUNDS
+    ) -> Checkpoint:
         """`improve` with so many communities more than the prior allows, and merge down again."""
         loose = self._with_cap(
             most_communities=max(self.data.most_communities + extra, labels["community"].max() + 1),
@@ -222,8 +241,14 @@ class StartSearch:
             else:
                 labels = self.past_the_cap(start | self.spectral(most + extra), extra, rounds=2)
             return self.learn(labels)
-        first = self.score(start | self.spectral()).labels if end % 2 else start | self.data.apart()
-        return self.learn(self.improve(self.learn(first) if end % 2 else first))
+        if end % 2:
+            return self.from_many(start)
+        return self.learn(self.improve(start | self.data.apart()))
+
+    def from_many(self, start: Checkpoint, rounds: int = MOST_SPLIT_ROUNDS) -> Checkpoint:
+        """The search that begins with the many communities of a spectral start."""
+        first = self.score(start | self.spectral()).labels
+        return self.learn(self.improve(self.learn(first), rounds=rounds))
 
     def offer(
         self, labels: Checkpoint, other: Array, networks: Array, *, may_change_cluster: bool
@@ -276,13 +301,13 @@ class StartSearch:
         """Until none of these moves. `alone` has each network's own best communities."""
         calm = 0
         nodes = np.diff(self.data.graph.starts)[networks].sum()
-        for _ in range(BRIEF_ROUNDS if self.brief else np.clip(VISITS // nodes, 3, 8)):
+        for _ in range(np.clip(VISITS // nodes, FEWEST_ROUNDS, self.rounds.most)):
             tries = TRIES if calm else 1
             changes, labels = self._round(
                 labels, alone, networks, may_change_cluster=may_change_cluster, tries=tries
             )
             calm = calm + 1 if changes <= len(networks) / 50 else 0
-            if calm > (0 if self.brief else THOROUGH_ROUNDS):
+            if calm > self.rounds.thorough:
                 break
         return labels
 

@@ -42,3 +42,15 @@ def test_a_large_input_gets_no_more_quick_chains_than_usual_ones():
 
 def test_quick_leaves_a_greedy_search_as_it_is():
     assert planned(nc.ICL(), quick=True, seed=1) == planned(nc.ICL(), seed=1)
+
+
+def test_nsbm_breeds_the_start_of_a_collection_only_when_asked():
+    assert planned(nc.NSBM()).plan.population == 1
+    assert planned(nc.NSBM(), population=4).plan.population == 4
+    assert planned(nc.NSBM(), CLUBS.select([0])).plan.population > 1
+
+
+def test_degree_correction_gets_fewer_generations():
+    plain, corrected = (planned(nc.DPSBM(degree_corrected=flag)).plan for flag in (False, True))
+    assert plain.population == corrected.population
+    assert 0 < corrected.generations < plain.generations

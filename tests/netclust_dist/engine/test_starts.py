@@ -31,7 +31,9 @@ def test_new_networks_are_placed_and_the_groups_keep_their_numbers(name):
     for table, variable in (("networks", "cluster"), ("nodes", "community")):
         if variable in model.variables:
             old, new = (labels(getattr(each, table), variable) for each in (earlier, run))
-            assert (new[old.index] == old).mean() > 0.9
+            # Where two communities are alike, a network's names for them may go either way.
+            sure = old[labels(getattr(earlier, table), "confidence") > 0.9]
+            assert (new[sure.index] == sure).mean() > 0.9
     if model.scope:
         first = truth.networks.owner == 0
         assert Contingency(new.to_numpy()[first], truth.community[first]).nmi_joint > 0.7
