@@ -16,7 +16,10 @@ Kind = Literal["categorical", "numeric"] | None
 MOST_CODES = 10  # Up to so many whole numbers, none larger than this, are taken for codes.
 MOST_LISTED = 12  # groups, in the description of a column
 # The words by which a column's name says that its whole numbers are labels, or are amounts.
-LABELS = r"sites?|scanner|batch|cent(er|re)|cohort|group|dx|diagnosis|family|race|ethnicity|id|code"
+LABELS = (
+    r"sites?|scanner|batch|cent(er|re)|cohort|group|dx|diagnosis|family|race|ethnicity|id|code"
+    r"|label|class|type|kind|category|department|community|cluster"
+)
 AMOUNTS = r"age|years|months|weeks|days"
 IDS = r"id|key|index|network|node|sub|subject|participant|patient|sample|scan"
 OTHER_BLANKS = frozenset(["na", "n/a", "n.a.", "nan", "null", "#null!", ".", "?"])

@@ -31,7 +31,8 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]], more: int = 0) -
 def results(run: Run, place: object) -> None:
     click.echo(f"{words.headline(run)}.\n")
     table(*words.groups(run, 10, 2))
-    converged = None if run.model.greedy else words.convergence(run.summary["diagnostics"])
+    has_chains = not run.model.greedy and "cut" not in run.summary
+    converged = words.convergence(run.summary["diagnostics"]) if has_chains else None
     for sheet in filter(None, (words.undecided(run, 5), words.relevance(run, 5), converged)):
         click.echo()
         table(*sheet)

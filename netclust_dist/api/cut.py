@@ -98,7 +98,7 @@ def _merged(run: Run, cutter: Cutter, level: CutLevel) -> Cut:
     return _to_modules(run, cutter)
 
 
-def _record(cutter: Cutter, level: CutLevel) -> dict[str, Any]:
+def _record(run: Run, cutter: Cutter, level: CutLevel) -> dict[str, Any]:
     """For the manifest. The cut of a cut names the first fit, and all levels in their order."""
     store = cutter.chains.store
     earlier = store.manifest.cut or {
@@ -106,6 +106,7 @@ def _record(cutter: Cutter, level: CutLevel) -> dict[str, Any]:
         "fit": {
             "plan": asdict(store.manifest.plan),
             "diagnostics": diagnose(statistics_of(cutter.chains), store.manifest),
+            "misfit": run.summary.get("misfit", []),
         },
     }
     given = level.given_options() | ({"likelihood": cutter.likelihood} if level.communities else {})
@@ -161,7 +162,9 @@ def cut(
         cutter = _cutter(run, chains, started.gather)
         draws, estimate = _merged(run, cutter, level)
         with new_run(folder, overwrite, is_resumable=False) as claim:
-            store = store_cut(claim, chains, run.input, _record(cutter, level), draws, estimate)
+            store = store_cut(
+                claim, chains, run.input, _record(run, cutter, level), draws, estimate
+            )
             log.info(f"Merged {counted(len(draws) * store.manifest.plan.draws, 'draw')}.")
             results = summarise(StoredChains.of(store), run.input, started, claim)
             return write(results, report=report)

@@ -111,6 +111,8 @@ def predict(
     chains = chains_of(run)
     plan = chains.store.manifest.plan
     data = prepared(model, run.input, plan)
+    if chains.store.manifest.cut:
+        log.warning("This run is a cut, whose merged groups predict edges worse than its fit does.")
     predictive = Predictive(model, data, run.input, chains)
     if pairs is not None:
         asked = pairs if isinstance(pairs, Pairs) else read_pairs(run, pairs)

@@ -71,7 +71,8 @@ def _run_status(run: Run) -> Status:
     state = (
         "running" if writer else "damaged" if warnings else "complete" if finished else "stopped"
     )
-    if any(draws) and not warnings and not run.model.greedy:
+    has_chains = not run.model.greedy and not store.manifest.cut
+    if has_chains and any(draws) and not warnings:
         diagnostics = diagnose(statistics_of(chains), store.manifest)
         can_breed = plan.population > 1 and store.manifest.input["networks"] == 1
         warnings = concerns(diagnostics, can_breed=can_breed, is_quick=store.manifest.quick)

@@ -161,7 +161,7 @@ class Sources:
                 self.node_table = contents.nodes or self.node_table
             self.raws += raws
         if passed := [entry.name for contents, _ in found for entry in contents.passed_over]:
-            self.notes.append(f"{folder}: did not read {listed(passed)}.")
+            self.notes.append(f"{folder}: did not read {listed(passed)} as networks.")
 
 
 def _are_rows(items: Sequence[Any]) -> bool:

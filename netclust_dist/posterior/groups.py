@@ -54,6 +54,7 @@ def describe_groups(
     levels = {"community": points.get("community")}
     if modules is not None:
         found.figures["modularity"] = float(modules.modularity.mean())
+        found.figures["module_draws"] = modules.draws
         levels["module"] = modules.point if modules.n_modules else None
     for level, point in levels.items():
         if point is None:

@@ -23,7 +23,7 @@ LINKED = (
 )
 COLLAPSED = (
     "The partition of least VI lumps together groups that every draw keeps apart, so this estimate "
-    "minimises Binder's loss. To have the former, give --loss vi."
+    "minimises Binder's loss. To have the former, give --loss vi, in fit or summarize."
 )
 PLURALS = {"cluster": "clusters", "community": "communities", "module": "modules"}
 LEAST_BITS = 0.5  # of entropy in a draw, below which it may as well be one group

@@ -15,6 +15,16 @@ from netclust_dist.posterior.levels.tree import Points
 from netclust_dist.posterior.markers import markers
 
 LEADING = 3  # nodes that are named for a group
+# Of a network: each one's column, and its name in a sentence.
+MEASURES = {
+    "nodes": "nodes",
+    "mean_degree": "mean degree",
+    "density": "density",
+    "transitivity": "transitivity",
+    "degree_variation": "variation of degrees",
+    "assortativity": "assortativity",
+    "total_weight": "total weight",
+}
 MARKER_COLUMNS = "level", "scope", "group", "column", "value", "inside", "outside"
 
 MarkerRow = tuple[str, int, int, str, str, float, float]  # by MARKER_COLUMNS
@@ -43,22 +53,37 @@ def _measures(networks: Networks) -> dict[str, Array]:
     return sizes | {"density": density(networks)} | found | weight
 
 
+def _typical(members: Array, distances: Array, edges: Array) -> int:
+    """The nearest to the centre, of those with a middling number of edges.
+
+    Among sparse networks on the same nodes, the nearest of all would be the emptiest.
+    """
+    low = np.quantile(edges[members], 0.25, method="lower")
+    high = np.quantile(edges[members], 0.75, method="higher")
+    middling = members[(low <= edges[members]) & (edges[members] <= high)]
+    return int(middling[distances[middling].argmin()])
+
+
 def cluster_profiles(
     networks: Networks, cluster: Array, points: Points
 ) -> tuple[Columns, list[MarkerRow]]:
-    """Each cluster's means, and the network that is nearest to its centre."""
+    """Each cluster's means, and its most typical network."""
     numbers, groups = np.unique(cluster, return_inverse=True)
     sizes = np.bincount(groups)
     distances = np.square(points.coordinates - points.centres(groups)[groups]).sum(axis=1)
-    typical = [members[distances[members].argmin()] for members in members_of(groups)]
+    edges = np.diff(networks.edge_starts)
+    typical = [_typical(members, distances, edges) for members in members_of(groups)]
     measures = _measures(networks)
     table = {"cluster": numbers, "networks": sizes, "typical_network": networks.names[typical]}
     table |= {name: np.bincount(groups, values) / sizes for name, values in measures.items()}
-    columns = informative_columns(networks.attributes)
+    columns = [
+        column._replace(name=f"{column.name} (yours)") if column.name in MEASURES else column
+        for column in informative_columns(networks.attributes)
+    ]
     columns += [
         Column(name, values.astype(float))
         for name, values in measures.items()
-        if np.ptp(values) > 1e-9 and name not in networks.attributes
+        if np.ptp(values) > 1e-9
     ]
     return table, list(_marker_rows("cluster", 0, cluster, columns))
 

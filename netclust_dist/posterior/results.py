@@ -34,7 +34,7 @@ from netclust_dist.posterior.tables import (
     prior_table,
     undecided_table,
 )
-from netclust_dist.posterior.trust import diagnostics_of, trust_in
+from netclust_dist.posterior.trust import OF_THE_FIT, diagnostics_of, trust_in
 from netclust_dist.rng import CHECKING, stream
 from netclust_dist.store.chains import StoredChains
 from netclust_dist.store.claims import STRIPES
@@ -76,11 +76,11 @@ def analyse(
     groups = describe_groups(model, networks, points, modules)
     predictive = Predictive(model, data, networks, chains)
     tables |= findings.tables | groups.tables | prior_table(chains) | predictive.unobserved_table()
-    misfit = []
     checks = Findings()
     # A cut is a view of a fit. Whether the model suits the data is for the fit itself to say.
     if manifest.cut:
         findings.figures.pop("icl", None)
+        misfit = [OF_THE_FIT + warning for warning in manifest.cut["fit"]["misfit"]]
     else:
         misfit = model.misfit(data, networks, estimate, findings)
         checks = _fit_checks(predictive, manifest.plan)

@@ -38,9 +38,13 @@ class Round(NamedTuple):
 
 
 def answering_levels(manifest: Manifest, cluster: Array | None) -> tuple[str, ...]:
-    """The clusters if there are several, and else the communities; both if those span clusters."""
+    """The clusters if there are several, and else the communities.
+
+    Both count if the communities span the clusters, or if a cut has merged them.
+    """
     model = make_model(manifest.model, manifest.options)
-    if cluster is None or model.scope in (None, "all"):
+    are_merged = "communities" in (manifest.cut or ())
+    if cluster is None or model.scope in (None, "all") or are_merged:
         return model.variables
     return ("cluster",) if cluster.min() < cluster.max() else ("community",)
 

@@ -14,6 +14,8 @@ from netclust_dist.posterior.rounds import Level, Round, judge
 from netclust_dist.posterior.stability import REPEATS
 from netclust_dist.store.chains import StoredChains
 
+OF_THE_FIT = "From the fit that was cut: "  # before a warning whose remedy is for that fit
+
 
 def diagnostics_of(chains: StoredChains, points: Points, gather: Gather) -> dict[str, Any]:
     """A cut has few of the fit's draws, so it carries the fit's own R-hats."""
@@ -66,11 +68,9 @@ def trust_in(
     warnings = []
     if judged.stability is not None and judged.stability < REPEATS:
         warnings.append(verdict.instability(judged.stability, "cut" if manifest.cut else end))
-    if not manifest.cut:  # The remedies are for the fit, which gives them itself.
-        warnings += verdict.concerns(
-            diagnostics,
-            can_breed=can_breed,
-            is_quick=manifest.quick,
-            sure_labels=sentences["sure_labels"],
-        )
+    concerns = partial(verdict.concerns, can_breed=can_breed, is_quick=manifest.quick)
+    if manifest.cut:
+        warnings += [OF_THE_FIT + text for text in concerns(manifest.cut["fit"]["diagnostics"])]
+    else:
+        warnings += concerns(diagnostics, sure_labels=sentences["sure_labels"])
     return figures, warnings

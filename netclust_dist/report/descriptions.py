@@ -6,26 +6,20 @@ from typing import Any
 import numpy as np
 
 from netclust_dist.errors import counted, joined, quoted
+from netclust_dist.posterior.profiles import MEASURES
 from netclust_dist.run import Run
 
 MOST_MARKERS = 3  # that a sentence names
 MOST_GROUPS = 5000  # of a level. The tables describe the rest.
-MEASURES = {
-    "nodes": "nodes",
-    "mean_degree": "mean degree",
-    "density": "density",
-    "transitivity": "transitivity",
-    "degree_variation": "variation of degrees",
-    "assortativity": "assortativity",
-    "total_weight": "total weight",
-}
 
 Key = tuple[int, int]  # a group's scope and label
 
 
 def _number(value: float) -> str:
-    """To three digits, without an exponent where people would not write one."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    """To three digits, without an exponent where people would not write one, or a year's comma."""
+    if abs(value) < 100:
+        return f"{value:.3g}"
+    return f"{value:.0f}" if abs(value) < 10_000 else f"{value:,.0f}"
 
 
 def _percent(share: float) -> str:
@@ -35,11 +29,15 @@ def _percent(share: float) -> str:
     return f"{min(share, 0.99) if share < 1 else 1:.0%}"
 
 
-def _marker(row: Any, is_measure: bool) -> str:
+def _is_measure(row: Any) -> bool:
+    return row.level == "cluster" and row.column in MEASURES
+
+
+def _marker(row: Any) -> str:
     if row.value:
         shares = f"{_percent(row.inside)} of its members, against {_percent(row.outside)}"
         return f"{quoted(row.column)} being {quoted(row.value)} ({shares} of the others)"
-    name = MEASURES[row.column] if is_measure else quoted(row.column)
+    name = MEASURES[row.column] if _is_measure(row) else quoted(row.column)
     higher, lower = ("more", "fewer") if name == "nodes" else ("a higher", "a lower")
     means = f"a mean of {_number(row.inside)}, against {_number(row.outside)}"
     return f"{higher if row.inside > row.outside else lower} {name} ({means})"
@@ -47,13 +45,12 @@ def _marker(row: Any, is_measure: bool) -> str:
 
 def _marks(run: Run, rows: Sequence[Any]) -> str:
     """The user's own columns come first, since they say more than the networks' measures."""
-
-    def is_measure(row: Any) -> bool:
-        return row.level == "cluster" and row.column not in run.input.attributes
-
-    shown = sorted(rows, key=is_measure)[:MOST_MARKERS]
-    marks = [_marker(row, is_measure(row)) for row in shown]
-    return f" It is marked by {joined(marks)}." if marks else ""
+    if not rows:
+        return ""
+    marks = joined(map(_marker, sorted(rows, key=_is_measure)[:MOST_MARKERS]))
+    if rows[0].level != "cluster" and run.model.same_nodes and len(run.input) > 1:
+        return f" With each node in its commonest {rows[0].level}, it is marked by {marks}."
+    return f" It is marked by {marks}."
 
 
 def _cluster(run: Run, row: Any) -> str:
@@ -79,7 +76,8 @@ def _of_nodes(run: Run, level: str, row: Any) -> str:
     size = counted(row.nodes, "node")
     if row.networks > 1:
         mean = _number(row.nodes / row.networks)
-        size = f"on average {mean} nodes in each of the {row.networks:,} networks that have it"
+        nodes = "1 node" if mean == "1" else f"on average {mean} nodes"
+        size = f"{nodes} in each of the {row.networks:,} networks that have it"
     densities = [
         f"{_percent(density)} of the pairs {where}"
         for where, density in (

@@ -84,8 +84,9 @@ def network_items(run: Run, said: levels.Descriptions, user_columns: list[Column
         colourings = [levels.by_cluster(run, said), by_confidence(table.columns["confidence"])]
         order = np.argsort(-table.columns["confidence"], kind="stable")
     table.columns |= {"nodes": whole.sizes, "edges": np.diff(whole.edge_starts)}
-    ranked = levels.ranked(user_columns, groups)
-    colourings += _add_user_columns(table, whole.attributes, ranked, every, MOST_NETWORK_LETTERS)
+    texts = {name: text for name, text in whole.attributes.items() if (text != whole.names).any()}
+    ranked = levels.ranked([column for column in user_columns if column.name in texts], groups)
+    colourings += _add_user_columns(table, texts, ranked, every, MOST_NETWORK_LETTERS)
     return Items("network", table, colourings, order, ("cluster", "confidence"))
 
 

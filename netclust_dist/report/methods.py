@@ -11,6 +11,7 @@ from netclust_dist.options import as_flags
 from netclust_dist.posterior.confidence import SURE
 from netclust_dist.posterior.levels.modules import LEAST_MODULARITY
 from netclust_dist.posterior.point_estimate import PLURALS
+from netclust_dist.report import words
 from netclust_dist.report.references import METHODS
 from netclust_dist.run import Run
 
@@ -47,7 +48,7 @@ class _Paragraph:
     def of_the_model(self) -> Iterator[str]:
         model = self.model
         version = self.summary["versions"]["netclust-dist"]
-        yield f"The data were {self.run.input}."
+        yield f"The data were {words.data(self.run)}."
         yield f"Model: {model.title} {self.cite(model.name)}, fitted with netclust-dist {version}."
         if model.has_order:
             yield "The networks were modelled as a sequence."
@@ -157,8 +158,9 @@ class _Paragraph:
             yield from self._search(variable)
         yield f"Confidences and expected losses are over all {'those ' if self.cut else ''}draws."
         if "modularity" in self.summary and "modules" not in self.cut:
+            draws = counted(self.summary["module_draws"], "evenly spaced draw")
             yield (
-                "For modules, the communities of each of some evenly spaced draws were merged "
+                f"For modules, the communities of each of {draws} were merged "
                 f"greedily while that raised {self._modularity()}, and SALSO summarised them."
             )
             yield self._modularity_found()

@@ -123,7 +123,7 @@ def render(run: Run) -> str:
         "page.html",
         model=run.model,
         summary=run.summary,
-        read=repr(run.input),
+        read=words.data(run),
         headline=headline,
         over_time_said=over_time_said,
         trust=words.trust(run),

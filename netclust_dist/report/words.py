@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netclust_dist.errors import counted, joined, quoted
+from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.posterior.diagnostics import WORDS
 from netclust_dist.posterior.point_estimate import PLURALS
 from netclust_dist.posterior.stability import REPEATS
@@ -51,15 +52,27 @@ def _over_time(facts: dict[str, Any]) -> list[str]:
         said = [
             f"{nodes} {'moves' if facts['moving_nodes'] == 1 else 'move'} between communities, "
             f"in {counted(facts['moves'], 'move')} ({facts['sure_moves']:,} of them sure); "
-            f"{quoted(facts['busiest_network'])} has the most, with {facts['busiest_moves']:,}"
+            f"the most at one step are {facts['busiest_moves']:,}, at "
+            f"{quoted(facts['busiest_network'])}"
         ]
     shift = facts["largest_shift"]
     if shift and shift["shift"] > CLEAR_SHIFT * shift["expected"]:
         said.append(
-            "The densities of the blocks shift furthest beyond what the fit expects at "
-            f"{quoted(shift['network'])}: by {shift['shift']:.2f}, against {shift['expected']:.2f}"
+            f"The most unexpected shift of the blocks' densities is at {quoted(shift['network'])}: "
+            f"{shift['shift']:.2f} on a scale from 0 to 1, where the fit expects "
+            f"{shift['expected']:.2f}"
         )
     return said
+
+
+def data(run: Run) -> str:
+    """What was read. A node that several networks share counts once."""
+    networks = run.input
+    if len(networks) == 1 or not run.model.same_nodes:
+        return repr(networks)
+    copies = counted(len(networks.nodes), "node")
+    nodes = counted(len(SharedNodes(networks).names), "node")
+    return repr(networks).replace(f", {copies}, ", f" on {nodes}, with ")
 
 
 def headline(run: Run) -> str:
@@ -88,16 +101,26 @@ def _groups_found(run: Run) -> str:
     return found + _modules(run)
 
 
+def _cut_level(run: Run, level: str, count: int) -> str:
+    if level == "modules":
+        return "to its modules"
+    if level == "clusters":
+        return f"to {counted(count, 'cluster')}"
+    places = {"cluster": "in each cluster", "network": "in each network"}
+    where = [places[run.model.scope]] if run.model.scope in places and len(run.input) > 1 else []
+    where += ["on each side"] * (run.input.side is not None)
+    return " ".join([f"to at most {counted(count, 'community')}", *where])
+
+
 def _of_a_cut(run: Run, cut: dict[str, Any]) -> str:
-    nouns = {"communities": "community", "clusters": "cluster"}
-    levels = [
-        "to its modules" if level == "modules" else f"to {counted(count, nouns[level])}"
-        for level, count in cut.items()
-        if level in PLURALS.values()
-    ]
-    said = f"This is the fit {quoted(cut['of'])}, merged down {', and then '.join(levels)}."
-    if run.nodes is not None and run.nodes["community"].nunique() < cut.get("communities", 0):
-        said += " Its draws merge in different ways, and so have fewer communities in common."
+    levels = [level for level in cut if level in PLURALS.values()]
+    steps = ", and then ".join(_cut_level(run, level, cut[level]) for level in levels)
+    said = f"This is the fit {quoted(cut['of'])}, merged down {steps}."
+    if levels[-1] == "communities":
+        side = 0 if run.input.side is None else run.input.side
+        counts = run.table("nodes")["community"].groupby(2 * node_scopes(run) + side).nunique()
+        if counts.min() < cut["communities"]:
+            said += " Where there are fewer, the merged draws have no more in common."
     return said
 
 

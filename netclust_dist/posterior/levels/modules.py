@@ -21,6 +21,7 @@ LEAST_MODULARITY = 0.1
 class Modules(NamedTuple):
     point: PointEstimate
     modularity: Array  # of the estimate, by scope
+    draws: int  # that were merged
 
     @property
     def are_clear(self) -> Array:
@@ -58,4 +59,4 @@ def find_modules(
     estimator = Estimator(draws, scopes, "vi", chains.store.manifest.plan.seed, folds=True)
     # Modules are few and large, so the search needs few restarts.
     point = assessed(estimator, estimator.quickly(RESTARTING), gather)
-    return Modules(point, modularities(edges, point.labelling.labels, scopes))
+    return Modules(point, modularities(edges, point.labelling.labels, scopes), len(labels))

@@ -163,7 +163,9 @@ function idleCard() {
     const group = colouring.groups[code];
     const size = html("span", { class: "quiet" }, counted(items.distinct(rows).length, items.noun));
     const onclick = () => chooseGroup(items, colouring, code);
-    const name = html("span", {}, swatch(group), isolated(group.title));
+    // The drawing shows a module by its shape, and gives its colours to the communities.
+    const look = colouring.name === "module" ? { ...group, colour: content.missing } : group;
+    const name = html("span", {}, swatch(look), isolated(group.title));
     return html("button", { type: "button", onclick }, name, size);
   };
   return [

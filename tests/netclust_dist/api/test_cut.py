@@ -48,7 +48,7 @@ def test_each_draw_of_a_cut_is_a_merged_draw_of_the_fit(camps):
 def test_command_of_a_cut_repeats_it(camps, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     coarse = nc.cut(nc.cut(camps, communities=3), modules=True)
-    assert "to 3 communities, and then to its modules" in words.origin(coarse)
+    assert "to at most 3 communities, and then to its modules" in words.origin(coarse)
     assert "merged greedily down to 3" in methods.methods(coarse)[0]
     for command in methods.command(coarse).split(" && "):
         assert netclust(*shlex.split(command)[1:], "--engine", "inline").code == 0
@@ -167,3 +167,21 @@ def test_folder_of_a_cut_is_refused_without_advice_to_resume_it(camps, tmp_path)
     nc.cut(camps, tmp_path, modules=True)
     with pytest.raises(nc.InputError, match=r"exists\. To replace it"):
         nc.cut(camps, tmp_path, modules=True)
+
+
+def test_cut_repeats_the_warnings_of_its_fit_and_has_no_chains_of_its_own(camps, caplog):
+    fit = nc.fit(camps.input, camps.model, **SHORT | {"draws": 4})
+    cut = nc.cut(fit, communities=2)
+    for warning in (*fit.summary["misfit"], "There are too few draws"):
+        carried = f"From the fit that was cut: {warning}"
+        assert any(text.startswith(carried) for text in cut.summary["warnings"])
+    assert nc.status(cut).diagnostics == {}
+    nc.predict(cut, links=1)
+    assert "predict edges worse" in caplog.text
+
+
+def test_cut_of_communities_is_judged_by_them_too():
+    run = nc.fit(sample("nsbm").networks, nc.NSBM(), **SHORT)
+    cut = nc.cut(run, communities=2)
+    assert cut.summary["stability"] == min(cut.summary["stabilities"].values())
+    assert "to at most 2 communities in each cluster." in words.origin(cut)

@@ -21,7 +21,7 @@ CHECKED = {
     "searches", "stability", "stabilities", "sure_labels_hold", "undecided", "stopped", "verdict",
     "tree", "modularity", "diagnostics", "warnings", "misfit", "notes", "versions", "files",
     "times", "fit_check", "bic", "waic", "icl", "icl_by_restart", "consecutive_nmi", "parts",
-    "numeric_covariates", "categorical_covariates",
+    "numeric_covariates", "categorical_covariates", "module_draws",
 }  # fmt: skip
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import netclust_dist as nc
+from netclust_dist.report import words
 from netclust_dist.report.descriptions import descriptions
 from tests.samples import QUICK, SCENARIOS, two_camps
 
@@ -45,3 +46,21 @@ def test_every_group_has_a_description(fitted, model):
     assert found == {
         name: n for name, n in run.summary["counts"].items() if name in plurals.values()
     }
+
+
+def test_column_that_is_named_as_a_measure_does_not_hide_it():
+    graphs = [nx.gnp_random_graph(30, p, seed=k) for k, p in enumerate([0.1] * 8 + [0.6] * 8)]
+    about = pd.DataFrame({"network": range(16), "density": 2000.5 + np.arange(16)})
+    run = nc.fit(nc.read_networks(graphs, network_table=about), nc.NSBM(), **QUICK)
+    assert {"density", "density (yours)"} <= set(run.table("markers")["column"])
+    assert (
+        "(a mean of 2012, against 2004)"
+        in descriptions(run)["cluster"][0, run.networks["cluster"][15]]
+    )
+
+
+def test_typical_network_of_sparse_ones_on_the_same_nodes_is_not_the_emptiest():
+    graphs = [nx.gnm_random_graph(30, edges, seed=edges) for edges in (1, 18, 19, 20, 21, 22, 40)]
+    run = nc.fit(nc.read_networks(graphs), nc.CER(clusters=1), **QUICK)
+    assert 1 <= int(run.table("cluster_profiles")["typical_network"][0]) <= 5
+    assert words.data(run) == "7 networks on 30 nodes, with 141 undirected edges"

@@ -13,7 +13,10 @@ def test_paragraph_has_the_runs_own_numbers_and_cites_each_reference(fitted, mod
     run = fitted(model)
     paragraph, references = methods(run)
     assert {int(n) for n in re.findall(r"\[(\d+)\]", paragraph)} == {*range(1, len(references) + 1)}
-    assert f"{len(run.input.nodes):,} nodes, {len(run.input.edges):,} " in paragraph
+    nodes = f"{len(run.input.nodes):,} nodes,"
+    if model in ("cer", "msbm"):
+        nodes = f"on {len(set(run.input.nodes))} nodes, with"
+    assert f"{nodes} {len(run.input.edges):,} " in paragraph
     chains, draws = run.trace.sample_stats.log_joint.shape
     if model == "icl":
         assert f"the best of {chains} greedy restarts" in paragraph

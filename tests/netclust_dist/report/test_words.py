@@ -17,7 +17,7 @@ def test_headline_over_time_says_how_many_nodes_move_and_when():
     run = nc.fit(weeks, nc.MSBM(ordered=True), **QUICK | {"population": 1})
     assert words.headline(run) == (
         "1 cluster among 6 networks; 2 communities, in 2 modules. 3 nodes move between "
-        'communities, in 3 moves (3 of them sure); "week 2" has the most, with 2'
+        'communities, in 3 moves (3 of them sure); the most at one step are 2, at "week 2"'
     )
 
 

@@ -19,6 +19,7 @@ def test_hubs_and_followers_of_a_camp_are_two_communities_and_one_module():
     assert Contingency(camp, run.nodes["module"].to_numpy()).ari == 1
     parts = [set(range(50)), set(range(50, 100))]
     assert run.summary["modularity"] == pytest.approx(nx.community.modularity(graph, parts))
+    assert run.summary["module_draws"] == run.summary["counts"]["draws"]
     assert run.summary["stabilities"]["module"] == 1
     assert run.nodes["module_confidence"].min() > 0.9
     assert nx.get_node_attributes(run.to_networkx(), "module")["99"] == run.nodes["module"][99]
