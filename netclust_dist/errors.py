@@ -101,10 +101,10 @@ def one_line(error: object, most: int = 400) -> str:
     return " ".join(text.split())[:most].rstrip(".")
 
 
-def listed(items: Iterable[object], most: int = 6) -> str:
+def listed(items: Iterable[object], most: int = 6, *, quote: bool = True) -> str:
     names = list(items)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(quoted, names[:most])) + more
+    return ", ".join(map(quoted if quote else str, names[:most])) + more
 
 
 def counted(n: float, noun: str) -> str:

@@ -20,9 +20,13 @@ OF_MODEL = "model__"  # scikit-learn's prefix for the parameters of a part
 
 
 def _as_collection(samples: Any) -> Any:
-    """A Series or an array of graphs, which splitting a data set may give, as a list."""
-    is_column = getattr(samples, "ndim", None) == 1
-    return list(samples) if is_column else samples
+    """A Series or an array of graphs, which splitting a data set may give, as a list.
+
+    So is a table of one column, which `ColumnTransformer` gives.
+    """
+    if getattr(samples, "shape", ())[1:] == (1,) and np.asarray(samples).dtype == object:
+        return list(np.asarray(samples)[:, 0])
+    return list(samples) if getattr(samples, "ndim", None) == 1 else samples
 
 
 def _require_one_network_each(samples: Any, networks: Networks) -> None:
@@ -41,6 +45,7 @@ class NetworkClustering(TransformerMixin, ClusterMixin, BaseEstimator):
 
     A sample is one network. `X` is a list of graphs, matrices or tables of edges, or an array of
     the shape (networks, nodes, nodes). `fit` ignores `y`, so the estimator never sees the labels.
+    scikit-learn cannot split a dict or a `Networks` into folds, so give it a list.
     A fitted estimator can be pickled, and takes its run along.
 
     Args:

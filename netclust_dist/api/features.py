@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netclust_dist.api._placing import place, read_as_the_run
+from netclust_dist.api._placing import place, read_as_the_run, require_input_for
 from netclust_dist.contrasts.features import block_ends, block_means
 from netclust_dist.descriptors import descriptors
 from netclust_dist.models.base import Columns
 from netclust_dist.models.prediction import Placement
 from netclust_dist.models.shared_nodes import SharedNodes
 from netclust_dist.networks import Networks, concatenated
-from netclust_dist.run import Run, takes_run
+from netclust_dist.run import Run, RunOrPath, as_run
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -46,8 +46,7 @@ def _share_columns(placements: list[Placement]) -> Columns:
     return {f"share_{community}": column for community, column in enumerate(shares.T)}
 
 
-@takes_run
-def features(run: Run, networks: Any = None) -> "DataFrame":
+def features(run: RunOrPath, networks: Any = None, **options: Any) -> "DataFrame":
     """A row of named numbers for each network, of the run or new.
 
     Every row is computed in the same way, from the run's estimate and that one network. So it does
@@ -58,6 +57,7 @@ def features(run: Run, networks: Any = None) -> "DataFrame":
         run: A `Run`, or its folder or URL.
         networks: New networks, which are read with the options that read the run's input. By
             default, the run's own.
+        **options: Those of `read_networks`, such as `window` or `nodes`, to replace the run's.
 
     Returns:
         A table with the column `network`, and then these:
@@ -78,7 +78,9 @@ def features(run: Run, networks: Any = None) -> "DataFrame":
     """
     from pandas import DataFrame
 
-    networks = run.input if networks is None else read_as_the_run(run, networks)
+    run = as_run(run)
+    require_input_for(options, networks)
+    networks = run.input if networks is None else read_as_the_run(run, networks, **options)
     networks = run.model.accept_new(networks)
     table = {"network": networks.names} | descriptors(networks)
     if run.model.clusters_networks:

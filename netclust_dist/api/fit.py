@@ -1,6 +1,7 @@
 """`fit`: from networks to a finished run."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from netclust_dist.api._completion import complete
@@ -96,6 +97,7 @@ def fit(
     else:
         earlier = _start_from(as_run(start), model, networks, settings)
         manifest = earlier.manifest
+    manifest = replace(manifest, report=report)
     folder = output_folder(out)
     with new_run(folder, overwrite) as claim:
         store = Store.create(folder, manifest, networks, earlier.parts if earlier else None)

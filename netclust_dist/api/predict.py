@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netclust_dist.api._placing import place, read_as_the_run
+from netclust_dist.api._placing import place, read_as_the_run, require_input_for
 from netclust_dist.engine.segments import prepared
 from netclust_dist.errors import InputError, log, quoted
 from netclust_dist.io.collection import pairs_by_network
@@ -15,7 +15,7 @@ from netclust_dist.models.prediction import Pairs
 from netclust_dist.networks import Networks
 from netclust_dist.posterior.predictive import Predictive
 from netclust_dist.rng import SIMULATING, stream
-from netclust_dist.run import Run, chains_of, labels_of, takes_run
+from netclust_dist.run import Run, RunOrPath, as_run, chains_of, labels_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -68,9 +68,8 @@ def _likeliest_clusters(run: Run, new: Networks) -> Columns:
     return table
 
 
-@takes_run
 def predict(
-    run: Run,
+    run: RunOrPath,
     networks: Any = None,
     *,
     pairs: Any = None,
@@ -78,6 +77,7 @@ def predict(
     steps: int = 1,
     simulate: int = 0,
     seed: int | None = None,
+    **options: Any,
 ) -> "DataFrame":
     """What a run says of pairs, of missing links, or of networks to come. Ask one at a time.
 
@@ -86,13 +86,14 @@ def predict(
         networks: New networks, which are read with the options that read the run's input. The
             table has each one's likeliest cluster, which may be "new", and its probability. Each
             is placed by itself, so its row does not depend on the others.
-        pairs: A table `[network,]source,target`. Each gets its probability of an edge, averaged
-            over draws, and where weights are modelled the weight to expect of that edge.
+        pairs: A table `[network,]source,target`, or such tuples. Each gets its probability of an
+            edge, averaged over draws, and where weights are modelled the weight to expect of it.
         links: The same for so many of the likeliest edges that the input lacks.
         steps: For `CER`, with nothing else: by cluster and pair, the chance that k of its next
             `steps` networks have it. With weights: the next one's weight, with its 95% interval.
         simulate: An edge table of so many networks drawn from the posterior.
         seed: Of the simulation. By default the run's.
+        **options: Those of `read_networks`, such as `window` or `nodes`, to replace the run's.
 
     Examples:
         >>> list(nc.predict(run, links=3).columns)
@@ -104,9 +105,11 @@ def predict(
     """
     from pandas import DataFrame
 
+    run = as_run(run)
     _require_one_question(networks, pairs, steps, links, simulate, seed)
+    require_input_for(options, networks)
     if networks is not None:
-        return DataFrame(_likeliest_clusters(run, read_as_the_run(run, networks)))
+        return DataFrame(_likeliest_clusters(run, read_as_the_run(run, networks, **options)))
     model = run.model
     chains = chains_of(run)
     plan = chains.store.manifest.plan

@@ -60,7 +60,7 @@ def read_networks(
         source: A file, a folder or a URL. Or an adjacency matrix, dense or sparse, or a stack of
             them; an array of edges in two columns or two rows, or a list of tuples; a table of
             pandas, polars or any library that offers Arrow's stream; a graph of NetworkX or igraph.
-            Or many of these, in a list or in a dict by name.
+            Or many of these, in a list, a generator or a Series, or in a dict by name.
         nodes: A table of the nodes, and their covariates.
         network_table: A table about the networks, for the report and for `contrast`.
         unobserved: Pairs for a block model to leave out, and predict.

@@ -16,6 +16,7 @@ from netclust_dist.store.chains import drop_damage
 from netclust_dist.store.claims import claimed
 from netclust_dist.store.folder import open_folder
 from netclust_dist.store.layout import Plan
+from netclust_dist.store.outputs import REPORT, read_summary
 from netclust_dist.store.trace import Store
 
 
@@ -46,7 +47,7 @@ def resume(
     address: str | None = None,
     progress: Observer | None = None,
 ) -> Run:
-    """Finish a run, redo what is damaged, or extend it.
+    """Finish a run, redo what is damaged, or extend it. A run without a report gets none.
 
     Args:
         run: A `Run`, or its folder or URL.
@@ -87,7 +88,8 @@ def resume(
             raise InputError(LIMIT_WITHOUT_ROUNDS)
         elif draws or chains:  # The user has taken over.
             most = None
+        files = read_summary(folder).get("files")  # `summarize` may have added a report since.
+        report = REPORT in files if files else store.manifest.report
         store = store.amend(networks, plan=plan, max_chains=most)
-        return complete(
-            Job(store, model, networks), networks, drop_damage(store), claim, options, progress
-        )
+        job = Job(store, model, networks)
+        return complete(job, networks, drop_damage(store), claim, options, progress, report=report)

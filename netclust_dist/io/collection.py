@@ -3,13 +3,14 @@
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netclust_dist.errors import InputError, counted, listed, quoted
+from netclust_dist.io.containers import are_edges, unpacked
 from netclust_dist.io.declared_nodes import declare
-from netclust_dist.io.edge_rules import assemble, without_isolated
+from netclust_dist.io.edge_rules import assemble, lend_nodes, without_isolated
 from netclust_dist.io.network_tables import read_network_table
 from netclust_dist.io.node_tables import NodeTable, read_node_table
 from netclust_dist.io.options import Reading
@@ -30,12 +31,14 @@ def read_collection(
     *,
     inherited: Collection[str] = (),
     usual_nodes: NodeTable | None = None,
+    nodes_of_empty: list[Any] | None = None,
 ) -> Networks:
     """Read all of `source` into one collection.
 
     `shared` is None unless the networks are on the same nodes. Then it lists any that are known
     already. `inherited` names the options that come from an earlier run, and `usual_nodes` is that
-    run's table of nodes. Both apply only where they fit.
+    run's table of nodes. Both apply only where they fit. A network without edges gets the
+    `nodes_of_empty`, or by default those of all the others.
     """
     of_edges = options if nodes is None else replace(options, node_column=None)
     sources = _gather(source, of_edges, inherited)
@@ -50,7 +53,7 @@ def read_collection(
     elif usual_nodes is not None:
         with suppress(InputError):  # The new networks are on other nodes.
             raw = declare(raw, usual_nodes)
-    networks = assemble(raw, options, shared)
+    networks = assemble(lend_nodes(raw, nodes_of_empty), options, shared)
     notes = list(dict.fromkeys([*sources.notes, *networks.notes]))
     if len(notes) > MOST_NOTES:  # Those on files come first, and may be one for each.
         notes[4:-6] = [f"And {len(notes) - 10:,} more notes on single files."]
@@ -176,6 +179,22 @@ def _numbers(raw: Raw, networks: Networks, their_scope: Array, our_scope: Array)
     return found
 
 
+class _Pair(NamedTuple):
+    network: Any
+    source: Any
+    target: Any
+
+
+def _with_networks(source: Any) -> Any:
+    """A pair has no weight, so three plain items are its network and its nodes."""
+    are_triples = isinstance(source, list | tuple) and all(
+        type(row) in (list, tuple) and len(row) == 3 and all(map(np.isscalar, row))
+        for row in source
+    )
+    is_matrix = are_triples and len(source) == 3 and not are_edges(source, Reading())
+    return [_Pair(*row) for row in source] if are_triples and not is_matrix else source
+
+
 def pairs_by_network(
     source: Any, networks: Networks, options: Reading, *, any_node: bool = False
 ) -> tuple[Array, Array]:
@@ -183,14 +202,17 @@ def pairs_by_network(
 
     Both nodes must be in that network. With `any_node`, they may be in any network.
     """
-    raw = _pairs_input(source, networks, options)
+    raw = _pairs_input(_with_networks(unpacked(source)), networks, options)
     number = {name: j for j, name in enumerate(networks.names)}
     if len(networks) == len(raw.names) == 1:
         number = {raw.names[0]: 0}
     if unknown := [name for name in raw.names if name not in number]:
+        problem = "nothing says which network each pair is in"
+        if raw.is_split or len(raw.names) > 1:
+            problem = f"no network is named {listed(unknown)}"
         raise InputError(
-            f"{raw.where}: no network is named {listed(unknown)}. Give it a column network, with "
-            f"names such as {listed(networks.names, 3)}."
+            f"{raw.where}: {problem}. Give it a column network, with names such as "
+            f"{listed(networks.names, 3)}."
         )
     network = np.array([number[name] for name in raw.names], np.int64)
     ends = _numbers(raw, networks, network * (not any_node), networks.owner * (not any_node))[

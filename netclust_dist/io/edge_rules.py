@@ -16,19 +16,29 @@ from netclust_dist.networks import NOT_POSITIVE, Array, Networks, count_pairs, p
 FEW_REPEATS = 10  # Fewer are slips, and not worth a warning.
 
 
-def _lend_nodes(raw: Raw) -> Raw:
-    """An empty file names no nodes. Its network is kept, on those of all the others."""
+def lend_nodes(raw: Raw, keys: list[Any] | None = None) -> Raw:
+    """An empty file names no nodes. Its network is kept, on those of all the others.
+
+    Or it gets the nodes with these `keys`, and is refused if there are none.
+    """
     empty = np.flatnonzero(np.bincount(raw.owner, minlength=len(raw.names)) == 0)
     if not len(raw.nodes):
         raise InputError(f"{raw.where} has no edges, and so no nodes. Check it, or give --nodes.")
     if not len(empty):
         return raw
-    side = [0] * len(raw.nodes) if raw.side is None else raw.side.tolist()
-    names, sides = zip(*dict.fromkeys(zip(raw.nodes, side, strict=True)), strict=True)
+    which = listed(raw.names[j] for j in empty.tolist())
+    if keys is None:
+        keys = list(raw.nodes if raw.side is None else zip(raw.nodes, raw.side, strict=True))
+    if not keys:
+        raise InputError(
+            f"The network {which} has no edges, and so no nodes. Leave it out, or give its nodes "
+            "with --nodes, or give it as a graph or a matrix."
+        )
+    with_side = (key if isinstance(key, tuple) else (key, 0) for key in dict.fromkeys(keys))
+    names, sides = zip(*with_side, strict=True)
     everyone = texts(names)
     within_limit(raw.where, len(empty) * len(everyone), "nodes")
     nodes = np.tile(everyone, len(empty))
-    which = listed(raw.names[j] for j in empty.tolist())
     note = f"{which}: empty, so kept with all nodes and no edges."
     return replace(
         raw,
@@ -192,7 +202,6 @@ def without_isolated(networks: Networks) -> Networks:
 
 def assemble(raw: Raw, options: Reading, shared: list[Any] | None = None) -> Networks:
     """With `shared` nodes, a density is of the pairs among those and all networks' own."""
-    raw = _lend_nodes(raw)
     n = len(raw.nodes)
     notes = list(raw.notes)
     order = np.argsort(raw.owner, kind="stable")

@@ -30,6 +30,7 @@ class Raw:
     mirrored: bool = False  # an undirected edge is expected twice, as in a matrix
     numbered: bool = False  # the nodes have no names but their places
     unnamed: bool = False  # the networks have no names but their places
+    is_split: bool = False  # the networks are named by a column, or by their windows
     covariates: dict[str, Array] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     side: Array | None = None  # by node, if there are two kinds
@@ -101,6 +102,7 @@ def split(raw: Raw, network: Array, names: Sequence[str]) -> Raw:
         nodes=raw.nodes[node],
         pairs=coded.indices.to_numpy().reshape(-1, 2),
         unnamed=False,
+        is_split=True,
         covariates={name: column[node] for name, column in raw.covariates.items()},
         side=None if raw.side is None else raw.side[node],
         ids=None if raw.ids is None else raw.ids[node],
@@ -112,7 +114,7 @@ def join(raws: list[Raw]) -> Raw:
     names = [name for raw in raws for name in raw.names]
     for name, times in Counter(names).most_common(1):
         if times > 1:
-            files = listed(raw.where for raw in raws if name in raw.names)
+            files = listed((raw.where for raw in raws if name in raw.names), quote=False)
             raise InputError(f"{times} networks are named {quoted(name)}, in {files}. Rename them.")
     if len(raws) == 1:
         return raws[0]
@@ -129,7 +131,9 @@ def join(raws: list[Raw]) -> Raw:
     if any(weighted) and (
         plain := [raw.where for raw in raws if raw.weights is None and len(raw.pairs)]
     ):
-        notes.append(f"Edges got the weight 1 where there was none: in {listed(plain, 3)}.")
+        notes.append(
+            f"Edges got the weight 1 where there was none: in {listed(plain, 3, quote=False)}."
+        )
     attributes: dict[str, dict[str, str]] = {}
     for raw in raws:
         for column, cells in raw.attributes.items():

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from netclust_dist.errors import InputError, as_written, log
+from netclust_dist.errors import InputError, as_written, log, quoted
 from netclust_dist.io.collection import read_collection
 from netclust_dist.io.node_tables import NodeTable
-from netclust_dist.io.options import Reading
+from netclust_dist.io.options import Reading, same_length
+from netclust_dist.io.windows import are_in_step
 from netclust_dist.networks import Networks
 from netclust_dist.options import as_flags, flag
 
@@ -71,6 +72,23 @@ def _inherited(fitted: Networks, given: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in recorded.items() if name not in replaced}
 
 
+def _warn_of_other_windows(fitted: Networks, new: Networks) -> None:
+    window, new_window = (recorded_options(networks).get("window") for networks in (fitted, new))
+    if not window or not new_window:
+        return
+    if not same_length(window, new_window):
+        log.warning(
+            f"The run's windows are {window} long and the new ones {new_window}, so their networks "
+            "will differ for that reason alone. Leave out --window to use the run's."
+        )
+    elif not are_in_step(fitted.names[0], new.names[0], window):
+        log.warning(
+            f"The new windows start at {quoted(new.names[0])}, out of step with the run's, which "
+            f"start at {quoted(fitted.names[0])}. Windows are counted from a log's first day, so "
+            "begin the new log a whole number of windows after the run's."
+        )
+
+
 def read_like(
     fitted: Networks, source: Any, *, same_nodes: bool, nodes: Any = None, **options: Any
 ) -> Networks:
@@ -78,7 +96,11 @@ def read_like(
 
     An option of the run that cannot apply is passed over, such as a column's name for an array.
     """
+    for name in options.keys() & {"directed", "bipartite"}:
+        raise InputError(f"New input always has the run's {flag(name)}. Leave that out.")
     if isinstance(source, Networks):
+        if options or nodes is not None:
+            raise InputError("These networks are read already. Give the options to read_networks.")
         directed = fitted.directed
         bipartite = fitted.side is not None
         if (source.directed, source.side is not None) != (directed, bipartite):
@@ -95,6 +117,7 @@ def read_like(
             shared=fitted.node_keys if same_nodes else None,
             inherited=inherited.keys(),
             usual_nodes=_declared_nodes(fitted),
+            nodes_of_empty=fitted.node_keys if same_nodes else [],
         )
     except InputError as error:
         if not inherited:
@@ -104,6 +127,5 @@ def read_like(
         ) from None
     if inherited:
         log.info(f"The new input was read as the run's was, with {flags}.")
-    for note in networks.notes:
-        log.info(note)
+    _warn_of_other_windows(fitted, networks)
     return networks

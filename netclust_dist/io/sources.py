@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
@@ -11,6 +11,13 @@ import numpy as np
 
 from netclust_dist.errors import InputError, listed, one_line, quoted
 from netclust_dist.io.catalog import ATTRIBUTES, FILES, TABLES, Format
+from netclust_dist.io.containers import (
+    are_edges,
+    are_rows,
+    named_parts,
+    refuse_tuples_as_nodes,
+    unpacked,
+)
 from netclust_dist.io.declared_nodes import declare
 from netclust_dist.io.detection import file_format
 from netclust_dist.io.edge_rules import unmirrored
@@ -22,9 +29,9 @@ from netclust_dist.io.formats.tudataset import read_folder
 from netclust_dist.io.locations import Listed, Location, archive_in, is_folder, locate
 from netclust_dist.io.node_tables import read_node_table
 from netclust_dist.io.options import NAMING, Reading
-from netclust_dist.io.raw import WIDEST_EDGE_LIST, Raw, join, with_sides
+from netclust_dist.io.raw import Raw, join, with_sides
 from netclust_dist.io.tables.cells import Table
-from netclust_dist.io.tables.frames import from_frame, from_tuples, is_frame
+from netclust_dist.io.tables.frames import from_frame, from_named_tuples, from_tuples, is_frame
 from netclust_dist.io.tables.kinds import kind_and_layout
 from netclust_dist.io.tables.loading import read_table
 from netclust_dist.options import flag
@@ -50,13 +57,18 @@ class Sources:
                 self._add_folder(location)
             else:
                 self._add_file(File(location))
-        elif name is None and isinstance(source, Mapping):
-            for key, part in source.items():
+            return
+        source = unpacked(source)
+        parts = named_parts(source)
+        if isinstance(source, list | tuple) and parts is None:
+            refuse_tuples_as_nodes(source)
+        if name is None and parts is not None:
+            for key, part in parts:
                 if isinstance(part, str | os.PathLike):
                     self._add_file(File(locate(part), str(key)))
                 else:
                     self.add(part, str(key))
-        elif name is None and isinstance(source, list | tuple) and not _are_rows(source):
+        elif name is None and isinstance(source, list | tuple) and not are_rows(source):
             for j, part in enumerate(source):
                 self.add(part, str(j))
                 if not isinstance(part, str | os.PathLike) and self.raws:
@@ -70,8 +82,10 @@ class Sources:
             return self._checked(graph_objects.read(where, name, source, self.options), ATTRIBUTES)
         if is_frame(source):
             return self._read_table(from_frame("the DataFrame", source), name)
-        if isinstance(source, list | tuple) and _are_rows(source):
-            if _are_edges(source, self.options):
+        if isinstance(source, list | tuple) and are_rows(source):
+            if hasattr(source[0], "_fields"):
+                return self._read_table(from_named_tuples(where, source), name)
+            if are_edges(source, self.options):
                 return self._read_table(from_tuples(where, source), name)
         elif not hasattr(source, "tocoo") and not hasattr(source, "__array__"):
             raise InputError(
@@ -162,26 +176,3 @@ class Sources:
             self.raws += raws
         if passed := [entry.name for contents, _ in found for entry in contents.passed_over]:
             self.notes.append(f"{folder}: did not read {listed(passed)} as networks.")
-
-
-def _are_rows(items: Sequence[Any]) -> bool:
-    """Whether a list holds the rows of one array or table, and not several inputs."""
-    if not items:
-        return False
-    first = items[0]
-    if isinstance(first, list | tuple):
-        return bool(first) and np.isscalar(first[0])
-    return getattr(first, "ndim", None) == 1
-
-
-def _are_edges(rows: Sequence[Any], options: Reading) -> bool:
-    """Short tuples are edges, as are lists that hold names. Lists of numbers make an array."""
-    first = rows[0]
-    if options.triangle or options.format == "matrix" or len(first) > WIDEST_EDGE_LIST:
-        return False
-    if not isinstance(first, tuple):
-        return isinstance(first, list) and any(isinstance(part, str | Mapping) for part in first)
-    is_symmetric_matrix = len(rows) == len(first) > 2 and list(rows) == list(
-        zip(*rows, strict=False)
-    )
-    return not is_symmetric_matrix

@@ -1,5 +1,6 @@
 """Cutting a log of timed edges into a network for each window."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ MOST_COPIES = 2 * 10**7
 MOST_WINDOWS = 10**5
 # A window at either end is partial under this share of its length, and of the usual rows.
 MOSTLY = 0.8
+DATED = r"\d{4}-\d\d-\d\d(T[\d:.]+)?"  # the name of a window of days or less
 FAR_OFF = 100  # windows after the last start, if they are most of all
 ROUNDING = 1e-9  # of a window. In floating point, 0.3 is less than three times 0.1.
 
@@ -130,8 +132,8 @@ def _as_one_log(raws: list[Raw]) -> tuple[Raw, Times]:
     kinds = {(t.are_dates, t.have_zones): raw.where for t, raw in zip(times, raws, strict=True)}
     if len(kinds) > 1:
         raise InputError(
-            f"The times of {listed(kinds.values())} differ in kind. Give them all as numbers, as "
-            "dates with a zone, or as dates without."
+            f"The times of {listed(kinds.values(), quote=False)} differ in kind. Give them all as "
+            "numbers, as dates with a zone, or as dates without."
         )
     if len(raws) == 1:
         return raws[0], times[0]
@@ -195,6 +197,16 @@ def _partial_windows(log: Raw, grid: Grid, times: Array, numbers: Array, rows: A
             "remove its rows."
         )
     return partial
+
+
+def are_in_step(one: str, other: str, window: str) -> bool:
+    """False if the windows of these names start at dates that are no whole windows apart."""
+    length, unit = window_length(window)
+    if unit not in SECONDS or not all(re.fullmatch(DATED, name) for name in (one, other)):
+        return True
+    seconds = (np.datetime64(one) - np.datetime64(other)) / np.timedelta64(1, "s")
+    windows = float(seconds) / (length * SECONDS[unit])
+    return abs(windows - round(windows)) < 1e-6
 
 
 def cut_into_windows(raws: list[Raw], options: Reading) -> Raw:

@@ -89,7 +89,9 @@ def _misses(predictive: Predictive, above: Array, below: Array) -> str | None:
     )
     subject = "It has" if len(above) == 1 else "Most of the checked networks have"
     sentence = f"{subject} {said} than the drawn networks"
-    if remedy := predictive.model.remedy(has_uneven_degrees=missed.get("degree_spread") == "more"):
+    is_observed = "unobserved" not in predictive.networks.marked  # as degree correction needs
+    is_uneven = missed.get("degree_spread") == "more"
+    if remedy := predictive.model.remedy(has_uneven_degrees=is_uneven and is_observed):
         return f"{sentence}; {remedy} may help."
     if "more" in (missed.get("transitivity"), missed.get("reciprocity")):
         return f"{sentence}. That is usual for a model that draws each edge independently."

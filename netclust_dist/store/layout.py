@@ -115,6 +115,7 @@ class Manifest:
     similarity: list[str] = field(default_factory=list)  # which matrices are complete
     versions: dict[str, str] = field(default_factory=dict)
     quick: bool = False  # many short chains, whose draws are no sample of the posterior
+    report: bool = True  # whether the fit was to draw one
     start: dict[str, Any] | None = None  # the run whose chains these went on from
     cut: dict[str, Any] | None = None  # "of" which run this is a coarser view, and at what level
     run_key: str | None = None  # A checkpoint counts only if it has the same.
@@ -133,6 +134,7 @@ class Manifest:
 
     @classmethod
     def of(cls, attributes: dict[str, Any]) -> "Manifest":
+        attributes = {"report": True} | attributes  # It decides no draw, so it may be absent.
         known = {key: attributes[key] for key in cls.__dataclass_fields__}
         known["plan"] = Plan(**known["plan"])
         return cls(**known)

@@ -8,13 +8,21 @@ from xarray.indexes import PandasIndex
 
 
 class NameIndex(PandasIndex):
-    """Names are always text. Whole numbers select by position, as they do without an index."""
+    """Names are always text. Whole numbers select by position, as they do without an index.
+
+    A name may repeat, and then selects all its places.
+    """
 
     def sel(self, labels: dict[Any, Any], method: Any = None, tolerance: Any = None) -> Any:
         (label,) = labels.values()
         ends = [label.start or 0, label.stop or 0] if isinstance(label, slice) else label
         if np.asarray(ends).dtype.kind in "iu":
             return IndexSelResult({self.dim: label})
+        if np.ndim(label) == 1 and np.asarray(label).dtype != bool and not self.index.is_unique:
+            places, missing = self.index.get_indexer_non_unique(np.asarray(label))
+            if len(missing):
+                raise KeyError(np.asarray(label)[missing].tolist())
+            return IndexSelResult({self.dim: places})
         return super().sel(labels, method, tolerance)
 
 

@@ -112,8 +112,9 @@ class Comparison(Bench):
         options = model.given_options()
         fits = counted(self.study.size.replicates, "short fit")
         notes = [
-            f"The seconds are the sampling time of each candidate's {fits}, summed over the "
-            "chains. A full fit takes far longer; --quick shortens it."
+            f"The seconds are those of each candidate's {fits}, summed over the chains. They "
+            "include loading or compiling kernels, for the first candidate that needs them. A full "
+            "fit takes far longer; --quick shortens it."
         ]
         if model.weights and self.study.spec.get(DROPPED_PAIRS):
             options["threshold"] = 0

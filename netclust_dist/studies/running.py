@@ -12,7 +12,7 @@ from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.progress import Progress
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Task, TaskSequence
-from netclust_dist.errors import InputError, RunError, as_written, counted, log
+from netclust_dist.errors import InputError, RunError, as_written, counted, joined, log
 from netclust_dist.models.base import Columns
 from netclust_dist.models.catalog import make_model
 from netclust_dist.store.chains import drop_damage
@@ -23,7 +23,7 @@ from netclust_dist.store.migrations import FORMAT_VERSION, require_known
 from netclust_dist.store.outputs import taken, to_json
 from netclust_dist.store.trace import Done, Store
 from netclust_dist.studies.cells import OUTCOMES, RUNS, Bench, Outcome, begin, conclude
-from netclust_dist.studies.comparison import Comparison
+from netclust_dist.studies.comparison import DROPPED_PAIRS, Comparison
 from netclust_dist.studies.grid import Cell, Study
 
 Observer = Callable[[int, int], None]  # cells done, and in all
@@ -44,6 +44,17 @@ def _stored(folder: Folder) -> Study:
         ) from None
 
 
+def _how_it_differs(stored: Study, study: Study) -> str:
+    if bool(stored.scenarios) != bool(study.scenarios):
+        return f"It holds a {'study' if stored.scenarios else 'comparison'}. "
+    kind = "study" if study.scenarios else "comparison"
+    words = dict.fromkeys(("input", DROPPED_PAIRS), "input or how that was read")
+    words["methods"] = "methods" if study.scenarios else "candidates"
+    keys = [key for key in stored.spec | study.spec if stored.spec.get(key) != study.spec.get(key)]
+    parts = joined(dict.fromkeys(words.get(key, key) for key in keys))
+    return f"It holds a {kind} that differs from this one in its {parts}. "
+
+
 def start_study(
     study: Study,
     folder: Folder,
@@ -59,7 +70,8 @@ def start_study(
     if stored and stored.spec == study.spec and not overwrite:
         return resume_study(folder, engine_options, progress)
     ours = [*_bench(stored, folder).files, OUTCOMES, RUNS, STUDY] if stored else []
-    with taken(folder, ours, overwrite, "It holds another study, for `netclust resume`. ") as claim:
+    hint = _how_it_differs(stored, study) if stored and not overwrite else ""
+    with taken(folder, ours, overwrite, hint) as claim:
         prepare()
         folder.write({STUDY: to_json({"format_version": FORMAT_VERSION, "study": study.spec})})
         return _StudyRun(_bench(study, folder), claim, progress).finish(engine_options)

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 import netclust_dist as nc
-from netclust_dist.api._placing import read_as_the_run
 from netclust_dist.io.options import Reading
 from netclust_dist.store.outputs import to_csv
 from runner import flags
@@ -24,9 +23,5 @@ def features(run: str, inputs: tuple[str, ...], **values: Any) -> None:
 
     INPUT is read with the options that read the run's input, unless you give others.
     """
-    opened = nc.open_run(run)
-    options = flags.given(values)
-    if options and not inputs:
-        raise nc.InputError("These options read new networks. Give INPUT, or leave them out.")
-    new = read_as_the_run(opened, inputs, **options) if inputs else None
-    click.echo(to_csv(dict(nc.features(opened, new).items())).decode(), nl=False)
+    table = nc.features(run, inputs or None, **flags.given(values))
+    click.echo(to_csv(dict(table.items())).decode(), nl=False)

@@ -76,5 +76,10 @@ def test_trace_selects_by_the_names_of_networks_and_nodes(fitted):
         assert draws.cluster.sel(network=places).equals(draws.cluster.isel(network=places))
     one = draws.community.sel(node_network=network).sel(node=node)
     assert (one.to_numpy() == draws.community[:, :, 47].to_numpy()).all()
+    two = run.input.names[[2, 0]].tolist()
+    places = [*range(80, 120), *range(40)]
+    assert draws.community.sel(node_network=two).equals(draws.community.isel(node=places))
+    with pytest.raises(KeyError, match="absent"):
+        draws.community.sel(node_network=[network, "absent"])
     assert draws.community.sel(node=node).sizes["node"] == len(run.input)
     assert run.trace.similarity.cluster.sel(network=network, other_network=network) == 1

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from netclust_dist.errors import InputError, listed, quoted
-from netclust_dist.io.formats.edge_arrays import from_edges, lists_edges
+from netclust_dist.io.formats.edge_arrays import from_edges, lists_edges, may_be_three_edges
 from netclust_dist.io.formats.pair_rows import doubt_about_pairs, from_pair_rows
 from netclust_dist.io.options import Reading, within_limit
 from netclust_dist.io.raw import WIDEST_EDGE_LIST, Raw, one_network, require_distinct, texts
@@ -118,6 +118,11 @@ def _from_flat_array(where: str, name: str, array: Any, options: Reading) -> Raw
             f"{where} was read as a two-mode matrix of weights. If it is a list of edges, give "
             "--format edges."
         )
+    if is_dense and options.format != "matrix" and may_be_three_edges(np.asarray(array)):
+        raw.notes.append(
+            f"{where} is 3 × 3, and was read as a matrix. If its rows are three edges with "
+            "weights, give --format edges."
+        )
     return raw
 
 
@@ -127,7 +132,8 @@ def from_stack(
     """One matrix, or many along the first or the last axes. `networks_last` settles a doubt."""
     if options.triangle:
         rows = stack.toarray() if hasattr(stack, "toarray") else np.asarray(stack)
-        return from_pair_rows(where, np.atleast_2d(rows), None, options)
+        rows = np.atleast_2d(rows)
+        return from_pair_rows(where, rows, [name] if len(rows) == 1 else None, options)
     if stack.ndim < 3:
         return [_from_flat_array(where, name, stack, options)]
     stack, in_doubt = _as_last_two(where, stack, options, networks_last)

@@ -43,6 +43,14 @@ def lists_edges(where: str, array: Array, options: Reading) -> bool:
     return True
 
 
+def may_be_three_edges(array: Array) -> bool:
+    """Unless it is symmetric or has an empty diagonal, as matrices do."""
+    if array.shape != (3, 3) or not _are_node_numbers(array[:, :2]):
+        return False
+    is_like_matrix = np.array_equal(array, array.T) or not array.diagonal().any()
+    return bool(array[:, :2].max() > 1 and not is_like_matrix)
+
+
 def from_edges(where: str, name: str, array: Array, options: Reading) -> Raw:
     """The nodes are those that have an edge, in the order of their numbers or names."""
     rows = _as_rows(array)

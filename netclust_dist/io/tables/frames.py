@@ -1,7 +1,9 @@
 """Tables in memory: those of pandas, any that offers Arrow's stream, and lists of tuples."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from math import isnan
 from typing import Any
 
 import pyarrow as pa
@@ -44,14 +46,14 @@ def _pandas_text(column: Any) -> Text:
     return each_as_text(None if gap else v for v, gap in zip(column, column.isna(), strict=True))
 
 
-def _is_pandas(source: Any) -> bool:
+def is_pandas(source: Any) -> bool:
     return hasattr(source, "index") and hasattr(source, "items") and hasattr(source, "columns")
 
 
 def is_frame(source: Any) -> bool:
     """A table, and not a single column, which may offer Arrow's stream too."""
     is_column = hasattr(source, "dtype") or isinstance(source, pa.ChunkedArray)
-    return _is_pandas(source) or (hasattr(source, "__arrow_c_stream__") and not is_column)
+    return is_pandas(source) or (hasattr(source, "__arrow_c_stream__") and not is_column)
 
 
 def _from_stream(where: str, frame: Any) -> Table:
@@ -65,7 +67,7 @@ def _from_stream(where: str, frame: Any) -> Table:
 
 def from_frame(where: str, frame: Any) -> Table:
     """The index of pandas counts as columns, unless it only numbers the rows."""
-    if not _is_pandas(frame):
+    if not is_pandas(frame):
         return _from_stream(where, frame)
     index = frame.index
     levels = [(name or "", index.get_level_values(i)) for i, name in enumerate(index.names)]
@@ -75,8 +77,36 @@ def from_frame(where: str, frame: Any) -> Table:
     return from_columns(where, [(as_text(name), _pandas_text(c)) for name, c in columns])
 
 
+def from_named_tuples(where: str, rows: Sequence[Any]) -> Table:
+    """Their fields are the columns."""
+    fields = rows[0]._fields
+    if any(getattr(row, "_fields", None) != fields for row in rows):
+        raise InputError(f"{where}: its tuples differ in their fields. Give all the same ones.")
+    columns = [
+        each_as_text(None if isinstance(cell, float) and isnan(cell) else cell for cell in column)
+        for column in zip(*rows, strict=True)
+    ]
+    return from_columns(where, list(zip(fields, columns, strict=True)))
+
+
+def _have_keys(edges: Sequence[Any]) -> bool:
+    """Whether each third item counts the pair's earlier rows, as a multigraph's key does."""
+    seen = Counter[str]()
+    for edge in edges:
+        if not isinstance(edge, tuple) or len(edge) != 3 or type(edge[2]) is not int:
+            return False
+        if edge[2] != seen[pair := repr(edge[:2])]:
+            return False
+        seen[pair] += 1
+    return True
+
+
 def from_tuples(where: str, edges: Sequence[Sequence[Any]]) -> Table:
     """Each has two nodes, and then perhaps a weight, or a dict of attributes as in NetworkX."""
+    if _have_keys(edges):
+        table = from_tuples(where, [edge[:2] for edge in edges])
+        table.notes.append("The tuples' third items were taken for a multigraph's keys.")
+        return table
     rows = []
     for number, edge in enumerate(edges, 1):
         if not isinstance(edge, tuple | list) or len(edge) not in (2, 3):

@@ -128,11 +128,19 @@ def lay_out(table: Table, row: int, roles: Sequence[str], options: Reading) -> L
 
 
 def _without_repeats(body: Table, header: list[str]) -> Table:
-    """Files that were joined end to end have their header several times."""
-    rows = np.arange(len(body) if len(header) > 1 else 0)
+    """Files that were joined end to end have their header several times.
+
+    A header of numbers, such as pandas' default, is never looked for: it is a likely edge.
+    """
+    if len(header) < 2 or all(re.match(NUMBER, name) for name in header):
+        return body
+    rows = np.arange(len(body))
     for j, name in enumerate(header):
         rows = rows[mask(pc.equal(body[rows].columns([j]), name))] if len(rows) else rows
-    return body[np.delete(np.arange(len(body)), rows)] if len(rows) else body
+    if not len(rows):
+        return body
+    body.notes.append(f"{body.where}: skipped {counted(len(rows), 'row')} equal to the header.")
+    return body[np.delete(np.arange(len(body)), rows)]
 
 
 def by_option(layout: Layout, roles: Sequence[str], options: Reading) -> dict[str, int]:

@@ -172,3 +172,10 @@ def test_folds_in_other_processes_give_the_same_scores():
     options = {"cv": 2, "scoring": "neg_log_loss", "error_score": "raise"}
     expected = cross_val_score(pipeline, GRAPHS, KIND, **options)
     assert np.allclose(cross_val_score(pipeline, GRAPHS, KIND, n_jobs=2, **options), expected)
+
+
+def test_table_with_one_column_of_graphs_is_a_list_of_them():
+    table = pd.DataFrame({"graph": pd.Series(GRAPHS)}).set_axis(["twice"] * len(GRAPHS))
+    clustering = nc.NetworkClustering(seed=1, chains=2, warmup=10, draws=10).fit(table)
+    assert clustering.run_.input.sizes.tolist() == [24] * len(GRAPHS)
+    assert np.array_equal(clustering.transform(table[:2]), clustering.transform(GRAPHS[:2]))

@@ -107,3 +107,35 @@ def test_command_prints_the_same_rows_for_the_run_and_for_its_input(fitted, edge
     own, again = (netclust("features", fitted().__fspath__(), *more) for more in ([], [edges]))
     assert own.code == 0 and own.out == again.out
     assert np.allclose(numbers(pd.read_csv(StringIO(own.out))), numbers(nc.features(fitted())))
+
+
+@pytest.mark.parametrize("ask", [nc.predict, nc.features])
+def test_nodes_that_the_run_lacks_are_counted_and_refused_if_all_are(groups, caplog, ask):
+    run, graphs, _ = groups
+    ask(run, graphs[:1])
+    assert "lacks" not in caplog.text
+    ask(run, nx.convert_node_labels_to_integers(graphs[0], first_label=2))
+    assert 'The run lacks 2 nodes of the new input: "30", "31"' in caplog.text
+    with pytest.raises(nc.InputError, match='"1" has none of the run'):
+        ask(run, [graphs[0], nx.convert_node_labels_to_integers(graphs[0], first_label=30)])
+
+
+@pytest.mark.parametrize("ask", [nc.predict, nc.features])
+def test_options_of_reading_apply_to_new_networks_alone(groups, ask):
+    run, graphs, _ = groups
+    edges = nx.to_pandas_edgelist(graphs[0])
+    assert ask(run, edges.assign(weight=-1), ignore_weights=True).equals(ask(run, edges))
+    for networks in (None, run.input):
+        with pytest.raises(nc.InputError, match="option"):
+            ask(run, networks, threshold=2)
+
+
+def test_negative_weights_are_said_to_be_dropped_only_if_they_are(groups, caplog):
+    signed = np.random.default_rng(1).normal(size=(4, 12, 12))
+    signed += signed.transpose(0, 2, 1)
+    run = nc.fit(signed, nc.MSBM(weights="linear"), **SHORT)
+    caplog.set_level("INFO", "netclust_dist")
+    for asked, is_dropped in ((run, False), (groups[0], True)):
+        caplog.clear()
+        nc.features(asked, signed[:1])
+        assert ("0 or less" in caplog.text) == is_dropped

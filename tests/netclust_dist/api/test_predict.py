@@ -180,3 +180,13 @@ def test_links_are_the_likeliest_of_all_lacking_pairs_also_from_a_shortlist(
     monkeypatch.setattr("netclust_dist.posterior.predictive.EVERY_PAIR", 0)
     monkeypatch.setattr("netclust_dist.posterior.predictive.BATCH", 1000)
     assert np.allclose(nc.predict(run, links=200)["probability"], expected)
+
+
+def test_pairs_may_be_tuples_and_must_name_their_network(fitted, tmp_path):
+    run = fitted()
+    pair = (run.input.names[0], *run.input.nodes[:2])
+    table = pd.DataFrame([pair], columns=["network", "source", "target"])
+    assert nc.predict(run, pairs=[pair]).equals(nc.predict(run, pairs=table))
+    table.drop(columns="network").to_csv(tmp_path / "some.csv", index=False)
+    with pytest.raises(nc.InputError, match="nothing says which network"):
+        nc.predict(run, pairs=tmp_path / "some.csv")

@@ -177,3 +177,13 @@ def test_checkpoint_of_another_run_never_counts(fitted, tmp_path):
     with pytest.raises(nc.RunError, match="another run"):
         nc.summarize(run, **INLINE)
     assert sampled_files(nc.resume(run, **INLINE)) == whole
+
+
+def test_resume_draws_a_report_only_for_a_run_that_has_one(tmp_path):
+    quick_fit(tmp_path, "cer", report=False)
+    (tmp_path / "summary.json").unlink()  # as if it was interrupted
+    for _ in range(2):
+        nc.resume(tmp_path, **INLINE)
+        assert not (tmp_path / "report.html").exists()
+    nc.summarize(tmp_path, **INLINE)
+    assert "report.html" in nc.resume(tmp_path, **INLINE).summary["files"]

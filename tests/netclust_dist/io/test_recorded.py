@@ -49,3 +49,32 @@ def test_runs_table_of_nodes_names_the_rows_of_new_matrices():
 def test_command_for_objects_has_their_options():
     networks = nc.read_networks(1 - np.eye(3), directed=True, density=0.5)
     assert input_words(networks) == ["INPUT", "--directed", "--density", "0.5"]
+
+
+@pytest.mark.parametrize(
+    ("start", "options", "warning"),
+    [
+        ("2021-03-01", {}, ""),
+        ("2021-03-01", {"window": "1w"}, ""),
+        ("2021-03-03", {}, "out of step"),
+        ("2021-03-01", {"window": "1d"}, "are 7d long and the new ones 1d"),
+    ],
+)
+def test_windows_unlike_the_runs_get_a_warning(caplog, start, options, warning):
+    def log(first):
+        return pd.DataFrame(
+            {"source": "a", "target": "b", "time": pd.date_range(first, periods=14)}
+        )
+
+    fitted = nc.read_networks(log("2021-01-04"), window="7d")
+    read_like(fitted, log(start), same_nodes=False, **options)
+    said = "".join(record.message for record in caplog.records if record.levelname == "WARNING")
+    assert warning in said and bool(said) == bool(warning)
+
+
+def test_new_network_without_edges_never_takes_its_companions_nodes():
+    fitted = nc.read_networks(1 - np.eye(6))
+    new = [np.zeros((2, 0), int), [(0, 1), (1, 2)]]
+    assert read_like(fitted, new, same_nodes=True).sizes.tolist() == [6, 3]
+    with pytest.raises(nc.InputError, match='"0" has no edges'):
+        read_like(fitted, new, same_nodes=False)

@@ -53,6 +53,8 @@ def test_plain_fit_advises_and_its_tree_still_shows_the_two_camps(hubs, tmp_path
     by_degree = np.bincount(hubs.networks.edges.ravel(), minlength=400) > 14
     assert degree_advice(hubs.networks, np.zeros(1, int), by_degree * 1)
     assert not degree_advice(hubs.networks, np.zeros(1, int), hubs.community)
+    partial = replace(hubs.networks, marked={"unobserved": np.array([[0, 1]])})
+    assert "--unobserved" in degree_advice(partial, np.zeros(1, int), by_degree * 1)[0]
 
 
 @pytest.mark.slow

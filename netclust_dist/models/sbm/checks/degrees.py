@@ -11,6 +11,7 @@ BY_DEGREE = (
     "The communities mostly sort the nodes by degree. For communities that may hold hubs and "
     "small nodes alike, give --degree-corrected."
 )
+IF_UNOBSERVED = " That takes every pair as observed, so it cannot be given with --unobserved."
 
 
 def _log_ratios(counts: Array, expected: Array) -> float:
@@ -111,5 +112,5 @@ def degree_advice(networks: Networks, cluster: Array, community: Array) -> list[
     group = _groups(networks, community)
     varies = any(_is_overdispersed(way, group) for way in (arcs, arcs[:, ::-1]))
     if varies or _share_in_twins(networks, arcs, cluster, community) > 0.5:
-        return [BY_DEGREE]
+        return [BY_DEGREE + IF_UNOBSERVED * ("unobserved" in networks.marked)]
     return []
