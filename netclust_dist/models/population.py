@@ -94,6 +94,8 @@ class Population:
         return min(FOUNDING + rounds * RESCORING, self._limit(budget))
 
     def is_settled(self, budget: Budget) -> bool:
+        """Founders that agree spare an easy input over nine tenths of its search. On political
+        blogs, ending when idle halves the search and loses nothing. The limit bounds the rest."""
         if not self.members:
             return False
         if self._is_founding:
