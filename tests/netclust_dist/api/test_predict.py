@@ -1,6 +1,7 @@
 """Pairs' probabilities, missing links, new networks, and simulated ones."""
 
 from dataclasses import replace
+from functools import partialmethod
 from itertools import combinations, product
 
 import networkx as nx
@@ -12,6 +13,7 @@ from scipy.spatial.distance import squareform
 import netclust_dist as nc
 from kernels.summaries.network_statistics import NAMES
 from netclust_dist.partitions import Contingency
+from netclust_dist.posterior.predictive import Predictive
 from netclust_dist.studies.scenarios import make_scenario
 from netclust_dist.studies.simulating import simulated
 from tests import enumeration
@@ -33,7 +35,10 @@ LONG = QUICK | {"chains": 1, "draws": 8000, "segment": 8000, "thin": 2, "populat
     ],
     ids=str,
 )
-def test_probabilities_of_pairs_are_the_enumerated_ones(case, tmp_path):
+def test_probabilities_of_pairs_are_the_enumerated_ones(case, tmp_path, monkeypatch):
+    # Over all draws: the usual 1,000 would add an error of half the tolerance.
+    every_draw = partialmethod(Predictive.averages, most=LONG["draws"])
+    monkeypatch.setattr(Predictive, "averages", every_draw)
     networks = case.networks
     every = [(i, j) for i, j, _ in enumeration.pairs(replace(networks, marked={}))]
     chances = enumeration.probabilities(case.posterior)
