@@ -18,16 +18,10 @@ SHORT = {"chains": 4, "warmup": 60, "draws": 75, "population": 1}
 SHORT |= {"engine": "inline", "report": False, "similarity_limit": 0}
 
 
-def _inputs():
-    for name in ("polblogs", "email_eu_core", "films"):
-        yield name, nc.read_networks(DATA / name)
-    for networks in social_samples():
-        yield "social", networks
-
-
 def _two_seeds(**options):
     show("", "ARI", "stability", "chains", "seconds", "NMI", "R-hat", "log joint")
-    for name, networks in _inputs():
+    for name in ("polblogs", "email_eu_core", "films"):
+        networks = nc.read_networks(DATA / name)
         model, level = (
             (nc.NSBM(), "networks") if len(networks) > 1 else (nc.DPSBM(), "nodes_overall")
         )
