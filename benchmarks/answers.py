@@ -19,7 +19,7 @@ from netclust_dist.run import labels_of
 from tests.reference import DATA
 
 SEEDS = (101, 102)
-FITS = {"--quick": ["--quick"], "default": []}
+FITS = {"--quick inline": ["--quick", "--engine", "inline"], "--quick": ["--quick"], "default": []}
 READ_EDGES = """
 import csv, random, sys
 edges = [(row["source"], row["target"]) for row in csv.DictReader(open(sys.argv[1]))]
