@@ -1,5 +1,7 @@
 """How well a classifier does on `features`, beside chance."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 from sklearn.linear_model import LogisticRegression
@@ -62,15 +64,19 @@ def _features(model, matrices):
     return lambda train: clustering.fit([matrices[j] for j in train]).transform(matrices)
 
 
-def social():
-    show(*HEADER)
-    networks = next(social_samples())
+def _social_sample(networks):
     numbers = np.arange(len(networks.nodes)) - networks.starts[networks.owner]
     matrices = _matrices(networks, numbers, networks.sizes)
     labels = _labels("social", networks)
     described = pd.DataFrame(descriptors(networks)).to_numpy()
     _cross_validate("the five descriptors alone", lambda _: described, labels)
     _cross_validate("nsbm", _features(nc.NSBM(), matrices), labels)
+
+
+def social():
+    show(*HEADER)
+    for networks in islice(social_samples(), 3):
+        _social_sample(networks)
 
 
 def scans():
