@@ -233,6 +233,11 @@ def takes_run(
     return opening  # type: ignore[return-value]  # `run` may be given by keyword too
 
 
+def has_chains(run: Run) -> bool:
+    """Whether it has chains of its own to diagnose. Greedy restarts and merged draws are none."""
+    return not run.model.greedy and not run._store.manifest.cut
+
+
 def chains_of(run: Run) -> StoredChains:
     return run._chains or StoredChains.of(run._current_store())
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from netclust_dist.errors import as_written, counted
 from netclust_dist.posterior.diagnostics import diagnose, statistics_of
 from netclust_dist.posterior.verdict import concerns
-from netclust_dist.run import Run, RunOrPath, as_run, chains_of
+from netclust_dist.run import Run, RunOrPath, as_run, chains_of, has_chains
 from netclust_dist.store.claims import writer_of
 from netclust_dist.store.folder import open_folder
 from netclust_dist.store.layout import STUDY
@@ -71,8 +71,7 @@ def _run_status(run: Run) -> Status:
     state = (
         "running" if writer else "damaged" if warnings else "complete" if finished else "stopped"
     )
-    has_chains = not run.model.greedy and not store.manifest.cut
-    if has_chains and any(draws) and not warnings:
+    if has_chains(run) and any(draws) and not warnings:
         diagnostics = diagnose(statistics_of(chains), store.manifest)
         can_breed = plan.population > 1 and store.manifest.input["networks"] == 1
         warnings = concerns(diagnostics, can_breed=can_breed, is_quick=store.manifest.quick)

@@ -16,7 +16,7 @@ from netclust_dist.report.items import kept_nodes, network_items, node_items
 from netclust_dist.report.levels import UserColumns
 from netclust_dist.report.scenes import Drawings
 from netclust_dist.report.templates import Picture, filled, still
-from netclust_dist.run import Run
+from netclust_dist.run import Run, has_chains
 
 MOST_ROWS = 5000  # of a table other than the nodes and the networks
 LEVELS = {"cluster": "clusters", "module": "modules", "community": "communities"}
@@ -109,7 +109,6 @@ def render(run: Run) -> str:
     lifetimes = _stored(run, "lifetimes", "When each community appears and ends")
     timed_tables = [table for table in (moves, lifetimes) if table]
     misfit = run.summary.get("misfit", [])
-    has_chains = not run.model.greedy and not run.summary.get("cut")
     answer = _pictures(run, *ANSWER)
     if "homes.csv" not in run.summary["files"]:  # Histories show all that the flows would.
         answer += _pictures(run, "layer_flows")
@@ -144,9 +143,11 @@ def render(run: Run) -> str:
         column_notes=[note for part in columns for column in part for note in column.notes],
         blocks=_pictures(run, *BLOCKS),
         tables=tables,
-        convergence=convergence if has_chains else None,
+        convergence=convergence if has_chains(run) else None,
         r_hat=R_HAT,
-        doubts=_pictures(run, "similarity", *(("traces", "group_counts") if has_chains else ())),
+        doubts=_pictures(
+            run, "similarity", *(("traces", "group_counts") if has_chains(run) else ())
+        ),
         fit=_pictures(run, "fit_checks"),
         methods=methods.methods(run),
         command=methods.command(run),

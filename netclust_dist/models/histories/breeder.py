@@ -23,7 +23,7 @@ SWEEPS = 8  # of a round, and of a scoring
 ROUNDS = 12  # of a founder, at most
 GAIN = 5.0  # nats, under which a round is idle
 PATIENCE = 2
-RESTARTS = 2  # The first gains about 1,300 nats on a school's hourly contacts, and a third nothing.
+RESTARTS = 2  # The first gains about 1,300 nats on a school's hourly contacts, later ones seldom.
 SEARCHING = 0.5  # the share of the items that a search's sweep reallocates,
 MOST_SEARCHED = 20_000  # but of no more copies than these
 # Of children, the shares that take their partner's clusters alone, and all its labels over a
