@@ -18,6 +18,7 @@ from kernels.special import HALF_LOG_TAU
 
 NEGLIGIBLE = -45.0  # nats under the largest weight. No uniform variate can tell that from 0.
 LOG_2 = log(2)
+LOG_EXCESS = 0.006
 SQUEEZE = 0.942  # 2ˣ is always over this share of `interpolated_power`.
 
 
@@ -58,6 +59,14 @@ def logs_of(x: Lanes) -> Lanes:
 
 
 @inline
+def logs_or_more(x: Lanes) -> Lanes:
+    """Up to LOG_EXCESS over the logs, and far less near 1: log(1 + t) ≤ t − t²/2 + t³/3."""
+    mantissa, exponent = frexp(x)
+    t = mantissa - 1.0
+    return (exponent * LOG_2 + t) + (t * t) * (t * (1 / 3) - 0.5)
+
+
+@inline
 def log_gammas_of(z: Lanes) -> Lanes:
     """For z > 0, to within 10⁻⁹: Stirling's series at z + 6."""
     ends = z * (z + 5.0)
@@ -67,6 +76,24 @@ def log_gammas_of(z: Lanes) -> Lanes:
     r2 = r * r
     series = r * (1 / 12 - r2 * (1 / 360 - r2 * (1 / 1260 - r2 * (1 / 1680))))
     return (shifted - 0.5) * logs_of(shifted) - shifted + HALF_LOG_TAU + series - logs_of(rising)
+
+
+@inline
+def largest_in(logs: Array, n: int) -> float:
+    """Of the first n. From there to the end of its lanes, they are −inf."""
+    tops = load(logs, (0,))
+    for i in range(LANES, n, LANES):
+        tops = if_above(load(logs, (i,)), tops, load(logs, (i,)), tops)
+    return largest_of(tops)
+
+
+@inline
+def sum_of_weights(logs: Array, top: float, n: int) -> float:
+    """Σ exp(logs − top), for such logs."""
+    sums = spread(0.0)
+    for i in range(0, n, LANES):
+        sums += exp_of_lags(load(logs, (i,)) - top)
+    return sum_of(sums)
 
 
 @inline
@@ -101,10 +128,7 @@ def draw_from_padded_logs(logs: Array, weights: Array, n: int, rng: Generator) -
 
     It is rejection sampling, in which only one proposal in 17 needs `exp`.
     """
-    tops = load(logs, (0,))
-    for i in range(LANES, n, LANES):
-        tops = if_above(load(logs, (i,)), tops, load(logs, (i,)), tops)
-    top = largest_of(tops)
+    top = largest_in(logs, n)
     sums = spread(0.0)
     for i in range(0, n, LANES):
         sums += _envelope(load(logs, (i,)) - top)

@@ -18,8 +18,7 @@ from kernels.sbm.cluster_counts import cluster_slots, list_members, listed_membe
 from kernels.sbm.density import log_likelihood_gain_if_merged
 from kernels.sbm.graph import side_of
 from kernels.sbm.histories import Histories, label_at
-from kernels.sbm.links import node_log_likelihood
-from kernels.sbm.node_counts import add_node_factors, assign, move_node, vacant_slot, withdraw
+from kernels.sbm.node_counts import assign, log_node_predictive, move_node, vacant_slot, withdraw
 from kernels.sbm.state import State
 from kernels.split_merge import DRAW, REPLAY, choose_second, shuffle_behind_anchors
 from kernels.trace import Trace, count_move
@@ -94,11 +93,10 @@ def _log_odds(state: State, histories: Histories, item: int, x: int, y: int) -> 
     logs[y] = log(join_weight(prior, histories.n_items[y]))
     for copy in histories.drawn[: _list_followers(histories, item)]:
         cluster = state.blocks.cluster[state.graph.owner[copy]]
-        n_links = withdraw(state, cluster, copy)
+        withdraw(state, cluster, copy)
         for z in (x, y):
-            logs[z] += node_log_likelihood(state, cluster, z, n_links)
-            add_node_factors(state, copy, logs, z, z + 1)
-        assign(state, cluster, copy, state.blocks.community[copy], n_links)
+            logs[z] += log_node_predictive(state, cluster, copy, z)
+        assign(state, cluster, copy, state.blocks.community[copy])
     return float(logs[y] - logs[x])
 
 

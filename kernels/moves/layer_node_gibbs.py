@@ -6,11 +6,12 @@ from math import inf
 from numpy.random import Generator
 
 from kernels.jit import Array, jit, log, u
-from kernels.moves.node_gibbs import draw_community
+from kernels.moves.node_gibbs import draw_community, settle_in
 from kernels.partition_priors import count_groups, join_weight, opening_weight
+from kernels.sbm.envelope import set_envelope
 from kernels.sbm.graph import side_of
 from kernels.sbm.groups import THE_CLUSTER, Groups, join_group, leave_group
-from kernels.sbm.node_counts import add_node_factors, assign, new_community, withdraw
+from kernels.sbm.node_counts import new_community, withdraw
 from kernels.sbm.state import OutOfSlotsError, State
 
 
@@ -36,10 +37,11 @@ def update_layer_nodes(state: State, groups: Groups, layer: int, rng: Generator)
     log_priors = state.scratch.log_priors
     local_sizes = blocks.local_sizes[layer]
     n_groups = groups.n_groups
+    set_envelope(state, layer)
     for node in range(graph.starts[layer], graph.starts[layer + 1]):
         current = blocks.community[u(node)]
         side = graph.side[u(node)]
-        n_links = withdraw(state, THE_CLUSTER, node)
+        withdraw(state, THE_CLUSTER, node)
         leave_group(groups, layer, node)
         new = new_community(state, THE_CLUSTER, current)
         candidates = max(blocks.width[THE_CLUSTER], new + 1)
@@ -56,10 +58,7 @@ def update_layer_nodes(state: State, groups: Groups, layer: int, rng: Generator)
             )
             weight = local_sizes[u(x)] + share * of_new_group
             log_priors[u(x)] = log(weight) if weight > 0 and side_of(graph, x) == side else -inf
-        add_node_factors(state, node, log_priors, side, candidates)
-        x = draw_community(state, THE_CLUSTER, n_links, current, candidates, greedy=False, rng=rng)[
-            0
-        ]
+        x = draw_community(state, THE_CLUSTER, node, candidates, greedy=False, rng=rng)
         mass = rng.random() * (local_sizes[x] + share * join_weight(prior, n_groups[x]))
         join_group(
             groups,
@@ -67,4 +66,4 @@ def update_layer_nodes(state: State, groups: Groups, layer: int, rng: Generator)
             node,
             _pick_group(state, groups.sizes[layer], groups.community[layer], x, mass),
         )
-        assign(state, THE_CLUSTER, node, x, n_links)
+        settle_in(state, THE_CLUSTER, node, x)

@@ -1,84 +1,94 @@
 """A node's Gibbs update, with the blocks' parameters integrated out."""
 
-from math import inf
-
 from numpy.random import Generator
 
 from kernels.jit import Array, exp, inline, jit, log, u
 from kernels.moves.settled_nodes import draw_turn, is_passed_over
 from kernels.partition_priors import DIRICHLET_PROCESS, log_opening_weight
+from kernels.sbm.envelope import fill_bounds, follow_move, set_envelope
 from kernels.sbm.graph import side_of
-from kernels.sbm.links import bound_links, links_log_likelihood, node_log_likelihood, node_loop
-from kernels.sbm.node_counts import add_node_factors, assign, new_community, withdraw
+from kernels.sbm.node_counts import (
+    add_covariates,
+    assign,
+    log_node_predictive,
+    new_community,
+    withdraw,
+)
 from kernels.sbm.state import State
-from kernels.variates import ENVELOPE, MARGIN, draw_index
+from kernels.variates import argmax
+from kernels.vectorised import draw_from_padded_logs, largest_in, sum_of_weights
+
+# A candidate within so many nats of the best is weighed exactly for the chance of an outcome. With
+# none, the loose bounds of hubs would add about 20 nats to a search's score on political blogs.
+RIVAL = 3.0
+
+
+@inline
+def _log_weight(state: State, cluster: int, node: int, x: int) -> float:
+    return float(state.scratch.log_priors[u(x)] + log_node_predictive(state, cluster, node, x))
+
+
+@inline
+def _find_best(state: State, cluster: int, node: int, candidates: int) -> int:
+    """Replace bounds by exact log weights, the node's own first, until the largest is exact."""
+    logs = state.scratch.log_weights
+    best = x = state.blocks.community[u(node)]
+    while True:
+        logs[u(x)] = _log_weight(state, cluster, node, x)
+        if logs[u(x)] > logs[u(best)]:
+            best = x
+        if not largest_in(logs, candidates) > logs[u(best)]:
+            return best
+        x = argmax(logs, candidates)
 
 
 @jit
 def draw_community(
-    state: State,
-    cluster: int,
-    n_links: int,
-    current: int,
-    candidates: int,
-    greedy: bool,
-    rng: Generator,
-) -> tuple[int, float]:
-    """Draw x ∝ exp(log_priors[x]) · p(links | x), exactly; if `greedy`, take the best.
+    state: State, cluster: int, node: int, candidates: int, greedy: bool, rng: Generator
+) -> int:
+    """Draw x ∝ exp(log_priors[x]) · p(a withdrawn node's pairs | x); if `greedy`, take the best.
 
-    Most candidates are given up after a term or two, once they are sure to end MARGIN under the
-    best. They stay in the draw with the weight ENVELOPE, and one that comes up is scored in full
-    and kept with the probability that makes up for it. Also returns the probability of the
-    outcome, good to about ENVELOPE a candidate.
+    It is adaptive rejection sampling under the `envelope`, so few candidates are weighed exactly.
     """
-    log_priors = state.scratch.log_priors
     logs = state.scratch.log_weights
     weights = state.scratch.weights
-    bound_links(state, n_links)
-    best = current
-    loop = node_loop(state)
-    logs[current] = top = log_priors[current] + node_log_likelihood(
-        state, cluster, current, n_links
-    )
-    for x in range(candidates):
-        if x == current:
-            continue
-        log_weight = log_priors[u(x)]
-        if log_weight > -inf:
-            floor = top - MARGIN - log_weight
-            log_weight += links_log_likelihood(state, cluster, x, n_links, loop, floor)
-        logs[u(x)] = log_weight
-        if log_weight > top:
-            best = x
-            top = log_weight
-    known = 1.0
-    rest = 0.0
-    for x in range(candidates):
-        if x == best or log_priors[u(x)] == -inf:
-            weights[u(x)] = 0.0
-        elif logs[u(x)] == -inf:
-            weights[u(x)] = ENVELOPE
-        else:
-            weights[u(x)] = exp(logs[u(x)] - top)
-            known += weights[u(x)]
-        rest += weights[u(x)]
+    fill_bounds(state, cluster, node, candidates, logs)
+    best = _find_best(state, cluster, node, candidates)
     if greedy:
-        return best, 1.0 / known
+        return best
     while True:
-        mass = rng.random() * (1.0 + rest)
-        if mass >= rest:
-            return best, 1.0 / known
-        x = draw_index(weights, candidates, mass)
-        if logs[x] > -inf:
-            return x, weights[x] / known
-        weight = exp(log_priors[x] + node_log_likelihood(state, cluster, x, n_links) - top)
-        if rng.random() * ENVELOPE < weight:
-            return x, weight / known
+        x = draw_from_padded_logs(logs, weights, candidates, rng)
+        if x == best or x == state.blocks.community[u(node)]:
+            return x
+        bound = logs[u(x)]
+        logs[u(x)] = _log_weight(state, cluster, node, x)
+        if rng.random() < exp(logs[u(x)] - bound):
+            return x
+
+
+@inline
+def _chance_of(state: State, cluster: int, node: int, candidates: int, drawn: int) -> float:
+    """That `draw_community` had of its outcome. Unlikely candidates count with their bounds."""
+    logs = state.scratch.log_weights
+    top = largest_in(logs, candidates)
+    for x in range(candidates):
+        if logs[u(x)] > top - RIVAL and x != drawn and x != state.blocks.community[u(node)]:
+            logs[u(x)] = _log_weight(state, cluster, node, x)
+    return exp(logs[u(drawn)] - top) / sum_of_weights(logs, top, candidates)
+
+
+@inline
+def settle_in(state: State, cluster: int, node: int, x: int) -> None:
+    """`assign`, with the envelope kept up to date."""
+    current = state.blocks.community[u(node)]
+    assign(state, cluster, node, x)
+    if x != current:
+        follow_move(state, state.graph.owner[u(node)], current, x)
 
 
 @inline
 def fill_log_priors(state: State, cluster: int, node: int) -> int:
-    """All of a withdrawn node's weights but its links'. Returns how many candidates there are."""
+    """A withdrawn node's prior weights, with its covariates. Returns how many candidates it has."""
     graph = state.graph
     prior = state.prior.communities
     log_priors = state.scratch.log_priors
@@ -93,18 +103,23 @@ def fill_log_priors(state: State, cluster: int, node: int) -> int:
         log_priors[u(new)] = log(prior.concentration[0])
     else:
         log_priors[u(new)] = log_opening_weight(prior, sizes[:candidates], side)
-    add_node_factors(state, node, log_priors, side, candidates)
+    add_covariates(state, node, log_priors, side, candidates)
     return candidates
 
 
 @jit
-def update_node(state: State, cluster: int, node: int, greedy: bool, rng: Generator) -> float:
-    """Redraw one node's community. Returns the probability of the outcome."""
-    current = state.blocks.community[u(node)]
-    n_links = withdraw(state, cluster, node)
+def update_node(
+    state: State, cluster: int, node: int, greedy: bool, with_chance: bool, rng: Generator
+) -> float:
+    """Redraw a node of the network that the envelope is set for.
+
+    Returns the probability of the outcome, if that is asked for.
+    """
+    withdraw(state, cluster, node)
     candidates = fill_log_priors(state, cluster, node)
-    x, chance = draw_community(state, cluster, n_links, current, candidates, greedy, rng)
-    assign(state, cluster, node, x, n_links)
+    x = draw_community(state, cluster, node, candidates, greedy, rng)
+    chance = _chance_of(state, cluster, node, candidates, x) if with_chance else 1.0
+    settle_in(state, cluster, node, x)
     return chance
 
 
@@ -112,10 +127,11 @@ def update_node(state: State, cluster: int, node: int, greedy: bool, rng: Genera
 def update_nodes(state: State, network: int, greedy: bool, rng: Generator) -> float:
     """Redraw each node of a network in turn. Returns the log probability of the outcome."""
     cluster = state.blocks.cluster[network]
+    set_envelope(state, network)
     log_q = 0.0
     q = 1.0
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
-        q *= update_node(state, cluster, node, greedy, rng)
+        q *= update_node(state, cluster, node, greedy, with_chance=not greedy, rng=rng)
         if q < 1e-200:  # A product, to spare a log for each node.
             log_q += log(q)
             q = 1.0
@@ -129,9 +145,12 @@ def update_unsettled_nodes(
     """And the settled ones whose turn it is. Unless `doubt` is empty, each node adds to it the
     chance that it had of another outcome."""
     cluster = state.blocks.cluster[network]
+    set_envelope(state, network)
     turn = draw_turn(is_settled, rng)
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
         if not is_passed_over(is_settled, node, turn):
-            chance = update_node(state, cluster, node, greedy=False, rng=rng)
+            chance = update_node(
+                state, cluster, node, greedy=False, with_chance=len(doubt) > 0, rng=rng
+            )
             if len(doubt):
                 doubt[node] += 1 - chance

@@ -4,8 +4,7 @@ restricted Gibbs scans of Jain and Neal (2004)."""
 from numpy.random import Generator
 
 from kernels.jit import Array, jit
-from kernels.sbm.links import node_log_likelihood
-from kernels.sbm.node_counts import add_node_factors, assign, move_node, withdraw
+from kernels.sbm.node_counts import add_covariates, assign, log_node_predictive, move_node, withdraw
 from kernels.sbm.state import State
 from kernels.split_merge import DRAW, choose_second
 
@@ -18,14 +17,14 @@ def restricted_scan(
     logs = state.scratch.log_weights
     log_q = 0.0
     for node in nodes:
-        n_links = withdraw(state, cluster, node)
+        withdraw(state, cluster, node)
         for z in (x, y):
             log_prior = state.prior.log_join[state.blocks.sizes[cluster, z]]
-            logs[z] = log_prior + node_log_likelihood(state, cluster, z, n_links)
-            add_node_factors(state, node, logs, z, z + 1)
+            logs[z] = log_prior + log_node_predictive(state, cluster, node, z)
+            add_covariates(state, node, logs, z, z + 1)
         was_in_y = state.scratch.previous_community[node] == y
         to_y, log_chance = choose_second(logs[y] - logs[x], how, was_in_y, rng)
-        assign(state, cluster, node, y if to_y else x, n_links)
+        assign(state, cluster, node, y if to_y else x)
         log_q += log_chance
     return log_q
 

@@ -15,8 +15,8 @@ from kernels.sbm.block_parameters import node_log_likelihoods, set_baseline, shi
 from kernels.sbm.density import log_joint
 from kernels.sbm.draws import record
 from kernels.sbm.likelihood import nothing
-from kernels.sbm.links import node_link
 from kernels.sbm.node_counts import move_node, vacant_slot
+from kernels.sbm.node_links import node_link
 from kernels.sbm.parameters import (
     Parameters,
     add_covariates_given_centres,

@@ -27,8 +27,8 @@ from kernels.sbm.groups import (
     move_group,
 )
 from kernels.sbm.likelihood import read
-from kernels.sbm.links import IN, OUT
 from kernels.sbm.node_counts import move_node
+from kernels.sbm.node_links import IN, OUT
 from kernels.sbm.state import OutOfSlotsError, State
 from kernels.trace import Trace
 from kernels.variates import draw_from_logs, draw_sticks, log_beta_variate, log_uniform

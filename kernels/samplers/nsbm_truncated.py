@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from kernels.compiler.lanes import padded
 from kernels.jit import Array, by_reference, exp, inline, jit, kernel, log, u
-from kernels.moves.node_gibbs import draw_community
+from kernels.moves.node_gibbs import draw_community, settle_in
 from kernels.sbm.block_parameters import (
     Eta,
     block_log_likelihood,
@@ -20,8 +20,9 @@ from kernels.sbm.block_parameters import (
 from kernels.sbm.cluster_counts import NO_CLUSTER, move_network, network_slot, place_tallied, tally
 from kernels.sbm.density import log_blocks_predictive, log_joint
 from kernels.sbm.draws import record
+from kernels.sbm.envelope import set_envelope
 from kernels.sbm.likelihood import read
-from kernels.sbm.node_counts import assign, move_node, new_community, withdraw
+from kernels.sbm.node_counts import move_node, new_community, withdraw
 from kernels.sbm.state import State
 from kernels.trace import Trace
 from kernels.variates import argmax, draw_from_logs, draw_index, draw_sticks
@@ -148,9 +149,10 @@ def _update_nodes_collapsed(state: State, sticks: Sticks, network: int, rng: Gen
     new = 0
     candidates = 0
     unused = 0.0
+    set_envelope(state, network)
     for node in range(state.graph.starts[network], state.graph.starts[network + 1]):
         current = blocks.community[node]
-        n_links = withdraw(state, cluster, node)
+        withdraw(state, cluster, node)
         if stale or sizes[current] == 0:
             new = new_community(state, cluster, current)
             unused = 0.0
@@ -160,11 +162,11 @@ def _update_nodes_collapsed(state: State, sticks: Sticks, network: int, rng: Gen
                 sticks.unused_w[x] = 0.0 if sizes[x] else sticks.w[cluster, x]
                 unused += sticks.unused_w[x]
             log_priors[new] = log(unused)
-        x = draw_community(state, cluster, n_links, current, candidates, greedy=False, rng=rng)[0]
+        x = draw_community(state, cluster, node, candidates, greedy=False, rng=rng)
         stale = x == new or sizes[current] == 0
         if x == new:
             x = draw_index(sticks.unused_w, k, rng.random() * unused)
-        assign(state, cluster, node, x, n_links)
+        settle_in(state, cluster, node, x)
 
 
 @inline

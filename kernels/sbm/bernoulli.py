@@ -3,16 +3,18 @@
 A block of m edges among N pairs has the marginal B(a + m, b + N − m) / B(a, b).
 """
 
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from kernels.compiler.lanes import Lanes, if_above
 from kernels.jit import Array, by_reference, inline, jit, lgamma, log, u
 from kernels.sbm.likelihood import Coefficients, Statistics
 from kernels.special import log_rising_excess, tabulate_log_gamma, tabulated_log_gamma
 from kernels.variates import log_beta_variate
+from kernels.vectorised import logs_or_more
 
 
 @by_reference
@@ -21,7 +23,6 @@ class Bernoulli(NamedTuple):
     ratio: Array  # b / a, which is nearly independent of a in the posterior
     tabulated: Array  # the a and b of the table
     table: Array  # log Γ(a + i), log Γ(b + i) and log Γ(a + b + i)
-    x_log_x: Array  # up to the size of the largest network
 
     @inline
     def has_weights(self) -> bool:
@@ -56,10 +57,32 @@ class Bernoulli(NamedTuple):
         return float(after - (table[0, u(edges)] + table[1, u(pairs - edges)] - table[2, u(pairs)]))
 
     @inline
-    def log_bound(self, new: Statistics) -> float:
-        """The likelihood at the new pairs' own density."""
-        f = self.x_log_x
-        return float(f[u(new.edges)] + f[u(new.exposure - new.edges)] - f[u(new.exposure)])
+    def bound_without_edges(self, blocks: Statistics, exposure: Lanes) -> Lanes:
+        """With η ~ Beta(α, β), E (1 − η)ⁿ is the product of (β + i) / (α + β + i) over i < n.
+
+        That is at most n middle factors. It is also at most (r / (r + n))^α at r = β + α/2, which
+        is closer in a small sparse block. Both follow from Jensen's inequality.
+        """
+        alpha = self.tabulated[0] + blocks.edges
+        beta = self.tabulated[1] + (blocks.exposure - blocks.edges)
+        middle = beta + if_above(exposure, 1.0, 0.5 * (exposure - 1.0), 0.0)
+        by_pairs = exposure * logs_or_more(middle / (middle + alpha))
+        r = beta + 0.5 * alpha
+        by_edges = alpha * logs_or_more(r / (r + exposure))
+        return if_above(by_pairs, by_edges, by_edges, by_pairs)
+
+    @inline
+    def bound_on_edges(self, blocks: Statistics, new: Statistics) -> Lanes:
+        """c edges add Σ log((α + i) / (β + n − c + i)) over i < c.
+
+        The numerators' geometric mean is at most their middle one. That of the denominators is at
+        least the block's non-edges plus what it is in an empty block, by Minkowski's inequality.
+        """
+        steps = max(new.edges - 1, 0.0)
+        above = blocks.edges + (self.tabulated[0] + 0.5 * steps)
+        first = self.tabulated[1] + (new.exposure - new.edges)
+        below = (blocks.exposure - blocks.edges) + sqrt(first * (first + steps))
+        return new.edges * logs_or_more(above / below)
 
     @jit
     def mean_density(self, block: Statistics) -> float:
@@ -90,16 +113,15 @@ class Bernoulli(NamedTuple):
         a = self.shape[0]
         b = self.shape[0] * self.ratio[0]
         if a != self.tabulated[0] or b != self.tabulated[1]:
-            self.tabulated[0] = a
-            self.tabulated[1] = b
             for row, start in enumerate((a, b, a + b)):
                 tabulate_log_gamma(self.table[row], start, 1.0)
+            self.tabulated[0] = a
+            self.tabulated[1] = b
 
 
-def make_bernoulli(shape: Array, ratio: Array, *, table: int, largest_network: int) -> Bernoulli:
+def make_bernoulli(shape: Array, ratio: Array, *, table: int) -> Bernoulli:
     """`table` is the number of pairs up to which log Γ is tabulated."""
-    n = np.arange(largest_network + 1.0)
-    return Bernoulli(shape, ratio, np.zeros(2), np.zeros((3, table)), n * np.log(np.maximum(n, 1)))
+    return Bernoulli(shape, ratio, np.zeros(2), np.zeros((3, table)))
 
 
 @jit

@@ -5,8 +5,8 @@ from kernels.partition_priors import join_weight
 from kernels.sbm.covariates import list_informative, recount_covariates
 from kernels.sbm.graph import block_index, degree, half_loops, opposite, side_of
 from kernels.sbm.likelihood import EXPOSURE, Statistics, accumulate, nothing, read, write
-from kernels.sbm.links import OUT, node_link
 from kernels.sbm.node_counts import fit_width
+from kernels.sbm.node_links import OUT, node_link
 from kernels.sbm.state import SPARE_CLUSTERS, Blocks, OutOfSlotsError, State
 
 NO_CLUSTER = -1

@@ -10,8 +10,8 @@ from kernels.partition_priors import log_partition
 from kernels.sbm.density import log_all_degrees, log_blocks
 from kernels.sbm.graph import degree, half_loops, opposite, side_of
 from kernels.sbm.likelihood import EXPOSURE, Statistics, accumulate, nothing, read, write
-from kernels.sbm.links import OUT, node_link
 from kernels.sbm.node_counts import move_node
+from kernels.sbm.node_links import OUT, node_link
 from kernels.sbm.state import State
 
 THE_CLUSTER = 0  # All layers share one.

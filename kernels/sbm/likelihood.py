@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from numpy.random import Generator
 
+from kernels.compiler.lanes import Lanes
 from kernels.jit import Array, inline
 
 EDGES, EXPOSURE, TOTAL, SQUARES = range(4)
@@ -47,10 +48,16 @@ class Likelihood(Protocol):
         """It uses no tables, so it holds at once when a hyperparameter has changed."""
 
     def log_predictive(self, block: Statistics, new: Statistics) -> float:
-        """log p(new pairs | the block's). The samplers spend most of their time here."""
+        """log p(new pairs | the block's). The searches spend most of their time here."""
 
-    def log_bound(self, new: Statistics) -> float:
-        """What `log_predictive` exceeds in no block. If one did, node moves would not be exact."""
+    def bound_without_edges(self, blocks: Statistics, exposure: Lanes) -> Lanes:
+        """For eight blocks at once: at least the `log_predictive` of new pairs with no edge."""
+
+    def bound_on_edges(self, blocks: Statistics, new: Statistics) -> Lanes:
+        """At least what the edges among the new pairs add to that `log_predictive`.
+
+        If either bound failed, node moves would not be exact. A loose one only makes them slower.
+        """
 
     def mean_density(self, block: Statistics) -> float:
         """The posterior mean of η: the edges that a pair is expected to have."""
@@ -83,6 +90,16 @@ def plus(one: Statistics, other: Statistics) -> Statistics:
         one.exposure + other.exposure,
         one.total + other.total,
         one.squares + other.squares,
+    )
+
+
+@inline
+def minus(one: Statistics, other: Statistics) -> Statistics:
+    return Statistics(
+        one.edges - other.edges,
+        one.exposure - other.exposure,
+        one.total - other.total,
+        one.squares - other.squares,
     )
 
 

@@ -2,8 +2,9 @@
 
 from kernels.jit import Array, inline, jit, u
 from kernels.sbm.covariates import add_log_predictives, count_covariates
+from kernels.sbm.degree_factors import log_degree_predictive
 from kernels.sbm.graph import degree, side_of
-from kernels.sbm.links import count_links, link_node, node_loop
+from kernels.sbm.node_links import move_pairs, node_log_likelihood
 from kernels.sbm.state import Blocks, OutOfSlotsError, State
 
 
@@ -78,32 +79,37 @@ def _count_node(state: State, cluster: int, node: int, x: int, sign: int) -> Non
 
 
 @inline
-def withdraw(state: State, cluster: int, node: int) -> int:
-    """Take a node out of its cluster's counts. Fills its links and returns how many they are."""
-    x = state.blocks.community[u(node)]
-    _count_node(state, cluster, node, x, -1)
-    n_links = link_node(state, cluster, node)
-    count_links(state, cluster, x, n_links, node_loop(state), -1)
-    return n_links
+def withdraw(state: State, cluster: int, node: int) -> None:
+    """Take a node out of all its cluster's counts but the blocks, as `node_links` explains."""
+    _count_node(state, cluster, node, state.blocks.community[u(node)], -1)
+
+
+@jit
+def _relabel(state: State, cluster: int, node: int, x: int) -> None:
+    blocks = state.blocks
+    move_pairs(state, cluster, node, blocks.community[u(node)], x)
+    _tell_neighbours(state, node, blocks.community[u(node)], x)
+    blocks.community[u(node)] = x
 
 
 @inline
-def assign(state: State, cluster: int, node: int, x: int, n_links: int) -> None:
-    """Put a withdrawn node, whose links are still filled, into community x."""
+def assign(state: State, cluster: int, node: int, x: int) -> None:
+    """Put a withdrawn node into community x."""
     blocks = state.blocks
+    moves = x != blocks.community[u(node)]
+    if moves:
+        _relabel(state, cluster, node, x)
     _count_node(state, cluster, node, x, 1)
-    count_links(state, cluster, x, n_links, node_loop(state), 1)
-    if x != blocks.community[u(node)]:
-        _tell_neighbours(state, node, blocks.community[node], x)
-        blocks.community[node] = x
-        fit_width(blocks, cluster, max(blocks.width[cluster], x + 1))
+    if moves:
+        fit_width(blocks, cluster, max(blocks.width[u(cluster)], x + 1))
 
 
 @jit
 def move_node(state: State, node: int, x: int) -> None:
     if x != state.blocks.community[node]:
         cluster = state.blocks.cluster[state.graph.owner[node]]
-        assign(state, cluster, node, x, withdraw(state, cluster, node))
+        withdraw(state, cluster, node)
+        assign(state, cluster, node, x)
 
 
 @jit
@@ -113,24 +119,16 @@ def move_nodes(state: State, nodes: Array, x: int) -> None:
 
 
 @inline
-def _log_degree_predictive(state: State, node: int, x: int) -> float:
-    """What a withdrawn node adds to the degrees' factor of community x."""
-    network = u(state.graph.owner[u(node)])
-    total = 0.0
-    size = state.blocks.local_sizes[network, u(x)]
-    for direction in range(state.graph.directions):
-        node_degree = degree(state.graph, direction, node)
-        others = state.blocks.degree_sums[network, u(direction), u(x)]
-        total += state.likelihood.log_degree_factor(size + 1, others + node_degree)
-        total -= state.likelihood.log_degree_factor(size, others)
+def log_node_predictive(state: State, cluster: int, node: int, x: int) -> float:
+    """What a withdrawn node adds to the log likelihood of the edges, if it is put into x."""
+    total = node_log_likelihood(state, cluster, node, x)
+    if state.likelihood.has_degrees():
+        total += log_degree_predictive(state, node, x, is_counted=False)
     return total
 
 
 @inline
-def add_node_factors(state: State, node: int, logs: Array, first: int, stop: int) -> None:
-    """Add to logs[x] what a withdrawn node brings to x apart from its pairs: degree, covariates."""
-    if state.likelihood.has_degrees():
-        for x in range(first, stop, state.graph.sides):
-            logs[u(x)] += _log_degree_predictive(state, node, x)
+def add_covariates(state: State, node: int, logs: Array, first: int, stop: int) -> None:
+    """Add to logs[x] the log predictive of a withdrawn node's covariates, if there are any."""
     if len(state.covariates.seen):
         add_log_predictives(state.covariates, node, logs, first, stop)

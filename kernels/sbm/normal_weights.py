@@ -6,16 +6,18 @@ edges, S₁ = Σy and S₂ = Σy², the block gains the factor
     (2π)^(−m/2) (κ/(κ + m))^½ · β^α Γ(α + m/2) / (Γ(α) (β + (S₂ − S₁²/(κ + m))/2)^(α + m/2)).
 """
 
-from math import pi, sqrt
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from kernels.compiler.lanes import Lanes, if_above
 from kernels.jit import Array, by_reference, exp, inline, jit, lgamma, log, u
 from kernels.sbm.likelihood import Coefficients, Likelihood, Statistics, plus
 from kernels.special import HALF_LOG_TAU, log_gamma
 from kernels.variates import log_gamma_variate
+from kernels.vectorised import logs_or_more
 
 
 @by_reference
@@ -25,8 +27,7 @@ class NormalWeights(NamedTuple):
     alpha: Array
     variance: Array  # β / α, which is nearly independent of α in the posterior
     unit: float  # what a value of 1 in fixed point stands for
-    edges: int  # of the whole input
-    tabulated: Array  # the κ, α and β of the table, and the most that any value's log density is
+    tabulated: Array  # the κ, α and β of the table
     table: Array  # by m: the log of what the factor has apart from β
 
     @inline
@@ -60,14 +61,23 @@ class NormalWeights(NamedTuple):
         return total
 
     @inline
-    def log_bound(self, new: Statistics) -> float:
-        """The lesser of two: the values' own best normal, and the narrowest that β allows."""
-        peak = self.tabulated[3]
-        if new.edges > 1:
-            variance = 2.0 * _scatter(new, 0.0, self.unit) / new.edges
-            if variance > 1e-6:
-                peak = min(peak, -HALF_LOG_TAU - 0.5 * (log(variance) + 1.0) + 1e-6)
-        return float(self.presence.log_bound(new) + new.edges * peak)
+    def bound_without_edges(self, blocks: Statistics, exposure: Lanes) -> Lanes:
+        return self.presence.bound_without_edges(blocks, exposure)
+
+    @inline
+    def bound_on_edges(self, blocks: Statistics, new: Statistics) -> Lanes:
+        """The ratio of two factors, with Γ(A + h) / Γ(A) ≤ (A + h/2)ʰ."""
+        kappa = self.tabulated[0]
+        beta = self.tabulated[2]
+        half = 0.5 * new.edges
+        shape = self.tabulated[1] + 0.5 * blocks.edges
+        before = beta + _scatters(blocks, kappa, self.unit)
+        after = beta + _scatters(plus(blocks, new), kappa, self.unit)
+        seen = kappa + blocks.edges
+        total = self.presence.bound_on_edges(blocks, new) - new.edges * HALF_LOG_TAU
+        total += 0.5 * logs_or_more(seen / (seen + new.edges))
+        total += half * logs_or_more((shape + 0.5 * half) / after)
+        return total + shape * logs_or_more(before / after)
 
     @jit
     def mean_density(self, block: Statistics) -> float:
@@ -114,7 +124,6 @@ class NormalWeights(NamedTuple):
         self.tabulated[0] = kappa
         self.tabulated[1] = alpha
         self.tabulated[2] = beta
-        self.tabulated[3] = 0.5 * log((alpha + 0.5 * self.edges) / (2 * pi * beta))
 
 
 def make_normal_weights(
@@ -127,8 +136,8 @@ def make_normal_weights(
     edges: int,
     table: int,
 ) -> NormalWeights:
-    tables = np.zeros(4), np.zeros(min(table, edges + 1))
-    return NormalWeights(presence, kappa, alpha, variance, unit, edges, *tables)
+    tables = np.zeros(3), np.zeros(min(table, edges + 1))
+    return NormalWeights(presence, kappa, alpha, variance, unit, *tables)
 
 
 @inline
@@ -136,6 +145,13 @@ def _scatter(block: Statistics, kappa: float, unit: float) -> float:
     """(S₂ − S₁²/(κ + m)) / 2."""
     total = float(block.total)
     return max(0.5 * unit * unit * (block.squares - total * total / (kappa + block.edges)), 0.0)
+
+
+@inline
+def _scatters(blocks: Statistics, kappa: float, unit: float) -> Lanes:
+    """The same of eight blocks."""
+    twice = blocks.squares - blocks.total * blocks.total / (kappa + blocks.edges)
+    return if_above(twice, 0.0, 0.5 * unit * unit * twice, 0.0)
 
 
 @jit

@@ -18,15 +18,12 @@ from kernels.sbm.graph import opposite, side_of
 from kernels.sbm.state import State
 from kernels.variates import log_gamma_variate, log_sum
 
-SLOPE, SCALE, FACTOR = range(3)  # the last two of `degree_terms`, and `log_degree_factor`
-
 
 @by_reference
 class Parameters(NamedTuple):
     eta: Eta
     centres: Array  # row × community: a numeric column's mean ξ, or a category's log probability
     log_priors: Array  # scratch, side × community
-    degree_terms: Array  # scratch, direction × (SLOPE, SCALE, FACTOR) × community
     is_settled: Array  # by node: whether most sweeps pass it over. Empty, if none is
     doubt: Array  # by node: the sum of its chances of another label. Empty, unless it is wanted
 
@@ -37,7 +34,6 @@ def make_parameters(state: State) -> Parameters:
         eta=make_eta(state, len(state.blocks.n_members)),
         centres=np.zeros_like(state.covariates.sums),
         log_priors=np.zeros((2, k)),
-        degree_terms=np.ones((2, 3, k)),
         is_settled=np.zeros(0, bool),
         doubt=np.zeros(0),
     )

@@ -17,10 +17,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from kernels.compiler.lanes import Lanes
 from kernels.jit import Array, by_reference, exp, inline, jit, lgamma, log, u
 from kernels.sbm.likelihood import Coefficients, Statistics
 from kernels.special import log_gamma, tabulate_log_gamma, tabulated_log_gamma
 from kernels.variates import log_gamma_variate
+from kernels.vectorised import logs_or_more
 
 
 @by_reference
@@ -69,10 +71,16 @@ class Poisson(NamedTuple):
         return float(after - before)
 
     @inline
-    def log_bound(self, new: Statistics) -> float:
-        """The likelihood at the new pairs' own rate: m ln(m / N) − m."""
-        log_rate = self.log_n[u(new.edges)] - self.log_n[u(new.exposure >> 1)]
-        return float(new.edges * (log_rate - 1.0))
+    def bound_without_edges(self, blocks: Statistics, exposure: Lanes) -> Lanes:
+        rate = 2.0 * self.tabulated[1] + blocks.exposure
+        return (self.tabulated[0] + blocks.edges) * logs_or_more(rate / (rate + exposure))
+
+    @inline
+    def bound_on_edges(self, blocks: Statistics, new: Statistics) -> Lanes:
+        """c edges add Σ log((a + m + i) / (b + N + n)) over i < c: at most c middle terms."""
+        shape = blocks.edges + (self.tabulated[0] + 0.5 * max(new.edges - 1, 0.0))
+        rate = 0.5 * blocks.exposure + (self.tabulated[1] + 0.5 * new.exposure)
+        return new.edges * logs_or_more(shape / rate)
 
     @jit
     def mean_density(self, block: Statistics) -> float:

@@ -51,10 +51,10 @@ class Blocks(NamedTuple):
 class Scratch(NamedTuple):
     link_community: Array  # by link, as are the next two
     links: Array  # link × direction × statistic
-    link_bounds: Array  # the most that the links from each one on can add to a log weight
     log_priors: Array  # by candidate community, as are the next two
     log_weights: Array
     weights: Array
+    degree_terms: Array  # direction × (OFFSET, SLOPE, SCALE) × community, for one network
     mapping: Array  # from one cluster's communities to another's
     kept_mapping: Array
     taken: Array  # by community: whether `mapping` leads there
@@ -71,6 +71,17 @@ class Scratch(NamedTuple):
     first_member: Array  # by cluster: where it starts among them
 
 
+class Envelope(NamedTuple):
+    """What `envelope` keeps while it bounds one network's nodes. Candidates x come last."""
+
+    statistics: Array  # direction × y × statistic × x, as floats. The last row is a spare
+    exposures: Array  # side × y: of a node's pairs with y
+    no_edges: Array  # y × x: the bound on those pairs, if none is an edge
+    baseline: Array  # side × x: the sum of that over the side's communities y
+    column: Array  # scratch, by y
+    width: Array  # one value: the cluster's, when all this was set
+
+
 @by_reference
 class State(NamedTuple):
     graph: Graph
@@ -79,6 +90,7 @@ class State(NamedTuple):
     covariates: Covariates
     blocks: Blocks
     scratch: Scratch
+    envelope: Envelope
 
 
 def allocate(
@@ -117,10 +129,10 @@ def allocate(
     scratch = Scratch(
         link_community=whole(k),
         links=whole(k, 2, statistics),
-        link_bounds=np.zeros(k + 1),
-        log_priors=np.zeros(k),
+        log_priors=np.zeros(padded(k)),
         log_weights=np.zeros(padded(k)),
         weights=np.zeros(padded(k)),
+        degree_terms=np.ones((2, 3, padded(k))),
         mapping=whole(k),
         kept_mapping=whole(k),
         taken=np.zeros(k, bool),
@@ -136,4 +148,12 @@ def allocate(
         members=whole(networks),
         first_member=whole(clusters + 1),
     )
-    return State(graph, likelihood, prior, with_slots(covariates, k), blocks, scratch)
+    envelope = Envelope(
+        statistics=np.zeros((graph.directions, k + 1, statistics, padded(k))),
+        exposures=np.zeros((2, padded(k))),
+        no_edges=np.zeros((k, padded(k))),
+        baseline=np.zeros((2, padded(k))),
+        column=np.zeros(padded(k)),
+        width=whole(1),
+    )
+    return State(graph, likelihood, prior, with_slots(covariates, k), blocks, scratch, envelope)

@@ -8,8 +8,7 @@ from kernels.jit import Array, jit, kernel
 from kernels.partition_priors import log_allocation_weight
 from kernels.sbm.cluster_counts import NO_CLUSTER, move_network, network_slot
 from kernels.sbm.density import log_blocks_predictive, log_degrees
-from kernels.sbm.links import node_log_likelihood
-from kernels.sbm.node_counts import add_node_factors, assign, withdraw
+from kernels.sbm.node_counts import assign, log_node_predictive, withdraw
 from kernels.sbm.state import State
 from kernels.search.placement import set_labels
 from kernels.variates import draw_from_logs, log_sum
@@ -27,15 +26,14 @@ def _sweep(state: State, network: int, log_priors: Array, rng: Generator) -> flo
     k = log_priors.shape[1]
     log_ratio = 0.0
     for node in range(first, first + len(log_priors)):
-        n_links = withdraw(state, cluster, node)
+        withdraw(state, cluster, node)
         for x in range(k):
             logs[x] = log_priors[node - first, x]
             if logs[x] > -inf:
-                logs[x] += node_log_likelihood(state, cluster, x, n_links)
-        add_node_factors(state, node, logs, state.graph.side[node], k)
+                logs[x] += log_node_predictive(state, cluster, node, x)
         x = draw_from_logs(logs, state.scratch.weights, k, rng)
         log_ratio += log_priors[node - first, x] - logs[x] + log_sum(logs, k)
-        assign(state, cluster, node, x, n_links)
+        assign(state, cluster, node, x)
     return log_ratio
 
 

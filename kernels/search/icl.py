@@ -30,8 +30,7 @@ from kernels.sbm.density import log_evidence, log_gain_if_joined, log_gain_if_ma
 from kernels.sbm.draws import record
 from kernels.sbm.graph import block_index
 from kernels.sbm.likelihood import read
-from kernels.sbm.links import node_log_likelihood
-from kernels.sbm.node_counts import assign, withdraw
+from kernels.sbm.node_counts import assign, log_node_predictive, withdraw
 from kernels.sbm.state import State
 from kernels.search.communities import sweep_and_score, try_merges, try_splits
 from kernels.search.graphon import align
@@ -209,11 +208,12 @@ def record_restart(state: State, trace: Trace) -> None:
 def _node_confidence(state: State, cluster: int, node: int) -> float:
     logs = state.scratch.log_priors
     current = state.blocks.community[node]
-    n_links = withdraw(state, cluster, node)
+    withdraw(state, cluster, node)
     candidates = fill_log_priors(state, cluster, node)
     for x in range(candidates):
-        logs[x] += node_log_likelihood(state, cluster, x, n_links)
-    assign(state, cluster, node, current, n_links)
+        if logs[x] > -inf:
+            logs[x] += log_node_predictive(state, cluster, node, x)
+    assign(state, cluster, node, current)
     return exp(logs[current] - log_sum(logs, candidates))
 
 

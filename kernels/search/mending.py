@@ -14,6 +14,7 @@ from kernels.moves.node_gibbs import update_node
 from kernels.moves.node_given_parameters import sweep_given_parameters
 from kernels.partition_priors import is_full, log_partition
 from kernels.sbm.cluster_counts import list_members, listed_members
+from kernels.sbm.envelope import set_envelope
 from kernels.sbm.graph import side_of
 from kernels.sbm.parameters import Parameters
 from kernels.sbm.state import State
@@ -37,8 +38,12 @@ def _mend_locally(
     cluster = state.blocks.cluster[networks[0]]
     sizes = state.blocks.sizes[cluster]
     for _ in range(effort.local_sweeps):
+        network = -1
         for node in nodes:
-            update_node(state, cluster, node, greedy=False, rng=rng)
+            if network != state.graph.owner[node]:
+                network = state.graph.owner[node]
+                set_envelope(state, network)
+            update_node(state, cluster, node, greedy=False, with_chance=False, rng=rng)
     try_merges(state, networks, greedy=False, rng=rng)
     for _ in range(effort.splits):
         x = state.blocks.community[nodes[below(len(nodes), rng)]]

@@ -11,15 +11,13 @@ from scipy.stats import bernoulli
 import netclust_dist as nc
 from kernels.cer.flips import make_flips, take_histogram
 from kernels.cer.noise import make_noise
+from kernels.compiler.lanes import spread, unpack
 from kernels.jit import jit, kernel
-from kernels.moves.node_gibbs import draw_community, fill_log_priors
 from kernels.moves.node_given_parameters import _draw_label, _set_terms
 from kernels.samplers.jump import Schedule
 from kernels.sbm.bernoulli import make_bernoulli
 from kernels.sbm.block_parameters import FEW, node_log_likelihoods, set_baseline
 from kernels.sbm.likelihood import Statistics
-from kernels.sbm.links import node_log_likelihood
-from kernels.sbm.node_counts import withdraw
 from kernels.sbm.normal_weights import make_normal_weights
 from kernels.sbm.parameters import draw_all_parameters, make_parameters
 from kernels.sbm.poisson import make_poisson
@@ -35,9 +33,8 @@ from tests.enumeration import nested_density
 from tests.samples import sample
 
 A, RATIO, ONE = np.array([0.5]), np.array([4.0]), np.ones(1)
-TABLES = {"table": 2**12, "largest_network": 2000}
-BERNOULLI = make_bernoulli(A, RATIO, **TABLES)
-POISSON = make_poisson(A, RATIO, ONE, np.array([10**7]), **TABLES)
+BERNOULLI = make_bernoulli(A, RATIO, table=2**12)
+POISSON = make_poisson(A, RATIO, ONE, np.array([10**7]), table=2**12, largest_network=2000)
 UNIT = 2.0**-16
 WEIGHTED = make_normal_weights(POISSON, A, RATIO, ONE / 64, unit=UNIT, edges=100, table=20)
 
@@ -45,7 +42,11 @@ WEIGHTED = make_normal_weights(POISSON, A, RATIO, ONE / 64, unit=UNIT, edges=100
 @kernel
 def predictive_and_bound(likelihood, block, new):
     likelihood.refresh()
-    return likelihood.log_predictive(block, new), likelihood.log_bound(new)
+    eight = Statistics(spread(block[0]), spread(block[1]), spread(block[2]), spread(block[3]))
+    added = Statistics(float(new[0]), float(new[1]), float(new[2]), float(new[3]))
+    bound = likelihood.bound_without_edges(eight, added.exposure)
+    bound += likelihood.bound_on_edges(eight, added)
+    return likelihood.log_predictive(block, new), unpack(bound)[0]
 
 
 @st.composite
@@ -107,6 +108,19 @@ def test_poisson_predictive_of_a_large_block_is_negative_binomial(
     new = Statistics(new_edges, 2 * pairs, 0, 0)
     found, bound = predictive_and_bound(POISSON, block, new)
     assert found == pytest.approx(plain, abs=2e-6) and plain <= bound + 1e-6
+
+
+@settings(max_examples=500)
+@given(*[st.sampled_from([0.01, 0.5, 1.0, 30.0])] * 2, *[st.integers(0, 30)] * 4)
+def test_no_small_block_beats_its_bound(a, b, edges, others, new_edges, new_others):
+    prior = np.array([a]), np.array([b / a])
+    bernoulli = make_bernoulli(*prior, table=200)
+    poisson = make_poisson(*prior, ONE, np.array([99]), table=200, largest_network=9)
+    for likelihood, unit in ((bernoulli, 1), (poisson, 2)):
+        block = Statistics(edges, unit * (edges + others), 0, 0)
+        new = Statistics(new_edges, unit * (new_edges + new_others), 0, 0)
+        found, bound = predictive_and_bound(likelihood, block, new)
+        assert found <= bound + 1e-9
 
 
 @settings(max_examples=300)
@@ -227,32 +241,19 @@ def with_margin(function, margin):
     return jit(copy)
 
 
-draw_community_near = with_margin(draw_community, 0.25)
 draw_from_logs_near = with_margin(draw_from_logs, 0.25)
 
 
 @kernel
-def count_communities_drawn(state, node, counts, logs, rng):
-    n_links = withdraw(state, 0, node)
-    k = fill_log_priors(state, 0, node)
-    for x in range(k):
-        logs[x] = state.scratch.log_priors[x] + node_log_likelihood(state, 0, x, n_links)
-    given_up = 0
+def count_draws_from_logs(logs, weights, counts, rng):
     for _ in range(100_000):
-        counts[0, draw_community_near(state, 0, n_links, 0, k, False, rng)[0]] += 1
-        for x in range(k):
-            given_up += state.scratch.log_weights[x] == -np.inf
-        counts[1, draw_from_logs_near(logs, state.scratch.weights, k, rng)] += 1
-    return given_up
+        counts[draw_from_logs_near(logs, weights, len(logs), rng)] += 1
 
 
-def test_rejection_makes_up_for_the_candidates_that_were_given_up():
-    rng, labels = np.random.default_rng(2), np.arange(24) % 4
-    edges = np.argwhere(np.triu(rng.random((24, 24)) < 0.2 + 0.4 * (labels == labels[:, None]), 1))
-    data = nc.DPSBM().prepare(numbered([24], [edges]), rng)
-    counts, logs = np.zeros((2, 5)), np.zeros(5)
-    assert count_communities_drawn(data.state(data.apart(labels)), 0, counts, logs, rng)
-    assert counts / 100_000 == pytest.approx(np.tile(softmax(logs), (2, 1)), abs=0.006)
+def test_rejection_makes_up_for_the_weights_that_were_rounded_up():
+    logs, counts = np.array([0.0, -0.1, -0.6, -2.0, -5.0]), np.zeros(5)
+    count_draws_from_logs(logs, np.zeros(5), counts, np.random.default_rng(2))
+    assert counts / 100_000 == pytest.approx(softmax(logs), abs=0.006)
 
 
 @kernel

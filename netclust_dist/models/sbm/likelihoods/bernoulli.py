@@ -32,7 +32,6 @@ class Bernoulli(BlockLikelihood):
             priors["edge_shape"],
             priors["edge_ratio"],
             table=table_length(self.networks, room),
-            largest_network=int(self.networks.sizes.max()),
         )
 
     def node_pairs(self, exposure: Array, half_loops: Array) -> Array:
