@@ -6,7 +6,7 @@ from contextlib import nullcontext
 
 import pytest
 
-from netclust_dist.engine.tasks import InlineEngine
+from netclust_dist.engine.inline import InlineEngine
 from netclust_dist.report.references import page
 from tests.reference import ROOT
 from tests.samples import netclust

@@ -9,11 +9,13 @@ import numpy as np
 
 from netclust_dist.engine.chains import chain_tasks, missing, progress_before
 from netclust_dist.engine.compiling import compiling_beside
+from netclust_dist.engine.cpus import usable_cpus
+from netclust_dist.engine.inline import InlineEngine
 from netclust_dist.engine.launch import EngineOptions, launched
 from netclust_dist.engine.notebook import chains_bar
 from netclust_dist.engine.progress import Forecast, Observer, Progress
 from netclust_dist.engine.segments import Job
-from netclust_dist.engine.tasks import Engine, InlineEngine, in_turn
+from netclust_dist.engine.tasks import Engine, in_turn
 from netclust_dist.errors import log
 from netclust_dist.models.base import Model
 from netclust_dist.models.catalog import make_model
@@ -77,6 +79,8 @@ def complete(
 ) -> Run:
     """Run what is not `done`, in as many rounds as the run asks for, and write the results."""
     later = partial(_later_kernels, make_model(job.model.name, job.store.manifest.options))
+    if job.store.manifest.quick:
+        options = options.for_brief_work()
     with chains_bar(progress) as observer:
         with compiling_beside(job.model, later, options.workers), launched(options) as engine:
             results = _in_rounds(job, networks, done, claim, engine, observer)
@@ -107,7 +111,7 @@ def _in_rounds(
 
 def _suited(engine: Engine, chains: StoredChains) -> Engine:
     """Few draws are summarised here, in less time than Dask's workers would take to start."""
-    return InlineEngine() if chains.are_few else engine
+    return InlineEngine(min(engine.cpus, usable_cpus())) if chains.are_few else engine
 
 
 def summarise(

@@ -72,7 +72,7 @@ def compare(
     warmup: int | None = CompareOptions.warmup,
     draws: int | None = CompareOptions.draws,
     seed: int = CompareOptions.seed,
-    engine: str = EngineOptions.engine,
+    engine: str | None = None,
     workers: int | None = None,
     address: str | None = None,
     overwrite: bool = False,

@@ -110,7 +110,7 @@ def contrast(
     network_table: Any = None,
     network_key: str | None = None,
     seed: int | None = None,
-    engine: str = EngineOptions.engine,
+    engine: str | None = None,
     workers: int | None = None,
     address: str | None = None,
     overwrite: bool = False,

@@ -39,7 +39,7 @@ def fit(
     until_stable: bool = False,
     max_chains: int | None = None,
     start: RunOrPath | None = None,
-    engine: str = EngineOptions.engine,
+    engine: str | None = None,
     workers: int | None = None,
     address: str | None = None,
     overwrite: bool = False,

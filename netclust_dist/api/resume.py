@@ -42,7 +42,7 @@ def resume(
     chains: int | None = None,
     until_stable: bool = False,
     max_chains: int | None = None,
-    engine: str = EngineOptions.engine,
+    engine: str | None = None,
     workers: int | None = None,
     address: str | None = None,
     progress: Observer | None = None,

@@ -21,7 +21,7 @@ def study(
     replicates: int | None = None,
     seed: int | None = None,
     overwrite: bool = False,
-    engine: str = EngineOptions.engine,
+    engine: str | None = None,
     workers: int | None = None,
     address: str | None = None,
     progress: Observer | None = None,

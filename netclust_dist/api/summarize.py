@@ -22,7 +22,7 @@ def summarize(
     run: RunOrPath,
     *,
     loss: str | None = None,
-    engine: str = EngineOptions.engine,
+    engine: str | None = None,
     workers: int | None = None,
     address: str | None = None,
 ) -> Run:

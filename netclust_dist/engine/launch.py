@@ -4,17 +4,24 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from netclust_dist.engine.cpus import usable_cpus
+from netclust_dist.engine.inline import InlineEngine
 from netclust_dist.engine.ray.joining import host_and_port, join
-from netclust_dist.engine.tasks import Engine, InlineEngine
+from netclust_dist.engine.tasks import Engine
 from netclust_dist.errors import InputError, log
 from netclust_dist.options import Options, option
 
 
 @dataclass(frozen=True, kw_only=True)
 class EngineOptions(Options):
-    engine: str = option("ray", "Where the work runs.", choices=("ray", "inline"))
+    engine: str | None = option(
+        None,
+        "Where the work runs. A quick fit that is given no Ray cluster runs inline, in threads.",
+        choices=("ray", "inline"),
+        otherwise="ray",
+    )
     workers: int | None = option(None, "At most this many at once (default: all CPUs).", at_least=1)
     address: str | None = option(None, "A Ray cluster to join (default: RAY_ADDRESS, or our own).")
 
@@ -24,6 +31,18 @@ class EngineOptions(Options):
             raise InputError("--address is for --engine ray. Leave one of them out.")
         if self.address not in (None, "auto", "local"):
             host_and_port(self.address)
+
+    def leaves_open(self, name: str) -> bool:
+        return True
+
+    def for_brief_work(self) -> "EngineOptions":
+        """Starting a Ray of our own would take as long as such work, and offer no more CPUs."""
+        has_cluster = self.address or os.environ.get("RAY_ADDRESS") or _is_connected()
+        return self if self.engine or has_cluster else replace(self, engine="inline")
+
+
+def _is_connected() -> bool:
+    return "ray" in sys.modules and sys.modules["ray"].is_initialized()
 
 
 @contextmanager
@@ -36,11 +55,11 @@ def launched(options: EngineOptions) -> Iterator[Engine]:
     with ExitStack() as stack:
         stack.enter_context(noting_compilation(notice))
         if options.engine == "inline":
-            yield InlineEngine()
+            yield InlineEngine(min(usable_cpus(), options.workers or sys.maxsize))
             return
         address = options.address or os.environ.get("RAY_ADDRESS")
         cpus = None
-        if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        if _is_connected():
             if options.address:
                 log.warning("This process is already connected to Ray, so `address` is not used.")
         elif address and address != "local":

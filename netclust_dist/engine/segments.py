@@ -1,8 +1,8 @@
 """A segment: a pure function of the input, the settings and the checkpoint before it."""
 
 import os
+import threading
 from dataclasses import dataclass, field
-from functools import cached_property
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -36,6 +36,7 @@ class Job:
     model: Model[Any]
     networks: Networks | None = None
     seen_by: set[int] = field(default_factory=set)  # processes that have found the store
+    data_by_thread: dict[int, Any] = field(default_factory=dict, init=False)
 
     def confirm_store(self, lease: Lease) -> None:
         """A worker that cannot see the store must write nowhere, and says so before any work."""
@@ -43,11 +44,14 @@ class Job:
             lease.confirm()
             self.seen_by.add(os.getpid())
 
-    @cached_property
+    @property
     def data(self) -> Any:
-        return prepared(
-            self.model, self.networks or self.store.networks(), self.store.manifest.plan
-        )
+        """Each thread has its own, since a model may keep tables and scratch arrays there."""
+        thread = threading.get_ident()
+        if thread not in self.data_by_thread:
+            networks = self.networks or self.store.networks()
+            self.data_by_thread[thread] = prepared(self.model, networks, self.store.manifest.plan)
+        return self.data_by_thread[thread]
 
 
 class Receipt(NamedTuple):

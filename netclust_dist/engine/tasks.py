@@ -1,13 +1,10 @@
-"""What an engine does, and the one that does it in this process."""
+"""What an engine does: sequences of tasks, and the order in which they take turns."""
 
-import ctypes
-import threading
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 WINDOW = 8  # sequences that take turns, at least
@@ -141,45 +138,3 @@ def in_turn(
 ) -> list[Any]:
     arguments = [given()] if given else []
     return [call(*arguments) for call in calls]
-
-
-def interruptibly(call: Callable[[], Any]) -> Any:
-    """Python hears no signal while a kernel runs, so the main thread only waits for the call."""
-    if threading.current_thread() is not threading.main_thread():
-        return call()
-    outcome: Future[Any] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(call())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    worker = threading.Thread(target=work, daemon=True)
-    worker.start()
-    try:
-        while not wait([outcome], timeout=0.2).done:  # The signal may land on another thread.
-            pass
-    except BaseException:
-        # The worker ends when its kernel returns. It can store nothing, having lost its lease.
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(
-            ctypes.c_ulong(worker.ident or 0), ctypes.py_object(SystemExit)
-        )
-        raise
-    return outcome.result()
-
-
-class InlineEngine(Engine):
-    def gather(
-        self, calls: Iterable[Callable[..., Any]], given: Callable[[], Any] | None = None
-    ) -> list[Any]:
-        return interruptibly(partial(in_turn, calls, given))
-
-    def drive(self, sequences: Iterable[TaskSequence], count: int) -> None:
-        scheduler = Scheduler(sequences, count)
-        scheduler.catch_up(1)
-        while turn := scheduler.next():
-            sequence, task = turn
-            call = partial(task.function, task.shared, *task.arguments)
-            scheduler.answer(sequence, outcome_of(partial(interruptibly, call)))
-            scheduler.catch_up(1)

@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from netclust_dist.engine.tasks import InlineEngine, Scheduler, Task, in_turn
+from netclust_dist.engine.inline import InlineEngine
+from netclust_dist.engine.tasks import Scheduler, Task, in_turn
 from netclust_dist.posterior.results import analyse
 from netclust_dist.run import chains_of
 from netclust_dist.store.trace import Store

@@ -9,7 +9,7 @@ import pytest
 
 import netclust_dist as nc
 from kernels.trace import make_trace
-from netclust_dist.engine.tasks import InlineEngine
+from netclust_dist.engine.inline import InlineEngine
 from netclust_dist.models.catalog import MODELS
 from netclust_dist.posterior import estimates
 from netclust_dist.report import words
