@@ -2,29 +2,30 @@
 
 from math import pi
 
-from kernels.jit import Array, inline, jit, lgamma, log, u
+from kernels.compiler.lanes import Lanes
+from kernels.jit import Array, inline, lgamma, log, u
 
 LARGEST_TABLE = 1 << 20
 SMALLEST_TABLE = 1 << 12  # unless no count can be as large
+STIRLING = 30.0
 HALF_LOG_TAU = 0.5 * log(2 * pi)
 
 
 @inline
-def stirling(z: float) -> float:
-    """log Γ(z), to within rounding from z = 30 on."""
+def stirling_series(z: Lanes, log_z: Lanes) -> Lanes:
+    """log Γ(z), of one number or of eight, to within rounding from STIRLING on."""
     r = 1.0 / z
-    return (z - 0.5) * log(z) - z + HALF_LOG_TAU + r * (1 / 12 - r * r * (1 / 360 - r * r / 1260))
+    return (z - 0.5) * log_z - z + HALF_LOG_TAU + r * (1 / 12 - r * r * (1 / 360 - r * r / 1260))
+
+
+@inline
+def stirling(z: float) -> float:
+    return stirling_series(z, log(z))
 
 
 @inline
 def log_gamma(z: float) -> float:
-    return stirling(z) if z >= 30.0 else lgamma(z)
-
-
-@jit
-def tabulate_log_gamma(table: Array, start: float, step: float) -> None:
-    for i in range(len(table)):
-        table[i] = log_gamma(start + step * i)
+    return stirling(z) if z >= STIRLING else lgamma(z)
 
 
 @inline

@@ -1,5 +1,6 @@
-"""exp, log and log Γ of eight numbers at once, and a categorical draw that is made of them."""
+"""exp, log and log Γ of eight numbers at once, and the tables and draws that are made of them."""
 
+import numpy as np
 from numpy.random import Generator
 
 from kernels.compiler.lanes import (
@@ -7,18 +8,19 @@ from kernels.compiler.lanes import (
     Lanes,
     frexp,
     if_above,
+    interpolated_log2,
     interpolated_power,
     load,
     spread,
     store,
     unpack,
 )
-from kernels.jit import Array, exp, inline, log, u
-from kernels.special import HALF_LOG_TAU
+from kernels.jit import Array, exp, inline, jit, log, u
+from kernels.special import HALF_LOG_TAU, STIRLING, log_gamma, stirling_series
 
 NEGLIGIBLE = -45.0  # nats under the largest weight. No uniform variate can tell that from 0.
+LANE_NUMBERS = np.arange(LANES, dtype=float)
 LOG_2 = log(2)
-LOG_EXCESS = 0.006
 SQUEEZE = 0.942  # 2ˣ is always over this share of `interpolated_power`.
 
 
@@ -60,10 +62,16 @@ def logs_of(x: Lanes) -> Lanes:
 
 @inline
 def logs_or_more(x: Lanes) -> Lanes:
-    """Up to LOG_EXCESS over the logs, and far less near 1: log(1 + t) ≤ t − t²/2 + t³/3."""
+    """Up to 0.007 over the logs, and far less near 1: log(1 + t) ≤ t − t²/2 + t³/3."""
     mantissa, exponent = frexp(x)
     t = mantissa - 1.0
     return (exponent * LOG_2 + t) + (t * t) * (t * (1 / 3) - 0.5)
+
+
+@inline
+def rough_logs_or_more(x: Lanes, times: float) -> Lanes:
+    """times · log x, with each log up to 0.06 too large. It takes a third of the instructions."""
+    return (times * LOG_2) * interpolated_log2(x) + times * 0.06
 
 
 @inline
@@ -76,6 +84,33 @@ def log_gammas_of(z: Lanes) -> Lanes:
     r2 = r * r
     series = r * (1 / 12 - r2 * (1 / 360 - r2 * (1 / 1260 - r2 * (1 / 1680))))
     return (shifted - 0.5) * logs_of(shifted) - shifted + HALF_LOG_TAU + series - logs_of(rising)
+
+
+@inline
+def counting_from(first: int) -> Lanes:
+    return first + load(LANE_NUMBERS, (0,))
+
+
+@jit
+def tabulate_log(table: Array, start: float, step: float) -> None:
+    """table[i] = log(start + step · i)."""
+    whole = len(table) // LANES * LANES
+    for i in range(0, whole, LANES):
+        store(table, (i,), logs_of(start + step * counting_from(i)))
+    for i in range(whole, len(table)):
+        table[i] = log(start + step * i)
+
+
+@jit
+def tabulate_log_gamma(table: Array, start: float, step: float) -> None:
+    """The same of log Γ."""
+    for i in range(0, len(table), LANES):
+        if start + step * i >= STIRLING and i + LANES <= len(table):
+            z = start + step * counting_from(i)
+            store(table, (i,), stirling_series(z, logs_of(z)))
+        else:
+            for j in range(i, min(i + LANES, len(table))):
+                table[j] = log_gamma(start + step * j)
 
 
 @inline

@@ -197,6 +197,19 @@ def interpolated_power(_: Any, lanes: Any) -> Any:
 
 
 @_intrinsic
+def interpolated_log2(_: Any, lanes: Any) -> Any:
+    """Its inverse: log₂ x at powers of two, and straight lines between them. For x > 0."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        # The exponent and the mantissa together become the mantissa of 2¹².
+        fixed = builder.lshr(builder.bitcast(values[0], _WORDS), _WORDS(12))
+        shifted = builder.bitcast(builder.or_(fixed, _WORDS((1023 + 12) << 52)), _DOUBLES)
+        return builder.fsub(shifted, _DOUBLES(2.0**12 + 1023))
+
+    return _LANES(lanes), lower
+
+
+@_intrinsic
 def popcount(_: Any, word: Any) -> Any:
     """How many bits of one unsigned word are set."""
     return types.int64(types.uint64), lambda c, b, s, v: b.ctpop(v[0])

@@ -78,3 +78,8 @@ def frexp(lanes: Any) -> tuple[Any, Any]:
 def interpolated_power(lanes: Any) -> Any:
     fixed = (lanes + (2.0**12 + 1023)).view(np.uint64)
     return (fixed << np.uint64(12)).view(float)
+
+
+def interpolated_log2(lanes: Any) -> Any:
+    fixed = lanes.view(np.uint64) >> np.uint64(12)
+    return (fixed | np.uint64((1023 + 12) << 52)).view(float) - (2.0**12 + 1023)

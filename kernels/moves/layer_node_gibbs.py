@@ -6,7 +6,7 @@ from math import inf
 from numpy.random import Generator
 
 from kernels.jit import Array, jit, log, u
-from kernels.moves.node_gibbs import draw_community, settle_in
+from kernels.moves.node_gibbs import assign_and_follow, draw_community
 from kernels.partition_priors import count_groups, join_weight, opening_weight
 from kernels.sbm.envelope import set_envelope
 from kernels.sbm.graph import side_of
@@ -66,4 +66,4 @@ def update_layer_nodes(state: State, groups: Groups, layer: int, rng: Generator)
             node,
             _pick_group(state, groups.sizes[layer], groups.community[layer], x, mass),
         )
-        settle_in(state, THE_CLUSTER, node, x)
+        assign_and_follow(state, THE_CLUSTER, node, x)

@@ -68,7 +68,7 @@ def draw_community(
 
 @inline
 def _chance_of(state: State, cluster: int, node: int, candidates: int, drawn: int) -> float:
-    """That `draw_community` had of its outcome. Unlikely candidates count with their bounds."""
+    """The probability of what `draw_community` drew. Unlikely candidates count with their bounds."""
     logs = state.scratch.log_weights
     top = largest_in(logs, candidates)
     for x in range(candidates):
@@ -78,7 +78,7 @@ def _chance_of(state: State, cluster: int, node: int, candidates: int, drawn: in
 
 
 @inline
-def settle_in(state: State, cluster: int, node: int, x: int) -> None:
+def assign_and_follow(state: State, cluster: int, node: int, x: int) -> None:
     """`assign`, with the envelope kept up to date."""
     current = state.blocks.community[u(node)]
     assign(state, cluster, node, x)
@@ -119,7 +119,7 @@ def update_node(
     candidates = fill_log_priors(state, cluster, node)
     x = draw_community(state, cluster, node, candidates, greedy, rng)
     chance = _chance_of(state, cluster, node, candidates, x) if with_chance else 1.0
-    settle_in(state, cluster, node, x)
+    assign_and_follow(state, cluster, node, x)
     return chance
 
 

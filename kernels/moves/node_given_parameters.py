@@ -17,7 +17,7 @@ from kernels.sbm.degree_factors import (
     SCALE,
     degree_bounds,
     least_crowding,
-    log_degree_predictive,
+    log_degree_predictive_at_home,
     set_degree_terms,
 )
 from kernels.sbm.graph import degree, side_of
@@ -70,7 +70,7 @@ def _fill_log_weights(state: State, parameters: Parameters, cluster: int, node: 
     others = state.blocks.sizes[u(cluster), u(current)] - 1
     to_stay = logs[u(current)] + state.prior.log_join[u(others)]
     if state.likelihood.has_degrees():
-        to_stay += log_degree_predictive(state, node, current, is_counted=True)
+        to_stay += log_degree_predictive_at_home(state, node)
     for x in range(0, k, LANES):
         total = load(logs, (x,)) + load(parameters.log_priors, (state.graph.side[u(node)], x))
         if state.likelihood.has_degrees():

@@ -10,13 +10,13 @@ from math import inf
 from numpy.random import Generator
 
 from kernels.compiler.lanes import LANES
-from kernels.jit import inline, jit, kernel, log, u
+from kernels.jit import jit, kernel, log, u
 from kernels.sbm.block_parameters import node_log_likelihoods, set_baseline, shift_baseline
 from kernels.sbm.density import log_joint
 from kernels.sbm.draws import record
-from kernels.sbm.likelihood import nothing
+from kernels.sbm.likelihood import Statistics, nothing
 from kernels.sbm.node_counts import move_node, vacant_slot
-from kernels.sbm.node_links import node_link
+from kernels.sbm.node_links import node_link, unobserved_pairs
 from kernels.sbm.parameters import (
     Parameters,
     add_covariates_given_centres,
@@ -25,30 +25,45 @@ from kernels.sbm.parameters import (
 )
 from kernels.sbm.state import State
 from kernels.trace import Trace
+from kernels.variates import log_uniform
 from kernels.vectorised import draw_from_padded_logs
 
 CLUSTER = NETWORK = 0
 
 
-@inline
-def _log_likelihood_alone(state: State, node: int, k: int) -> float:
+@jit
+def _log_likelihood_alone(state: State, node: int) -> float:
     """log p(a node's pairs | it is a community by itself)."""
-    graph = state.graph
-    blocks = state.blocks
     current = state.blocks.community[u(node)]
     total = 0.0
-    for direction in range(graph.directions):
-        for y in range(k):
-            others = blocks.local_sizes[NETWORK, u(y)] - (y == current)
-            if len(graph.indptr) > graph.directions:
-                others -= blocks.neighbour_counts[u(node), u(graph.directions + direction), u(y)]
+    for direction in range(state.graph.directions):
+        for y in range(state.blocks.width[CLUSTER]):
+            others = state.blocks.local_sizes[NETWORK, u(y)] - (y == current)
+            others -= unobserved_pairs(state, node, direction, y)
             link = node_link(state, node, direction, y, others)
             total += state.likelihood.log_predictive(nothing(), link)
     return total
 
 
 @jit
-def _draw_label(state: State, parameters: Parameters, node: int, rng: Generator) -> int:
+def _bound_alone(state: State) -> float:
+    """An upper bound on that for all nodes: in an empty block, no edges or all are likeliest."""
+    if len(state.graph.indptr) > state.graph.directions:  # All of a node's pairs may be unobserved.
+        return 0.0
+    total = 0.0
+    for size in state.blocks.sizes[CLUSTER, : state.blocks.width[CLUSTER]]:
+        pairs = max(size - 1, 0)
+        empty = state.likelihood.log_predictive(nothing(), Statistics(0, pairs, 0, 0))
+        full = state.likelihood.log_predictive(nothing(), Statistics(pairs, pairs, 0, 0))
+        total += max(empty, full)
+    return total * state.graph.directions
+
+
+@jit
+def _draw_label(
+    state: State, parameters: Parameters, node: int, bound: float, rng: Generator
+) -> int:
+    """By rejection: a new community has the `bound` for its likelihood, until it is drawn."""
     sizes = state.blocks.sizes[CLUSTER]
     k = state.blocks.width[CLUSTER]
     current = state.blocks.community[u(node)]
@@ -59,10 +74,18 @@ def _draw_label(state: State, parameters: Parameters, node: int, rng: Generator)
         logs[u(x)] += state.prior.log_join[u(sizes[u(x)] - (x == current))]
     for x in range(k, min((k // LANES + 1) * LANES, len(logs))):
         logs[u(x)] = -inf
-    log_new = log(state.prior.communities.concentration[0]) + _log_likelihood_alone(state, node, k)
+    log_new = log(state.prior.communities.concentration[0]) + bound
     log_new += add_covariates_given_centres(state.covariates, parameters.centres, node, logs, k)
     logs[u(new)] = log_new
-    return draw_from_padded_logs(logs, state.scratch.weights, max(k, new + 1), rng)
+    candidates = max(k, new + 1)
+    x = draw_from_padded_logs(logs, state.scratch.weights, candidates, rng)
+    if x != new:
+        return x
+    excess = bound - _log_likelihood_alone(state, node)
+    if log_uniform(rng) <= -excess:
+        return new
+    logs[u(new)] -= excess
+    return draw_from_padded_logs(logs, state.scratch.weights, candidates, rng)
 
 
 @jit
@@ -70,12 +93,14 @@ def _sweep(state: State, parameters: Parameters, rng: Generator) -> None:
     blocks = state.blocks
     draw_all_parameters(state, parameters, CLUSTER, rng)
     set_baseline(state, parameters.eta, CLUSTER, NETWORK, blocks.width[CLUSTER])
+    bound = _bound_alone(state)
     for node in range(len(blocks.community)):
         current = blocks.community[u(node)]
-        x = _draw_label(state, parameters, node, rng)
+        x = _draw_label(state, parameters, node, bound, rng)
         if x == current:
             continue
         move_node(state, node, x)
+        bound = _bound_alone(state)
         if blocks.sizes[CLUSTER, x] == 1:
             draw_parameters(state, parameters, CLUSTER, x, blocks.width[CLUSTER], rng)
             set_baseline(state, parameters.eta, CLUSTER, NETWORK, blocks.width[CLUSTER])

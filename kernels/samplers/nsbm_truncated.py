@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from kernels.compiler.lanes import padded
 from kernels.jit import Array, by_reference, exp, inline, jit, kernel, log, u
-from kernels.moves.node_gibbs import draw_community, settle_in
+from kernels.moves.node_gibbs import assign_and_follow, draw_community
 from kernels.sbm.block_parameters import (
     Eta,
     block_log_likelihood,
@@ -166,7 +166,7 @@ def _update_nodes_collapsed(state: State, sticks: Sticks, network: int, rng: Gen
         stale = x == new or sizes[current] == 0
         if x == new:
             x = draw_index(sticks.unused_w, k, rng.random() * unused)
-        settle_in(state, cluster, node, x)
+        assign_and_follow(state, cluster, node, x)
 
 
 @inline

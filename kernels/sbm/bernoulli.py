@@ -12,9 +12,9 @@ from numpy.random import Generator
 from kernels.compiler.lanes import Lanes, if_above
 from kernels.jit import Array, by_reference, inline, jit, lgamma, log, u
 from kernels.sbm.likelihood import Coefficients, Statistics
-from kernels.special import log_rising_excess, tabulate_log_gamma, tabulated_log_gamma
+from kernels.special import log_rising_excess, tabulated_log_gamma
 from kernels.variates import log_beta_variate
-from kernels.vectorised import logs_or_more
+from kernels.vectorised import logs_or_more, rough_logs_or_more, tabulate_log_gamma
 
 
 @by_reference
@@ -82,7 +82,7 @@ class Bernoulli(NamedTuple):
         above = blocks.edges + (self.tabulated[0] + 0.5 * steps)
         first = self.tabulated[1] + (new.exposure - new.edges)
         below = (blocks.exposure - blocks.edges) + sqrt(first * (first + steps))
-        return new.edges * logs_or_more(above / below)
+        return rough_logs_or_more(above / below, times=new.edges)
 
     @jit
     def mean_density(self, block: Statistics) -> float:
@@ -101,8 +101,8 @@ class Bernoulli(NamedTuple):
         return 0.0
 
     @inline
-    def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
-        return 0.0, 0.0, inf
+    def degree_terms(self, size: int, degrees: int) -> tuple[float, float]:
+        return 0.0, inf
 
     @inline
     def log_constant(self) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from kernels.compiler.lanes import LANES, load, padded, store
+from kernels.compiler.lanes import LANES, load, store
 from kernels.jit import Array, by_reference, inline, jit, u
 from kernels.sbm.graph import block_index, half_loops
 from kernels.sbm.likelihood import Statistics, read
@@ -27,9 +27,8 @@ class Eta(NamedTuple):
 
 def make_eta(state: State, clusters: int, baselines: int = 0) -> Eta:
     """With a baseline for each cluster, unless it is to have so many."""
-    _, relations, slots = state.blocks.neighbour_counts.shape
+    _, relations, k = state.blocks.neighbour_counts.shape
     weighted = len(state.graph.values) > 0
-    k = padded(slots)
     return Eta(
         per_neighbour=np.zeros((clusters, relations, k, k)),
         per_value=np.zeros((clusters * weighted, state.graph.directions, k, 2, k)),
@@ -136,7 +135,7 @@ def node_log_likelihoods_in(
             _add_row(logs, k, float(counts[u(y)]), rows, y)
             if state.likelihood.has_weights() and relation < graph.directions:
                 for power in range(2):
-                    total = float(blocks.neighbour_sums[u(node), u(relation), u(y), u(power)])
+                    total = float(blocks.neighbour_sums[u(node), u(relation), u(power), u(y)])
                     _add_row(logs, k, total, eta.per_value[u(cluster), u(relation), u(y)], power)
 
 

@@ -117,8 +117,8 @@ def recount(state: State, network: int) -> None:
                 ):
                     y = u(blocks.community[graph.indices[u(entry)]])
                     value = graph.values[u(entry)]
-                    sums[y, 0] += value
-                    sums[y, 1] += value * value
+                    sums[0, y] += value
+                    sums[1, y] += value * value
 
 
 @jit

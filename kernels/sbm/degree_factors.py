@@ -6,13 +6,13 @@ scale z belong to the community.
 
 from math import e
 
-from kernels.compiler.lanes import Lanes, if_above, load, spread
+from kernels.compiler.lanes import Lanes, if_above, interpolated_log2, load, spread
 from kernels.jit import inline, jit, u
 from kernels.sbm.graph import degree
 from kernels.sbm.state import State
-from kernels.vectorised import LOG_EXCESS, logs_or_more
+from kernels.vectorised import LOG_2
 
-OFFSET, SLOPE, SCALE = range(3)
+OFFSET, SLOPE, SCALE, FACTOR = range(4)  # The last is the community's own `log_degree_factor`.
 
 
 @jit
@@ -21,11 +21,13 @@ def set_degree_terms(state: State, network: int, x: int) -> None:
     size = state.blocks.local_sizes[u(network), u(x)]
     for direction in range(state.graph.directions):
         degrees = state.blocks.degree_sums[u(network), u(direction), u(x)]
-        offset, slope, scale = state.likelihood.degree_terms(size, degrees)
+        factor = state.likelihood.log_degree_factor(size, degrees)
+        slope, scale = state.likelihood.degree_terms(size, degrees)
         terms = state.scratch.degree_terms[u(direction)]
-        terms[OFFSET, u(x)] = offset
+        terms[OFFSET, u(x)] = state.likelihood.log_degree_factor(size + 1, degrees) - factor
         terms[SLOPE, u(x)] = slope
         terms[SCALE, u(x)] = scale
+        terms[FACTOR, u(x)] = factor
 
 
 @inline
@@ -39,7 +41,7 @@ def _least_crowding_of_hub(node_degree: float, scale: Lanes) -> Lanes:
     """Another, which is closer where δ is over z. By Minkowski's inequality the geometric mean of
     the z + i is at least z + (δ − 1) min(z, 1)/e."""
     step = if_above(scale, 1.0, 1.0 / scale, 1.0)
-    return node_degree * (logs_or_more(1.0 + step * (max(node_degree - 1, 0.0) / e)) - LOG_EXCESS)
+    return (node_degree * LOG_2) * interpolated_log2(1.0 + step * (max(node_degree - 1, 0.0) / e))
 
 
 @inline
@@ -61,14 +63,29 @@ def degree_bounds(state: State, node: int, x: int, closely: bool) -> Lanes:
 
 
 @inline
-def log_degree_predictive(state: State, node: int, x: int, is_counted: bool) -> float:
-    """Exactly. The node `is_counted` if the size and the degrees of x include it."""
+def log_degree_predictive(state: State, node: int, x: int) -> float:
+    """Exactly, for a withdrawn node."""
     network = u(state.graph.owner[u(node)])
-    others = state.blocks.local_sizes[network, u(x)] - is_counted
+    size = state.blocks.local_sizes[network, u(x)]
     total = 0.0
     for direction in range(state.graph.directions):
+        degrees = state.blocks.degree_sums[network, u(direction), u(x)]
         node_degree = degree(state.graph, direction, node)
-        degrees = state.blocks.degree_sums[network, u(direction), u(x)] - is_counted * node_degree
-        total += state.likelihood.log_degree_factor(others + 1, degrees + node_degree)
-        total -= state.likelihood.log_degree_factor(others, degrees)
+        total += state.likelihood.log_degree_factor(size + 1, degrees + node_degree)
+        total -= state.likelihood.log_degree_factor(size, degrees)
+    return total
+
+
+@inline
+def log_degree_predictive_at_home(state: State, node: int) -> float:
+    """The same for a node that is not withdrawn, in its own community, whose terms are set."""
+    network = u(state.graph.owner[u(node)])
+    x = u(state.blocks.community[u(node)])
+    others = state.blocks.local_sizes[network, x] - 1
+    total = 0.0
+    for direction in range(state.graph.directions):
+        degrees = state.blocks.degree_sums[network, u(direction), x]
+        node_degree = degree(state.graph, direction, node)
+        total += state.scratch.degree_terms[u(direction), FACTOR, x]
+        total -= state.likelihood.log_degree_factor(others, degrees - node_degree)
     return total

@@ -11,8 +11,6 @@ ways need not hold together, so that block's term is exact.
 
 from math import inf
 
-import numpy as np
-
 from kernels.compiler.lanes import LANES, Lanes, if_above, load, spread, store
 from kernels.jit import Array, inline, jit, u
 from kernels.sbm.degree_factors import degree_bounds, set_degree_terms
@@ -24,7 +22,6 @@ from kernels.sbm.likelihood import (
     TOTAL,
     Statistics,
     minus,
-    nothing,
     read,
 )
 from kernels.sbm.node_links import (
@@ -36,9 +33,7 @@ from kernels.sbm.node_links import (
     unobserved_pairs,
 )
 from kernels.sbm.state import State
-from kernels.vectorised import sum_of
-
-LANE_NUMBERS = np.arange(LANES, dtype=float)
+from kernels.vectorised import counting_from, sum_of
 
 
 @inline
@@ -155,72 +150,48 @@ def follow_move(state: State, network: int, old: int, new: int) -> None:
 
 
 @inline
-def _as_floats(link: Statistics) -> Statistics:
-    return Statistics(
-        float(link.edges), float(link.exposure), float(link.total), float(link.squares)
-    )
-
-
-@inline
-def _add_edges(
-    state: State, direction: int, row: int, link: Statistics, k: int, logs: Array
-) -> None:
-    x = 0
-    while True:
-        gain = state.likelihood.bound_on_edges(_load(state, direction, row, x), link)
-        store(logs, (x,), load(logs, (x,)) + gain)
-        x += LANES
-        if x >= k:
-            return
-
-
-@inline
-def _replace_row(state: State, node: int, y: int, row: int, k: int, logs: Array) -> None:
-    """For a community whose kept terms do not hold for this node. Its blocks are in `row`."""
-    for x in range(0, k, LANES):
-        store(logs, (x,), load(logs, (x,)) - load(state.envelope.no_edges, (y, x)))
-    for direction in range(state.graph.directions):
-        link = _as_floats(observed_link(state, node, direction, y))
-        for x in range(0, k, LANES):
-            blocks = _load(state, direction, row, x)
-            terms = state.likelihood.bound_without_edges(blocks, link.exposure)
-            store(logs, (x,), load(logs, (x,)) + terms)
-        if link.edges:
-            _add_edges(state, direction, row, link, k, logs)
+def _load_links(state: State, node: int, direction: int, x: int) -> Statistics:
+    """A node's, with the eight communities from x on. That with its own has one pair too many."""
+    graph = state.graph
+    blocks = state.blocks
+    edges = load(blocks.neighbour_counts, (node, direction, x))
+    exposure = load(state.envelope.exposures, (0, x))
+    if len(graph.indptr) > graph.directions:
+        unobserved = load(blocks.neighbour_counts, (node, graph.directions + direction, x))
+        exposure -= state.likelihood.exposure(1, 0) * unobserved
+    if state.likelihood.has_weights():
+        totals = load(blocks.neighbour_sums, (node, direction, 0, x))
+        squares = load(blocks.neighbour_sums, (node, direction, 1, x))
+        return Statistics(edges, exposure, totals, squares)
+    return Statistics(edges, exposure, spread(0.0), spread(0.0))
 
 
 @jit
-def _replace_own_row(state: State, cluster: int, node: int, k: int, logs: Array) -> None:
-    """The blocks of the node's own community, less the node's pairs, go into the spare row."""
-    spare = len(state.envelope.no_edges)
-    current = state.blocks.community[u(node)]
-    statistics = state.blocks.statistics[u(cluster)]
+def _replace_row(state: State, node: int, y: int, k: int, logs: Array) -> None:
+    """Where the kept terms do not hold: in the node's own community, and with unobserved pairs."""
+    likelihood = state.likelihood
+    is_own = y == state.blocks.community[u(node)]
+    within = logs[u(y)]
+    for x in range(0, k, LANES):
+        store(logs, (x,), load(logs, (x,)) - load(state.envelope.no_edges, (y, x)))
     for direction in range(state.graph.directions):
-        for x in range(k):
-            block = read(state.likelihood, statistics[block_between(state, direction, x, current)])
-            link = observed_link(state, node, reverse(state, direction), x)
-            _put(state, direction, spare, x, minus(block, link))
-        _put(state, direction, spare, current, nothing())
-    _replace_row(state, node, current, spare, k, logs)
+        link = observed_link(state, node, direction, y)
+        for x in range(0, k, LANES):
+            blocks = _load(state, direction, y, x)
+            if is_own:
+                blocks = minus(blocks, _load_links(state, node, reverse(state, direction), x))
+            terms = likelihood.bound_without_edges(blocks, link.exposure)
+            if link.edges:
+                terms += likelihood.bound_on_edges(blocks, link)
+            store(logs, (x,), load(logs, (x,)) + terms)
+    if is_own or state.graph.directions == 2:
+        logs[u(y)] = within
 
 
 @inline
 def _has_unobserved(state: State, node: int, y: int) -> bool:
-    return (
-        unobserved_pairs(state, node, OUT, y)
-        + unobserved_pairs(state, node, reverse(state, OUT), y)
-        > 0
-    )
-
-
-@jit
-def _replace_unobserved_rows(state: State, node: int, k: int, logs: Array) -> None:
-    for y in range(k):
-        if y != state.blocks.community[u(node)] and _has_unobserved(state, node, y):
-            within = logs[u(y)]
-            _replace_row(state, node, y, y, k, logs)
-            if state.graph.directions == 2:
-                logs[u(y)] = within
+    outward = unobserved_pairs(state, node, OUT, y)
+    return outward + unobserved_pairs(state, node, reverse(state, OUT), y) > 0
 
 
 @jit
@@ -236,8 +207,10 @@ def _add_other_rows(state: State, node: int, direction: int, k: int, logs: Array
     for y in linked[:n_linked]:
         if y != current and not _has_unobserved(state, node, y):
             within = logs[u(y)]
-            link = _as_floats(observed_link(state, node, direction, y))
-            _add_edges(state, direction, y, link, k, logs)
+            link = observed_link(state, node, direction, y)
+            for x in range(0, k, LANES):
+                gain = state.likelihood.bound_on_edges(_load(state, direction, y, x), link)
+                store(logs, (x,), load(logs, (x,)) + gain)
             if state.graph.directions == 2:
                 logs[u(y)] = within
 
@@ -249,18 +222,23 @@ def fill_bounds(state: State, cluster: int, node: int, k: int, logs: Array) -> N
     That holds for all x < k but its present community. Past k the lanes are filled with −inf.
     """
     graph = state.graph
+    current = state.blocks.community[u(node)]
     partners = opposite(graph, graph.side[u(node)])
     for x in range(0, k, LANES):
         total = load(state.scratch.log_priors, (x,)) + load(state.envelope.baseline, (partners, x))
         if state.likelihood.has_degrees():
             total += degree_bounds(state, node, x, closely=True)
-        store(logs, (x,), if_above(k - x, load(LANE_NUMBERS, (0,)), total, -inf))
+        store(logs, (x,), total)
     if graph.sides == 1:
-        _replace_own_row(state, cluster, node, k, logs)
+        _replace_row(state, node, current, k, logs)
     if len(graph.indptr) > graph.directions:
-        _replace_unobserved_rows(state, node, k, logs)
+        for y in range(k):
+            if y != current and _has_unobserved(state, node, y):
+                _replace_row(state, node, y, k, logs)
     for direction in range(graph.directions):
         _add_other_rows(state, node, direction, k, logs)
     if graph.directions == 2:
         for x in range(k):
             logs[u(x)] += inner_log_likelihood(state, cluster, node, x)
+    last = (k - 1) // LANES * LANES
+    store(logs, (last,), if_above(k, counting_from(last), load(logs, (last,)), -inf))

@@ -68,8 +68,8 @@ class Likelihood(Protocol):
     def log_degree_factor(self, size: int, degrees: int) -> float:
         """Of one community within one network, from its size and the sum of its degrees."""
 
-    def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
-        """(c, s, z): one more node, of degree δ, adds c + sδ − Σ log(1 + i/z) over i < δ to it."""
+    def degree_terms(self, size: int, degrees: int) -> tuple[float, float]:
+        """The slope and the scale of what one more node adds to it, as in `degree_factors`."""
 
     def log_constant(self) -> float:
         """The factor that no labels change."""

@@ -56,10 +56,10 @@ def _tell_neighbours(state: State, node: int, old: int, new: int) -> None:
             if state.likelihood.has_weights() and relation < graph.directions:
                 value = graph.values[u(entry)]
                 their_sums = sums[neighbour, reverse]
-                their_sums[u(old), 0] -= value
-                their_sums[u(old), 1] -= value * value
-                their_sums[u(new), 0] += value
-                their_sums[u(new), 1] += value * value
+                their_sums[0, u(old)] -= value
+                their_sums[1, u(old)] -= value * value
+                their_sums[0, u(new)] += value
+                their_sums[1, u(new)] += value * value
 
 
 @inline
@@ -123,7 +123,7 @@ def log_node_predictive(state: State, cluster: int, node: int, x: int) -> float:
     """What a withdrawn node adds to the log likelihood of the edges, if it is put into x."""
     total = node_log_likelihood(state, cluster, node, x)
     if state.likelihood.has_degrees():
-        total += log_degree_predictive(state, node, x, is_counted=False)
+        total += log_degree_predictive(state, node, x)
     return total
 
 

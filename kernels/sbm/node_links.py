@@ -4,6 +4,8 @@ The node is `withdraw`n: the sizes do not count it. Its pairs stay in the blocks
 community all the same, and are subtracted as those are read, since most updates move no node.
 """
 
+import numpy as np
+
 from kernels.jit import inline, jit, u
 from kernels.sbm.graph import block_index, half_loops, opposite
 from kernels.sbm.likelihood import Statistics, accumulate, minus, plus, read
@@ -26,12 +28,11 @@ def node_loop(state: State) -> Statistics:
 @inline
 def node_link(state: State, node: int, direction: int, y: int, others: int) -> Statistics:
     """Between a node and the `others` of its network in community y."""
-    at = u(node), u(direction), u(y)
-    edges = state.blocks.neighbour_counts[at] + 0
+    edges = state.blocks.neighbour_counts[u(node), u(direction), u(y)] + 0
     exposure = state.likelihood.exposure(others, 0)
     if state.likelihood.has_weights():
-        sums = state.blocks.neighbour_sums[at]
-        return Statistics(edges, exposure, sums[0], sums[1])
+        sums = state.blocks.neighbour_sums[u(node), u(direction)]
+        return Statistics(edges, exposure, sums[0, u(y)], sums[1, u(y)])
     return Statistics(edges, exposure, 0, 0)
 
 
@@ -53,7 +54,7 @@ def observed_link(state: State, node: int, direction: int, y: int) -> Statistics
 
 
 @inline
-def block_between(state: State, direction: int, x: int, y: int) -> tuple[int, int]:
+def block_between(state: State, direction: int, x: int, y: int) -> tuple[np.uint64, np.uint64]:
     """Where the block is kept that has the link of a node in x with y."""
     return block_index(state.graph, y, x) if direction == IN else block_index(state.graph, x, y)
 

@@ -105,7 +105,7 @@ class NormalWeights(NamedTuple):
         return self.presence.log_degree_factor(size, degrees)
 
     @inline
-    def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
+    def degree_terms(self, size: int, degrees: int) -> tuple[float, float]:
         return self.presence.degree_terms(size, degrees)
 
     @inline

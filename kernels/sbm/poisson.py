@@ -20,9 +20,9 @@ from numpy.random import Generator
 from kernels.compiler.lanes import Lanes
 from kernels.jit import Array, by_reference, exp, inline, jit, lgamma, log, u
 from kernels.sbm.likelihood import Coefficients, Statistics
-from kernels.special import log_gamma, tabulate_log_gamma, tabulated_log_gamma
+from kernels.special import log_gamma, tabulated_log_gamma
 from kernels.variates import log_gamma_variate
-from kernels.vectorised import logs_or_more
+from kernels.vectorised import logs_or_more, rough_logs_or_more, tabulate_log, tabulate_log_gamma
 
 
 @by_reference
@@ -80,7 +80,7 @@ class Poisson(NamedTuple):
         """c edges add Σ log((a + m + i) / (b + N + n)) over i < c: at most c middle terms."""
         shape = blocks.edges + (self.tabulated[0] + 0.5 * max(new.edges - 1, 0.0))
         rate = 0.5 * blocks.exposure + (self.tabulated[1] + 0.5 * new.exposure)
-        return new.edges * logs_or_more(shape / rate)
+        return rough_logs_or_more(shape / rate, times=new.edges)
 
     @jit
     def mean_density(self, block: Statistics) -> float:
@@ -102,13 +102,12 @@ class Poisson(NamedTuple):
         return float(known - log_gamma(size * gamma + degrees))
 
     @inline
-    def degree_terms(self, size: int, degrees: int) -> tuple[float, float, float]:
+    def degree_terms(self, size: int, degrees: int) -> tuple[float, float]:
         gamma = self.tabulated[2]
         if gamma == inf:
-            return 0.0, 0.0, inf
+            return 0.0, inf
         scale = (size + 1) * gamma + degrees
-        offset = self.log_degree_factor(size + 1, degrees) - self.log_degree_factor(size, degrees)
-        return offset, self.log_n[u(size + 1)] - log(scale), scale
+        return self.log_n[u(size + 1)] - log(scale), scale
 
     @jit
     def log_constant(self) -> float:
@@ -127,8 +126,7 @@ class Poisson(NamedTuple):
         if a != self.tabulated[0]:
             tabulate_log_gamma(self.log_gamma_edges, a, 1.0)
         if b != self.tabulated[1]:
-            for exposure in range(len(self.log_rate)):
-                self.log_rate[exposure] = log(b + 0.5 * exposure)
+            tabulate_log(self.log_rate, b, 0.5)
         if gamma != self.tabulated[2] and gamma < inf:
             tabulate_log_gamma(self.log_gamma_size[1:], gamma, gamma)
         self.tabulated[0] = a

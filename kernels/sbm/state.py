@@ -39,7 +39,7 @@ class Blocks(NamedTuple):
     cluster: Array  # of each network, or -1 while it is in none
     community: Array  # of each node
     neighbour_counts: Array  # node × relation × community
-    neighbour_sums: Array  # node × direction × community × (values, squares), with weights
+    neighbour_sums: Array  # node × direction × (values, squares) × community, with weights
     local_sizes: Array  # network × community
     degree_sums: Array  # network × direction × community, with degree correction
     sizes: Array  # cluster × community
@@ -54,7 +54,7 @@ class Scratch(NamedTuple):
     log_priors: Array  # by candidate community, as are the next two
     log_weights: Array
     weights: Array
-    degree_terms: Array  # direction × (OFFSET, SLOPE, SCALE) × community, for one network
+    degree_terms: Array  # direction × term × community, for one network: see `degree_factors`
     mapping: Array  # from one cluster's communities to another's
     kept_mapping: Array
     taken: Array  # by community: whether `mapping` leads there
@@ -74,7 +74,7 @@ class Scratch(NamedTuple):
 class Envelope(NamedTuple):
     """What `envelope` keeps while it bounds one network's nodes. Candidates x come last."""
 
-    statistics: Array  # direction × y × statistic × x, as floats. The last row is a spare
+    statistics: Array  # direction × y × statistic × x, as floats
     exposures: Array  # side × y: of a node's pairs with y
     no_edges: Array  # y × x: the bound on those pairs, if none is an edge
     baseline: Array  # side × x: the sum of that over the side's communities y
@@ -117,8 +117,8 @@ def allocate(
     blocks = Blocks(
         cluster=np.full(networks, -1),
         community=whole(nodes),
-        neighbour_counts=np.zeros((nodes, len(graph.indptr), k), np.int32),
-        neighbour_sums=whole(nodes * weighted, graph.directions, k, 2),
+        neighbour_counts=np.zeros((nodes, len(graph.indptr), padded(k)), np.int32),
+        neighbour_sums=whole(nodes * weighted, graph.directions, 2, padded(k)),
         local_sizes=whole(networks, k),
         degree_sums=whole(networks, graph.directions, k),
         sizes=whole(clusters, k),
@@ -132,7 +132,7 @@ def allocate(
         log_priors=np.zeros(padded(k)),
         log_weights=np.zeros(padded(k)),
         weights=np.zeros(padded(k)),
-        degree_terms=np.ones((2, 3, padded(k))),
+        degree_terms=np.ones((2, 4, padded(k))),
         mapping=whole(k),
         kept_mapping=whole(k),
         taken=np.zeros(k, bool),
@@ -149,7 +149,7 @@ def allocate(
         first_member=whole(clusters + 1),
     )
     envelope = Envelope(
-        statistics=np.zeros((graph.directions, k + 1, statistics, padded(k))),
+        statistics=np.zeros((graph.directions, k, statistics, padded(k))),
         exposures=np.zeros((2, padded(k))),
         no_edges=np.zeros((k, padded(k))),
         baseline=np.zeros((2, padded(k))),

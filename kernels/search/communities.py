@@ -32,19 +32,25 @@ CLEAR_GAIN = 3.0  # nats, by which a round must raise the score to count as a ga
 
 
 @jit
+def log_density(state: State, networks: Array) -> float:
+    """Of the cluster that these networks are in, with only their degrees' factor."""
+    total = log_evidence(state, state.blocks.cluster[networks[0]])
+    for network in networks:
+        total += log_degrees(state, network)
+    return total
+
+
+@jit
 def sweep_and_score(
     state: State, networks: Array, sweeps: int, greedy: bool, rng: Generator
 ) -> float:
-    """Sweep some networks of one cluster. Returns its score, with only their degrees' factor."""
+    """Sweep some networks of one cluster. Returns the score of its `log_density`."""
     log_q = 0.0
     for _ in range(sweeps):
         log_q = 0.0
         for network in networks:
             log_q += update_nodes(state, network, greedy, rng)
-    score = log_evidence(state, state.blocks.cluster[networks[0]])
-    for network in networks:
-        score += log_degrees(state, network)
-    return score if greedy else score - log_q
+    return log_density(state, networks) - log_q
 
 
 @jit

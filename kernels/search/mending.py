@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from kernels.hyperparameters import log_hyperprior
-from kernels.jit import Array, jit, kernel
+from kernels.jit import Array, jit, kernel, log
 from kernels.moves.node_gibbs import update_node
 from kernels.moves.node_given_parameters import sweep_given_parameters
 from kernels.partition_priors import is_full, log_partition
@@ -18,7 +18,7 @@ from kernels.sbm.envelope import set_envelope
 from kernels.sbm.graph import side_of
 from kernels.sbm.parameters import Parameters
 from kernels.sbm.state import State
-from kernels.search.communities import sweep_and_score, try_merges, try_split
+from kernels.search.communities import log_density, sweep_and_score, try_merges, try_split
 from kernels.variates import below
 
 
@@ -29,6 +29,20 @@ class Effort(NamedTuple):
     splits: int = 0  # of communities that have such nodes
     sweeps: int = 0  # given η, of all nodes
     scans: int = 1  # collapsed, which give the score
+    scans_locally: bool = False  # whether those too visit only the nodes that changed
+
+
+@jit
+def _scan(state: State, cluster: int, nodes: Array, with_chance: bool, rng: Generator) -> float:
+    """Of some nodes, network by network. Returns the log probability of the outcome, if asked."""
+    network = -1
+    log_q = 0.0
+    for node in nodes:
+        if network != state.graph.owner[node]:
+            network = state.graph.owner[node]
+            set_envelope(state, network)
+        log_q += log(update_node(state, cluster, node, False, with_chance, rng))
+    return log_q
 
 
 @jit
@@ -38,12 +52,7 @@ def _mend_locally(
     cluster = state.blocks.cluster[networks[0]]
     sizes = state.blocks.sizes[cluster]
     for _ in range(effort.local_sweeps):
-        network = -1
-        for node in nodes:
-            if network != state.graph.owner[node]:
-                network = state.graph.owner[node]
-                set_envelope(state, network)
-            update_node(state, cluster, node, greedy=False, with_chance=False, rng=rng)
+        _scan(state, cluster, nodes, with_chance=False, rng=rng)
     try_merges(state, networks, greedy=False, rng=rng)
     for _ in range(effort.splits):
         x = state.blocks.community[nodes[below(len(nodes), rng)]]
@@ -81,9 +90,13 @@ def mend_and_score(
             _mend_locally(state, networks, nodes[:found], effort, vectors, rng)
         for _ in range(effort.sweeps):
             sweep_given_parameters(state, parameters, networks, rng)
-        if is_mended:
+        if is_mended and effort.sweeps:
             try_merges(state, networks, greedy=False, rng=rng)
         for scan in range(effort.scans):
-            scores[cluster, scan] = sweep_and_score(state, networks, 1, greedy=False, rng=rng)
+            if effort.scans_locally:
+                log_q = _scan(state, cluster, nodes[:found], with_chance=True, rng=rng)
+                scores[cluster, scan] = log_density(state, networks) - log_q
+            else:
+                scores[cluster, scan] = sweep_and_score(state, networks, 1, greedy=False, rng=rng)
     rest = log_hyperprior(state.prior.learned) + state.likelihood.log_constant()
     return rest + (log_partition(state.prior.clusters, state.blocks.n_members) if nested else 0.0)

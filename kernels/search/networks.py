@@ -37,7 +37,11 @@ from kernels.variates import below
 
 SHORTLIST = 3  # clusters that get a trial fit, of all that were screened
 SCANS = 3  # under one draw of η
-CLOSE = 0.5  # nats a node
+# Nats a node by which a cluster may lie behind the best, and still get more than three trials.
+CLOSE = 0.5
+# The same for any further trial of a brief offer. On social networks that keeps nine in ten of the
+# moves that a full offer finds, for under half of its trials.
+CLOSER = 0.25
 SWAPPED = 7  # of a cluster's largest communities
 SWAP_PASSES = 20  # a bound only: sorting so few communities takes fewer
 FROM_ALONE, FROM_PRESENT = 0, 1  # a trial's first labels; later trials start from random ones
@@ -49,6 +53,7 @@ class Trials(NamedTuple):
     may_change_cluster: bool  # If not, all networks join cluster 0.
     regroups: bool  # whether whole clusters are then split and merged
     tries: int  # fits from random labels, for a cluster that comes close
+    are_brief: bool  # whether a network that has a cluster gets only the likeliest trials
     parameters: Parameters  # scratch, as is the rest
     present: Array  # by node: its label before the trials
     best: Array
@@ -57,13 +62,20 @@ class Trials(NamedTuple):
 
 
 def make_trials(
-    state: State, alone: Array, *, may_change_cluster: bool, regroups: bool, tries: int
+    state: State,
+    alone: Array,
+    *,
+    may_change_cluster: bool,
+    regroups: bool,
+    tries: int,
+    are_brief: bool = False,
 ) -> Trials:
     return Trials(
         alone.astype(np.int64),
         may_change_cluster,
         regroups and may_change_cluster,
         tries,
+        are_brief,
         make_parameters(state),
         present=np.empty(len(alone), np.int64),
         best=np.empty(len(alone), np.int64),
@@ -169,6 +181,19 @@ def _candidate(state: State, trials: Trials, turn: int, home: int) -> int:
 
 
 @jit
+def _trials_in(
+    state: State, trials: Trials, cluster: int, home: int, rng: Generator
+) -> tuple[int, int]:
+    """Their range. A network seldom gains in its own cluster, where a brief offer has just one."""
+    if state.blocks.n_members[cluster] == 0:
+        return FROM_ALONE, FROM_ALONE + 1
+    if trials.are_brief and cluster == home:
+        trial = below(2 + trials.tries, rng)
+        return trial, trial + 1
+    return FROM_ALONE, 2 + trials.tries
+
+
+@jit
 def _reassign(state: State, trials: Trials, only: Array, rng: Generator) -> bool:
     """Of the network only[0]."""
     blocks = state.blocks
@@ -186,15 +211,15 @@ def _reassign(state: State, trials: Trials, only: Array, rng: Generator) -> bool
     copy_labels(state, network, kept)
     set_labels(state, network, present if below(2, rng) else trials.alone, NO_CLUSTER)
     screen_clusters(state, network_slot(blocks), home, trials.gains, trials.mapping, rng)
+    is_brief = trials.are_brief and home != NO_CLUSTER
     for turn in range(2 + SHORTLIST):
         cluster = _candidate(state, trials, turn, home)
-        nearest = -inf
         if cluster == NO_CLUSTER:
             continue
-        for trial in range(2 + trials.tries if blocks.n_members[cluster] else 1):
-            if (trial == FROM_PRESENT and home == NO_CLUSTER) or (
-                trial > 2 and nearest < top - CLOSE * size
-            ):
+        nearest = -inf
+        first, stop = _trials_in(state, trials, cluster, home, rng)
+        for trial in range(first, stop):
+            if trial == FROM_PRESENT and home == NO_CLUSTER:
                 continue
             score = _trial_fit(state, trials, only, cluster, trial, rng)
             nearest = max(nearest, score)
@@ -202,6 +227,11 @@ def _reassign(state: State, trials: Trials, only: Array, rng: Generator) -> bool
                 best = cluster
                 top = score
                 copy_labels(state, network, kept)
+            behind = (top - nearest) / size
+            if (is_brief and behind > CLOSER) or (trial > FROM_PRESENT and behind > CLOSE):
+                break
+        if is_brief and turn > 1 and top - nearest > CLOSER * size:  # The rest ranked lower still.
+            break
     moved = home == NO_CLUSTER or (
         best != home and blocks.n_members[best] + blocks.n_members[home] > 0
     )

@@ -47,12 +47,13 @@ def _of_categories(groups: Array, column: Column) -> Iterator[Marker]:
 
 def _of_numbers(groups: Array, column: Column) -> Iterator[Marker]:
     """By Wilcoxon's rank-sum test, in its normal approximation."""
-    from scipy.stats import norm, rankdata
+    from scipy.special import log_ndtr  # scipy.stats would take most of a second to import.
 
     values = column.values[column.known]
     groups = groups[column.known]
     n = len(values)
-    ranks = rankdata(values) - (n + 1) / 2
+    _, places, ties = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = (ties.cumsum() - (ties - 1) / 2)[places] - (n + 1) / 2
     sizes = np.bincount(groups)
     rank_sums = np.bincount(groups, ranks)
     sums = np.bincount(groups, values)
@@ -63,7 +64,7 @@ def _of_numbers(groups: Array, column: Column) -> Iterator[Marker]:
         outside = (sums.sum() - sums[group]) / (n - sizes[group])
         if (inside - outside) * z > 0:  # Otherwise an outlier would make the means mislead.
             yield Marker(
-                int(group), column.name, "", inside, outside, np.log(2) + norm.logsf(abs(z))
+                int(group), column.name, "", inside, outside, np.log(2) + log_ndtr(-abs(z))
             )
 
 

@@ -43,9 +43,8 @@ WEIGHTED = make_normal_weights(POISSON, A, RATIO, ONE / 64, unit=UNIT, edges=100
 def predictive_and_bound(likelihood, block, new):
     likelihood.refresh()
     eight = Statistics(spread(block[0]), spread(block[1]), spread(block[2]), spread(block[3]))
-    added = Statistics(float(new[0]), float(new[1]), float(new[2]), float(new[3]))
-    bound = likelihood.bound_without_edges(eight, added.exposure)
-    bound += likelihood.bound_on_edges(eight, added)
+    bound = likelihood.bound_without_edges(eight, new.exposure)
+    bound += likelihood.bound_on_edges(eight, new)
     return likelihood.log_predictive(block, new), unpack(bound)[0]
 
 

@@ -8,7 +8,7 @@ from scipy.special import softmax
 
 import netclust_dist as nc
 from kernels.jit import kernel
-from kernels.moves.node_gibbs import draw_community, fill_log_priors, settle_in
+from kernels.moves.node_gibbs import assign_and_follow, draw_community, fill_log_priors
 from kernels.sbm.envelope import fill_bounds, set_envelope
 from kernels.sbm.node_counts import log_node_predictive, withdraw
 from kernels.variates import argmax
@@ -72,7 +72,7 @@ def weigh_and_draw(state, node, bounds, logs, counts, rng):
         counts[draw_community(state, 0, node, k, False, rng)] += 1
     for x in range(k):
         state.scratch.weights[x] = rng.random() * (logs[x] > -np.inf)
-    settle_in(state, 0, node, argmax(state.scratch.weights, k))
+    assign_and_follow(state, 0, node, argmax(state.scratch.weights, k))
 
 
 def visit(state, node, rng, *, draws):

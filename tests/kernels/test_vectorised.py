@@ -10,7 +10,16 @@ from kernels.cer.loud_noise import tabulate, tabulated_log_marginal
 from kernels.cer.noise import integrate, log_marginal, make_noise
 from kernels.compiler.lanes import LANES, load, padded, store
 from kernels.jit import kernel
-from kernels.vectorised import draw_from_padded_logs, exp_of_lags, log_gammas_of, logs_of
+from kernels.vectorised import (
+    draw_from_padded_logs,
+    exp_of_lags,
+    log_gammas_of,
+    logs_of,
+    logs_or_more,
+    rough_logs_or_more,
+    tabulate_log,
+    tabulate_log_gamma,
+)
 
 
 @kernel
@@ -19,6 +28,14 @@ def evaluate(x, out):
         store(out, (0, i), exp_of_lags(0.0 - load(x, (i,))))
         store(out, (1, i), logs_of(load(x, (i,))))
         store(out, (2, i), log_gammas_of(load(x, (i,))))
+        store(out, (3, i), logs_or_more(load(x, (i,))))
+        store(out, (4, i), rough_logs_or_more(load(x, (i,)), 1.0))
+
+
+@kernel
+def fill_tables(logs, log_gammas, start, step):
+    tabulate_log(logs, start, step)
+    tabulate_log_gamma(log_gammas, start, step)
 
 
 @kernel
@@ -33,11 +50,21 @@ def quick_marginal(noise, histogram, graphs):
 
 
 def test_exp_log_and_log_gamma_are_accurate():
-    x, out = np.geomspace(1e-7, 1e9, 8000), np.zeros((3, 8000))
+    x, out = np.geomspace(1e-7, 1e9, 8000), np.zeros((5, 8000))
     evaluate(x, out)
     assert out[0] == pytest.approx(np.exp(-x), abs=1e-13)
     assert out[1] == pytest.approx(np.log(x), abs=1e-13)
     assert out[2] == pytest.approx(gammaln(x), rel=1e-14, abs=1e-9)
+    for bounds, most in zip(out[3:], (0.007, 0.06), strict=True):
+        assert (bounds - np.log(x)).min() > -1e-14 and (bounds - np.log(x)).max() <= most
+
+
+@pytest.mark.parametrize(("start", "step"), [(0.01, 0.01), (0.5, 1.0), (700.0, 0.5)])
+def test_tables_are_accurate_to_their_last_entry(start, step):
+    fill_tables(*(tables := np.zeros((2, 5003))), start, step)
+    z = start + step * np.arange(5003)
+    assert tables[0] == pytest.approx(np.log(z), rel=0, abs=1e-14)
+    assert tables[1] == pytest.approx(gammaln(z), rel=1e-14, abs=1e-13)
 
 
 @pytest.mark.parametrize("n", [1, 7, 8, 9, 43])

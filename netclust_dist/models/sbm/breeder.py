@@ -16,11 +16,19 @@ from kernels.search.mending import Effort
 from netclust_dist.models.base import Checkpoint
 from netclust_dist.models.members import Member
 from netclust_dist.models.sbm.data import BlockData
-from netclust_dist.models.sbm.grafts import Graft, graft_cluster, graft_communities
-from netclust_dist.models.sbm.search import BRIEF, USUAL, StartSearch
+from netclust_dist.models.sbm.grafts import (
+    Graft,
+    graft_cluster,
+    graft_communities,
+    in_unmatched_communities,
+)
+from netclust_dist.models.sbm.search import FEW, USUAL, StartSearch
 from netclust_dist.partitions import Contingency
 
-# A child costs about five collapsed sweeps, of which most children that fail spare two.
+# A child that takes some communities. They hold a quarter of the nodes on average.
+LOCAL_MENDING = Effort(local_sweeps=3, splits=2, scans=0)
+LOCAL_SCORING = Effort(scans=3, scans_locally=True)  # The first scan only settles the labels.
+# A child with other clusters costs about five collapsed sweeps of those, or three if it fails.
 MENDING = Effort(local_sweeps=2, splits=2, sweeps=6, scans=1)
 SETTLING = Effort(sweeps=6, scans=2)
 RESCORING = Effort(sweeps=8, scans=4)
@@ -72,7 +80,7 @@ class BlockBreeder:
 
     def found(self, number: int, rng: Generator) -> Member:
         """The first searches in full: brief ones may all misplace the same faint network."""
-        search = StartSearch(self.data, rng, rounds=BRIEF if number else USUAL)
+        search = StartSearch(self.data, rng, rounds=FEW if number else USUAL)
         labels = self.search(search, number)
         every = np.arange(labels["cluster"].max() + 1)
         return self._scored(self._run(self._unchanged(labels), every, SETTLING, rng)[0], rng)
@@ -113,25 +121,28 @@ class BlockBreeder:
         return graft._replace(labels=StartSearch(self.data, rng).merge_down(labels))
 
     def _with_communities(self, parent: Member, partner: Member, rng: Generator) -> Member:
-        """A graft in each cluster. The clusters are independent, so each keeps its own or not."""
+        """A graft in each cluster. The clusters are independent, so each keeps its own or not.
+
+        Child and parent are scored on the nodes where they differ, with all others held as they
+        are. That costs only those nodes, and the others add no noise to the difference.
+        """
         owner = self.data.graph.owner
         home = parent.labels["cluster"]
-        clusters, first = np.unique(home, return_index=True)
+        clusters = np.unique(home)
         graft = graft_communities(parent.labels, partner.labels, owner, clusters, rng)
-        labels, scores, _ = self._run(self._within_cap(graft, rng), clusters, MENDING, rng)
-        before = parent.labels[SCORES][first]
-        if not (hopeful := clusters[scores[:, 0] > before - MOST_NATS_BEHIND]).size:
+        labels = self._run(self._within_cap(graft, rng), clusters, LOCAL_MENDING, rng)[0]
+        differs = in_unmatched_communities(parent.labels, labels, owner)
+        if not (hopeful := np.unique(home[owner[differs]])).size:
             return parent
-        labels, scores, _ = self._run(self._unchanged(labels), hopeful, SETTLING, rng)
+        scored = differs | graft.changed
+        labels, after, _ = self._run(Graft(labels, scored), hopeful, LOCAL_SCORING, rng)
+        _, before, _ = self._run(Graft(parent.labels, scored), hopeful, LOCAL_SCORING, rng)
         gains = np.zeros(len(clusters))
-        gains[hopeful] = np.maximum(scores.mean(axis=1) - before[hopeful], 0)
+        gains[hopeful] = np.maximum((after - before)[:, 1:].mean(axis=1), 0)
         community = np.where(
             gains[home[owner]] > 0, labels["community"], parent.labels["community"]
         )
-        child = {
-            "community": community,
-            SCORES: parent.labels[SCORES] + gains[home],
-        }
+        child = {"community": community, SCORES: parent.labels[SCORES] + gains[home]}
         return self._child(parent, child, parent.score + gains.sum())
 
     def _with_networks(self, parent: Member, partner: Member, rng: Generator) -> Member:

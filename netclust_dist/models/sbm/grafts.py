@@ -9,6 +9,7 @@ from kernels.jit import Array
 from netclust_dist.models.base import Checkpoint
 
 LOST = 0.3  # A community that gives up more than this share of its nodes is mended too.
+MATCHED = 0.8  # the Jaccard index from which two starts are taken to have the same community
 
 
 class Graft(NamedTuple):
@@ -27,6 +28,20 @@ def _unlikeness(overlaps: Array) -> Array:
     sizes = overlaps.sum(axis=1)
     unions = np.maximum(sizes[:, None] + overlaps.sum(axis=0) - overlaps, 1)
     return (1 - (overlaps / unions).max(axis=1)) * (sizes > 0)
+
+
+def in_unmatched_communities(one: Checkpoint, other: Checkpoint, owner: Array) -> Array:
+    """By node: whether either of two starts with the same clusters has it in a community that the
+    other lacks."""
+    home = one["cluster"][owner]
+    ours, theirs = (
+        np.unique(start["community"] * len(owner) + home, return_inverse=True)[1]
+        for start in (one, other)
+    )
+    cells = np.unique(ours * len(owner) + theirs, return_inverse=True)[1]
+    our_size, their_size, shared = (np.bincount(each)[each] for each in (ours, theirs, cells))
+    is_matched = shared >= MATCHED * (our_size + their_size - shared)
+    return ~(np.isin(ours, ours[is_matched]) & np.isin(theirs, theirs[is_matched]))
 
 
 def _pick(weights: Array, rng: Generator) -> int:

@@ -17,9 +17,8 @@ from netclust_dist.networks import Networks
 # A chain's population. Work is counted as `sweep_cost` is. These hold the search to about three
 # times the cost of the default sweeps, and leave a single search from about 60,000 nodes on.
 GENERATIONS = 8, 72  # what the limit on them is, at least and at most
-# With degree correction a child costs twice as much, and the chains differ even after 72
-# generations. On political blogs, these gain about two thirds of what those do.
-DEGREE_CORRECTED_GENERATIONS = 18
+# With degree correction the chains differ even after 72 generations, and the first ones gain most.
+DEGREE_CORRECTED_GENERATIONS = 28
 FOUNDING_WORK = 200_000  # members × cost
 BREEDING_WORK = 2_000_000  # children × cost
 

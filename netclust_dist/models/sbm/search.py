@@ -40,14 +40,16 @@ class Rounds(NamedTuple):
 
     most: int
     thorough: int  # that follow once hardly any network moves
+    are_brief: bool = False  # whether the others make only the likeliest trials
 
 
-# On samples of 80 social networks. Pooled chains repeat better for each second after 6 rounds than
-# after 3. After 24, a search is further above one of 8 than a whole population is.
-BRIEF = Rounds(most=3, thorough=0)  # for a founder, which has others to make up for it
-QUICK = Rounds(most=6, thorough=0)
+# On samples of 80 social networks. From 4 rounds on, pooled chains are as accurate, and more chains
+# repeat better for each second than more rounds. After 24, a search is further above one of 8 than
+# a whole population is.
+FEW = Rounds(most=3, thorough=0)  # for a founder, which has others to make up for it
+QUICK = Rounds(most=4, thorough=0, are_brief=True)
 USUAL = Rounds(most=8, thorough=3)
-LONG = Rounds(most=24, thorough=3)
+LONG = Rounds(most=24, thorough=3, are_brief=True)
 
 
 def is_huge(networks: int, edges: int) -> bool:
@@ -280,12 +282,18 @@ class StartSearch:
         *,
         may_change_cluster: bool,
         tries: int,
+        are_brief: bool = False,
     ) -> tuple[int, Checkpoint]:
         """Offer these networks other clusters, and regroup. Also returns how much changed."""
 
         def step(state: State, _: Slots) -> int:
             trials = make_trials(
-                state, alone, may_change_cluster=may_change_cluster, regroups=True, tries=tries
+                state,
+                alone,
+                may_change_cluster=may_change_cluster,
+                regroups=True,
+                tries=tries,
+                are_brief=are_brief,
             )
             changes = search_clusters(state, trials, self.rng.permutation(networks), self.rng)
             search_communities(state, trials.parameters, 10, 1, 0, False, np.zeros(0), self.rng)
@@ -303,8 +311,14 @@ class StartSearch:
         nodes = np.diff(self.data.graph.starts)[networks].sum()
         for _ in range(np.clip(VISITS // nodes, FEWEST_ROUNDS, self.rounds.most)):
             tries = TRIES if calm else 1
+            are_brief = self.rounds.are_brief and may_change_cluster and not calm
             changes, labels = self._round(
-                labels, alone, networks, may_change_cluster=may_change_cluster, tries=tries
+                labels,
+                alone,
+                networks,
+                may_change_cluster=may_change_cluster,
+                tries=tries,
+                are_brief=are_brief,
             )
             calm = calm + 1 if changes <= len(networks) / 50 else 0
             if calm > self.rounds.thorough:
