@@ -68,7 +68,7 @@ def draw_community(
 
 @inline
 def _chance_of(state: State, cluster: int, node: int, candidates: int, drawn: int) -> float:
-    """The probability of what `draw_community` drew. Unlikely candidates count with their bounds."""
+    """The probability of what was just drawn. Unlikely candidates count with their bounds."""
     logs = state.scratch.log_weights
     top = largest_in(logs, candidates)
     for x in range(candidates):
@@ -125,7 +125,10 @@ def update_node(
 
 @jit
 def update_nodes(state: State, network: int, greedy: bool, rng: Generator) -> float:
-    """Redraw each node of a network in turn. Returns the log probability of the outcome."""
+    """Redraw each node of a network in turn. Returns the log probability of the outcome.
+
+    That of a `greedy` sweep is 0.
+    """
     cluster = state.blocks.cluster[network]
     set_envelope(state, network)
     log_q = 0.0

@@ -48,7 +48,7 @@ def _sweep_nodes(
     state: State, parameters: Parameters, networks: Array, schedule: Schedule, rng: Generator
 ) -> None:
     """Where blocks are large, a sweep given η mixes nearly as well as a collapsed one, at a
-    tenth of the cost. Only a collapsed one opens and closes communities, and frees the tiny ones
+    quarter of the cost. Only a collapsed one opens and closes communities, and frees the tiny ones
     from an η that fits them too well."""
     nodes = count_groups(state.blocks.sizes[state.blocks.cluster[networks[0]]], 0, 1)[1]
     is_large = nodes >= schedule.large

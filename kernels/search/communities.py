@@ -62,7 +62,7 @@ def settle(
     if nodes < LARGE:
         sweep_and_score(state, networks, sweeps, greedy=False, rng=rng)
         return
-    for _ in range(2 * sweeps):  # Such a sweep costs a fifth as much or less, and moves less far.
+    for _ in range(2 * sweeps):  # Such a sweep costs a quarter as much, and moves less far.
         sweep_given_parameters(state, parameters, networks, rng)
 
 

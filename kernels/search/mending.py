@@ -34,14 +34,15 @@ class Effort(NamedTuple):
 
 @jit
 def _scan(state: State, cluster: int, nodes: Array, with_chance: bool, rng: Generator) -> float:
-    """Of some nodes, network by network. Returns the log probability of the outcome, if asked."""
+    """Redraw nodes that come network by network. Returns the log of `update_node`'s chances."""
     network = -1
     log_q = 0.0
     for node in nodes:
         if network != state.graph.owner[node]:
             network = state.graph.owner[node]
             set_envelope(state, network)
-        log_q += log(update_node(state, cluster, node, False, with_chance, rng))
+        chance = update_node(state, cluster, node, greedy=False, with_chance=with_chance, rng=rng)
+        log_q += log(chance)
     return log_q
 
 

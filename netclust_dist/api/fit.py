@@ -53,9 +53,11 @@ def fit(
         model: Such as `NSBM()`.
         out: The run's folder or URL. By default a temporary folder, which lasts as long as this
             process. `Run.save` keeps such a run.
-        chains: 4; or 8 in the first round of `until_stable`, if they have no populations.
-        warmup: Sweeps before the first draw: 500, or with `until_stable` 250.
-        draws: That each chain keeps: 1000; with `until_stable` 400, or 100 if it is not bred.
+        chains: 4, or up to 32 with `quick`. The first round of `until_stable` has 8 if they have
+            no populations.
+        warmup: Sweeps before the first draw: 500; 30 with `quick`, and 250 with `until_stable`.
+        draws: That each chain keeps: 1000, or 30 with `quick`. With `until_stable` 400, or 100
+            with `population=1`.
         thin: Sweeps for each draw: 1, or up to 12 for a small input if no lengths are given.
         population: The searches that each chain crosses to find its start: 8, fewer for a large
             input, and 1 for `NSBM` on a collection. 1 is a single search.
@@ -69,8 +71,9 @@ def fit(
         max_chains: The limit of that: by default 64, or 16 if they have populations.
         start: An earlier run of this model, on some of these networks. The chains go on from its
             last states in place of a search, and the groups keep its numbers.
-        engine: "ray", or "inline" for this process alone.
-        workers: At most so many at once. By default, all CPUs.
+        engine: "ray", or "inline" for this process alone. By default "ray"; but a quick fit that
+            is given no Ray cluster runs inline, on all CPUs.
+        workers: At most so many at once. By default all CPUs, or one with `engine="inline"`.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
         overwrite: Replace a run that is at `out`.
         report: Whether to draw report.html. `summarize` can add it later.

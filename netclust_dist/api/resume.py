@@ -55,8 +55,8 @@ def resume(
         chains: A new total.
         until_stable: Add chains of the run's own length until the estimate is stable.
         max_chains: The limit of that: by default as before, or as in `fit`.
-        engine: "ray", or "inline" for this process alone.
-        workers: At most so many at once. By default, all CPUs.
+        engine: As for `fit`.
+        workers: As for `fit`.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
         progress: It is called after each segment.
 

@@ -37,7 +37,7 @@ def study(
         seed: In place of the study's own.
         overwrite: Replace a study that is at `out`.
         engine: "ray", or "inline" for this process alone.
-        workers: At most so many at once. By default, all CPUs.
+        workers: As for `fit`.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
         progress: It is called with the number of fits that are done, and the number in all.
 

@@ -32,7 +32,7 @@ def summarize(
         run: A `Run`, or its folder or URL.
         loss: "vi", "vi-lb" or "binder". By default the run's.
         engine: "ray", or "inline" for this process alone.
-        workers: At most so many at once. By default, all CPUs.
+        workers: As for `fit`.
         address: Of a Ray cluster to join. By default `RAY_ADDRESS`, or else a Ray of our own.
 
     Examples:

@@ -27,13 +27,14 @@ class _Workers:
             thread.start()
 
     def _work(self) -> None:
-        while turn := self._tasks.get():
-            sequence, task = turn
-            try:
-                outcome = task.function(task.shared, *task.arguments)
-            except BaseException as error:
-                outcome = error
-            self._outcomes.put((sequence, outcome))
+        with suppress(SystemExit):  # from `dismiss`
+            while turn := self._tasks.get():
+                sequence, task = turn
+                try:
+                    outcome = task.function(task.shared, *task.arguments)
+                except BaseException as error:
+                    outcome = error
+                self._outcomes.put((sequence, outcome))
 
     def submit(self, turn: tuple[TaskSequence, Task]) -> None:
         self._tasks.put(turn)

@@ -18,11 +18,15 @@ from netclust_dist.options import Options, option
 class EngineOptions(Options):
     engine: str | None = option(
         None,
-        "Where the work runs. A quick fit that is given no Ray cluster runs inline, in threads.",
+        "Where the work runs. By default a quick fit starts no Ray, and runs inline on all CPUs.",
         choices=("ray", "inline"),
         otherwise="ray",
     )
-    workers: int | None = option(None, "At most this many at once (default: all CPUs).", at_least=1)
+    workers: int | None = option(
+        None,
+        "At most this many at once (default: all CPUs, or 1 with --engine inline).",
+        at_least=1,
+    )
     address: str | None = option(None, "A Ray cluster to join (default: RAY_ADDRESS, or our own).")
 
     def __post_init__(self) -> None:
@@ -38,7 +42,9 @@ class EngineOptions(Options):
     def for_brief_work(self) -> "EngineOptions":
         """Starting a Ray of our own would take as long as such work, and offer no more CPUs."""
         has_cluster = self.address or os.environ.get("RAY_ADDRESS") or _is_connected()
-        return self if self.engine or has_cluster else replace(self, engine="inline")
+        if self.engine or has_cluster:
+            return self
+        return replace(self, engine="inline", workers=self.workers or usable_cpus())
 
 
 def _is_connected() -> bool:
@@ -55,7 +61,7 @@ def launched(options: EngineOptions) -> Iterator[Engine]:
     with ExitStack() as stack:
         stack.enter_context(noting_compilation(notice))
         if options.engine == "inline":
-            yield InlineEngine(min(usable_cpus(), options.workers or sys.maxsize))
+            yield InlineEngine(min(usable_cpus(), options.workers or 1))
             return
         address = options.address or os.environ.get("RAY_ADDRESS")
         cpus = None

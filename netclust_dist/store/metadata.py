@@ -4,6 +4,7 @@ They are built in memory, so that they reach the folder in a safe order, the roo
 """
 
 import json
+import threading
 import warnings
 import zlib
 from collections.abc import Callable, Iterator, MutableMapping
@@ -20,6 +21,7 @@ from netclust_dist.store.layout import LEVEL, Manifest
 
 INPUT = "constant_data"
 _CODEC = ZstdCodec(level=LEVEL, checksum=True)
+_FILTERING = threading.Lock()  # All threads share the filters of warnings.
 
 
 def input_arrays(networks: Networks) -> dict[str, tuple[Array, tuple[str, ...]]]:
@@ -103,7 +105,7 @@ def build(manifest: Manifest, networks: Networks, with_input: bool) -> dict[str,
         put("sample_stats/move", np.array(manifest.moves, object), ("move",), 8)
     for name, (values, dimensions) in input_arrays(networks).items():
         put(f"{INPUT}/{name}", values, dimensions, min(len(values), 2**20), with_input)
-    with warnings.catch_warnings(action="ignore"):  # that consolidation is an extension of v3
+    with _FILTERING, warnings.catch_warnings(action="ignore"):  # that this is an extension of v3
         zarr.consolidate_metadata(root.store)
     return {key: content.to_bytes() for key, content in files.items()}
 

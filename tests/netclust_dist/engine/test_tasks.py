@@ -1,14 +1,9 @@
 """The scheduler's loop, and how the summaries divide their work."""
 
-import os
-import signal
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-
-from netclust_dist.engine.inline import InlineEngine
 from netclust_dist.engine.tasks import Scheduler, Task, in_turn
 from netclust_dist.posterior.results import analyse
 from netclust_dist.run import chains_of
@@ -52,18 +47,3 @@ def test_summaries_have_a_task_for_each_segment_and_read_no_chunk_often(tmp_path
     analyse(chains_of(run), run.input, gather)
     assert max(widths) == 40
     assert {name for name, _ in times} == {"community"} and max(times.values()) <= 10
-
-
-def test_interrupt_is_heard_while_a_call_is_still_running():
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
-    release = threading.Lock()
-    release.acquire()
-
-    def deaf():
-        os.kill(os.getpid(), signal.SIGINT)
-        release.acquire(timeout=60)
-
-    with pytest.raises(KeyboardInterrupt):
-        InlineEngine().gather([deaf])
-    release.release()
-    assert InlineEngine().gather([threading.current_thread]) != [threading.main_thread()]

@@ -203,17 +203,17 @@ def test_leaving_out_a_column_joins_communities_that_only_it_had_split(rng):
 
 
 def test_clusters_that_follow_size_give_way_to_the_kinds():
-    sizes = np.tile([20, 20, 20, 80, 80, 80], 2)
+    sizes = np.tile([20, 20, 20, 60, 60, 60], 2)
     kind = np.arange(12) // 6
     graphs = [
-        nx.planted_partition_graph(2, n, *np.roll([8 / n, 1 / n], k), seed=seed)
+        nx.planted_partition_graph(2, n, *np.roll([12 / n, 1 / n], k), seed=seed)
         for seed, (n, k) in enumerate(zip(sizes.tolist(), kind, strict=True))
     ]
     warned = fit(graphs, nc.NSBM())
     share = adjusted_r_squared(np.log(sizes), warned.networks["cluster"])
     assert f"size ({share:.0%} of its variance)" in misfit(warned)
     assert_helps("--clusters", warned, fit(graphs, nc.NSBM(clusters=2)), kind)
-    large = np.flatnonzero(sizes == 80)
+    large = np.flatnonzero(sizes == 60)
     assert accuracy(fit([graphs[j] for j in large], nc.NSBM()), kind[large]) == 1
 
 
