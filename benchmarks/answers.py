@@ -19,7 +19,8 @@ from netclust_dist.run import labels_of
 from tests.reference import DATA
 
 SEEDS = (101, 102)
-FITS = {"--quick inline": ["--quick", "--engine", "inline"], "--quick": ["--quick"], "default": []}
+FITS = {"--quick": ["--quick"], "default": []}
+ON_RAY = {"--quick --engine ray": ["--quick", "--engine", "ray"]}
 READ_EDGES = """
 import csv, random, sys
 edges = [(row["source"], row["target"]) for row in csv.DictReader(open(sys.argv[1]))]
@@ -73,7 +74,7 @@ def single():
     for name in ("polblogs", "email_eu_core"):
         networks = nc.read_networks(edges := _edge_table(name))
         truth = read_truth(DATA / name, networks).community
-        for fit, flags in FITS.items():
+        for fit, flags in (FITS | ON_RAY).items():
             arguments = ["dpsbm", edges, "--degree-corrected", *flags]
             _measure(f"{name}, {fit}", partial(_ours, arguments), truth)
         for peer, program in PEERS.items():
@@ -103,5 +104,21 @@ def collections():
         show(f"their means, {fit}", *np.mean(measured, axis=0))
 
 
+def modes():
+    """How high the default's populations climb, beside single searches."""
+    show("plain dpsbm, over three seeds", "seconds", "log joint", "its range")
+    for name in ("polblogs", "email_eu_core"):
+        edges = _edge_table(name)
+        for fit, flags in {"default": [], "--population 1": ["--population", 1]}.items():
+            seconds, means = [], []
+            for seed in (*SEEDS, 103):
+                out = scratch() / "run"
+                seconds.append(
+                    netclust("fit", "dpsbm", edges, *flags, "--seed", seed, "-o", out).seconds
+                )
+                means += nc.open_run(out).summary["diagnostics"]["log_joint"]["chain_means"]
+            show(f"{name}, {fit}", np.mean(seconds), np.mean(means), np.ptp(means))
+
+
 if __name__ == "__main__":
-    main(single, collections)
+    main(single, collections, modes)

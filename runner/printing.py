@@ -7,7 +7,7 @@ import click
 
 from netclust_dist.partitions import SCORES
 from netclust_dist.report import words
-from netclust_dist.run import Run, has_chains
+from netclust_dist.run import Run
 from netclust_dist.store.folder import open_folder
 from netclust_dist.store.outputs import REPORT, read_summary
 from runner.progress import printable
@@ -31,7 +31,9 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]], more: int = 0) -
 def results(run: Run, place: object) -> None:
     click.echo(f"{words.headline(run)}.\n")
     table(*words.groups(run, 10, 2))
-    converged = words.convergence(run.summary["diagnostics"]) if has_chains(run) else None
+    converged = (
+        words.convergence(run.summary["diagnostics"]) if words.shows_convergence(run) else None
+    )
     for sheet in filter(None, (words.undecided(run, 5), words.relevance(run, 5), converged)):
         click.echo()
         table(*sheet)

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from math import floor
 from typing import Protocol
 
 import click
@@ -58,7 +59,7 @@ class Lines:
         if not left or now - self._said_at > pause:
             self._said = share
             self._said_at = now
-            click.echo(f"{share:4.0%}  {_with_time(text, left)}", err=True)
+            click.echo(f"{floor(100 * share):3}%  {_with_time(text, left)}", err=True)
 
     def part(self, name: str, done: int, total: int, text: str) -> None:
         pass

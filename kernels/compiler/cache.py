@@ -7,6 +7,8 @@ import os
 import shutil
 import sys
 import tempfile
+import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,6 +21,18 @@ from numba.core.runtime import rtsys
 
 CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).parents[1]
+
+
+class _Waiting(threading.local):
+    seconds = 0.0  # that this thread has spent on compiling kernels, or on loading them
+
+
+_WAITING = _Waiting()
+
+
+def working_clock() -> float:
+    """In seconds. It stands still while this thread waits for a kernel to be compiled or loaded."""
+    return time.perf_counter() - _WAITING.seconds
 
 
 def fingerprint(package: Path) -> str:
@@ -142,6 +156,7 @@ def compile_once(dispatcher: Any) -> None:
     function = dispatcher.py_func
 
     def in_turn(signature: Any) -> Any:
+        started = working_clock()
         collecting = gc.isenabled()
         gc.disable()  # The compiler makes millions of objects, and keeps most.
         try:
@@ -149,6 +164,7 @@ def compile_once(dispatcher: Any) -> None:
             with FileLock(CACHE / name, is_singleton=True):
                 return compile_or_load(signature)
         finally:
+            _WAITING.seconds += working_clock() - started
             if collecting:
                 gc.enable()
 

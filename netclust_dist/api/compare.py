@@ -102,9 +102,8 @@ def compare(
     Returns:
         A table `candidate, bits, standard_error, auc, seconds`, best first. The error is that of
         the difference from the best. `seconds` is the time of the candidate's short chains,
-        summed over chains and hidings, with that of any kernels which they were first to load or
-        compile. The table's `attrs` hold the `chosen` candidate, those that are `tied` for best,
-        the `command` that fits the chosen one, and `notes`.
+        summed over chains and hidings. The table's `attrs` hold the `chosen` candidate, those
+        that are `tied` for best, the `command` that fits the chosen one, and `notes`.
 
     Examples:
         >>> models = ["dpsbm", nc.DPSBM(communities=1)]

@@ -73,6 +73,7 @@ def launched(options: EngineOptions) -> Iterator[Engine]:
             join(address)
             stack.callback(sys.modules["ray"].shutdown)
         else:
+            log.info("Starting Ray.")
             cpus = stack.enter_context(embedded_ray(options.workers))
         from netclust_dist.engine.ray.pool import RayEngine
 

@@ -24,7 +24,7 @@ class Progress(NamedTuple):
     sweeps: int
     total: int
     log_joint: float | None = None
-    seconds: float = 0.0  # that the last segment or step of the search took, on all its workers
+    seconds: float = 0.0  # that the last segment or step of the search took, but for compiling
     generation: int = 0  # the steps of its search that are done
     generations: int = 0  # the steps that are expected in all; 0 once the search is over
     founding: int = 0  # how many of the first steps found a population, which is slow
@@ -75,8 +75,8 @@ class Forecast:
             self._paces[START].append(report.seconds)
 
     def _seconds_each(self) -> list[float]:
-        # The first work of each kind may include compiling, which a median ignores. Generations
-        # differ too much in cost for one.
+        # A worker's first task also prepares the input, which a median ignores. Generations differ
+        # too much in cost for one.
         founding, _, start, sweep = (median(pace or [0.0]) for pace in self._paces)
         generation = mean(self._paces[GENERATION] or [0.0])
         return [

@@ -5,9 +5,9 @@ Each task is a pure function, as a segment is, and each step is stored before th
 
 from collections.abc import Callable, Generator
 from functools import partial
-from time import perf_counter
 from typing import Any
 
+from kernels.compiler.cache import working_clock
 from netclust_dist.engine.attempts import retried
 from netclust_dist.engine.segments import Job
 from netclust_dist.engine.tasks import Task, TaskSequence
@@ -22,10 +22,10 @@ Report = Callable[[int, int, float], None]
 def _run_task(job: Job, work: Work, place: tuple[int, ...], lease: Lease) -> tuple[Any, float]:
     """The work's outcome and its seconds. Its `place` in the searches gives its random stream."""
     job.confirm_store(lease)
-    started = perf_counter()
+    started = working_clock()
     plan = job.store.manifest.plan
     rng = stream(plan.seed, BREEDING, plan.replicate, *place)
-    return work(job.data, rng), perf_counter() - started
+    return work(job.data, rng), working_clock() - started
 
 
 def _run_step(

@@ -3,11 +3,11 @@
 import os
 import threading
 from dataclasses import dataclass, field
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from kernels.compiler.cache import working_clock
 from netclust_dist.models.base import Checkpoint, Model
 from netclust_dist.models.continuing import continued
 from netclust_dist.models.search import Work
@@ -102,7 +102,7 @@ def run_segment(
     store = job.store
     model = job.model
     plan = job.store.manifest.plan
-    started = perf_counter()
+    started = working_clock()
     rng = stream(plan.seed, SAMPLING, plan.replicate, chain, segment)
     place = Place(chain, segment, plan.rows(segment))
     draws = {}
@@ -129,6 +129,6 @@ def run_segment(
     return Receipt(
         segment,
         log_joint,
-        perf_counter() - started,
+        working_clock() - started,
         checkpoint if len(checkpoint) < SMALL else None,
     )

@@ -10,7 +10,7 @@ from netclust_dist.posterior.confidence import SURE
 from netclust_dist.posterior.diagnostics import diagnose, statistics_of
 from netclust_dist.posterior.draws import Gather
 from netclust_dist.posterior.point_estimate import Points
-from netclust_dist.posterior.rounds import Level, Round, judge
+from netclust_dist.posterior.rounds import TARGET, Level, Round, judge
 from netclust_dist.posterior.stability import REPEATS
 from netclust_dist.store.chains import StoredChains
 
@@ -52,8 +52,11 @@ def trust_in(
     )
     end = (last_round or judged).end
     holding = {name: point.sure_labels_hold for name, point in levels.items()}
+    repeats = verdict.whether_it_repeats(judged.stability, judged.stabilities)
+    if REPEATS <= (judged.stability or 0) < TARGET:  # Under that, a warning says why.
+        repeats = f"{repeats} {verdict.why_rounds_ended(end, TARGET)}".strip()
     sentences = {
-        "repeats": verdict.whether_it_repeats(judged.stability, judged.stabilities),
+        "repeats": repeats,
         "sure_labels": verdict.how_sure_labels_hold(holding),
         "mixed": verdict.QUICK if manifest.quick else verdict.whether_mixed(diagnostics),
     }

@@ -20,7 +20,7 @@ EXCESS = 0.1  # bits by which their draws differ more than one chain's do
 SEPARATED = 5.0  # Four chains in one mode exceed this one time in 500.
 WAYS_ON = {
     None: "To add chains until it is stable, use --until-stable, in fit or resume.",
-    "max_chains": "It stopped at --max-chains. Resume it with --until-stable and a larger one.",
+    "max_chains": "It reached its limit. Resume it with --until-stable and a larger --max-chains.",
     "cut": "Add chains to the fit (resume --until-stable), and cut it again.",
     "tied": "Two answers stay tied, so more chains would not help. undecided.csv has the odds.",
 }
@@ -49,6 +49,12 @@ def whether_it_repeats(stability: float | None, stabilities: Mapping[str, float 
     if alike and differing:
         how = f"much the same {joined(alike)}, but noticeably different {joined(differing)}"
     return f"Another seed would give {how}: expect an ARI of {aris}."
+
+
+def why_rounds_ended(end: str | None, target: float) -> str:
+    """Empty unless --until-stable ended short of its target."""
+    cause = {"max_chains": "at --max-chains", "tied": "with two answers tied"}.get(end or "")
+    return f"The rounds ended {cause}, short of a stability of {target}." if cause else ""
 
 
 def how_sure_labels_hold(shares: Mapping[str, float | None]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from netclust_dist.errors import counted, joined
 from netclust_dist.io.recorded import input_words
+from netclust_dist.models.sbm.sampled import SampledBlockModel
 from netclust_dist.networks import Networks
 from netclust_dist.options import as_flags
 from netclust_dist.posterior.confidence import SURE
@@ -20,6 +21,12 @@ LOSSES = {
     "vi-lb": "variation of information, by its lower bound",
     "binder": "Binder loss",
 }
+CONCENTRATIONS = {
+    "cluster_concentration": "clusters",
+    "community_concentration": "communities",
+    "layer_concentration": "groups within a layer",
+}
+BETA = "Beta({:g}, {:g})"
 DISTANCES = {
     "descriptors": "five standardised descriptors of each network (the logarithms of its nodes and "
     "of its mean degree, its transitivity, the coefficient of variation of its degrees, and its "
@@ -48,8 +55,13 @@ class _Paragraph:
     def of_the_model(self) -> Iterator[str]:
         model = self.model
         version = self.summary["versions"]["netclust-dist"]
-        yield f"The data were {words.data(self.run)}."
-        yield f"Model: {model.title} {self.cite(model.name)}, fitted with netclust-dist {version}."
+        yield f"The data comprised {words.data(self.run)}."
+        if (self.run.input.rules or {}).get("unused_weights"):
+            yield "The edges' weights were not modelled."
+        yield (
+            f"We fitted the model “{model.title}” {self.cite(model.name)} with netclust-dist "
+            f"{version}."
+        )
         if model.has_order:
             yield "The networks were modelled as a sequence."
         if model.corrects_degrees:
@@ -62,8 +74,27 @@ class _Paragraph:
             if count := self.settings.get(groups):
                 bound = "exactly" if model.greedy and groups == "clusters" else "at most"
                 yield f"The number of {groups} was {bound} {count}."
+        if "covariate_relevance.csv" in self.summary["files"]:
+            names = self.run.table("covariate_relevance")["covariate"]
+            yield f"The nodes' covariates were {joined(f'“{name}”' for name in names)}."
+
+    def of_the_priors(self) -> Iterator[str]:
+        settings = self.settings
+        fixed = [
+            f"a concentration of {settings[name]:g} for the {groups}"
+            for name, groups in CONCENTRATIONS.items()
+            if settings.get(name)
+        ]
+        if edges := settings.get("edge_prior"):
+            prior = "Gamma(shape {:g}, rate {:g})" if self.model.corrects_degrees else BETA
+            fixed.append(f"{prior.format(*edges)} for each block's density")
+        has_noise_level = not (self.model.weights or settings.get("pairwise"))
+        if has_noise_level and (noise := settings.get("noise_prior")):
+            fixed.append(f"{BETA.format(*noise)}, cut at ½, for each cluster's noise level")
+        if fixed:
+            yield f"The priors had {joined(fixed)}."
         if "priors.csv" in self.summary["files"]:
-            yield "Priors that were not fixed were learned on grids."
+            yield "Parameters of the priors that were not fixed were learned on grids."
 
     def of_the_chains(self) -> Iterator[str]:
         settings = self.settings
@@ -78,6 +109,8 @@ class _Paragraph:
                 "Each chain started from the best of its own population of up to "
                 f"{settings['population']} greedy searches, which exchanged communities."
             )
+        elif isinstance(self.model, SampledBlockModel) and self.model.can_breed:
+            yield "Each chain started from a greedy search of its own."
         yield (
             f"We ran {counted(settings['chains'], 'chain')} of the sampler “{self.model.sampler}”, "
             f"each with {settings['warmup']:,} sweeps of warm-up and "
@@ -145,8 +178,8 @@ class _Paragraph:
         if moved := search.get("folded"):
             items = counted(moved, "network" if variable == "cluster" else "node")
             yield (
-                f"Where no member of a {variable} had a confidence of {SURE}, its members were "
-                f"given the {variable} that held them in the most draws, which moved {items}."
+                f"Where no member of a {variable} had a confidence of {SURE} or more, its members "
+                f"were given the {variable} that held them in the most draws, which moved {items}."
             )
 
     def of_the_estimate(self) -> Iterator[str]:
@@ -196,6 +229,7 @@ def methods(run: Run) -> tuple[str, list[str]]:
     paragraph = _Paragraph(run)
     sentences = [
         *paragraph.of_the_model(),
+        *paragraph.of_the_priors(),
         *paragraph.of_the_chains(),
         *paragraph.of_the_cut(),
         *paragraph.of_the_estimate(),

@@ -143,7 +143,7 @@ def render(run: Run) -> str:
         column_notes=[note for part in columns for column in part for note in column.notes],
         blocks=_pictures(run, *BLOCKS),
         tables=tables,
-        convergence=convergence if has_chains(run) else None,
+        convergence=convergence if words.shows_convergence(run) else None,
         r_hat=R_HAT,
         doubts=_pictures(
             run, "similarity", *(("traces", "group_counts") if has_chains(run) else ())

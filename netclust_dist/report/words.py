@@ -11,7 +11,7 @@ from netclust_dist.posterior.diagnostics import WORDS
 from netclust_dist.posterior.point_estimate import PLURALS
 from netclust_dist.posterior.stability import REPEATS
 from netclust_dist.posterior.verdict import HAVE_MIXED, QUICK
-from netclust_dist.run import Run, node_scopes
+from netclust_dist.run import Run, has_chains, node_scopes
 
 FIGURES = {
     "icl": "ICL",
@@ -95,7 +95,7 @@ def _groups_found(run: Run) -> str:
     if summary.get("shows_clusters") is False and counts["clusters"] == 1:
         return f"No sign of clusters among {networks}"
     found = f"{counted(counts['clusters'], 'cluster')} among {networks}"
-    found += f", of which {undecided:,} undecided" if undecided else ""
+    found += f" ({counted(undecided, 'undecided network')})" if undecided else ""
     if run.nodes is not None:
         found += f"; {communities}{' in all' if run.model.scope == 'cluster' else ''}"
     return found + _modules(run)
@@ -188,12 +188,14 @@ def undecided(run: Run, most: int) -> Sheet | None:
     rows = [
         [
             name(row),
+            str(getattr(row, group)),
             odds(row.first, row.first_probability),
             odds(row.second, row.second_probability),
         ]
         for row in table.head(most).itertuples()
     ]
-    return Sheet([f"undecided {item}", "is most often in", "or in"], rows, len(table) - len(rows))
+    header = [f"undecided {item}", f"its {group}", "the draws most often have it in", "or in"]
+    return Sheet(header, rows, len(table) - len(rows))
 
 
 def relevance(run: Run, most: int) -> Sheet | None:
@@ -248,6 +250,11 @@ def groups(run: Run, most: int, names: int) -> Sheet:
         rows.append([*row, f"{part['confidence'].mean():.2f}", _some(members, names)])
     header = [key, f"{item}s", *further, "confidence", "surest members"]
     return Sheet(header, rows, len(parts) - len(rows))
+
+
+def shows_convergence(run: Run) -> bool:
+    """The chains of a quick fit are not meant to agree, so their R-hat would only alarm."""
+    return has_chains(run) and not run.summary["settings"].get("quick")
 
 
 def convergence(diagnostics: dict[str, Any]) -> Sheet:

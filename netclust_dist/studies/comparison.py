@@ -112,9 +112,9 @@ class Comparison(Bench):
         options = model.given_options()
         fits = counted(self.study.size.replicates, "short fit")
         notes = [
-            f"The seconds are those of each candidate's {fits}, summed over the chains. They "
-            "include loading or compiling kernels, for the first candidate that needs them. A full "
-            "fit takes far longer; --quick shortens it."
+            f"The seconds are those of each candidate's {fits}, summed over the chains. More "
+            "bits mean a better prediction of the hidden edges. The command below takes far "
+            "longer, unless you add --quick to it."
         ]
         if model.weights and self.study.spec.get(DROPPED_PAIRS):
             options["threshold"] = 0

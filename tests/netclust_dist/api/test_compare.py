@@ -30,7 +30,7 @@ def test_simplest_of_the_best_is_chosen_and_the_comparison_resumes(tmp_path):
     assert summary["tied"] == table["candidate"][is_tied].tolist()
     assert summary["chosen"] == min(summary["tied"], key=lambda words: words.count("--")) == "dpsbm"
     assert nc.compare(networks, tmp_path, candidates=MODELS, **SHORT).equals(table)  # seconds too
-    assert "compiling" in summary["notes"][0]
+    assert "summed over the chains" in summary["notes"][0]
     with pytest.raises(nc.InputError, match=r"in its candidates\. .*overwrite"):
         nc.compare(networks, tmp_path, candidates=MODELS[:2], **SHORT)
     with pytest.raises(nc.InputError, match="in its input or how that was read"):

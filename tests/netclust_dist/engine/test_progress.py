@@ -1,7 +1,10 @@
 """The forecast of the time that is left."""
 
+from types import SimpleNamespace
+
 import pytest
 
+from kernels.compiler.cache import compile_once, working_clock
 from netclust_dist.engine.progress import Forecast, Progress
 from tests.samples import quick_fit
 
@@ -26,6 +29,20 @@ def test_forecast_is_exact_once_each_kind_of_work_has_been_timed(cpus):
     for n, report in enumerate(second[1:], start=2):
         truth = sum(later.seconds for later in second[n:])
         assert forecast.seconds_left(report, cpus) == pytest.approx(truth)
+
+
+def test_working_clock_stands_still_while_a_kernel_is_compiled(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("kernels.compiler.cache.time", SimpleNamespace(perf_counter=lambda: now[0]))
+
+    def compile_slowly(signature):
+        now[0] += 60
+
+    compile_once(dispatcher := SimpleNamespace(compile=compile_slowly, py_func=compile_slowly))
+    started = working_clock()
+    dispatcher.compile(())
+    now[0] += 2
+    assert working_clock() - started == pytest.approx(2)
 
 
 def test_fit_tells_the_time_left_while_it_searches_and_none_at_the_end(tmp_path):

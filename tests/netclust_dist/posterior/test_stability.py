@@ -92,11 +92,13 @@ def test_cluster_that_no_draw_has_is_folded_away_unless_a_loss_was_given(fit_wit
 
     run = fit_with(torn, **QUICK)
     assert run.networks["cluster"].nunique() == 2 and run.networks["confidence"][0] == 0.5
-    assert words.headline(run) == "2 clusters among 12 networks, of which 1 undecided"
-    assert words.undecided(run, 5).rows == [["0", "cluster 0 (50%)", "cluster 1 (50%)"]]
+    assert words.headline(run) == "2 clusters among 12 networks (1 undecided network)"
+    assert words.undecided(run, 5).rows == [
+        ["0", str(run.networks["cluster"][0]), "cluster 0 (50%)", "cluster 1 (50%)"]
+    ]
     obeyed = fit_with(torn, "obeyed", loss="vi", **QUICK)
     assert obeyed.networks["cluster"].nunique() == 3 and obeyed.networks["confidence"][0] == 0
-    assert words.headline(obeyed) == "3 clusters among 12 networks, of which 1 undecided"
+    assert words.headline(obeyed) == "3 clusters among 12 networks (1 undecided network)"
 
 
 def test_rounds_give_the_same_bytes_after_any_crash_and_on_any_number_of_cpus(

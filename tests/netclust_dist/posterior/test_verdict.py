@@ -85,6 +85,15 @@ def test_unstable_estimate_becomes_more_stable_with_the_advised_rounds():
     assert after.summary["stability"] > before + 0.05
 
 
+def test_rounds_that_end_at_their_limit_say_so_though_the_estimate_repeats(monkeypatch):
+    monkeypatch.setattr("netclust_dist.posterior.stability.Halves.stability", lambda *_: 0.93)
+    run = nc.fit(two_camps(), nc.DPSBM(), **SHORT, quick=True, until_stable=True, max_chains=8)
+    assert run.summary["stopped"] == "max_chains" and not advises(run, "stability")
+    assert (
+        "ended at --max-chains, short of a stability of 0.97" in run.summary["verdict"]["repeats"]
+    )
+
+
 def test_sampler_at_its_cap_is_freed_by_a_higher_one():
     def fit(cap):
         model = nc.NSBM(sampler="g", max_communities=cap)

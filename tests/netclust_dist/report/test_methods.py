@@ -32,6 +32,18 @@ def test_paragraph_has_the_runs_own_numbers_and_cites_each_reference(fitted, mod
         assert f"Their modularity was {run.summary['modularity']:.2f}." in paragraph
 
 
+def test_paragraph_gives_the_priors_that_were_fixed_and_a_quick_fits_start(edges, fitted):
+    model = nc.NSBM(edge_prior=(0.5, 3), cluster_concentration=2)
+    paragraph, _ = methods(nc.fit(edges / "edges.csv", model, **QUICK, quick=True))
+    assert (
+        "The priors had a concentration of 2 for the clusters, a concentration of 1 for the "
+        "communities and Beta(0.5, 3) for each block's density. Each chain started from a greedy "
+        "search of its own."
+    ) in paragraph
+    learned, _ = methods(fitted("bcdc"))
+    assert "Beta" not in learned and "were learned on grids" in learned
+
+
 @pytest.mark.parametrize("options", [{}, {"loss": "vi"}, {"quick": True}], ids=str)
 def test_command_repeats_the_run(edges, options, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
