@@ -53,7 +53,7 @@ def fit(
         model: Such as `NSBM()`.
         out: The run's folder or URL. By default a temporary folder, which lasts as long as this
             process. `Run.save` keeps such a run.
-        chains: 4, or up to 32 with `quick`. The first round of `until_stable` has 8 if they have
+        chains: 4, or up to 24 with `quick`. The first round of `until_stable` has 8 if they have
             no populations.
         warmup: Sweeps before the first draw: 500; 30 with `quick`, and 250 with `until_stable`.
         draws: That each chain keeps: 1000, or 30 with `quick`. With `until_stable` 400, or 100

@@ -24,6 +24,8 @@ def diagnostics_of(chains: StoredChains, points: Points, gather: Gather) -> dict
         found = dict(manifest.cut["fit"]["diagnostics"])
     else:
         (found,) = gather([partial(diagnose, statistics_of(chains), manifest)])
+    if manifest.quick:  # Its chains are meant to differ.
+        return found
     of_one_part = [chain for chain in chains.started if chain % manifest.parts == 0]
     for variable, point in points.items():
         if distances := point.estimator.between_chains(gather, of_one_part):

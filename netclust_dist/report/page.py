@@ -16,7 +16,7 @@ from netclust_dist.report.items import kept_nodes, network_items, node_items
 from netclust_dist.report.levels import UserColumns
 from netclust_dist.report.scenes import Drawings
 from netclust_dist.report.templates import Picture, filled, still
-from netclust_dist.run import Run, has_chains
+from netclust_dist.run import Run
 
 MOST_ROWS = 5000  # of a table other than the nodes and the networks
 LEVELS = {"cluster": "clusters", "module": "modules", "community": "communities"}
@@ -118,6 +118,7 @@ def render(run: Run) -> str:
         "Convergence", "convergence", words.convergence(run.summary["diagnostics"])
     )
     headline, _, over_time_said = words.headline(run).partition(". ")
+    shows_convergence = words.shows_convergence(run)
     return filled(
         "page.html",
         model=run.model,
@@ -143,10 +144,10 @@ def render(run: Run) -> str:
         column_notes=[note for part in columns for column in part for note in column.notes],
         blocks=_pictures(run, *BLOCKS),
         tables=tables,
-        convergence=convergence if words.shows_convergence(run) else None,
+        convergence=convergence if shows_convergence else None,
         r_hat=R_HAT,
         doubts=_pictures(
-            run, "similarity", *(("traces", "group_counts") if has_chains(run) else ())
+            run, "similarity", *(("traces", "group_counts") if shows_convergence else ())
         ),
         fit=_pictures(run, "fit_checks"),
         methods=methods.methods(run),

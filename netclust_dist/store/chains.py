@@ -17,7 +17,8 @@ from netclust_dist.store.layout import TRACE
 from netclust_dist.store.trace import REMEDY, DamageError, Done, Store
 
 MOST_BYTES = 2**26  # of the chunks that are read together
-FEW_LABELS = 10**7
+# So many take at most 270 MB, and on two CPUs less time to summarise here than through Dask.
+FEW_LABELS = 2**26
 
 
 @dataclass(frozen=True)
