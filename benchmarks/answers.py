@@ -105,19 +105,15 @@ def collections():
 
 
 def modes():
-    """How high the default's populations climb, beside single searches."""
+    """How high the default's populations climb, and whether their chains end alike."""
     show("plain dpsbm, over three seeds", "seconds", "log joint", "its range")
     for name in ("polblogs", "email_eu_core"):
-        edges = _edge_table(name)
-        for fit, flags in {"default": [], "--population 1": ["--population", 1]}.items():
-            seconds, means = [], []
-            for seed in (*SEEDS, 103):
-                out = scratch() / "run"
-                seconds.append(
-                    netclust("fit", "dpsbm", edges, *flags, "--seed", seed, "-o", out).seconds
-                )
-                means += nc.open_run(out).summary["diagnostics"]["log_joint"]["chain_means"]
-            show(f"{name}, {fit}", np.mean(seconds), np.mean(means), np.ptp(means))
+        seconds, means = [], []
+        for seed in (*SEEDS, 103):
+            fit = "fit", "dpsbm", _edge_table(name), "--seed", seed
+            seconds.append(netclust(*fit, "-o", out := scratch() / "run").seconds)
+            means += nc.open_run(out).summary["diagnostics"]["log_joint"]["chain_means"]
+        show(name, np.mean(seconds), np.mean(means), np.ptp(means))
 
 
 if __name__ == "__main__":
