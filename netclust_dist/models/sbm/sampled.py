@@ -18,7 +18,7 @@ from netclust_dist.networks import Networks
 # times the cost of the default sweeps, and leave a single search from about 60,000 nodes on.
 GENERATIONS = 8, 72  # what the limit on them is, at least and at most
 # With degree correction the chains differ even after 72 generations, and the first ones gain most.
-DEGREE_CORRECTED_GENERATIONS = 23
+DEGREE_CORRECTED_GENERATIONS = 18
 FOUNDING_WORK = 200_000  # members × cost
 BREEDING_WORK = 2_000_000  # children × cost
 
