@@ -19,8 +19,8 @@ class Lengths(NamedTuple):
 
 
 USUAL = Lengths(chains=4, warmup=500, draws=1000)
-# On polblogs, an e-mail network and samples of social networks, the ARI between two seeds grows
-# with the chains, slowly from 24 on, and hardly at all with their length.
+# On polblogs and an e-mail network, the ARI between two seeds grows with the chains up to about 24,
+# and hardly at all with their length. On samples of social networks it still grew from 8 to 16.
 QUICK = Lengths(chains=24, warmup=30, draws=30)
 FIRST_ROUND = Lengths(chains=8, warmup=250, draws=100)  # of --until-stable
 # Chains with populations agree sooner, and their draws cost little beside their searches.
